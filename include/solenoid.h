@@ -1,0 +1,276 @@
+/* Solenoid: make a velocity field on a Cartesian grid divergence-free.
+
+   The life cycle is that of a PETSc solver:
+
+     SolProjectorCreate(comm, &projector);
+     SolProjectorSetDM(projector, dm);
+     SolProjectorSetFromOptions(projector);
+     SolProjectorApply(projector, in, out);
+     SolProjectorDestroy(&projector);
+
+   Every call is collective, with the same arguments on each rank, unless it only reads a setting.
+   Axes are numbered 0, 1, 2 for x, y, z; in 2D, z arguments are ignored. The option named beside a
+   setter takes the projector's prefix, "sol_" by default. */
+#ifndef SOLENOID_H
+#define SOLENOID_H
+
+#include <petscdm.h>
+#include <petscksp.h>
+
+#define SOL_VERSION_MAJOR 0
+#define SOL_VERSION_MINOR 1
+#define SOL_VERSION_PATCH 0
+
+#if defined(__cplusplus)
+  #define SOL_EXTERN extern "C" __attribute__((visibility("default")))
+#else
+  #define SOL_EXTERN extern __attribute__((visibility("default")))
+#endif
+
+/* Both are PetscObjects. */
+typedef struct SolProjectorImpl *SolProjector;
+typedef struct SolBodyImpl      *SolBody;
+
+typedef enum {
+  SOL_METHOD_DEFAULT,   /* kinematic where it supports the faces and the grid, else exact */
+  SOL_METHOD_KINEMATIC, /* extend, curl, vector Poisson solve, crop */
+  SOL_METHOD_EXACT      /* the nearest field with zero divergence that keeps every fixed value */
+} SolMethod;
+
+typedef enum {
+  SOL_SCHEME_DEFAULT,  /* spectral for the kinematic method on periodic nodes, else central2 */
+  SOL_SCHEME_CENTRAL2, /* central differences: numpy.gradient on nodes, two points on faces */
+  SOL_SCHEME_SPECTRAL  /* the Fourier derivative */
+} SolScheme;
+
+typedef enum { SOL_MEAN_KEEP, SOL_MEAN_ZERO } SolMean;
+
+typedef enum { SOL_XMIN, SOL_XMAX, SOL_YMIN, SOL_YMAX, SOL_ZMIN, SOL_ZMAX } SolFace;
+
+typedef enum {
+  SOL_BC_DEFAULT,   /* periodic where the DM is, else dirichlet */
+  SOL_BC_PERIODIC,  /* wraps; both faces of the axis */
+  SOL_BC_DIRICHLET, /* zero velocity */
+  SOL_BC_SLIP,      /* zero normal velocity */
+  SOL_BC_FIXED,     /* keeps the input's values, or those of SolProjectorSetFaceVelocity() */
+  SOL_BC_OPEN       /* free to change */
+} SolBoundary;
+
+/* Where a host keeps the components. The sizes are those along a component's own axis, of N cells. */
+typedef enum {
+  SOL_LOCATION_DEFAULT,    /* as the DM's sizes and coordinates show */
+  SOL_LOCATION_NODES,      /* all components at the same points */
+  SOL_LOCATION_FACES,      /* entry i on the low face of cell i: N + 1 entries, or N if periodic */
+  SOL_LOCATION_INNER_FACES /* entry i on the high face of cell i (PetIBM): N - 1, or N if periodic */
+} SolLocation;
+
+typedef enum {
+  SOL_SHAPE_NONE,
+  SOL_SHAPE_BOX,
+  SOL_SHAPE_BALL,
+  SOL_SHAPE_ELLIPSOID,
+  SOL_SHAPE_CYLINDER, /* along the body's own z axis; a disc in 2D */
+  SOL_SHAPE_SURFACE,  /* triangles */
+  SOL_SHAPE_OUTLINE,  /* a polygon in the body's own x-y plane; a prism in 3D */
+  SOL_SHAPE_FUNCTION  /* a signed distance */
+} SolShape;
+
+/* The names of the values above, in the form that PetscOptionsEnum() takes. */
+SOL_EXTERN const char *const SolMethods[];
+SOL_EXTERN const char *const SolSchemes[];
+SOL_EXTERN const char *const SolMeans[];
+SOL_EXTERN const char *const SolFaces[];
+SOL_EXTERN const char *const SolBoundaries[];
+SOL_EXTERN const char *const SolLocations[];
+SOL_EXTERN const char *const SolShapes[];
+
+/* One rank's part of one component: a box of a global array, x fastest. Entry (i, j, k) of the box is
+   at offset + stride * (i + count[0] * (j + count[1] * k)) in the rank's part of the Vec. A box may be
+   empty. In 2D, size[2] = count[2] = 1 and start[2] = 0. */
+typedef struct {
+  PetscInt size[3], start[3], count[3];
+  PetscInt offset, stride;
+} SolBlock;
+
+/* What SolProjectorGetStatistic() reports of the last Apply. A "point" is a node, or a cell of a
+   staggered grid, and u* is the input with bodies and mask imposed. Divergences are max norms. */
+typedef enum {
+  SOL_STAT_TIME_SETUP,    /* seconds */
+  SOL_STAT_TIME_APPLY,    /* seconds, measuring left out */
+  SOL_STAT_ITERATIONS,    /* the largest of the solves; 0 without a KSP */
+  SOL_STAT_RESIDUAL,      /* true relative residual, the largest of the solves */
+  SOL_STAT_UNKNOWNS,      /* summed over the solves */
+  SOL_STAT_LOCKED_POINTS, /* exact: points whose whole stencil is fixed, left out of the solve */
+  SOL_STAT_NET_FLUX,      /* exact: the largest net flux that fixed values force into a closed region */
+  /* The rest need SolProjectorSetMeasure(). */
+  SOL_STAT_DIVERGENCE_BEFORE,   /* over the input's points */
+  SOL_STAT_DIVERGENCE_AFTER,    /* over the input's points */
+  SOL_STAT_DIVERGENCE_EXTENDED, /* after, the margin included */
+  SOL_STAT_DIVERGENCE_UNLOCKED, /* after, locked points left out */
+  SOL_STAT_CHANGE,              /* |u - u*| / |u*| in the 2-norm */
+  SOL_STAT_LARGEST_CHANGE,      /* max |u - u*| */
+  SOL_STAT_BODY_ERROR,          /* max |u - u*| in bodies and mask */
+  SOL_STAT_BODY_SPEED,          /* max |u*| in bodies and mask */
+  SOL_STAT_BODY_POINTS,         /* points in bodies and mask */
+  SOL_STAT_BODY_VOLUME,         /* their volume */
+  SOL_STAT_KINETIC_ENERGY,      /* half the integral of |u|^2 outside bodies and mask */
+  SOL_STAT_EDGE_FLOW            /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
+} SolStatistic;
+
+/* The velocity at x on a face of the box. Called by the ranks that hold part of the face. */
+typedef PetscErrorCode SolVelocityFn(const PetscReal x[3], PetscReal velocity[3], void *context);
+/* The signed distance at x, in the body's own frame: not positive inside. */
+typedef PetscErrorCode SolDistanceFn(const PetscReal x[3], PetscReal *distance, void *context);
+/* Called at each iteration of each linear solve of an Apply. An error ends the Apply. */
+typedef PetscErrorCode SolMonitorFn(SolProjector projector, PetscInt solve, PetscInt iteration, PetscReal residual,
+                                    void *context);
+
+SOL_EXTERN PetscErrorCode SolGetVersion(PetscInt *major, PetscInt *minor, PetscInt *patch);
+
+/* ---- Life cycle ---- */
+
+SOL_EXTERN PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector);
+SOL_EXTERN PetscErrorCode SolProjectorSetOptionsPrefix(SolProjector projector, const char prefix[]);
+/* Call after SetDM. The KSP reads its options in SetUp. */
+SOL_EXTERN PetscErrorCode SolProjectorSetFromOptions(SolProjector projector);
+/* Makes every plan, scatter and work array. Apply calls it when needed. */
+SOL_EXTERN PetscErrorCode SolProjectorSetUp(SolProjector projector);
+/* `in` may be `out`. Fails with PETSC_ERR_NOT_CONVERGED when the solver does not converge or no
+   solenoidal field exists. On any error both vectors are left as they were. */
+SOL_EXTERN PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out);
+SOL_EXTERN PetscErrorCode SolProjectorView(SolProjector projector, PetscViewer viewer);
+SOL_EXTERN PetscErrorCode SolProjectorDestroy(SolProjector *projector);
+
+/* ---- Grid. A change here or under "Method" makes the next Apply set up again. ---- */
+
+/* A DMDA with dof = dim, a DMComposite of one DMDA per component, or a DMStag with one dof on faces. */
+SOL_EXTERN PetscErrorCode SolProjectorSetDM(SolProjector projector, DM dm);
+/* For a host without a DM: blocks[c] describes this rank's part of component c. */
+SOL_EXTERN PetscErrorCode SolProjectorSetBlocks(SolProjector projector, PetscInt dim, const SolBlock blocks[]);
+/* -location. Needed only where sizes and coordinates leave it open: when every axis is periodic. */
+SOL_EXTERN PetscErrorCode SolProjectorSetLocation(SolProjector projector, SolLocation location);
+/* The n nodes, or the n = N + 1 cell edges, of a whole axis. They replace the DM's coordinates. */
+SOL_EXTERN PetscErrorCode SolProjectorSetCoordinates(SolProjector projector, PetscInt axis, PetscInt n,
+                                                     const PetscReal x[]);
+
+/* ---- Method ---- */
+
+/* -method, -scheme, -mean */
+SOL_EXTERN PetscErrorCode SolProjectorSetMethod(SolProjector projector, SolMethod method);
+SOL_EXTERN PetscErrorCode SolProjectorSetScheme(SolProjector projector, SolScheme scheme);
+SOL_EXTERN PetscErrorCode SolProjectorSetMean(SolProjector projector, SolMean mean);
+/* -bc, -bc_x, -bc_xmin, ... */
+SOL_EXTERN PetscErrorCode SolProjectorSetBoundary(SolProjector projector, SolFace face, SolBoundary type);
+/* -margin: at least this fraction of the extent on each side, rounded up to a size that is fast to solve. */
+SOL_EXTERN PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, PetscReal fraction);
+/* -margin_cells: exactly this many points on each side. */
+SOL_EXTERN PetscErrorCode SolProjectorSetMarginCells(SolProjector projector, PetscInt axis, PetscInt cells);
+/* The solver of the Poisson systems. The periodic kinematic method leaves it unused. */
+SOL_EXTERN PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp);
+
+/* What is in use after SetUp; what was asked for before it. */
+SOL_EXTERN PetscErrorCode SolProjectorGetMethod(SolProjector projector, SolMethod *method);
+SOL_EXTERN PetscErrorCode SolProjectorGetScheme(SolProjector projector, SolScheme *scheme);
+SOL_EXTERN PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type);
+/* After SetUp: the points added beyond a face, and whether a KSP does the solves. */
+SOL_EXTERN PetscErrorCode SolProjectorGetMarginCells(SolProjector projector, SolFace face, PetscInt *cells);
+SOL_EXTERN PetscErrorCode SolProjectorUsesKSP(SolProjector projector, PetscBool *uses);
+
+/* ---- Given velocities. These may change between calls of Apply at no cost in set-up. ---- */
+
+/* -bc_xmin_velocity, ...: replaces the input's values on a fixed or open face. A fixed face that the
+   host does not store needs one of the two. A NULL function returns to the input's values. */
+SOL_EXTERN PetscErrorCode SolProjectorSetFaceVelocity(SolProjector projector, SolFace face, PetscReal u, PetscReal v,
+                                                      PetscReal w);
+SOL_EXTERN PetscErrorCode SolProjectorSetFaceFunction(SolProjector projector, SolFace face, SolVelocityFn *function,
+                                                      void *context);
+/* The normal component on a non-periodic face after the last Apply. Every rank gets the whole face:
+   one value per point of the other axes, the lowest axis fastest. */
+SOL_EXTERN PetscErrorCode SolProjectorGetFaceValues(SolProjector projector, SolFace face, PetscScalar values[]);
+
+/* -bodies a,b with -body_a_shape, ...; or one body with -body_shape, ... The projector keeps a
+   reference and sees later changes to the body. Where bodies overlap, the later one holds. */
+SOL_EXTERN PetscErrorCode SolProjectorAddBody(SolProjector projector, SolBody body);
+SOL_EXTERN PetscErrorCode SolProjectorRemoveBody(SolProjector projector, SolBody body);
+SOL_EXTERN PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt *n, const SolBody *bodies[]);
+
+/* One value per point, non-zero where the velocity is given (on every face of such a cell); NULL for
+   none. The projector keeps a reference and sees later changes. */
+SOL_EXTERN PetscErrorCode SolProjectorSetMask(SolProjector projector, Vec mask);
+/* -mask_velocity: masked points take this velocity instead of keeping the input's. */
+SOL_EXTERN PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, PetscReal v, PetscReal w);
+/* Writes 1 at the points in a body or the mask, and 0 elsewhere. */
+SOL_EXTERN PetscErrorCode SolProjectorGetMask(SolProjector projector, Vec mask);
+
+/* -least_squares: where the fixed values admit no solenoidal field, spread the net flux evenly over
+   its region instead of failing. */
+SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow);
+
+/* ---- Results ---- */
+
+/* -measure: Apply also measures divergence, change and energy. Off by default, since a spectral
+   divergence costs two thirds of a projection. */
+SOL_EXTERN PetscErrorCode SolProjectorSetMeasure(SolProjector projector, PetscBool measure);
+SOL_EXTERN PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic statistic, PetscReal *value);
+SOL_EXTERN PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMonitorFn *monitor, void *context);
+/* The last result before the crop, in the caller's own blocks of the extended grid. Staggered blocks
+   are SOL_LOCATION_FACES. Needs a margin. */
+SOL_EXTERN PetscErrorCode SolProjectorGetExtended(SolProjector projector, const SolBlock blocks[], Vec extended);
+
+/* ---- Operators, in the projector's scheme: extend by the margin, differentiate, crop. ---- */
+
+/* A Vec with dof values per point. This rank holds the points of `block`: those of the host's DMDA, or
+   the elements of its DMStag; with one block per component, the range along each axis is that of the
+   first component which is not normal to it. Either output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorCreatePointVec(SolProjector projector, PetscInt dof, Vec *vec, SolBlock *block);
+/* Copies `in` to `out` with the velocities of bodies and mask imposed: u*. `in` may be `out`. */
+SOL_EXTERN PetscErrorCode SolProjectorImpose(SolProjector projector, Vec in, Vec out);
+/* One value per point. */
+SOL_EXTERN PetscErrorCode SolProjectorDivergence(SolProjector projector, Vec velocity, Vec divergence);
+/* The divergence of the last result, taken before the crop, at the input's points. Needs SetMeasure. */
+SOL_EXTERN PetscErrorCode SolProjectorGetDivergence(SolProjector projector, Vec divergence);
+/* One value per point in 2D, three in 3D. On a staggered grid they are averaged to the cell centres. */
+SOL_EXTERN PetscErrorCode SolProjectorCurl(SolProjector projector, Vec velocity, Vec vorticity);
+/* Solves lap(u) = -curl(w), with zero mean when periodic. For the kinematic method on nodes. */
+SOL_EXTERN PetscErrorCode SolProjectorVelocityFromVorticity(SolProjector projector, Vec vorticity, Vec velocity);
+
+/* ---- Bodies. A point p of the body's own frame lies at center + rotation (scale p), and the body's
+   velocity at x is velocity + spin x (x - center). A point on the surface, to rounding, is inside. ---- */
+
+SOL_EXTERN PetscErrorCode SolBodyCreate(MPI_Comm comm, SolBody *body);
+/* The default is "sol_body_". */
+SOL_EXTERN PetscErrorCode SolBodySetOptionsPrefix(SolBody body, const char prefix[]);
+SOL_EXTERN PetscErrorCode SolBodySetFromOptions(SolBody body);
+SOL_EXTERN PetscErrorCode SolBodyView(SolBody body, PetscViewer viewer);
+SOL_EXTERN PetscErrorCode SolBodyDestroy(SolBody *body);
+
+/* -body_shape: box, ball, ellipsoid or cylinder. The four calls after the next set the other shapes. */
+SOL_EXTERN PetscErrorCode SolBodySetShape(SolBody body, SolShape shape);
+/* -body_radius: half-widths along the body's own axes. rz is the half-length of a cylinder or prism,
+   and may be PETSC_INFINITY. */
+SOL_EXTERN PetscErrorCode SolBodySetRadius(SolBody body, PetscReal rx, PetscReal ry, PetscReal rz);
+/* -body_file: an STL surface, or a Selig, Lednicer or PetIBM outline. */
+SOL_EXTERN PetscErrorCode SolBodyLoad(SolBody body, const char path[]);
+/* Nine coordinates per triangle, and two per point of an outline. Both are copied. */
+SOL_EXTERN PetscErrorCode SolBodySetTriangles(SolBody body, PetscInt n, const PetscReal xyz[]);
+SOL_EXTERN PetscErrorCode SolBodySetOutline(SolBody body, PetscInt n, const PetscReal xy[]);
+/* Call it again whenever the function's shape changes. */
+SOL_EXTERN PetscErrorCode SolBodySetDistanceFunction(SolBody body, SolDistanceFn *function, void *context);
+
+/* -body_center, -body_scale, -body_angle (degrees) about -body_axis, -body_velocity, -body_spin (radians
+   per unit time; about z in 2D) */
+SOL_EXTERN PetscErrorCode SolBodySetCenter(SolBody body, PetscReal x, PetscReal y, PetscReal z);
+SOL_EXTERN PetscErrorCode SolBodySetScale(SolBody body, PetscReal scale);
+SOL_EXTERN PetscErrorCode SolBodySetRotation(SolBody body, PetscReal degrees, PetscReal x, PetscReal y, PetscReal z);
+SOL_EXTERN PetscErrorCode SolBodySetVelocity(SolBody body, PetscReal u, PetscReal v, PetscReal w);
+SOL_EXTERN PetscErrorCode SolBodySetSpin(SolBody body, PetscReal x, PetscReal y, PetscReal z);
+/* Translates and turns the body by its velocity and spin over the time dt. */
+SOL_EXTERN PetscErrorCode SolBodyMove(SolBody body, PetscReal dt);
+
+SOL_EXTERN PetscErrorCode SolBodyGetShape(SolBody body, SolShape *shape);
+/* Any output may be NULL. */
+SOL_EXTERN PetscErrorCode SolBodyGetMotion(SolBody body, PetscReal center[3], PetscReal velocity[3], PetscReal spin[3]);
+/* The number of holes in the surface that were capped to give it an inside. */
+SOL_EXTERN PetscErrorCode SolBodyGetHoles(SolBody body, PetscInt *holes);
+
+#endif

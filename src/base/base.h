@@ -1,0 +1,62 @@
+/* What every folder needs: errors that all ranks raise together, memory, and even splits. */
+#ifndef SOL_BASE_H
+#define SOL_BASE_H
+
+#include <solenoid.h>
+
+#include "base/compat.h"
+
+/* A hot loop, compiled for several instruction sets and chosen at load time. */
+#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__) && !defined(SOL_NO_CLONES)
+  #define SOL_KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+  #define SOL_KERNEL
+#endif
+
+/* The first of n items that belongs to `part` of `parts`; the first n % parts get one more, as in PETSc. */
+static inline PetscInt SolSplit(PetscInt n, PetscInt parts, PetscInt part)
+{
+  return part >= parts ? n : part * (n / parts) + PetscMin(part, n % parts);
+}
+
+static inline PetscInt SolWrap(PetscInt i, PetscInt n)
+{
+  return i < 0 ? i + n : i >= n ? i - n : i;
+}
+
+static inline PetscInt SolVolume(const PetscInt n[3])
+{
+  return n[0] * n[1] * n[2];
+}
+
+/* The letter of an axis. */
+static inline char SolAxisName(PetscInt axis)
+{
+  return (char)('x' + axis);
+}
+
+/* Collective. Runs work(context), which must not communicate, and if it fails on any rank raises the
+   error of the lowest such rank on all of them. This is how one rank reads a file without a hang. */
+PetscErrorCode SolTogether(MPI_Comm comm, PetscErrorCode (*work)(void *), void *context);
+
+/* Collective. Fails, naming `what`, if the ranks of a machine together ask for more than it has free. */
+PetscErrorCode SolCheckMemory(MPI_Comm comm, double bytes, const char what[]);
+
+/* Asks for huge pages under a large array that has not been touched yet: fewer faults and TLB misses. */
+void SolAdviseLarge(void *array, size_t bytes);
+
+/* A zeroed array, aligned for FFTW and on huge pages. Release it with SolArrayDestroy(). */
+PetscErrorCode SolArrayCreate(size_t n, PetscScalar **array);
+PetscErrorCode SolArrayDestroy(PetscScalar **array);
+
+/* Inside PetscOptionsBegin(): a list of `least` to `most` finite numbers. *n is 0 if the option is
+   absent. Unlike PetscOptionsRealArray(), a list that is empty, too long or malformed is an error. */
+PetscErrorCode SolOptionsReals(SolOptionItems PetscOptionsObject, const char name[], const char help[], PetscInt least,
+                               PetscInt most, PetscReal values[], PetscInt *n);
+
+/* Inside PetscOptionsBegin(): one of names[first..], from a list in the form of SolMethods. *value is
+   kept if the option is absent. A wrong name is an error that lists the right ones. */
+PetscErrorCode SolOptionsChoice(SolOptionItems PetscOptionsObject, const char name[], const char help[],
+                                const char *const names[], int first, int *value);
+
+#endif

@@ -1,0 +1,34 @@
+/* What the projector asks of a body: which points it covers. */
+#ifndef SOL_MARK_H
+#define SOL_MARK_H
+
+#include "base/base.h"
+
+/* The points (x[0][i], x[1][j], x[2][k]) with start <= (i, j, k) < end. Coordinates increase. */
+typedef struct {
+  PetscInt         dim;
+  const PetscReal *x[3]; /* indexed globally; x[2] is {0} in 2D */
+  PetscInt         start[3], end[3];
+  PetscReal        period[3]; /* 0 on an axis that does not wrap */
+} SolLattice;
+
+/* Points begin <= i < end of row (j, k), inside the periodic image of the body that is centred at `center`. */
+typedef struct {
+  PetscInt  begin, end, j, k;
+  PetscReal center[3];
+} SolSpan;
+
+/* Starts zeroed; release `span` with PetscFree(). */
+typedef struct {
+  SolSpan *span;
+  PetscInt n, capacity;
+} SolSpans;
+
+/* Appends the spans that the body covers. Does not communicate, and marks a point alike whatever
+   part of the lattice it is asked about. Every setter increases the body's PetscObjectState. */
+PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans);
+
+/* Collective. Fails if the body lacks a shape or a size, or does not suit a grid of this dimension. */
+PetscErrorCode SolBodyCheck(SolBody body, PetscInt dim);
+
+#endif

@@ -1,0 +1,48 @@
+/* Reading and writing fields in every format. All calls are collective, and so are their errors. */
+#ifndef SOL_IO_H
+#define SOL_IO_H
+
+#include "io/data.h"
+
+/* What the user says about a file. All zero means "as the file says". */
+typedef struct {
+  const char *fields;      /* -input_fields: datasets, arrays or columns, joined by commas */
+  const char *coordinates; /* -input_coordinates: likewise */
+  const char *axis_order;  /* -axis_order: array indices, slowest first */
+  const char *grid;        /* -input_grid: PetIBM's grid.h5; by default the one beside the input */
+  PetscInt    n_spacing, n_origin;
+  PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
+  PetscInt    frame;                 /* the entry of the time axis to read */
+
+  const char *mask;           /* -mask: the dataset; "none" ignores even a format 1 /mask */
+  PetscBool   has_threshold;  /* without one, non-zero marks a point */
+  PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
+  PetscBool   mask_invert;    /* -mask_invert: the other points are the given ones */
+} SolReadOptions;
+
+/* Recognises the format by content. `path` may be "u.npy,v.npy". Invalid vectors (NaN, Inf, rejected,
+   missing) come back as NaN in every component, marked in `gaps` and counted. */
+PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOptions *options, SolData **data);
+/* The grid of a field file, or of PetIBM's grid.h5, with a zero velocity. */
+PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], SolData **data);
+
+/* Fails, saying where the first gap is, if there is one. */
+PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[]);
+/* Fills the gaps smoothly from their neighbours; they stay marked. */
+PetscErrorCode SolDataFillGaps(SolData *data);
+
+/* What an output holds besides the field. Pointers may be NULL. */
+typedef struct {
+  const char    *options;               /* the options that made it */
+  Vec            divergence, vorticity; /* point vectors */
+  const SolData *extended;              /* the field before the crop; HDF5 only */
+  const char    *petibm_source;         /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
+} SolWriteOptions;
+
+/* Before any work: fails if the extension is unknown, the format cannot hold this, or the path is unwritable.
+   Only the presence of the options' vectors matters. */
+PetscErrorCode SolDataCheckWritable(const SolData *data, const char path[], const SolWriteOptions *options);
+/* Chooses the format by extension. Writes under a temporary name, then renames. */
+PetscErrorCode SolDataWrite(const SolData *data, const char path[], const SolWriteOptions *options);
+
+#endif

@@ -1,0 +1,30 @@
+/* Formats that one rank reads or writes whole. Nothing here communicates but the last two calls. */
+#ifndef SOL_SERIAL_H
+#define SOL_SERIAL_H
+
+#include "base/text.h"
+#include "io/io.h"
+
+/* A whole field on nodes, x fastest. Starts zeroed; its arrays come from PetscMalloc1(). */
+typedef struct {
+  PetscInt      dim, n[3];  /* n[2] = 1 in 2D */
+  PetscInt      components; /* dim, or 3 on a single plane */
+  PetscReal    *x[3];       /* increasing; NULL where the file gives none */
+  PetscScalar  *velocity;   /* interleaved; NaN at an invalid vector */
+  PetscScalar  *mask;       /* raw values of the array that -mask names, or of our own output's mask; or NULL */
+  PetscScalar  *gaps, *divergence, *vorticity; /* writers only; or NULL */
+  SolProvenance provenance;
+} SolSerial;
+
+PetscErrorCode SolSerialReset(SolSerial *serial);
+
+/* Parsers take a file's bytes, which they may change, and its name for messages. After an error the
+   caller still resets `serial`, and nothing else is left allocated. */
+PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
+PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
+
+/* Collective: rank 0's field to slabs, and back. */
+PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData **data);
+PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *options, SolSerial *serial);
+
+#endif

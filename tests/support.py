@@ -1,0 +1,81 @@
+"""Runs the command and the test programs, on any number of ranks and from any of the builds."""
+import json
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = ROOT / os.environ.get("SOLENOID_BUILD", "build")
+SAMPLES = ROOT.parent / "shared" / "samples"
+
+ENVIRONMENT = {
+    **os.environ,
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    # One machine: no search for network fabrics, no daemon for a single rank, no wait after a failure.
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+    # MPI never frees some of its memory; -malloc_dump finds our own leaks.
+    "ASAN_OPTIONS": "detect_leaks=0",
+}
+
+
+def sample(name):
+    """The path of a real file; skips the test where the samples are absent."""
+    if not (SAMPLES / name).exists():
+        pytest.skip(f"sample {name} is absent")
+    return SAMPLES / name
+
+
+def launch(path, *arguments, ranks=1, cwd=None, timeout=300):
+    launcher = ["mpiexec", "--quiet", "-n", str(ranks)] if ranks > 1 else []
+    # Open MPI jobs that start together race for one session folder unless each has its own.
+    with tempfile.TemporaryDirectory() as session:
+        return subprocess.run([*launcher, str(path), *map(str, arguments)], cwd=cwd, timeout=timeout,
+                              env={**ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": session}, stdin=subprocess.DEVNULL,
+                              capture_output=True, text=True, errors="replace")
+
+
+def built(name, variant=""):
+    """A built file of the default, "sanitize" or "int64" build."""
+    if variant == "int64" and not (BUILD / variant).exists():
+        pytest.skip("no PETSc with 64-bit indices")
+    return BUILD / variant / name
+
+
+def program(name, *arguments, variant="", **how):
+    """Runs tests/programs/NAME.c, which must succeed and leak nothing, and returns what it prints."""
+    done = launch(built(f"tests/programs/{name}", variant), *arguments, "-malloc_dump", **how)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert " bytes " not in "".join(line for line in done.stdout.splitlines() if line.startswith("[")), done.stdout
+    return done.stdout
+
+
+def solenoid(*arguments, variant="", **how):
+    return launch(built("solenoid", variant), *arguments, **how)
+
+
+def summary(*arguments, **how):
+    """Runs the command, which must succeed, and returns its JSON summary."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "summary.json"
+        done = solenoid(*arguments, "-summary", path, **how)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return json.loads(path.read_text())
+
+
+def refusal(*arguments, status=2, **how):
+    """Runs the command, which must fail with this status and one line, and returns the line."""
+    done = solenoid(*arguments, **how)
+    assert done.returncode == status, done.stdout + done.stderr
+    assert len(done.stderr.splitlines()) == 1, done.stderr
+    return done.stderr
