@@ -4,7 +4,7 @@
 
 #include "base/base.h"
 
-enum { SOL_NOTE_LENGTH = 256, SOL_MAX_NOTES = 16 };
+enum { SOL_NOTE_LENGTH = 256, SOL_MAX_NOTES = 16, SOL_MIN_POINTS = 4 };
 
 /* What a reader understood, for the summary. Plain bytes, so that it can be broadcast. */
 typedef struct {
@@ -44,12 +44,19 @@ typedef struct {
    PetscInt and memory. `wraps` may be NULL. */
 PetscErrorCode SolDataCreate(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
                              const PetscBool wraps[3], SolData **data);
+/* The same with the velocity left unset, for a reader that fills all of it. */
+PetscErrorCode SolDataCreateUnset(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
+                                  const PetscBool wraps[3], SolData **data);
+/* Fails, naming `what`, if an axis has too few points or the field more values than PetscInt counts. */
+PetscErrorCode SolCheckExtent(MPI_Comm comm, const char what[], PetscInt dim, const PetscInt64 n[3]);
 PetscErrorCode SolDataDestroy(SolData **data);
 /* A zero Vec with dof interleaved values per point. */
 PetscErrorCode SolDataCreatePointVec(const SolData *data, PetscInt dof, Vec *vec);
 /* The position along `axis` of global entry i of a component, or of point i if the component is -1. */
 PetscReal SolDataPosition(const SolData *data, PetscInt component, PetscInt axis, PetscInt i);
-/* Adds a line to the notes. */
+/* The number of coordinates in x[axis]. */
+PetscInt SolDataAxisLength(const SolData *data, PetscInt axis);
+/* Adds a line to the notes, unless it is there already. */
 void SolProvenanceNote(SolProvenance *provenance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 #endif

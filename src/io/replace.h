@@ -10,7 +10,8 @@ PetscErrorCode SolReplaceCheck(const char path[]);
 PetscErrorCode SolReplaceBegin(const char path[], char temporary[PETSC_MAX_PATH_LEN]);
 /* Renames the temporary file to `path` if `keep`, and removes it otherwise. */
 PetscErrorCode SolReplaceEnd(const char path[], const char temporary[], PetscBool keep);
-/* The three above around write(file, context), with every write error caught. */
+/* Begin and End around write(file, context), with every write error caught. A device, a pipe or a
+   standard stream is written in place. */
 PetscErrorCode SolReplaceWrite(const char path[], PetscErrorCode (*write)(FILE *, void *), void *context);
 
 #endif

@@ -23,7 +23,7 @@ PetscErrorCode SolSerialReset(SolSerial *serial);
 PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
 PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
 
-/* Collective: rank 0's field to slabs, and back. */
+/* Collective: rank 0's field to slabs, and back. The mask is copied as it is; `options` may be NULL. */
 PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData **data);
 PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *options, SolSerial *serial);
 
