@@ -1,0 +1,113 @@
+/* The body object: its life cycle and its shape. */
+#include "bodies/body.h"
+
+PetscClassId SOL_BODY_CLASSID;
+
+const char *const SolShapes[] = {"none",    "box",      "ball",     "ellipsoid",  "cylinder", "surface",
+                                 "outline", "function", "SolShape", "SOL_SHAPE_", NULL};
+
+/* PETSc forgets its classes when it is finalized, and a host may initialize it again. */
+static PetscErrorCode ForgetClass(void)
+{
+  SOL_BODY_CLASSID = 0;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SolBodyCreate(MPI_Comm comm, SolBody *body)
+{
+  SolBody created;
+
+  PetscFunctionBegin;
+  PetscAssertPointer(body, 2);
+  if (!SOL_BODY_CLASSID) {
+    PetscCall(PetscClassIdRegister("Solenoid body", &SOL_BODY_CLASSID));
+    PetscCall(PetscRegisterFinalize(ForgetClass));
+  }
+  PetscCall(PetscHeaderCreate(created, SOL_BODY_CLASSID, "SolBody", "Immersed body", "Sol", comm, SolBodyDestroy,
+                              SolBodyView));
+  created->scale = 1;
+  for (int a = 0; a < 3; a++) created->rotation[a][a] = 1;
+  PetscCall(SolBodySetOptionsPrefix(created, "sol_body_"));
+  *body = created;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Drops the old shape's data, and leaves the new one's to the caller. */
+static PetscErrorCode Reshape(SolBody body, SolShape shape)
+{
+  PetscFunctionBegin;
+  body->shape = shape;
+  PetscCall(PetscObjectStateIncrease((PetscObject)body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodyDestroy(SolBody *body)
+{
+  PetscFunctionBegin;
+  if (!*body) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscValidHeaderSpecific(*body, SOL_BODY_CLASSID, 1);
+  if (--(*body)->hdr.refct == 0) {
+    PetscCall(Reshape(*body, SOL_SHAPE_NONE));
+    PetscCall(PetscHeaderDestroy(body));
+  }
+  *body = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetOptionsPrefix(SolBody body, const char prefix[])
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCall(PetscObjectSetOptionsPrefix((PetscObject)body, prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetShape(SolBody body, SolShape shape)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(shape >= SOL_SHAPE_BOX && shape <= SOL_SHAPE_CYLINDER, body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "SolBodySetShape() takes a box, ball, ellipsoid or cylinder: the other shapes have setters of their own");
+  PetscCall(Reshape(body, shape));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetRadius(SolBody body, PetscReal rx, PetscReal ry, PetscReal rz)
+{
+  const PetscReal radius[3] = {rx, ry, rz};
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(rx >= 0 && ry >= 0 && rz >= 0, body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-%sradius must be positive, not %g,%g,%g", SolBodyPrefix(body), rx, ry, rz);
+  for (int a = 0; a < 3; a++) body->radius[a] = radius[a] < PETSC_INFINITY ? radius[a] : INFINITY;
+  PetscCall(PetscObjectStateIncrease((PetscObject)body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetDistanceFunction(SolBody body, SolDistanceFn *function, void *context)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(function, body->hdr.comm, PETSC_ERR_ARG_NULL, "The distance function is NULL");
+  PetscCall(Reshape(body, SOL_SHAPE_FUNCTION));
+  body->distance = function;
+  body->context  = context;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodyGetShape(SolBody body, SolShape *shape)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  *shape = body->shape;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodyGetHoles(SolBody body, PetscInt *holes)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  *holes = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,147 @@
+/* Finds the periodic images of a body that meet a lattice, and the points in the bounding box of each. */
+#include "bodies/body.h"
+
+static const PetscReal ROUNDING = 1e-12; /* of a coordinate, relative to its size */
+static const PetscReal PARALLEL = 1e-9;  /* an endless axis with a smaller slope does not lean */
+enum { MOST_PERIODS = 64 };
+
+PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end, PetscInt j, PetscInt k)
+{
+  SolSpans        *spans = image->spans;
+  const PetscReal *x     = image->center;
+
+  PetscFunctionBegin;
+  if (begin >= end) PetscFunctionReturn(PETSC_SUCCESS);
+  if (spans->n == spans->capacity) {
+    SolSpan *larger;
+
+    PetscCall(PetscMalloc1(2 * spans->capacity + 64, &larger));
+    PetscCall(PetscArraycpy(larger, spans->span, spans->n));
+    PetscCall(PetscFree(spans->span));
+    spans->span     = larger;
+    spans->capacity = 2 * spans->capacity + 64;
+  }
+  spans->span[spans->n++] = (SolSpan){begin, end, j, k, {x[0], x[1], image->lattice->dim == 3 ? x[2] : 0}};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The box around the body in its own frame. A radius that is not given sets no bound. */
+static SolBounds OwnBounds(SolBody body)
+{
+  SolBounds own;
+
+  for (int a = 0; a < 3; a++) {
+    own.high[a] = body->radius[a] > 0 ? body->radius[a] : INFINITY;
+    own.low[a]  = -own.high[a];
+  }
+  return own;
+}
+
+/* The box around the body once it is scaled and turned, measured from its centre. */
+static SolBounds Reach(SolBody body)
+{
+  const SolBounds own   = OwnBounds(body);
+  SolBounds       reach = {{0, 0, 0}, {0, 0, 0}};
+
+  for (int a = 0; a < 3; a++) {
+    for (int b = 0; b < 3; b++) {
+      const PetscReal factor = body->scale * body->rotation[a][b];
+
+      if (isinf(own.high[b]) && fabs(body->rotation[a][b]) < PARALLEL) continue;
+      reach.low[a] += fmin(factor * own.low[b], factor * own.high[b]);
+      reach.high[a] += fmax(factor * own.low[b], factor * own.high[b]);
+    }
+  }
+  return reach;
+}
+
+/* It depends on the body and the periods alone, so that every rank decides a point alike. */
+static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds *reach)
+{
+  PetscReal size = 0;
+
+  for (PetscInt a = 0; a < lattice->dim; a++) {
+    const PetscReal far = fmax(fabs(reach->low[a]), fabs(reach->high[a]));
+
+    size = fmax(size, fabs(body->center[a]) + lattice->period[a] + (isinf(far) ? 0 : far));
+  }
+  return ROUNDING * size;
+}
+
+/* An endless body that lies along an axis is its own image there. */
+static PetscBool LiesAlong(SolBody body, PetscInt axis)
+{
+  const SolBounds own = OwnBounds(body);
+
+  for (int b = 0; b < 3; b++) {
+    const PetscReal lean = hypot(body->rotation[(axis + 1) % 3][b], body->rotation[(axis + 2) % 3][b]);
+
+    if (isinf(own.high[b]) && lean < PARALLEL) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* The images that may meet the lattice along an axis are `count` in a row, from the one `first` periods
+   away. A distance function without bounds is cut off one period from its centre. */
+static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds *reach, PetscReal *first,
+                                 PetscInt *count)
+{
+  SolBody           body    = image->body;
+  const SolLattice *lattice = image->lattice;
+  const PetscReal  *x = lattice->x[axis], period = axis < lattice->dim ? lattice->period[axis] : 0;
+  PetscReal        *low = &reach->low[axis], *high = &reach->high[axis];
+
+  PetscFunctionBegin;
+  *first = 0;
+  *count = 1;
+  if (period == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (isinf(*high) && body->shape == SOL_SHAPE_FUNCTION) *low = -(*high = period);
+  if (isinf(*high) && LiesAlong(body, axis)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(isfinite(*high), body->hdr.comm, PETSC_ERR_USER_INPUT,
+             "The endless %s crosses the periodic %c faces at a slant: give its half-length in -%sradius",
+             SolShapes[body->shape], SolAxisName(axis), SolBodyPrefix(body));
+  PetscCheck(*high - *low + image->slack <= MOST_PERIODS * period, body->hdr.comm, PETSC_ERR_USER_INPUT,
+             "The %s spans more than %d periods along %c: check its units, -%sscale and -%scenter",
+             SolShapes[body->shape], MOST_PERIODS, SolAxisName(axis), SolBodyPrefix(body), SolBodyPrefix(body));
+  if (lattice->start[axis] >= lattice->end[axis]) PetscFunctionReturn(PETSC_SUCCESS);
+
+  const PetscReal last = ceil((x[lattice->end[axis] - 1] - body->center[axis] - *low) / period);
+  *first               = floor((x[lattice->start[axis]] - body->center[axis] - *high) / period);
+  *count               = (PetscInt)(last - *first) + 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Marks the image that lies shift[a] periods away along each axis. */
+static PetscErrorCode MarkImage(SolImage *image, const SolBounds *reach, const PetscReal shift[3])
+{
+  const SolLattice *lattice = image->lattice;
+  const PetscReal   pad     = 4 * image->slack;
+
+  PetscFunctionBegin;
+  for (int a = 0; a < 3; a++) {
+    const PetscReal center = a < lattice->dim ? image->body->center[a] + shift[a] * lattice->period[a] : 0;
+
+    image->center[a] = center;
+    image->begin[a]  = SolFirstAtLeast(lattice->x[a], lattice->start[a], lattice->end[a], center + reach->low[a] - pad);
+    image->end[a]    = SolFirstAtLeast(lattice->x[a], image->begin[a], lattice->end[a], center + reach->high[a] + pad);
+    if (image->begin[a] >= image->end[a]) PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(SolImageMarkPoints(image));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans)
+{
+  SolBounds reach = Reach(body);
+  SolImage  image = {.body = body, .lattice = lattice, .slack = Slack(body, lattice, &reach), .spans = spans};
+  PetscReal first[3];
+  PetscInt  count[3];
+
+  PetscFunctionBegin;
+  for (int a = 0; a < 3; a++) PetscCall(FindImages(&image, a, &reach, &first[a], &count[a]));
+  for (PetscInt k = 0; k < count[2]; k++)
+    for (PetscInt j = 0; j < count[1]; j++)
+      for (PetscInt i = 0; i < count[0]; i++)
+        PetscCall(MarkImage(&image, &reach, (PetscReal[3]){first[0] + i, first[1] + j, first[2] + k}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
