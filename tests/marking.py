@@ -1,11 +1,14 @@
 """Marks bodies on lattices through tests/programs/mark.c, many cases to a launch."""
+import itertools
 from collections import namedtuple
 
 import numpy as np
+import pytest
 
 from support import program
 
 Marked = namedtuple("Marked", "mask holes offset")
+everywhere = pytest.mark.parametrize("how", [{}, dict(ranks=3, variant="int64"), dict(variant="sanitize")], ids=str)
 
 
 def words(value):
@@ -40,6 +43,32 @@ def mark(folder, cases, **how):
 
 
 def rotation(degrees, axis):
-    """exp of the cross-product matrix."""
-    from scipy.linalg import expm
-    return expm(np.cross(np.eye(3), np.radians(degrees) * np.array(axis) / np.linalg.norm(axis)))
+    """The exponential of the cross-product matrix, through its eigenvectors."""
+    values, vectors = np.linalg.eigh(1j * np.cross(np.eye(3), np.array(axis) / np.linalg.norm(axis)))
+    return (vectors * np.exp(-1j * np.radians(degrees) * values) @ vectors.conj().T).real
+
+
+def expected(case, inside):
+    """The mask of a body that covers the points p of its own frame where inside(p), nearby images included."""
+    x = points(case)
+    x = np.pad(x, [(0, 0)] * (x.ndim - 1) + [(0, 3 - x.shape[-1])])
+    turn = rotation(case.get("body_angle", 0), case.get("body_axis", [0, 0, 1]))
+    center, period = (np.append(case.get(key, [0, 0]), 0)[:3] for key in ("body_center", "period"))
+    shifts = itertools.product(*(length * (np.arange(-2, 3) - c // length) if length else [0]
+                                 for c, length in zip(center, period)))
+    return np.any([inside((x - center - shift) @ turn / case.get("body_scale", 1)) for shift in shifts], axis=0)
+
+
+def random_case(random, dim):
+    """An odd, stretched lattice in the unit box with some periodic axes, and a place for a body."""
+    return dict(n=random.integers(9, 24 if dim == 3 else 70, dim), high=[0.95] * dim, period=random.integers(0, 2, dim),
+                stretch=random.uniform(0, 0.7), body_center=random.uniform(0, 1, dim),
+                body_scale=random.uniform(0.6, 1.4), body_angle=random.uniform(-400, 400),
+                body_axis=random.normal(size=3) if dim == 3 else [0, 0, 1])
+
+
+def mark_files(folder, case, contents, name="body.stl", **how):
+    """Marks the same case with each of the contents as the body's file."""
+    for number, content in enumerate(contents):
+        (folder / f"{number}{name}").write_bytes(content.encode() if isinstance(content, str) else content)
+    return mark(folder, [dict(case, body_file=f"{number}{name}") for number in range(len(contents))], **how)

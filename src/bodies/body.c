@@ -1,5 +1,6 @@
 /* The body object: its life cycle and its shape. */
 #include "bodies/body.h"
+#include "bodies/files.h"
 
 PetscClassId SOL_BODY_CLASSID;
 
@@ -36,6 +37,8 @@ PetscErrorCode SolBodyCreate(MPI_Comm comm, SolBody *body)
 static PetscErrorCode Reshape(SolBody body, SolShape shape)
 {
   PetscFunctionBegin;
+  PetscCall(SolSurfaceDestroy(&body->surface));
+  PetscCall(SolPolygonDestroy(&body->outline));
   body->shape = shape;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -79,10 +82,37 @@ PetscErrorCode SolBodySetRadius(SolBody body, PetscReal rx, PetscReal ry, PetscR
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
   PetscCheck(rx >= 0 && ry >= 0 && rz >= 0, body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "-%sradius must be positive, not %g,%g,%g", SolBodyPrefix(body), rx, ry, rz);
+             "-%sradius must be positive, not %.9g,%.9g,%.9g", SolBodyPrefix(body), rx, ry, rz);
   for (int a = 0; a < 3; a++) body->radius[a] = radius[a] < PETSC_INFINITY ? radius[a] : INFINITY;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A shape that is refused leaves the body as it was. */
+PetscErrorCode SolBodySetShapeFile(SolBody body, const char name[], const SolShapeFile *file)
+{
+  SolSurface surface = {0};
+  SolPolygon outline = {0};
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(file->x || !file->n, body->hdr.comm, PETSC_ERR_ARG_NULL, "%s has NULL for its coordinates", name);
+  if (file->shape == SOL_SHAPE_SURFACE) PetscCall(SolSurfaceCreate(body->hdr.comm, name, file->n, file->x, &surface));
+  else PetscCall(SolPolygonCreate(body->hdr.comm, name, file->n, file->x, &outline));
+  PetscCall(Reshape(body, file->shape));
+  body->surface = surface;
+  body->outline = outline;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetTriangles(SolBody body, PetscInt n, const PetscReal xyz[])
+{
+  return SolBodySetShapeFile(body, "The surface", &(SolShapeFile){SOL_SHAPE_SURFACE, n, (PetscReal *)xyz});
+}
+
+PetscErrorCode SolBodySetOutline(SolBody body, PetscInt n, const PetscReal xy[])
+{
+  return SolBodySetShapeFile(body, "The outline", &(SolShapeFile){SOL_SHAPE_OUTLINE, n, (PetscReal *)xy});
 }
 
 PetscErrorCode SolBodySetDistanceFunction(SolBody body, SolDistanceFn *function, void *context)
@@ -108,6 +138,6 @@ PetscErrorCode SolBodyGetHoles(SolBody body, PetscInt *holes)
 {
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
-  *holes = 0;
+  *holes = body->surface.holes;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -4,13 +4,16 @@
 
 #include <petsc/private/petscimpl.h>
 
-#include "bodies/geometry.h"
 #include "bodies/mark.h"
+#include "bodies/polygon.h"
+#include "bodies/surface.h"
 
 struct SolBodyImpl {
   PETSCHEADER(int);
   SolShape       shape;
   PetscReal      radius[3]; /* 0 where not given, INFINITY where endless */
+  SolSurface     surface;
+  SolPolygon     outline;
   SolDistanceFn *distance;
   void          *context;
   PetscReal      center[3], scale, rotation[3][3];
@@ -40,5 +43,6 @@ PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end
 
 /* Marks a shape that can tell of any one point whether it is inside. */
 PetscErrorCode SolImageMarkPoints(const SolImage *image);
+PetscErrorCode SolImageMarkSurface(const SolImage *image);
 
 #endif

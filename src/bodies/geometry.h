@@ -1,11 +1,13 @@
-/* Vectors and boxes in three dimensions. */
+/* Points, boxes, and cuts through triangles. */
 #ifndef SOL_GEOMETRY_H
 #define SOL_GEOMETRY_H
 
 #include "base/base.h"
 
+typedef PetscReal SolPoint[3];
+
 typedef struct {
-  PetscReal low[3], high[3];
+  SolPoint low, high;
 } SolBounds;
 
 static inline PetscReal SolDot(const PetscReal u[3], const PetscReal v[3])
@@ -13,21 +15,57 @@ static inline PetscReal SolDot(const PetscReal u[3], const PetscReal v[3])
   return u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
 }
 
+static inline PetscReal SolLength(const PetscReal v[3])
+{
+  return sqrt(SolDot(v, v));
+}
+
 static inline void SolCross(const PetscReal u[3], const PetscReal v[3], PetscReal w[3])
 {
   for (int a = 0; a < 3; a++) w[a] = u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3];
 }
 
-/* The first i in [begin, end) with x[i] >= value, or end. x increases. */
-static inline PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, PetscInt end, PetscReal value)
+static inline SolBounds SolBoundsEmpty(void)
 {
-  while (begin < end) {
-    const PetscInt middle = begin + (end - begin) / 2;
-
-    if (x[middle] < value) begin = middle + 1;
-    else end = middle;
-  }
-  return begin;
+  return (SolBounds){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }
+
+static inline void SolBoundsInclude(SolBounds *bounds, const PetscReal x[3])
+{
+  for (int a = 0; a < 3; a++) {
+    bounds->low[a]  = PetscMin(bounds->low[a], x[a]);
+    bounds->high[a] = PetscMax(bounds->high[a], x[a]);
+  }
+}
+
+/* The longest side. */
+static inline PetscReal SolBoundsSize(const SolBounds *bounds)
+{
+  return fmax(fmax(bounds->high[0] - bounds->low[0], bounds->high[1] - bounds->low[1]),
+              bounds->high[2] - bounds->low[2]);
+}
+
+/* Of n points with dim coordinates each. Fails, giving `name`, unless they are fit to compute with. */
+PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, PetscInt n, const PetscReal x[],
+                                 SolBounds *bounds);
+
+/* The first i in [begin, end) with x[i] >= value, or end. x increases. */
+PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, PetscInt end, PetscReal value);
+
+/* In these two, a point at the level counts as below it, and a segment gives the same bits in either
+   direction. So a line through vertices and edges meets a closed surface as one just beside them does. */
+
+/* 1 if the segment from p to q rises through the level along `axis`, -1 if it falls, and else 0. *x is
+   the first coordinate of the crossing. */
+int SolCrossSegment(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal *x);
+/* The directed segment in which the plane at height z cuts a triangle, if it does. */
+PetscBool SolCutTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2]);
+
+/* Keeps the part of a convex polygon within `slack` of the level, and returns its number of corners. */
+enum { SOL_MOST_CORNERS = 16 };
+int SolClipPolygon(int n, SolPoint polygon[], int axis, PetscReal level, PetscReal slack, SolPoint part[]);
+
+/* Lets an array of n items, with room for *room, take one more. `array` is the address of its pointer. */
+PetscErrorCode SolMakeRoom(size_t n, size_t item, size_t *room, void *array);
 
 #endif

@@ -9,18 +9,12 @@ PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end
 {
   SolSpans        *spans = image->spans;
   const PetscReal *x     = image->center;
+  size_t           room  = spans->capacity;
 
   PetscFunctionBegin;
   if (begin >= end) PetscFunctionReturn(PETSC_SUCCESS);
-  if (spans->n == spans->capacity) {
-    SolSpan *larger;
-
-    PetscCall(PetscMalloc1(2 * spans->capacity + 64, &larger));
-    PetscCall(PetscArraycpy(larger, spans->span, spans->n));
-    PetscCall(PetscFree(spans->span));
-    spans->span     = larger;
-    spans->capacity = 2 * spans->capacity + 64;
-  }
+  PetscCall(SolMakeRoom(spans->n, sizeof(SolSpan), &room, &spans->span));
+  spans->capacity         = (PetscInt)room;
   spans->span[spans->n++] = (SolSpan){begin, end, j, k, {x[0], x[1], image->lattice->dim == 3 ? x[2] : 0}};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -30,9 +24,13 @@ static SolBounds OwnBounds(SolBody body)
 {
   SolBounds own;
 
+  if (body->shape == SOL_SHAPE_SURFACE) return body->surface.bounds;
   for (int a = 0; a < 3; a++) {
     own.high[a] = body->radius[a] > 0 ? body->radius[a] : INFINITY;
     own.low[a]  = -own.high[a];
+    if (body->shape != SOL_SHAPE_OUTLINE || a == 2) continue;
+    own.low[a]  = body->outline.bounds.low[a];
+    own.high[a] = body->outline.bounds.high[a];
   }
   return own;
 }
@@ -65,7 +63,7 @@ static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds 
 
     size = fmax(size, fabs(body->center[a]) + lattice->period[a] + (isinf(far) ? 0 : far));
   }
-  return ROUNDING * size;
+  return ROUNDING * size + body->scale * body->surface.precision;
 }
 
 /* An endless body that lies along an axis is its own image there. */
@@ -111,22 +109,24 @@ static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Marks the image that lies shift[a] periods away along each axis. */
+/* Marks the image that lies shift[a] periods away along each axis. On a 2D grid, only a surface keeps the
+   z of its centre, which chooses the section. */
 static PetscErrorCode MarkImage(SolImage *image, const SolBounds *reach, const PetscReal shift[3])
 {
   const SolLattice *lattice = image->lattice;
   const PetscReal   pad     = 4 * image->slack;
+  const int         surface = image->body->shape == SOL_SHAPE_SURFACE;
 
   PetscFunctionBegin;
   for (int a = 0; a < 3; a++) {
-    const PetscReal center = a < lattice->dim ? image->body->center[a] + shift[a] * lattice->period[a] : 0;
+    const PetscReal center = a < lattice->dim || surface ? image->body->center[a] + shift[a] * lattice->period[a] : 0;
 
     image->center[a] = center;
     image->begin[a]  = SolFirstAtLeast(lattice->x[a], lattice->start[a], lattice->end[a], center + reach->low[a] - pad);
     image->end[a]    = SolFirstAtLeast(lattice->x[a], image->begin[a], lattice->end[a], center + reach->high[a] + pad);
     if (image->begin[a] >= image->end[a]) PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(SolImageMarkPoints(image));
+  PetscCall(surface ? SolImageMarkSurface(image) : SolImageMarkPoints(image));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,7 +7,7 @@ static PetscErrorCode SetVector(SolBody body, const char name[], PetscReal x, Pe
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
   PetscCheck(isfinite(x) && isfinite(y) && isfinite(z), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "A body's %s must be finite, not %g,%g,%g", name, x, y, z);
+             "A body's %s must be finite, not %.9g,%.9g,%.9g", name, x, y, z);
   vector[0] = x;
   vector[1] = y;
   vector[2] = z;
@@ -35,22 +35,17 @@ PetscErrorCode SolBodySetScale(SolBody body, PetscReal scale)
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
   PetscCheck(scale > 0 && isfinite(scale), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "-%sscale must be positive, not %g", SolBodyPrefix(body), scale);
+             "-%sscale must be positive, not %.9g", SolBodyPrefix(body), scale);
   body->scale = scale;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscReal Length(const PetscReal v[3])
-{
-  return hypot(hypot(v[0], v[1]), v[2]);
 }
 
 /* Turns each of the body's own axes v about the unit vector n, by Rodrigues' formula:
    v cos + (n x v) sin + n (n . v) (1 - cos). */
 static void Turn(SolBody body, PetscReal radians, const PetscReal axis[3])
 {
-  const PetscReal length = Length(axis), n[3] = {axis[0] / length, axis[1] / length, axis[2] / length};
+  const PetscReal length = SolLength(axis), n[3] = {axis[0] / length, axis[1] / length, axis[2] / length};
 
   for (int own = 0; own < 3; own++) {
     const PetscReal v[3]  = {body->rotation[0][own], body->rotation[1][own], body->rotation[2][own]};
@@ -69,9 +64,9 @@ PetscErrorCode SolBodySetRotation(SolBody body, PetscReal degrees, PetscReal x, 
 
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
-  PetscCheck(isfinite(degrees) && isnormal(Length(axis)), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "Cannot turn by %g degrees about %g,%g,%g: give a finite -%sangle and a non-zero -%saxis", degrees, x, y,
-             z, SolBodyPrefix(body), SolBodyPrefix(body));
+  PetscCheck(isfinite(degrees) && isnormal(SolLength(axis)), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "Cannot turn by %.9g degrees about %.9g,%.9g,%.9g: give a finite -%sangle and a non-zero -%saxis", degrees,
+             x, y, z, SolBodyPrefix(body), SolBodyPrefix(body));
   for (int a = 0; a < 3; a++)
     for (int own = 0; own < 3; own++) body->rotation[a][own] = a == own;
   Turn(body, fmod(degrees, 360) * PETSC_PI / 180, axis);
@@ -83,9 +78,10 @@ PetscErrorCode SolBodyMove(SolBody body, PetscReal dt)
 {
   PetscFunctionBegin;
   PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
-  const PetscReal *x = body->center, *u = body->velocity, rate = Length(body->spin);
+  const PetscReal *x = body->center, *u = body->velocity, rate = SolLength(body->spin);
 
-  PetscCheck(isfinite(rate * dt), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE, "The time step must be finite, not %g", dt);
+  PetscCheck(isfinite(rate * dt), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE, "The time step must be finite, not %.9g",
+             dt);
   PetscCall(SolBodySetCenter(body, x[0] + dt * u[0], x[1] + dt * u[1], x[2] + dt * u[2]));
   if (rate > 0) Turn(body, rate * dt, body->spin);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,12 +4,19 @@
 /* An analytic shape by name, or a file, which implies its shape. */
 static PetscErrorCode ShapeFromOptions(SolBody body, SolOptionItems PetscOptionsObject)
 {
-  static const char *const analytic[] = {"none",     "box",      "ball",       "ellipsoid",
-                                         "cylinder", "SolShape", "SOL_SHAPE_", NULL};
-  int                      shape      = SOL_SHAPE_NONE;
+  static const char *const analytic[]               = {"none",     "box",      "ball",       "ellipsoid",
+                                                       "cylinder", "SolShape", "SOL_SHAPE_", NULL};
+  int                      shape                    = SOL_SHAPE_NONE;
+  char                     path[PETSC_MAX_PATH_LEN] = "";
+  PetscBool                load;
 
   PetscFunctionBegin;
   PetscCall(SolOptionsChoice(PetscOptionsObject, "-shape", "Shape", analytic, SOL_SHAPE_BOX, &shape));
+  PetscCall(PetscOptionsString("-file", "STL surface, or Selig, Lednicer or PetIBM outline", NULL, "", path,
+                               sizeof(path), &load));
+  PetscCheck(!load || shape == SOL_SHAPE_NONE, body->hdr.comm, PETSC_ERR_USER_INPUT,
+             "-%sfile gives the shape: leave out -%sshape", SolBodyPrefix(body), SolBodyPrefix(body));
+  if (load) PetscCall(SolBodyLoad(body, path));
   if (shape != SOL_SHAPE_NONE) PetscCall(SolBodySetShape(body, (SolShape)shape));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -24,7 +31,7 @@ static PetscErrorCode RadiusFromOptions(SolBody body, SolOptionItems PetscOption
                             3, r, &n));
   if (!n) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt a = 0; a < PetscMin(n, 2); a++)
-    PetscCheck(r[a] > 0, body->hdr.comm, PETSC_ERR_USER_INPUT, "-%sradius must be positive, not %g",
+    PetscCheck(r[a] > 0, body->hdr.comm, PETSC_ERR_USER_INPUT, "-%sradius must be positive, not %.9g",
                SolBodyPrefix(body), r[a]);
   PetscCheck(body->shape != SOL_SHAPE_SURFACE, body->hdr.comm, PETSC_ERR_USER_INPUT,
              "-%sradius does not apply to a surface: size it with -%sscale", SolBodyPrefix(body), SolBodyPrefix(body));
@@ -71,16 +78,27 @@ static PetscErrorCode MotionFromOptions(SolBody body, SolOptionItems PetscOption
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolBodySetFromOptions(SolBody body)
+static PetscErrorCode ReadOptions(SolBody body, SolOptionItems PetscOptionsObject)
 {
   PetscFunctionBegin;
-  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
-  PetscObjectOptionsBegin((PetscObject)body);
   PetscCall(ShapeFromOptions(body, PetscOptionsObject));
   PetscCall(RadiusFromOptions(body, PetscOptionsObject));
   PetscCall(PlaceFromOptions(body, PetscOptionsObject));
   PetscCall(MotionFromOptions(body, PetscOptionsObject));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The block is ended after an error too, since it holds memory. */
+PetscErrorCode SolBodySetFromOptions(SolBody body)
+{
+  PetscErrorCode error = PETSC_SUCCESS;
+
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscObjectOptionsBegin((PetscObject)body);
+  if (!error) error = ReadOptions(body, PetscOptionsObject);
   PetscOptionsEnd();
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,7 +124,7 @@ PetscErrorCode SolBodyCheck(SolBody body, PetscInt dim)
 
 static PetscErrorCode ViewVector(PetscViewer viewer, const char name[], const PetscReal v[3])
 {
-  return PetscViewerASCIIPrintf(viewer, "  %s: %g, %g, %g\n", name, v[0], v[1], v[2]);
+  return PetscViewerASCIIPrintf(viewer, "  %s: %.9g, %.9g, %.9g\n", name, v[0], v[1], v[2]);
 }
 
 PetscErrorCode SolBodyView(SolBody body, PetscViewer viewer)
@@ -118,8 +136,13 @@ PetscErrorCode SolBodyView(SolBody body, PetscViewer viewer)
   if (!viewer) PetscCall(PetscViewerASCIIGetStdout(body->hdr.comm, &viewer));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscViewerASCIIPrintf(viewer, "SolBody (%s): %s, scale %g\n", SolBodyPrefix(body), SolShapes[body->shape],
-                                   body->scale));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "SolBody (%s): %s, scale %.9g\n", SolBodyPrefix(body),
+                                   SolShapes[body->shape], body->scale));
+  if (body->shape == SOL_SHAPE_SURFACE)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  triangles: %d, shells: %d, capped holes: %d\n", body->surface.triangles,
+                                     body->surface.shells, body->surface.holes));
+  if (body->shape == SOL_SHAPE_OUTLINE)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  points: %d\n", body->outline.points));
   if (body->radius[0] > 0 || body->radius[2] > 0) PetscCall(ViewVector(viewer, "radius", body->radius));
   PetscCall(ViewVector(viewer, "center", body->center));
   for (int a = 0; a < 3; a++) PetscCall(ViewVector(viewer, "rotation", body->rotation[a]));

@@ -7,6 +7,11 @@ typedef struct {
   PetscReal slack, inverse[3]; /* of each radius; 0 where that sets no bound */
 } Shape;
 
+static int InBox(const PetscReal q[3])
+{
+  return fabs(q[0]) <= 1 && fabs(q[1]) <= 1 && fabs(q[2]) <= 1;
+}
+
 static PetscErrorCode Contains(const Shape *shape, const PetscReal p[3], int *inside)
 {
   SolBody         body = shape->body;
@@ -16,14 +21,17 @@ static PetscErrorCode Contains(const Shape *shape, const PetscReal p[3], int *in
   PetscFunctionBeginHot;
   switch (body->shape) {
   case SOL_SHAPE_BOX:
-    *inside = fabs(q[0]) <= 1 && fabs(q[1]) <= 1 && fabs(q[2]) <= 1;
+    *inside = InBox(q);
     break;
   case SOL_SHAPE_CYLINDER:
     *inside = q[0] * q[0] + q[1] * q[1] <= 1 && fabs(q[2]) <= 1;
     break;
+  case SOL_SHAPE_OUTLINE:
+    *inside = fabs(q[2]) <= 1 && SolPolygonContains(&body->outline, p, shape->slack);
+    break;
   case SOL_SHAPE_FUNCTION:
     PetscCall(body->distance(p, &distance, body->context));
-    *inside = distance <= shape->slack;
+    *inside = distance <= shape->slack && InBox(q);
     break;
   default:
     *inside = SolDot(q, q) <= 1;
@@ -46,9 +54,9 @@ static PetscErrorCode MarkRow(const SolImage *image, const Shape *shape, PetscIn
   }
   if (image->lattice->dim == 2) origin[2] = step[2] = 0;
   for (PetscInt i = begin; i < image->end[0]; i++) {
-    const PetscReal t    = x[0][i] - image->center[0];
-    const PetscReal p[3] = {origin[0] + t * step[0], origin[1] + t * step[1], origin[2] + t * step[2]};
-    int             inside;
+    const PetscReal t      = x[0][i] - image->center[0];
+    const PetscReal p[3]   = {origin[0] + t * step[0], origin[1] + t * step[1], origin[2] + t * step[2]};
+    int             inside = 0;
 
     PetscCall(Contains(shape, p, &inside));
     if (inside) continue;
