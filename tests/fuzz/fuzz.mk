@@ -13,7 +13,7 @@ MUTATORS     := $(FUZZ_TARGETS:%=$(BUILD)/tests/fuzz/%)
 
 programs: $(MUTATORS) $(MUTATORS:%=%.seeds)
 
-$(BUILD)/libsolapp.a: $(filter-out %/main.o,$(APP))
+$(BUILD)/libsolapp.a: $(filter-out %/main.o,$(APP)) | $(BUILD)/found
 	@rm -f $@ && $(AR) rcs $@ $^
 
 $(MUTATORS): %: %.o $(BUILD)/tests/fuzz/mutate.o $(FUZZ_LINKED)
