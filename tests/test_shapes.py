@@ -63,7 +63,8 @@ def test_endless_cylinders_along_periodic_axes(tmp_path):
 def test_moving_translates_and_turns(tmp_path):
     box = dict(CUBE, body_shape="box", body_radius=[0.11, 0.22, 0.33])
     moved, placed = mark(tmp_path, [
-        dict(box, body_angle=10, body_axis=[1, 2, 2], body_velocity=[0.2, 0.1], body_spin=[0.1, 0.2, 0.2], move=[0.1, 20]),
+        dict(box, body_angle=10, body_axis=[1, 2, 2], body_velocity=[0.2, 0.1], body_spin=[0.1, 0.2, 0.2],
+             move=[0.1, 20]),
         dict(box, body_angle=10 + np.degrees(0.6), body_axis=[1, 2, 2], body_center=[0.4, 0.2, 0])])
     assert moved.mask.any() and np.array_equal(moved.mask, placed.mask)
 

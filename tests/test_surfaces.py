@@ -20,7 +20,8 @@ def covered(low, high):
 
 def check(folder, cases, **how):
     """Each case is the contents of a file, its mask on GRID, and its holes."""
-    for number, (found, (_, mask, holes)) in enumerate(zip(mark_files(folder, GRID, [c[0] for c in cases], **how), cases)):
+    for number, found in enumerate(mark_files(folder, GRID, [case[0] for case in cases], **how)):
+        _, mask, holes = cases[number]
         assert not isinstance(found, str), (number, found)
         assert np.array_equal(found.mask, mask) and found.holes == holes, number
 
@@ -49,8 +50,8 @@ def test_grid_lines_through_vertices_edges_and_faces(tmp_path, how):
 
 def test_a_turned_cube_equals_the_box_shape_in_3d_and_2d(tmp_path):
     (tmp_path / "cube.stl").write_bytes(binary(box(-100, 100)))
-    places = [dict(n=[20] * dim, high=[0.95] * dim, period=[1] * dim, body_center=[0.1, 900.9, 0.2][:dim], body_angle=angle)
-              for dim in (2, 3) for angle in (0, 45, 90)]
+    places = [dict(n=[20] * dim, high=[0.95] * dim, period=[1] * dim, body_center=[0.1, 900.9, 0.2][:dim],
+                   body_angle=angle) for dim in (2, 3) for angle in (0, 45, 90)]
     found = mark(tmp_path, [dict(place, **shape) for place in places for shape in (
         dict(body_file="cube.stl", body_scale=0.003), dict(body_shape="box", body_radius=0.3))])
     for surface, shape in zip(found[::2], found[1::2]):
@@ -100,8 +101,9 @@ def test_holes_are_capped_and_counted(tmp_path, how):
     junction = np.concatenate([[[a, (a + b) / 2, c], [(a + b) / 2, b, c]], CUBE[1:]])
     u = np.array([(-8, -8), (8, -8), (8, 8), (4, 8), (4, -4), (-4, -4), (-4, 8), (-8, 8)]) / 10
     trough = meshes.prism(u, -0.5, 0.5, np.zeros((0, 3), int))
-    check(tmp_path, [(text(junction), whole, 0), (text(CUBE[:8]), whole, 2), (text(flipped(CUBE[:8], random)), whole, 2),
-                     (text(trough), covered([-0.8, -0.8, -0.5], [0.8, 0.8, 0.5]) & ~covered([-0.3, -0.3, -1], [0.3, 1, 1]), 2),
+    walls = covered([-0.8, -0.8, -0.5], [0.8, 0.8, 0.5]) & ~covered([-0.3, -0.3, -1], [0.3, 1, 1])
+    check(tmp_path, [(text(junction), whole, 0), (text(CUBE[:8]), whole, 2),
+                     (text(flipped(CUBE[:8], random)), whole, 2), (text(trough), walls, 2),
                      *((text(np.delete(CUBE, t, 0)), whole, 1) for t in range(12))], **how)
 
 

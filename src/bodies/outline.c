@@ -29,7 +29,7 @@ static size_t Gap(const char *at)
   size_t length = 0;
 
   for (;;) {
-    length += strspn(at + length, " \t\v\f,;|\"'()[]");
+    length += strspn(at + length, " \t\v\f,;|\"'");
     if (strncmp(at + length, "\xC2\xA0", 2) != 0) return length;
     length += 2;
   }
@@ -40,14 +40,17 @@ static PetscBool EndsLine(const char *at)
   return (PetscBool)(strchr("\n#!", *at) || strncmp(at, "//", 2) == 0);
 }
 
+/* Words after a point are a remark if they have a cell of their own, as in a spreadsheet. */
 static Line ReadLine(const char text[], size_t number, char decimal)
 {
   Line line = {.text = text, .number = number};
 
-  for (const char *at = text + Gap(text); !EndsLine(at); at += Gap(at)) {
-    double value;
+  for (const char *at = text; !EndsLine(at + Gap(at));) {
+    const int cell = strspn(at, " ") < Gap(at);
+    double    value;
 
-    at = SolTextNumber(at, decimal, &value);
+    at = SolTextNumber(at + Gap(at), decimal, &value);
+    if (!at && cell && line.columns >= 2) break;
     if (at && !line.columns && (isfinite(value) || Gap(at))) line.numeric = PETSC_TRUE;
     /* With decimal commas, 1,2,3 is not a number and a half. */
     if (!at || !(Gap(at) || EndsLine(at)) || (decimal == ',' && *at == ',' && !Gap(at + 1) && at[1] != '-')) {
