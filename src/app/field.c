@@ -1,0 +1,125 @@
+/* From the options to a field that is ready to project. */
+#include "app/field.h"
+
+void AppWarn(AppWarnings *warnings, const char format[], ...)
+{
+  va_list arguments;
+
+  if (warnings->n == APP_MOST_WARNINGS) return;
+  va_start(arguments, format);
+  (void)vsnprintf(warnings->text[warnings->n++], sizeof(warnings->text[0]), format, arguments);
+  va_end(arguments);
+}
+
+PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field)
+{
+  SolReadOptions options = source->read;
+
+  PetscFunctionBegin;
+  *field        = (AppField){.path = path, .frame = frame};
+  options.frame = frame;
+  if (path) PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, &field->data));
+  else PetscCall(AppFlowCreate(source, &field->data));
+  if (field->data->location == SOL_LOCATION_INNER_FACES) field->template = path;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ZeroInvalid(Vec vec)
+{
+  PetscScalar *values;
+  PetscInt     n;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(vec, &n));
+  PetscCall(VecGetArray(vec, &values));
+  for (PetscInt i = 0; i < n; i++)
+    if (!isfinite(values[i])) values[i] = 0;
+  PetscCall(VecRestoreArray(vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gaps join the mask, at rest. */
+static PetscErrorCode Solidify(SolData *data)
+{
+  PetscFunctionBegin;
+  PetscCall(ZeroInvalid(data->velocity));
+  if (data->carried) PetscCall(ZeroInvalid(data->carried));
+  if (!data->mask) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
+  PetscCall(VecPointwiseMaxAbs(data->mask, data->mask, data->gaps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TreatGaps(AppGaps asked, AppField *field)
+{
+  SolData *data = field->data;
+
+  PetscFunctionBegin;
+  field->gaps = asked != APP_GAPS_DEFAULT ? asked : data->provenance.table ? APP_GAPS_FILL : APP_GAPS_ERROR;
+  if (!data->provenance.gaps) PetscFunctionReturn(PETSC_SUCCESS);
+  if (field->gaps == APP_GAPS_FILL) PetscCall(SolDataFillGaps(data));
+  else if (field->gaps == APP_GAPS_SOLID) PetscCall(Solidify(data));
+  else PetscCall(SolDataRefuseGaps(data, field->path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckCover(const SolData *from, const SolData *to, AppWarnings *warnings)
+{
+  PetscBool periodic[3];
+
+  PetscFunctionBegin;
+  PetscCheck(to->dim == from->dim, from->comm, PETSC_ERR_USER_INPUT,
+             "the grid of -regrid_to is %dD, but the field is %dD", (int)to->dim, (int)from->dim);
+  PetscCall(AppGridPeriodic(from, periodic));
+  for (PetscInt axis = 0; axis < from->dim; axis++) {
+    const PetscReal low = from->x[axis][0], high = AppGridEnd(from, axis, PETSC_FALSE), slack = 1e-6 * (high - low);
+    const PetscReal new_low = to->x[axis][0], new_high = AppGridEnd(to, axis, PETSC_FALSE);
+
+    if (periodic[axis] || (new_low > low - slack && new_high < high + slack)) continue;
+    PetscCheck(new_low < high && new_high > low, from->comm, PETSC_ERR_USER_INPUT,
+               "the new grid spans %c from %g to %g and the field from %g to %g: check units, -spacing and -origin",
+               SolAxisName(axis), new_low, new_high, low, high);
+    AppWarn(warnings,
+            "the new grid spans %c from %g to %g, but the field only from %g to %g: its edge values fill the rest",
+            SolAxisName(axis), new_low, new_high, low, high);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MoveTo(SolData *to, AppField *field)
+{
+  char old[64];
+
+  PetscFunctionBegin;
+  PetscCall(CheckCover(field->data, to, &field->warnings));
+  PetscCall(AppRegrid(field->data, to));
+  AppGridName(field->data, " x ", old);
+  SolProvenanceNote(&to->provenance, "interpolated from %s %s", old,
+                    field->data->location == SOL_LOCATION_NODES ? "nodes" : "cells");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
+{
+  SolData *from = field->data, *to;
+
+  PetscFunctionBegin;
+  if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &to));
+  else PetscCall(AppGridReshape(from, source->regrid, &to));
+  if (to->location != from->location || memcmp(to->n, from->n, sizeof(to->n)) != 0) field->template = NULL;
+
+  const PetscErrorCode code = MoveTo(to, field);
+  field->data               = to;
+  PetscCall(SolDataDestroy(&from));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field)
+{
+  PetscFunctionBegin;
+  if (field->path) PetscCall(AppCheckOrientation(field->data, &field->warnings));
+  PetscCall(TreatGaps(source->gaps, field));
+  /* A built-in flow is already on the grid of -regrid_to. */
+  if (source->regrid.n[0] || source->regrid.location || (source->regrid_to && field->path))
+    PetscCall(ChangeGrid(source, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

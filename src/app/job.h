@@ -1,0 +1,48 @@
+/* One field's way from input to output, and what there is to say about it. */
+#ifndef APP_JOB_H
+#define APP_JOB_H
+
+#include "app/arguments.h"
+#include "app/json.h"
+#include "app/projection.h"
+
+enum { APP_STATISTICS = SOL_STAT_EDGE_FLOW + 1 };
+
+typedef struct {
+  PetscBool    projects; /* or only measures */
+  AppField     field;
+  SolProjector projector; /* borrowed */
+
+  char     output[PETSC_MAX_PATH_LEN]; /* empty for none */
+  Vec      divergence, vorticity;
+  SolData *extended;
+  SolData *faces; /* a PetIBM field with its boundary faces, for the formats that store them */
+
+  PetscReal statistic[APP_STATISTICS]; /* NaN where not measured */
+  PetscReal divergence_rms, divergence_at[3];
+  PetscReal time_read, time_write;
+} AppJob;
+
+/* job.c. Each leaves its result in the field's velocity. */
+PetscErrorCode AppJobProject(AppJob *job);
+PetscErrorCode AppJobMeasure(AppJob *job);
+PetscErrorCode AppJobReset(AppJob *job);
+
+/* save.c. Prepare fails, before the solve, if Save could not write. */
+PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output);
+PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArguments *options);
+
+/* warnings.c */
+PetscErrorCode AppJobWarn(AppJob *job, const AppArguments *options);
+
+/* report.c: for people. The first part describes the set-up, and the second the result. */
+PetscErrorCode AppJobPrintProblem(const AppJob *job);
+PetscErrorCode AppJobPrintResult(const AppJob *job);
+/* One line of a series. Warnings that the last field had too are left out. */
+PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, const AppWarnings *last);
+
+/* summary.c: for scripts. */
+PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json);
+void           AppSummarizeStatistics(const PetscReal statistic[APP_STATISTICS], AppJson *json);
+
+#endif

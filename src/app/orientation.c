@@ -1,0 +1,85 @@
+/* A field read with its axes swapped, or with v upside down, still projects, but to nonsense. It gives itself away
+   by having far less divergence the other way round. */
+#include "app/field.h"
+
+enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
+
+/* Another reading: the sum over a of sign[a] d(u[component[a]]) / d(x[a]). Those of 2D come first. */
+static const struct {
+  PetscInt    component[3], sign[3];
+  const char *name;
+} readings[] = {{{0, 1, 2}, {1, 1, 1}, "as read"},
+                {{0, 1, 2}, {1, -1, 1}, "v flipped"},
+                {{1, 0, 2}, {1, 1, 1}, "x and y swapped"},
+                {{2, 1, 0}, {1, 1, 1}, "x and z swapped"},
+                {{0, 2, 1}, {1, 1, 1}, "y and z swapped"},
+                {{1, 2, 0}, {1, 1, 1}, "v, w, u along x, y, z"},
+                {{2, 0, 1}, {1, 1, 1}, "w, u, v along x, y, z"}};
+
+enum { FLIPPED = 1, READINGS_2D = 3, READINGS = sizeof(readings) / sizeof(readings[0]), GRADIENT = READINGS };
+
+/* Adds the squared divergence of each reading, and the squared gradient, at a node inside the slab and clear of gaps.
+ */
+static void AddNode(const SolData *data, const PetscScalar velocity[], const PetscInt index[3], double sums[])
+{
+  const PetscInt *count = data->points.count, dim = data->dim;
+  const PetscInt  stride[3]      = {dim, dim * count[0], dim * count[0] * count[1]};
+  double          gradient[3][3] = {{0}}, square = 0;
+
+  velocity += index[0] * stride[0] + index[1] * stride[1] + index[2] * stride[2];
+  for (PetscInt a = 0; a < dim; a++) {
+    const PetscReal *x = data->x[a] + data->points.start[a] + index[a];
+
+    for (PetscInt c = 0; c < dim; c++) {
+      gradient[c][a] = (velocity[c + stride[a]] - velocity[c - stride[a]]) / (x[1] - x[-1]);
+      square += PetscSqr(gradient[c][a]);
+    }
+  }
+  if (!isfinite(square)) return;
+  sums[GRADIENT] += square;
+  for (int r = 0; r < READINGS; r++) {
+    double divergence = 0;
+
+    for (PetscInt a = 0; a < dim; a++)
+      divergence += (double)readings[r].sign[a] * gradient[readings[r].component[a]][a];
+    sums[r] += PetscSqr(divergence);
+  }
+}
+
+static PetscErrorCode SampleRows(const SolData *data, double sums[])
+{
+  const PetscInt    *count = data->points.count, depth = data->dim == 3 ? count[2] - 2 : 1;
+  const PetscInt     rows = PetscMax(count[1] - 2, 0) * PetscMax(depth, 0);
+  const PetscScalar *velocity;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(data->velocity, &velocity));
+  for (PetscInt row = 0; row < rows; row += 1 + rows / SAMPLED_ROWS) {
+    PetscInt index[3] = {0, 1 + row % (count[1] - 2), data->dim == 3 ? 1 + row / (count[1] - 2) : 0};
+
+    for (index[0] = 1; index[0] < count[0] - 1; index[0]++) AddNode(data, velocity, index, sums);
+  }
+  PetscCall(VecRestoreArrayRead(data->velocity, &velocity));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, READINGS + 1, MPI_DOUBLE, MPI_SUM, data->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppCheckOrientation(const SolData *data, AppWarnings *warnings)
+{
+  double sums[READINGS + 1] = {0};
+  int    best               = 0;
+
+  PetscFunctionBegin;
+  if (data->location != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SampleRows(data, sums));
+  for (int r = 1; r < (data->dim == 2 ? READINGS_2D : READINGS); r++)
+    if (sums[r] < sums[best]) best = r;
+  /* A field that is nearly solenoidal as read is read right. */
+  if (sums[0] <= 1e-3 * sums[GRADIENT] || sums[0] < PetscSqr(CLEAR_RATIO) * sums[best])
+    PetscFunctionReturn(PETSC_SUCCESS);
+  AppWarn(warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", readings[best].name,
+          sqrt(sums[best] / sums[0]),
+          best == FLIPPED ? "check whether y points down in the file, as in an image, while v points up"
+                          : "check -axis_order and the order of -input_fields");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,238 @@
+/* The verbs project and check: each field of a series goes through one projector. */
+#include "app/job.h"
+#include "app/series.h"
+#include "app/verbs.h"
+
+typedef struct {
+  const AppArguments *options;
+  PetscBool           projects;
+  AppSource           source;
+  AppOutput           output;
+  AppSeries           series;
+  AppProgress         progress;
+
+  SolProjector projector;
+  SolData     *grid; /* the projector's, without its vectors */
+  AppJob       job;
+  PetscBool    fatal; /* a failure now would be that of every field */
+
+  PetscInt    setups, done, failed;
+  PetscReal   worst[APP_STATISTICS];
+  AppWarnings last_warnings;
+  AppJson     json;
+  char       *summary;
+  size_t      summary_size;
+} Run;
+
+static PetscErrorCode CheckOutputs(const Run *run, PetscBool in_place)
+{
+  return AppSeriesCheckOutputs(&run->series, &run->source, run->output.path, in_place,
+                               (const char *const[]){run->output.summary, NULL});
+}
+
+static PetscErrorCode Begin(Run *run)
+{
+  PetscMPIInt ranks;
+
+  PetscFunctionBegin;
+  PetscCall(AppSourceFromOptions(&run->source));
+  PetscCall(AppOutputFromOptions(run->projects, &run->output));
+  PetscCall(AppProgressFromOptions(&run->progress));
+  PetscCall(AppSeriesCreate(run->source.input, &run->series));
+  PetscCall(CheckOutputs(run, (PetscBool)(run->series.n == 1)));
+  for (int s = 0; s < APP_STATISTICS; s++) run->worst[s] = NAN;
+
+  run->json.file = open_memstream(&run->summary, &run->summary_size);
+  PetscCheck(run->json.file, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  AppJsonOpen(&run->json, NULL, '{');
+  AppJsonString(&run->json, "version", APP_VERSION);
+  AppJsonString(&run->json, "verb", run->projects ? "project" : "check");
+  AppJsonNumber(&run->json, "ranks", ranks);
+  if (run->series.n > 1) AppJsonOpen(&run->json, "series", '[');
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Only its first reading shows that a file has a time axis. */
+static PetscErrorCode MeetFrames(Run *run, PetscInt frames)
+{
+  PetscFunctionBegin;
+  if (run->series.n_files > 1) {
+    PetscCheck(run->source.one_frame, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+               "it has %" PetscInt_FMT " frames: pick one with -frame, or give this file alone for all of them",
+               frames);
+  } else if (run->series.n == 1) {
+    if (!run->source.one_frame) {
+      run->series.n = frames;
+      AppJsonOpen(&run->json, "series", '[');
+    }
+    run->fatal = PETSC_TRUE;
+    PetscCall(CheckOutputs(run, PETSC_FALSE));
+    run->fatal = PETSC_FALSE;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Load(Run *run, PetscInt i)
+{
+  AppJob        *job   = &run->job;
+  const PetscInt frame = run->series.n_files > 1 || run->source.one_frame ? run->source.read.frame : i;
+  const double   start = MPI_Wtime();
+
+  PetscFunctionBegin;
+  job->projects = run->projects;
+  PetscCall(AppFieldLoad(&run->source, AppSeriesInput(&run->series, i), frame, &job->field));
+  if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
+  PetscCall(AppFieldPrepare(&run->source, &job->field));
+  if (run->output.path) PetscCall(AppSeriesOutput(&run->series, run->output.path, i, job->output));
+  job->time_read = MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(Run *run)
+{
+  PetscBool uses_ksp;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataDestroy(&run->grid));
+  PetscCall(SolProjectorDestroy(&run->projector));
+  PetscCall(AppProjectorCreate(run->job.field.data, run->projects, &run->projector));
+  PetscCall(SolProjectorSetMonitor(run->projector, AppProgressShow, &run->progress));
+  PetscCall(SolProjectorSetUp(run->projector));
+  PetscCall(SolProjectorUsesKSP(run->projector, &uses_ksp));
+  PetscCall(AppArgumentsCheckUsed(run->options, uses_ksp));
+  run->setups++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Process(Run *run, PetscInt i)
+{
+  AppJob *job = &run->job;
+
+  PetscFunctionBegin;
+  PetscCall(Load(run, i));
+  run->fatal = (PetscBool)(run->setups == 0);
+  PetscCall(AppJobPrepareOutput(job, &run->output));
+  const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
+  if (new_grid) PetscCall(SetUp(run));
+  run->fatal     = PETSC_FALSE;
+  job->projector = run->projector;
+  PetscCall(SolProjectorSetMask(job->projector, job->field.data->mask));
+  if (new_grid) PetscCall(AppJobPrintProblem(job));
+
+  AppProgressBegin(&run->progress);
+  const PetscErrorCode code = run->projects ? AppJobProject(job) : AppJobMeasure(job);
+  AppProgressEnd(&run->progress);
+  PetscCall(code);
+  PetscCall(AppJobSave(job, &run->output, run->options));
+  PetscCall(AppJobWarn(job, run->options));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RecordSuccess(Run *run, PetscInt i)
+{
+  const AppJob *job = &run->job;
+
+  PetscFunctionBegin;
+  if (run->series.n == 1) PetscCall(AppJobPrintResult(job));
+  else PetscCall(AppJobPrintLine(job, i, run->series.n, run->done ? &run->last_warnings : NULL));
+  if (run->output.summary) PetscCall(AppJobSummarize(job, &run->json));
+  for (int s = 0; s < APP_STATISTICS; s++) run->worst[s] = fmax(run->worst[s], job->statistic[s]);
+  run->last_warnings = job->field.warnings;
+  run->done++;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RecordFailure(Run *run, const AppFailure *failure)
+{
+  const AppField *field = &run->job.field;
+  char            frame[32];
+
+  (void)snprintf(frame, sizeof(frame), "frame %" PetscInt_FMT, field->frame);
+  AppFailurePrint(failure, run->series.n == 1 || run->fatal ? NULL : run->series.n_files > 1 ? field->path : frame);
+  AppJsonString(&run->json, "input", field->path);
+  AppJsonNumber(&run->json, "frame", (double)field->frame);
+  AppJsonString(&run->json, "error", failure->message);
+  run->failed++;
+}
+
+/* Keeps the grid of a field that went through the projector, to compare the next one with. */
+static PetscErrorCode Retire(Run *run)
+{
+  SolData *data = run->job.field.data;
+
+  PetscFunctionBegin;
+  if (run->job.projector && !run->grid) {
+    PetscCall(VecDestroy(&data->velocity));
+    PetscCall(VecDestroy(&data->mask));
+    PetscCall(VecDestroy(&data->gaps));
+    PetscCall(VecDestroy(&data->carried));
+    run->grid           = data;
+    run->job.field.data = NULL;
+  }
+  PetscCall(AppJobReset(&run->job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode End(Run *run)
+{
+  PetscFunctionBegin;
+  if (run->series.n > 1) {
+    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%" PetscInt_FMT " of %" PetscInt_FMT " fields done\n", run->done,
+                          run->series.n));
+    AppJsonClose(&run->json, ']');
+    AppJsonNumber(&run->json, "failed", (double)run->failed);
+    AppJsonNumber(&run->json, "setups", (double)run->setups);
+    AppSummarizeStatistics(run->worst, &run->json);
+  }
+  AppJsonClose(&run->json, '}');
+  PetscCheck(fflush(run->json.file) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  if (run->output.summary) PetscCall(AppWriteText(run->output.summary, run->summary));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Execute(Run *run, int *status)
+{
+  PetscFunctionBegin;
+  PetscCall(Begin(run));
+  for (PetscInt i = 0; i < run->series.n; i++) {
+    const AppFailure failure = AppFailureAgree(Process(run, i));
+    const int        listed  = run->series.n > 1;
+
+    if (listed) AppJsonOpen(&run->json, NULL, '{');
+    AppJsonNumber(&run->json, "status", failure.status);
+    if (failure.status) RecordFailure(run, &failure);
+    else PetscCall(RecordSuccess(run, i));
+    if (listed) AppJsonClose(&run->json, '}');
+    if (!*status) *status = failure.status;
+    if (failure.status && (run->fatal || !listed)) PetscFunctionReturn(PETSC_SUCCESS);
+    PetscCall(Retire(run));
+  }
+  PetscCall(End(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunVerb(const AppCommand *command, PetscBool projects, int *status)
+{
+  Run run = {.options = &command->options, .projects = projects};
+
+  PetscFunctionBegin;
+  AppConclude(Execute(&run, status), status);
+  if (run.json.file) (void)fclose(run.json.file);
+  free(run.summary);
+  PetscCall(AppJobReset(&run.job));
+  PetscCall(SolProjectorDestroy(&run.projector));
+  PetscCall(SolDataDestroy(&run.grid));
+  PetscCall(AppSeriesReset(&run.series));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppProject(const AppCommand *command, int *status)
+{
+  return RunVerb(command, PETSC_TRUE, status);
+}
+
+PetscErrorCode AppCheck(const AppCommand *command, int *status)
+{
+  return RunVerb(command, PETSC_FALSE, status);
+}

@@ -1,0 +1,61 @@
+/* Describes a field's grid to a projector, and insists on a type for every face. */
+#include "app/projection.h"
+
+static PetscErrorCode SetGrid(SolProjector projector, const SolData *data)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorSetBlocks(projector, data->dim, data->block));
+  PetscCall(SolProjectorSetLocation(projector, data->location));
+  for (PetscInt axis = 0; axis < data->dim; axis++)
+    PetscCall(SolProjectorSetCoordinates(projector, axis, SolDataAxisLength(data, axis), data->x[axis]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The sizes in a PetIBM file say which axes are periodic. */
+static PetscErrorCode CheckWrapping(const SolData *data, SolFace face, SolBoundary type)
+{
+  const char axis = SolAxisName(face / 2);
+
+  PetscFunctionBegin;
+  if (data->location != SOL_LOCATION_INNER_FACES) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(type == SOL_BC_PERIODIC || !data->wraps[face / 2], data->comm, PETSC_ERR_USER_INPUT,
+             "the PetIBM grid is periodic along %c: add -bc_%c periodic", axis, axis);
+  PetscCheck(type != SOL_BC_PERIODIC || data->wraps[face / 2], data->comm, PETSC_ERR_USER_INPUT,
+             "the PetIBM grid is not periodic along %c: give -bc_%c another type", axis, axis);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscBool projects, SolFace face)
+{
+  SolBoundary type;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetBoundary(projector, face, &type));
+  if (type == SOL_BC_DEFAULT) {
+    type = data->wraps[face / 2] ? SOL_BC_PERIODIC : SOL_BC_OPEN;
+    PetscCheck(
+        type == SOL_BC_PERIODIC || !projects, data->comm, PETSC_ERR_USER_INPUT,
+        "face %s has no type: give -bc open (a measured window, an outflow), dirichlet (walls at rest), periodic "
+        "(a box that wraps), slip (frictionless walls) or fixed (keep the input's values: an inflow, a lid); "
+        "-bc_x and -bc_xmin set one axis or face",
+        SolFaces[face]);
+    if (type == SOL_BC_OPEN) SolProvenanceNote(&data->provenance, "faces without -bc are taken as open");
+    PetscCall(SolProjectorSetBoundary(projector, face, type));
+  }
+  PetscCall(CheckWrapping(data, face, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, SolProjector *projector)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCreate(data->comm, projector));
+  PetscCall(SolProjectorSetOptionsPrefix(*projector, NULL));
+  PetscCall(SetGrid(*projector, data));
+  for (PetscInt axis = 0; axis < data->dim && !projects; axis++)
+    PetscCall(SolProjectorSetMarginCells(*projector, axis, 0));
+  PetscCall(SolProjectorSetFromOptions(*projector));
+  PetscCall(SolProjectorSetMeasure(*projector, projects));
+  for (int face = 0; face < 2 * data->dim; face++) PetscCall(CompleteFace(*projector, data, projects, (SolFace)face));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

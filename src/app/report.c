@@ -1,0 +1,164 @@
+/* The short summary for people. */
+#include "app/job.h"
+
+/* Prints from the first rank. Names come from files, so they may hold control characters; only the format's
+   own line end gets through. */
+static PETSC_ATTRIBUTE_FORMAT(1, 2) void Say(const char format[], ...)
+{
+  char    text[3 * PETSC_MAX_PATH_LEN];
+  va_list arguments;
+  int     rank;
+
+  (void)MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+  if (rank > 0) return;
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof(text), format, arguments);
+  va_end(arguments);
+  for (const char *c = text; *c; c++) (void)putchar((unsigned char)*c >= ' ' || (*c == '\n' && !c[1]) ? *c : '?');
+  (void)fflush(stdout);
+}
+
+static void SayInput(const AppField *field)
+{
+  const SolProvenance *file = &field->data->provenance;
+
+  if (!field->path) {
+    Say("input       %s %s\n", file->format, file->fields);
+    return;
+  }
+  Say("input       %s: %s; fields %s", field->path, file->format, file->fields);
+  if (file->axis_order[0]) Say("; axis order %s", file->axis_order);
+  if (file->length_unit[0]) Say("; lengths in %s", file->length_unit);
+  if (file->velocity_unit[0]) Say("; velocities in %s", file->velocity_unit);
+  if (file->frames > 1) Say("; frame %" PetscInt_FMT " of %" PetscInt_FMT, field->frame, file->frames);
+  if (isfinite(file->time)) Say("; time %g", file->time);
+  if (!file->gaps) Say("; no gaps\n");
+  else Say("; %" PetscInt_FMT " gaps, %s\n", file->gaps, field->gaps == APP_GAPS_FILL ? "filled" : "made solid");
+}
+
+static void SayGrid(const SolData *data)
+{
+  char name[64];
+
+  AppGridName(data, " x ", name);
+  Say("grid        %s %s", name, data->location == SOL_LOCATION_NODES ? "nodes" : "staggered cells");
+  for (PetscInt axis = 0; axis < data->dim; axis++) {
+    const PetscReal spacing = AppGridSpacing(data, axis);
+
+    Say("; %c %g to %g", SolAxisName(axis), data->x[axis][0], AppGridEnd(data, axis, PETSC_FALSE));
+    if (isfinite(spacing)) Say(" by %g", spacing);
+    else Say(", stretched");
+  }
+  Say("\n");
+}
+
+static PetscErrorCode SayFaces(SolProjector projector, PetscInt dim)
+{
+  PetscFunctionBegin;
+  Say("faces      ");
+  for (PetscInt axis = 0; axis < dim; axis++) {
+    SolBoundary type[2];
+    PetscInt    margin[2];
+
+    for (PetscInt side = 0; side < 2; side++) {
+      PetscCall(SolProjectorGetBoundary(projector, (SolFace)(2 * axis + side), &type[side]));
+      PetscCall(SolProjectorGetMarginCells(projector, (SolFace)(2 * axis + side), &margin[side]));
+    }
+    Say("%s %c %s", axis ? ";" : "", SolAxisName(axis), SolBoundaries[type[0]]);
+    if (type[1] != type[0]) Say(" to %s", SolBoundaries[type[1]]);
+    if (margin[0] || margin[1]) Say(", margin %" PetscInt_FMT "+%" PetscInt_FMT, margin[0], margin[1]);
+  }
+  Say("\n");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppJobPrintProblem(const AppJob *job)
+{
+  const SolData *data = job->field.data;
+  SolMethod      method;
+  PetscMPIInt    ranks;
+
+  PetscFunctionBegin;
+  SayInput(&job->field);
+  SayGrid(data);
+  PetscCall(SayFaces(job->projector, data->dim));
+  PetscCall(SolProjectorGetMethod(job->projector, &method));
+  PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
+  if (job->projects) Say("method      %s, on %d %s\n", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void SayProjection(const PetscReal s[], const char scheme[])
+{
+  Say("divergence  %.4e before, %.4e after (%s, max norm)\n", s[SOL_STAT_DIVERGENCE_BEFORE],
+      s[SOL_STAT_DIVERGENCE_AFTER], scheme);
+  Say("change      %.6g relative, %.5g at most; the fluid's kinetic energy is %.6g\n", s[SOL_STAT_CHANGE],
+      s[SOL_STAT_LARGEST_CHANGE], s[SOL_STAT_KINETIC_ENERGY]);
+  if (s[SOL_STAT_BODY_POINTS] > 0)
+    Say("bodies      %.0f points; velocity error %.5g\n", s[SOL_STAT_BODY_POINTS], s[SOL_STAT_BODY_ERROR]);
+  if (s[SOL_STAT_ITERATIONS] > 0)
+    Say("solver      %.0f iterations; residual %.2e\n", s[SOL_STAT_ITERATIONS], s[SOL_STAT_RESIDUAL]);
+  Say("time        %.3g s to set up, %.3g s to project\n", s[SOL_STAT_TIME_SETUP], s[SOL_STAT_TIME_APPLY]);
+}
+
+static void SayMeasurement(const AppJob *job, const char scheme[])
+{
+  Say("divergence  %.4e (%s, max norm) at ", job->statistic[SOL_STAT_DIVERGENCE_BEFORE], scheme);
+  for (PetscInt axis = 0; axis < job->field.data->dim; axis++) Say("%s%g", axis ? ", " : "(", job->divergence_at[axis]);
+  Say("); root mean square %.4e\n", job->divergence_rms);
+  if (job->statistic[SOL_STAT_BODY_POINTS] > 0) Say("bodies      %.0f points\n", job->statistic[SOL_STAT_BODY_POINTS]);
+}
+
+static void SayNotes(const SolProvenance *provenance)
+{
+  for (PetscInt i = 0; i < provenance->n_notes; i++) Say("note        %s\n", provenance->notes[i]);
+}
+
+/* Two warnings are of one kind if they agree up to their first figure. */
+static void SayWarnings(const AppWarnings *warnings, const AppWarnings *known)
+{
+  for (PetscInt i = 0; i < warnings->n; i++) {
+    const char *text   = warnings->text[i];
+    const char *words  = text + strspn(text, "0123456789");
+    int         repeat = 0;
+
+    for (PetscInt j = 0; known && j < known->n; j++)
+      repeat |= !strncmp(words, known->text[j] + strspn(known->text[j], "0123456789"), strcspn(words, "0123456789"));
+    if (!repeat) Say("warning     %s\n", text);
+  }
+}
+
+PetscErrorCode AppJobPrintResult(const AppJob *job)
+{
+  SolScheme scheme;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetScheme(job->projector, &scheme));
+  if (job->projects) SayProjection(job->statistic, SolSchemes[scheme]);
+  else SayMeasurement(job, SolSchemes[scheme]);
+  if (job->output[0]) Say("output      %s\n", job->output);
+  else if (job->projects) Say("output      none: -output FILE saves the field\n");
+  SayNotes(&job->field.data->provenance);
+  SayWarnings(&job->field.warnings, NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, const AppWarnings *last)
+{
+  const SolProvenance *file = &job->field.data->provenance;
+  SolScheme            scheme;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetScheme(job->projector, &scheme));
+  if (!last) SayNotes(file);
+  Say("[%" PetscInt_FMT "/%" PetscInt_FMT "] %s", i + 1, n, job->field.path);
+  if (file->frames > 1) Say(" frame %" PetscInt_FMT, job->field.frame);
+  if (job->output[0]) Say(" -> %s", job->output);
+  Say(": %s divergence %.4e", SolSchemes[scheme], job->statistic[SOL_STAT_DIVERGENCE_BEFORE]);
+  if (job->projects)
+    Say(" to %.4e, change %.4g", job->statistic[SOL_STAT_DIVERGENCE_AFTER], job->statistic[SOL_STAT_CHANGE]);
+  if (file->gaps) Say(", %" PetscInt_FMT " gaps", file->gaps);
+  Say("\n");
+  SayWarnings(&job->field.warnings, last);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

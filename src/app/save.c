@@ -1,0 +1,167 @@
+/* Gathers what an output file holds besides the field, and writes it. */
+#include <strings.h>
+
+#include "app/job.h"
+
+static int IsHdf5(const char path[])
+{
+  const char *dot = strrchr(path, '.');
+
+  return dot && (!strcasecmp(dot, ".h5") || !strcasecmp(dot, ".hdf5"));
+}
+
+static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
+{
+  return (SolWriteOptions){.divergence    = output->divergence ? job->divergence : NULL,
+                           .vorticity     = job->vorticity,
+                           .extended      = job->extended,
+                           .petibm_source = job->faces ? NULL : job->field.template};
+}
+
+PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
+{
+  const SolData *data = job->field.data;
+
+  PetscFunctionBegin;
+  if (!output->path) PetscFunctionReturn(PETSC_SUCCESS);
+  if (output->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
+  if (output->vorticity) PetscCall(SolDataCreatePointVec(data, data->dim == 2 ? 1 : 3, &job->vorticity));
+  if (data->location == SOL_LOCATION_INNER_FACES && !IsHdf5(job->output))
+    PetscCall(AppGridReshape(data, (AppShape){0}, &job->faces));
+
+  SolWriteOptions contents = Contents(job, output);
+  if (output->extended) contents.extended = data; /* its size is not known before the set-up */
+  PetscCall(SolDataCheckWritable(job->faces ? job->faces : data, job->output, &contents));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The margin continues the first and the last step of an axis. */
+static void ExtendAxis(const SolData *data, PetscInt axis, PetscInt below, SolData *extended)
+{
+  const PetscReal *x    = data->x[axis];
+  const PetscInt   last = SolDataAxisLength(data, axis) - 1;
+
+  for (PetscInt i = -below; i < SolDataAxisLength(extended, axis) - below; i++) {
+    const PetscInt  nearest = PetscClipInterval(i, 0, last);
+    const PetscReal step    = i < 0 ? x[1] - x[0] : x[last] - x[last - 1];
+
+    extended->x[axis][below + i] = x[nearest] + (PetscReal)(i - nearest) * step;
+  }
+}
+
+static PetscErrorCode FetchExtended(AppJob *job)
+{
+  const SolData *data      = job->field.data;
+  PetscInt       margin[6] = {0}, added = 0;
+  PetscInt64     n[3];
+
+  PetscFunctionBegin;
+  for (int face = 0; face < 2 * data->dim; face++) {
+    PetscCall(SolProjectorGetMarginCells(job->projector, (SolFace)face, &margin[face]));
+    added += margin[face];
+  }
+  if (!added) {
+    AppWarn(&job->field.warnings, "there is no margin, so -output_extended adds nothing");
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  for (PetscInt axis = 0; axis < 3; axis++) n[axis] = data->n[axis] + margin[2 * axis] + margin[2 * axis + 1];
+  PetscCall(SolDataCreate(data->comm, data->dim,
+                          data->location == SOL_LOCATION_NODES ? data->location : SOL_LOCATION_FACES, n, NULL,
+                          &job->extended));
+  for (PetscInt axis = 0; axis < data->dim; axis++) ExtendAxis(data, axis, margin[2 * axis], job->extended);
+  PetscCall(SolProjectorGetExtended(job->projector, job->extended->block, job->extended->velocity));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The output has a mask only if the run has bodies or a mask. */
+static PetscErrorCode FetchMask(AppJob *job)
+{
+  SolData *data = job->field.data;
+  Vec      mask;
+
+  PetscFunctionBegin;
+  if (!data->mask && job->statistic[SOL_STAT_BODY_POINTS] == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolDataCreatePointVec(data, 1, &mask));
+  PetscCall(SolProjectorGetMask(job->projector, mask));
+  PetscCall(VecDestroy(&data->mask));
+  data->mask = mask;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Copies the projector's values into this rank's part of one boundary face. */
+static PetscErrorCode FetchFace(SolProjector projector, SolFace face, SolData *data)
+{
+  const PetscInt  c = face / 2, a = c == 0 ? 1 : 0, b = c == 2 ? 1 : 2;
+  const SolBlock *block     = &data->block[c];
+  const PetscInt  stride[3] = {1, block->count[0], block->count[0] * block->count[1]};
+  const PetscInt  layer     = (face % 2 ? data->n[c] : 0) - block->start[c];
+  const int       held      = layer >= 0 && layer < block->count[c];
+  PetscScalar    *values, *velocity;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(data->n[a] * data->n[b], &values));
+  PetscCall(SolProjectorGetFaceValues(projector, face, values));
+  PetscCall(VecGetArray(data->velocity, &velocity));
+  for (PetscInt j = 0; held && j < block->count[b]; j++)
+    for (PetscInt i = 0; i < block->count[a]; i++)
+      velocity[block->offset + layer * stride[c] + i * stride[a] + j * stride[b]] =
+          values[block->start[a] + i + data->n[a] * (block->start[b] + j)];
+  PetscCall(VecRestoreArray(data->velocity, &velocity));
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Interpolation copies the inner faces exactly, and extrapolates to the others until the projector has them. */
+static PetscErrorCode CompleteFaces(AppJob *job)
+{
+  const SolData *data = job->field.data;
+
+  PetscFunctionBegin;
+  PetscCall(AppRegrid(data, job->faces));
+  for (int face = 0; job->projects && face < 2 * data->dim; face++)
+    if (!data->wraps[face / 2]) PetscCall(FetchFace(job->projector, (SolFace)face, job->faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The options in the form of an options file's line, with this field's own input and output. Freed by free(). */
+static PetscErrorCode Recipe(const AppJob *job, const AppArguments *options, char **text)
+{
+  size_t size;
+  FILE  *stream = open_memstream(text, &size);
+
+  PetscFunctionBegin;
+  PetscCheck(stream, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  for (size_t i = 0; i < options->n; i++) {
+    const char *name = options->item[i].name, *value = options->item[i].value;
+
+    if (!strcmp(name, "-input")) value = job->field.path;
+    if (!strcmp(name, "-output")) value = job->output;
+    (void)fprintf(stream, "%s%s", i ? " " : "", name);
+    if (value) (void)fprintf(stream, strpbrk(value, " \t#") ? " \"%s\"" : " %s", value);
+  }
+  if (job->field.data->provenance.frames > 1 && !AppArgumentsFind(options, "-frame"))
+    (void)fprintf(stream, " -frame %" PetscInt_FMT, job->field.frame);
+  PetscCheck(fclose(stream) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArguments *options)
+{
+  const double start  = MPI_Wtime();
+  char        *recipe = NULL;
+
+  PetscFunctionBegin;
+  if (!output->path) PetscFunctionReturn(PETSC_SUCCESS);
+  if (job->vorticity) PetscCall(SolProjectorCurl(job->projector, job->field.data->velocity, job->vorticity));
+  if (output->extended) PetscCall(FetchExtended(job));
+  PetscCall(FetchMask(job));
+  if (job->faces) PetscCall(CompleteFaces(job));
+  PetscCall(Recipe(job, options, &recipe));
+
+  SolWriteOptions contents  = Contents(job, output);
+  contents.options          = recipe;
+  const PetscErrorCode code = SolDataWrite(job->faces ? job->faces : job->field.data, job->output, &contents);
+  free(recipe);
+  job->time_write = MPI_Wtime() - start;
+  PetscFunctionReturn(code);
+}

@@ -1,0 +1,53 @@
+/* The command's own options. The projector reads the rest. */
+#ifndef APP_SETTINGS_H
+#define APP_SETTINGS_H
+
+#include "io/io.h"
+
+typedef enum { APP_GAPS_DEFAULT, APP_GAPS_FILL, APP_GAPS_SOLID, APP_GAPS_ERROR } AppGaps;
+typedef enum { APP_REST, APP_UNIFORM, APP_CHANDRASEKHAR_REID, APP_TAYLOR_GREEN, APP_RANDOM } AppFlowKind;
+
+/* In the form of SolMethods; a layout is a SolLocation. */
+extern const char *const AppGapNames[], *const AppFlowNames[], *const AppLayoutNames[];
+
+/* A grid as the user asks for it. Zero means "not said". */
+typedef struct {
+  PetscInt    dim;
+  PetscInt64  n[3];
+  SolLocation location;
+} AppShape;
+
+typedef struct {
+  AppFlowKind kind;
+  PetscReal   velocity[3];
+  PetscInt64  seed;
+  AppShape    shape;
+  PetscInt    n_domain;
+  PetscReal   domain[6];
+  PetscBool   closed; /* a periodic axis has a node at both ends of the domain */
+} AppFlow;
+
+typedef struct {
+  const char    *input; /* NULL for a built-in flow */
+  SolReadOptions read;
+  PetscBool      one_frame;
+  AppGaps        gaps;
+  AppFlow        flow;
+  AppShape       regrid;
+  const char    *regrid_to;
+} AppSource;
+
+typedef struct {
+  const char *path, *summary;
+  PetscBool   vorticity, divergence, extended;
+} AppOutput;
+
+/* An option is read only where it matters, so that the others show up as unused. */
+PetscErrorCode AppSourceFromOptions(AppSource *source);
+PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output);
+/* *value is kept if the option is absent, and otherwise lives as long as the options database. */
+PetscErrorCode AppOptionsText(const char name[], const char **value);
+/* Which axes the -bc options make periodic. A grid needs this before there is a projector. */
+PetscErrorCode AppOptionsPeriodic(PetscInt dim, PetscBool periodic[3]);
+
+#endif
