@@ -12,7 +12,7 @@ PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, Pets
   for (PetscInt p = 0; p < n; p++) {
     const SolPoint point = {x[dim * p], x[dim * p + 1], dim == 3 ? x[dim * p + 2] : 0};
 
-    for (int a = 0; a < dim; a++)
+    for (int a = 0; a < 3; a++)
       PetscCheck(fabs(point[a]) <= LARGEST, comm, PETSC_ERR_USER_INPUT,
                  "%s: %c is %.9g at %s %" PetscInt_FMT ", and must be a number within %.9g of zero", name,
                  SolAxisName(a), point[a], dim == 3 ? "triangle" : "point", (dim == 3 ? p / 3 : p) + 1, LARGEST);

@@ -112,7 +112,7 @@ static PetscErrorCode ReadPoints(Outline *outline, Line line)
                outline->name, line.number);
     if (outline->n == 1) outline->first_apart = (PetscBool)(line.number > last + 1);
     if (outline->n == 2 && line.number > last + 1) outline->first_apart = PETSC_FALSE;
-    PetscCall(PetscArraycpy(outline->point[outline->n++], line.value, 3));
+    memcpy(outline->point[outline->n++], line.value, sizeof(SolPoint));
     last = line.number;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -200,7 +200,7 @@ static PetscErrorCode Parse(Outline *outline, const char text[], PetscBool count
   Line        line  = ReadLine(text, 1, outline->decimal);
 
   PetscFunctionBegin;
-  for (; !IsPoint(&line); line = NextLine(&line, outline->decimal))
+  for (; line.text && !IsPoint(&line); line = NextLine(&line, outline->decimal))
     if (line.columns) outline->title = line;
   PetscCall(ReadPoints(outline, line));
   PetscCall(ChooseColumns(outline));

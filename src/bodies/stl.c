@@ -139,7 +139,7 @@ PetscErrorCode SolParseTextStl(const char name[], const char text[], SolShapeFil
 
     if (Accept(&scanner, "outer") && Accept(&scanner, "loop")) {
       PetscCall(ReadLoop(&scanner, xyz));
-      PetscCall(PetscArraycpy(&file->x[9 * file->n++], xyz, 9));
+      memcpy(&file->x[9 * file->n++], xyz, sizeof(xyz));
       whole = PETSC_TRUE;
     } else if (Accept(&scanner, "facet")) {
       if (Accept(&scanner, "normal")) whole = PETSC_FALSE;

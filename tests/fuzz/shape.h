@@ -1,0 +1,46 @@
+/* What the stl and outline targets share: parse, then mark a small lattice around the body. */
+#ifndef SOL_FUZZ_SHAPE_H
+#define SOL_FUZZ_SHAPE_H
+
+#include "bodies/body.h"
+#include "bodies/files.h"
+#include "fuzz.h"
+
+/* The body's bounds fall on lattice lines, unless it is turned. `choice` picks that, the dimension and a period. */
+static inline void MarkAround(SolBody body, size_t choice)
+{
+  static const PetscReal x[]    = {-0.25, 0, 0.25, 0.4, 0.5, 0.75, 1, 1.25};
+  const SolBounds       *bounds = body->shape == SOL_SHAPE_SURFACE ? &body->surface.bounds : &body->outline.bounds;
+  const PetscReal        scale  = 1 / SolBoundsSize(bounds);
+  const PetscInt         dim    = choice & 1 ? 2 : 3;
+  const SolLattice lattice = {dim, {x, x, dim == 3 ? x : x + 1}, {0}, {8, 8, dim == 3 ? 8 : 1}, {choice & 2 ? 2 : 0}};
+  SolSpans         spans   = {0};
+
+  FuzzAssert(!SolBodySetScale(body, scale) && !SolBodySetRotation(body, choice & 4 ? 30 : 0, 0, 0, 1));
+  FuzzAssert(!SolBodySetCenter(body, -scale * bounds->low[0], -scale * bounds->low[1], -scale * bounds->low[2]));
+  FuzzAssert(!SolBodyCheck(body, dim));
+  (void)SolBodyMark(body, &lattice, &spans);
+  for (PetscInt s = 0; s < spans.n; s++) {
+    const SolSpan *span = &spans.span[s];
+
+    FuzzAssert(span->begin >= 0 && span->begin < span->end && span->end <= lattice.end[0]);
+    FuzzAssert(span->j >= 0 && span->j < lattice.end[1] && span->k >= 0 && span->k < lattice.end[2]);
+  }
+  FuzzAssert(!PetscFree(spans.span));
+}
+
+static inline PetscErrorCode FuzzShape(const char name[], SolBytes *bytes)
+{
+  const size_t   choice = bytes->size / 2;
+  SolShapeFile   file   = {0};
+  SolBody        body   = NULL;
+  PetscErrorCode error  = SolShapeFileParse(name, bytes, &file);
+
+  FuzzAssert(!SolBodyCreate(PETSC_COMM_SELF, &body));
+  if (!error) error = SolBodySetShapeFile(body, name, &file);
+  if (!error) MarkAround(body, choice);
+  FuzzAssert(!SolBodyDestroy(&body) && !PetscFree(file.x));
+  return error;
+}
+
+#endif
