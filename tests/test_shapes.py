@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from marking import everywhere, expected, mark, points, random_case
+from support import program
 
 INSIDE = {
     "box": lambda q: np.abs(q).max(-1) <= 1,
@@ -60,6 +61,11 @@ def test_endless_cylinders_along_periodic_axes(tmp_path):
     assert np.array_equal(short.mask, along_z.mask & (np.abs(z) <= 0.12))
 
 
+def test_a_slab_far_wider_than_the_period(tmp_path):
+    slab, = mark(tmp_path, [dict(CUBE, body_shape="box", body_radius=[1e3, 0.1, 0.7], body_center=[0.3, 0.5, 0.3])])
+    assert np.array_equal(slab.mask, np.abs(points(CUBE)[..., 1] - 0.5) < 0.11)
+
+
 def test_moving_translates_and_turns(tmp_path):
     box = dict(CUBE, body_shape="box", body_radius=[0.11, 0.22, 0.33])
     moved, placed = mark(tmp_path, [
@@ -89,7 +95,7 @@ REFUSED = [
     (dict(body_file=""), "-body_file needs the name of a file"),
     (dict(BALL, body_radius=[1, 2, 3]), "use -body_shape ellipsoid"),
     (dict(BALL, body_radius=-1), "-body_radius must be positive"),
-    (dict(BALL, body_radius=100), "more than 64 periods along x"),
+    (dict(BALL, body_radius=100), "more than 8 periods along x"),
     (dict(BALL, body_scale=0), "-body_scale must be positive"),
     (dict(BALL, body_center="1,nan"), "-body_center takes 2 to 3 numbers"),
     (dict(BALL, body_spin=[1, 2]), "-body_spin takes one number (about z) or three"),
@@ -105,3 +111,9 @@ def test_bad_descriptions_name_the_remedy(tmp_path, ranks):
     messages = mark(tmp_path, [{**CUBE, **options} for options, _ in REFUSED], ranks=ranks)
     for (_, wanted), message in zip(REFUSED, messages):
         assert wanted in message
+
+
+@everywhere
+def test_the_calls_of_the_library(how):
+    view = program("body_calls", **how)
+    assert view.startswith("SolBody (sol_body_): box, scale 2\n  radius: 1, 2, inf\n  center: 2, 2, 2\n")

@@ -3,7 +3,7 @@
 
 static const PetscReal ROUNDING = 1e-12; /* of a coordinate, relative to its size */
 static const PetscReal PARALLEL = 1e-9;  /* an endless axis with a smaller slope does not lean */
-enum { MOST_PERIODS = 64 };
+enum { MOST_PERIODS = 8 };
 
 PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end, PetscInt j, PetscInt k)
 {
@@ -66,21 +66,22 @@ static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds 
   return ROUNDING * size + body->scale * body->surface.precision;
 }
 
-/* An endless body that lies along an axis is its own image there. */
+/* Whether the body has the same section all along an axis of the lattice. */
 static PetscBool LiesAlong(SolBody body, PetscInt axis)
 {
-  const SolBounds own = OwnBounds(body);
+  const int prism = body->shape == SOL_SHAPE_CYLINDER || body->shape == SOL_SHAPE_OUTLINE;
 
   for (int b = 0; b < 3; b++) {
     const PetscReal lean = hypot(body->rotation[(axis + 1) % 3][b], body->rotation[(axis + 2) % 3][b]);
 
-    if (isinf(own.high[b]) && lean < PARALLEL) return PETSC_TRUE;
+    if (lean < PARALLEL && (body->shape == SOL_SHAPE_BOX || (prism && b == 2))) return PETSC_TRUE;
   }
   return PETSC_FALSE;
 }
 
 /* The images that may meet the lattice along an axis are `count` in a row, from the one `first` periods
-   away. A distance function without bounds is cut off one period from its centre. */
+   away. A distance function without bounds is cut off one period from its centre. Of a body that lies along
+   the axis, one period is enough. */
 static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds *reach, PetscReal *first,
                                  PetscInt *count)
 {
@@ -94,7 +95,7 @@ static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds
   *count = 1;
   if (period == 0) PetscFunctionReturn(PETSC_SUCCESS);
   if (isinf(*high) && body->shape == SOL_SHAPE_FUNCTION) *low = -(*high = period);
-  if (isinf(*high) && LiesAlong(body, axis)) PetscFunctionReturn(PETSC_SUCCESS);
+  else if (*high > period / 2 && LiesAlong(body, axis)) *low = -(*high = period / 2);
   PetscCheck(isfinite(*high), body->hdr.comm, PETSC_ERR_USER_INPUT,
              "The endless %s crosses the periodic %c faces at a slant: give its half-length in -%sradius",
              SolShapes[body->shape], SolAxisName(axis), SolBodyPrefix(body));
