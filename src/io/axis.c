@@ -89,11 +89,10 @@ PetscErrorCode SolAxisOrient(const char name[], PetscInt axis, PetscInt n, Petsc
   PetscFunctionBegin;
   *reversed = x[n - 1] < x[0] ? PETSC_TRUE : PETSC_FALSE;
   for (PetscInt i = 0; i < n; i++)
-    PetscCheck(isfinite(x[i] - x[0]) && (i == 0 || (*reversed ? x[i] < x[i - 1] : x[i] > x[i - 1])), PETSC_COMM_SELF,
-               PETSC_ERR_FILE_UNEXPECTED,
-               "%s: the %c coordinates must be finite and strictly increase or decrease, but entry %" PetscInt_FMT
-               " is %g",
-               name, SolAxisName(axis), i, x[i]);
+    SolFileCheck(isfinite(x[i] - x[0]) && (i == 0 || (*reversed ? x[i] < x[i - 1] : x[i] > x[i - 1])),
+                 "%s: the %c coordinates must be finite and strictly increase or decrease, but entry %" PetscInt_FMT
+                 " is %g",
+                 name, SolAxisName(axis), i, x[i]);
   if (!*reversed) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < n / 2; i++) {
     const PetscReal first = x[i];

@@ -79,8 +79,8 @@ static PetscErrorCode CreateUnsetVec(MPI_Comm comm, PetscInt block_size, PetscIn
 PetscErrorCode SolDataCreateUnset(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
                                   const PetscBool wraps[3], SolData **created)
 {
-  SolData  data = {.comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .time = NAN}};
-  PetscInt length;
+  SolData  data   = {.comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .time = NAN}};
+  PetscInt length = 0;
 
   PetscFunctionBegin;
   *created = NULL;

@@ -6,10 +6,15 @@
 
 enum { SOL_NOTE_LENGTH = 256, SOL_MAX_NOTES = 16, SOL_MIN_POINTS = 4 };
 
+/* A fault in a file, found by one rank; see SolTogether(). */
+#define SolFileCheck(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, __VA_ARGS__)
+
 /* What a reader understood, for the summary. Plain bytes, so that it can be broadcast. */
 typedef struct {
   char      format[64], fields[SOL_NOTE_LENGTH], axis_order[8];
   char      length_unit[32], velocity_unit[32]; /* empty if the file does not say */
+  char      plane[4];                           /* the file's names for x and y, if it holds an x-z or y-z plane */
+  PetscBool placed[3];                          /* the file gives coordinates along this axis */
   PetscBool table;                              /* rows placed by their coordinates, not an array */
   PetscInt  gaps;
   PetscInt  frames; /* the length of the file's time axis; 1 without one */

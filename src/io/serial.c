@@ -1,7 +1,30 @@
 /* Moves a whole field between rank 0 and the slabs. */
 #include "io/serial.h"
 
+enum { SMALL_BYTES = 16 << 20 }; /* not worth asking the kernel about */
+
 typedef enum { SCATTER, GATHER } Direction;
+
+PetscErrorCode SolSerialCheckMemory(double bytes)
+{
+  PetscFunctionBegin;
+  if (bytes > SMALL_BYTES) PetscCall(SolCheckMemory(PETSC_COMM_SELF, bytes, "Reading on one rank"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolSerialAllocate(const SolLayout *layout, SolSerial *serial)
+{
+  PetscFunctionBegin;
+  serial->dim        = layout->dim;
+  serial->components = layout->components;
+  for (PetscInt axis = 0; axis < 3; axis++) serial->n[axis] = (PetscInt)layout->n[axis];
+  const size_t values = (size_t)SolVolume(serial->n) * serial->components;
+
+  PetscCall(SolSerialCheckMemory((double)values * sizeof(PetscScalar)));
+  PetscCall(PetscMalloc1(values, &serial->velocity));
+  SolAdviseLarge(serial->velocity, values * sizeof(PetscScalar));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode SolSerialReset(SolSerial *serial)
 {
@@ -82,6 +105,7 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData 
   data->provenance = root.provenance;
   if (root.provenance.frames == 0) data->provenance.frames = 1, data->provenance.time = NAN; /* never set */
   for (PetscInt axis = 0; axis < root.dim; axis++) {
+    data->provenance.placed[axis] = root.x[axis] ? PETSC_TRUE : PETSC_FALSE;
     if (!root.x[axis]) continue;
     if (rank == 0) PetscCall(PetscArraycpy(data->x[axis], serial->x[axis], root.n[axis]));
     PetscCallMPI(MPI_Bcast(data->x[axis], (int)root.n[axis], MPIU_REAL, 0, comm));

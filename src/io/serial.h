@@ -3,7 +3,11 @@
 #define SOL_SERIAL_H
 
 #include "base/text.h"
-#include "io/io.h"
+#include "io/layout.h"
+
+/* The largest table; the largest NumPy or VTK file, or array unpacked from one. */
+#define SOL_MAX_TABLE_BYTES ((size_t)2 << 30)
+#define SOL_MAX_ARRAY_BYTES ((size_t)16 << 30)
 
 /* A whole field on nodes, x fastest. Starts zeroed; its arrays come from PetscMalloc1(). */
 typedef struct {
@@ -16,11 +20,22 @@ typedef struct {
   SolProvenance provenance;
 } SolSerial;
 
+/* Fails if this rank cannot have so much more memory. */
+PetscErrorCode SolSerialCheckMemory(double bytes);
+/* Takes the sizes of a resolved layout, and allocates the velocity if memory allows. */
+PetscErrorCode SolSerialAllocate(const SolLayout *layout, SolSerial *serial);
 PetscErrorCode SolSerialReset(SolSerial *serial);
 
 /* Parsers take a file's bytes, which they may change, and its name for messages. After an error the
    caller still resets `serial`, and nothing else is left allocated. */
 PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
+PetscErrorCode SolNumpyParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
+PetscErrorCode SolVtkXmlParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
+PetscErrorCode SolVtkLegacyParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
+
+/* Writers leave write errors in `file`; see SolReplaceWrite(). */
+PetscErrorCode SolVtkImageWrite(FILE *file, const SolSerial *serial);
+PetscErrorCode SolVtkRectilinearWrite(FILE *file, const SolSerial *serial);
 PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
 
 /* Collective: rank 0's field to slabs, and back. The mask is copied as it is; `options` may be NULL. */

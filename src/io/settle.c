@@ -1,0 +1,188 @@
+/* The same treatment of coordinates, masks and invalid vectors for every format. */
+#include "io/settle.h"
+#include "io/axis.h"
+
+static const PetscReal UNREMARKABLE = 1e-9; /* a move, in steps, that is not worth a note */
+
+/* Three values for a plane are those of the file's x, y and z. */
+static PetscReal ValueFor(const SolData *data, PetscInt n, const PetscReal values[], PetscInt axis)
+{
+  const char letter = data->provenance.plane[axis];
+
+  return values[n == 1 ? 0 : n == 3 && letter ? letter - 'x' : axis];
+}
+
+static PetscErrorCode SettleAxis(SolData *data, const SolReadOptions *options, PetscInt axis)
+{
+  SolProvenance  *provenance = &data->provenance;
+  PetscReal      *x          = data->x[axis];
+  const PetscInt  n          = SolDataAxisLength(data, axis);
+  const PetscReal first      = x[0],
+                  origin     = options->n_origin ? ValueFor(data, options->n_origin, options->origin, axis) : first;
+  const PetscReal step       = options->n_spacing ? ValueFor(data, options->n_spacing, options->spacing, axis) : 0;
+  const PetscReal moved      = options->n_spacing ? 0 : SolAxisSnap(n, x);
+
+  PetscFunctionBegin;
+  if (moved > UNREMARKABLE)
+    SolProvenanceNote(provenance, "%c is uniform but for rounding (%.1e of a step), and is made exactly so",
+                      SolAxisName(axis), moved);
+  if (options->n_spacing && provenance->placed[axis])
+    SolProvenanceNote(provenance, "-spacing replaces the file's coordinates");
+  if (!options->n_spacing && !provenance->placed[axis])
+    SolProvenanceNote(provenance, "assumed unit spacing, since the file gives no coordinates%s; -spacing sets it",
+                      provenance->placed[0] || provenance->placed[1] || provenance->placed[2] ? " for some axes" : "");
+  for (PetscInt i = 0; i < n && (options->n_spacing || origin != first); i++) {
+    x[i] = origin + (options->n_spacing ? step * (PetscReal)i : x[i] - first);
+    PetscCheck(isfinite(x[i]) && (i == 0 || x[i] > x[i - 1]), data->comm, PETSC_ERR_USER_INPUT,
+               "The %c coordinates do not increase: -spacing must be positive, and not lost in the rounding of -origin",
+               SolAxisName(axis));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolDataSettleAxes(SolData *data, const char path[], const SolReadOptions *options)
+{
+  PetscFunctionBegin;
+  PetscCheck(data->dim == 2 || (options->n_spacing != 2 && options->n_origin != 2), data->comm, PETSC_ERR_USER_INPUT,
+             "%s is 3D, so -spacing and -origin take one number or three", path);
+  for (PetscInt axis = 0; axis < data->dim; axis++) PetscCall(SettleAxis(data, options, axis));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SettleMask(SolData *data, const char path[], const SolReadOptions *options)
+{
+  PetscScalar *mask;
+
+  PetscFunctionBegin;
+  PetscCheck(data->mask || !(options->has_threshold || options->mask_invert), data->comm, PETSC_ERR_USER_INPUT,
+             "-mask_threshold and -mask_invert need a mask: name one in %s with -mask", path);
+  if (!data->mask) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetArray(data->mask, &mask));
+  for (PetscInt i = 0; i < SolVolume(data->points.count); i++) {
+    const int marked = options->has_threshold ? mask[i] >= options->mask_threshold : fabs(mask[i]) > 0;
+
+    mask[i] = marked != (options->mask_invert != PETSC_FALSE);
+  }
+  PetscCall(VecRestoreArray(data->mask, &mask));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Zero times a finite number is zero, and NaN otherwise. */
+SOL_KERNEL static int AreFinite(PetscInt n, const PetscScalar values[])
+{
+  PetscScalar sum = 0;
+
+#pragma omp simd reduction(+ : sum)
+  for (PetscInt i = 0; i < n; i++) sum += 0 * values[i];
+  return sum == 0;
+}
+
+/* Clears *finite if this rank has a value that is not. */
+static PetscErrorCode ScanFinite(Vec vec, int *finite)
+{
+  const PetscScalar *values;
+  PetscInt           n;
+
+  PetscFunctionBegin;
+  if (!vec) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetLocalSize(vec, &n));
+  PetscCall(VecGetArrayRead(vec, &values));
+  if (!AreFinite(n, values)) *finite = 0;
+  PetscCall(VecRestoreArrayRead(vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MarkGaps(SolData *data)
+{
+  PetscScalar *velocity, *gaps, *carried = NULL;
+  PetscInt     count = 0;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
+  PetscCall(VecGetArray(data->velocity, &velocity));
+  PetscCall(VecGetArray(data->gaps, &gaps));
+  if (data->carried) PetscCall(VecGetArray(data->carried, &carried));
+  for (PetscInt i = 0; i < SolVolume(data->points.count); i++) {
+    PetscScalar *u = velocity + i * data->dim;
+
+    if (isfinite(u[0]) && isfinite(u[1]) && isfinite(u[data->dim - 1]) && (!carried || isfinite(carried[i]))) continue;
+    for (PetscInt c = 0; c < data->dim; c++) u[c] = NAN;
+    if (carried) carried[i] = NAN;
+    gaps[i] = 1;
+    count++;
+  }
+  if (data->carried) PetscCall(VecRestoreArray(data->carried, &carried));
+  PetscCall(VecRestoreArray(data->gaps, &gaps));
+  PetscCall(VecRestoreArray(data->velocity, &velocity));
+  PetscCallMPI(MPI_Allreduce(&count, &data->provenance.gaps, 1, MPIU_INT, MPI_SUM, data->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+enum { PLACE_LENGTH = 160 };
+
+/* Describes the first place where a component, or on nodes the vector, is not finite; leaves "" if there is none. */
+static PetscErrorCode FindInvalid(const SolData *data, PetscInt component, char place[PLACE_LENGTH])
+{
+  const SolBlock    *block = &data->block[component];
+  const PetscInt     n     = SolVolume(block->count);
+  const PetscScalar *values;
+  PetscInt           i = 0;
+  PetscReal          x[3];
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(data->velocity, &values));
+  while (i < n && isfinite(values[block->offset + i * block->stride])) i++;
+  PetscCall(VecRestoreArrayRead(data->velocity, &values));
+  PetscInt first = i < n ? i + block->size[0] * (block->start[1] + block->size[1] * block->start[2]) : PETSC_MAX_INT;
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPIU_INT, MPI_MIN, data->comm));
+  place[0] = '\0';
+  if (first == PETSC_MAX_INT) PetscFunctionReturn(PETSC_SUCCESS);
+  const long long at[3] = {first % block->size[0], first / block->size[0] % block->size[1],
+                           first / block->size[0] / block->size[1]};
+
+  for (PetscInt axis = 0; axis < 3; axis++) x[axis] = SolDataPosition(data, component, axis, (PetscInt)at[axis]);
+  if (data->dim == 2)
+    (void)snprintf(place, PLACE_LENGTH, "(i, j) = (%lld, %lld), x = %g, y = %g", at[0], at[1], x[0], x[1]);
+  else
+    (void)snprintf(place, PLACE_LENGTH, "(i, j, k) = (%lld, %lld, %lld), x = %g, y = %g, z = %g", at[0], at[1], at[2],
+                   x[0], x[1], x[2]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[])
+{
+  const PetscInt gaps = data->provenance.gaps;
+  char           place[PLACE_LENGTH];
+
+  PetscFunctionBegin;
+  if (!gaps) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FindInvalid(data, 0, place));
+  SETERRQ(data->comm, PETSC_ERR_FILE_UNEXPECTED,
+          "%s has %" PetscInt_FMT
+          " invalid vector%s (NaN, Inf, rejected or missing), the first at %s: use -gaps fill or -gaps solid",
+          path, gaps, gaps == 1 ? "" : "s", place);
+}
+
+PetscErrorCode SolDataSettleValues(SolData *data, const char path[], const SolReadOptions *options)
+{
+  int  finite = 1;
+  char place[PLACE_LENGTH];
+
+  PetscFunctionBegin;
+  PetscCall(SettleMask(data, path, options));
+  if (data->carried)
+    SolProvenanceNote(&data->provenance, "one plane with three components: the third is carried through unchanged");
+  PetscCall(ScanFinite(data->velocity, &finite));
+  PetscCall(ScanFinite(data->carried, &finite));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &finite, 1, MPI_INT, MPI_MIN, data->comm));
+  data->provenance.gaps = 0;
+  if (finite) PetscFunctionReturn(PETSC_SUCCESS);
+  if (data->location == SOL_LOCATION_NODES) PetscCall(MarkGaps(data));
+  for (PetscInt c = 0; data->location != SOL_LOCATION_NODES && c < data->dim; c++) {
+    PetscCall(FindInvalid(data, c, place));
+    PetscCheck(!place[0], data->comm, PETSC_ERR_FILE_UNEXPECTED,
+               "%s: %c is NaN or Inf at %s, and a staggered field can have no gaps", path, (char)('u' + c), place);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,147 @@
+/* Reads fields and writes them again, many in one launch; see tests/conversion.py.
+
+     convert input=a.vti fields=U output=a.h5 input=b.csv gaps=fill output=b.npy ...
+
+   Each "input=" starts a job. A job prints one line of key=value pairs, joined by tabs: what the reader
+   understood, or the error that ended it. */
+#include <signal.h>
+#include <sys/resource.h>
+
+#include "io/io.h"
+
+typedef struct {
+  int    n;
+  char **words;
+} Job;
+
+static const char *Value(Job job, const char key[])
+{
+  for (int i = 0; i < job.n; i++)
+    if (strncmp(job.words[i], key, strlen(key)) == 0 && job.words[i][strlen(key)] == '=')
+      return job.words[i] + strlen(key) + 1;
+  return NULL;
+}
+
+static PetscInt Numbers(Job job, const char key[], PetscReal values[])
+{
+  PetscInt n = 0;
+
+  for (const char *at = Value(job, key); at && n < 3; at = strchr(at + 1, ','))
+    values[n++] = strtod(at + (*at == ','), NULL);
+  return n;
+}
+
+static PetscErrorCode Read(Job job, SolData **data)
+{
+  const char    *path = Value(job, "input"), *gaps = Value(job, "gaps");
+  PetscReal      frame[3] = {0}, threshold[3] = {0};
+  SolReadOptions options = {.fields      = Value(job, "fields"),
+                            .coordinates = Value(job, "coordinates"),
+                            .axis_order  = Value(job, "axis_order"),
+                            .grid        = Value(job, "grid"),
+                            .mask        = Value(job, "mask"),
+                            .mask_invert = (PetscBool)(Value(job, "mask_invert") != NULL)};
+
+  PetscFunctionBegin;
+  options.n_spacing      = Numbers(job, "spacing", options.spacing);
+  options.n_origin       = Numbers(job, "origin", options.origin);
+  options.frame          = Numbers(job, "frame", frame) ? (PetscInt)frame[0] : 0;
+  options.has_threshold  = (PetscBool)Numbers(job, "mask_threshold", threshold);
+  options.mask_threshold = threshold[0];
+  if (Value(job, "grid_only")) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, path, data));
+  else PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, data));
+  if (gaps && strcmp(gaps, "fill") == 0) PetscCall(SolDataFillGaps(*data));
+  if (gaps && strcmp(gaps, "error") == 0) PetscCall(SolDataRefuseGaps(*data, path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A point vector whose entries count up in the order of the file. */
+static PetscErrorCode CreateCount(const SolData *data, PetscInt dof, Vec *vec)
+{
+  PetscInt     first, end;
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataCreatePointVec(data, dof, vec));
+  PetscCall(VecGetOwnershipRange(*vec, &first, &end));
+  PetscCall(VecGetArray(*vec, &values));
+  for (PetscInt i = first; i < end; i++) values[i - first] = (PetscScalar)i;
+  PetscCall(VecRestoreArray(*vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* "file_limit" lowers the largest file that the process may write, which acts like a full disk. */
+static PetscErrorCode Write(Job job, const SolData *data)
+{
+  SolWriteOptions options = {.options       = Value(job, "options"),
+                             .petibm_source = Value(job, "source"),
+                             .extended      = Value(job, "extended") ? data : NULL};
+  PetscReal       bytes[3];
+  struct rlimit   limit;
+
+  PetscFunctionBegin;
+  if (Value(job, "divergence")) PetscCall(CreateCount(data, 1, &options.divergence));
+  if (Value(job, "vorticity")) PetscCall(CreateCount(data, data->dim == 3 ? 3 : 1, &options.vorticity));
+  (void)getrlimit(RLIMIT_FSIZE, &limit);
+  if (Numbers(job, "file_limit", bytes))
+    (void)setrlimit(RLIMIT_FSIZE, &(struct rlimit){(rlim_t)bytes[0], limit.rlim_max});
+  PetscErrorCode code = SolDataCheckWritable(data, Value(job, "output"), &options);
+
+  if (!code) code = SolDataWrite(data, Value(job, "output"), &options);
+  (void)setrlimit(RLIMIT_FSIZE, &limit);
+  PetscCall(VecDestroy(&options.divergence));
+  PetscCall(VecDestroy(&options.vorticity));
+  PetscFunctionReturn(code);
+}
+
+static void Print(const SolData *data)
+{
+  static const char *const locations[] = {"", "nodes", "faces", "inner_faces"};
+  const SolProvenance     *file        = &data->provenance;
+
+  (void)printf("format=%s\tfields=%s\taxis_order=%s\tlength_unit=%s\tvelocity_unit=%s\t", file->format, file->fields,
+               file->axis_order, file->length_unit, file->velocity_unit);
+  (void)printf("table=%d\tgaps=%d\tframes=%d\ttime=%.17g\t", (int)file->table, (int)file->gaps, (int)file->frames,
+               file->time);
+  (void)printf("location=%s\twraps=%d%d%d\tnotes=", locations[data->location], (int)data->wraps[0], (int)data->wraps[1],
+               (int)data->wraps[2]);
+  for (PetscInt i = 0; i < file->n_notes; i++) (void)printf("%s%s", i ? " | " : "", file->notes[i]);
+  (void)printf("\n");
+}
+
+static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                                 PetscErrorType type, const char *message, void *rank)
+{
+  if (type == PETSC_ERROR_INITIAL && *(PetscMPIInt *)rank == 0) (void)printf("code=%d\terror=%s\n", (int)code, message);
+  return code;
+}
+
+static PetscErrorCode Run(Job job)
+{
+  SolData    *data = NULL;
+  PetscMPIInt rank;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCall(PetscPushErrorHandler(PrintError, &rank));
+  PetscErrorCode code = Read(job, &data);
+
+  if (!code && Value(job, "output")) code = Write(job, data);
+  PetscCall(PetscPopErrorHandler());
+  if (!code && rank == 0) Print(data);
+  (void)fflush(stdout);
+  PetscCall(SolDataDestroy(&data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int main(int argc, char **argv)
+{
+  PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
+  (void)signal(SIGXFSZ, SIG_IGN);
+  for (int first = 1, end = 2; first < argc; first = end++) {
+    while (end < argc && strncmp(argv[end], "input=", strlen("input=")) != 0) end++;
+    PetscCall(Run((Job){end - first, argv + first}));
+  }
+  PetscCall(PetscFinalize());
+  return 0;
+}
