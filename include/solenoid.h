@@ -101,7 +101,7 @@ typedef enum {
   SOL_STAT_RESIDUAL,      /* true relative residual, the largest of the solves */
   SOL_STAT_UNKNOWNS,      /* summed over the solves */
   SOL_STAT_LOCKED_POINTS, /* exact: points whose whole stencil is fixed, left out of the solve */
-  SOL_STAT_NET_FLUX,      /* exact: the largest net flux that fixed values force into a closed region */
+  SOL_STAT_NET_FLUX,      /* exact: the net flux that fixed values force into closed regions */
   /* The rest need SolProjectorSetMeasure(). */
   SOL_STAT_DIVERGENCE_BEFORE,   /* over the input's points */
   SOL_STAT_DIVERGENCE_AFTER,    /* over the input's points */
@@ -111,7 +111,7 @@ typedef enum {
   SOL_STAT_LARGEST_CHANGE,      /* max |u - u*| */
   SOL_STAT_BODY_ERROR,          /* max |u - u*| in bodies and mask */
   SOL_STAT_BODY_SPEED,          /* max |u*| in bodies and mask */
-  SOL_STAT_BODY_POINTS,         /* points in bodies and mask */
+  SOL_STAT_BODY_POINTS,         /* points in bodies and mask; if staggered, faces per component */
   SOL_STAT_BODY_VOLUME,         /* their volume */
   SOL_STAT_KINETIC_ENERGY,      /* half the integral of |u|^2 outside bodies and mask */
   SOL_STAT_EDGE_FLOW            /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */

@@ -1,0 +1,79 @@
+/* How a box of values is spread over the ranks. The x axis is never cut, so every kernel works on whole,
+   contiguous rows, and a rank may own none. */
+#ifndef SOL_LAYOUT_H
+#define SOL_LAYOUT_H
+
+#include "base/base.h"
+
+/* A plain value, which owns no memory. Rank r has part r % parts[1] of y and r / parts[1] of z. */
+typedef struct {
+  MPI_Comm    comm;
+  PetscMPIInt rank;
+  PetscInt    dim, n[3];
+  PetscBool   periodic[3];
+  PetscInt    parts[3];
+  PetscInt    base[3], shift[3]; /* the cuts are an even split of `base`, less `shift` */
+  PetscInt    start[3], end[3];  /* this rank's box */
+} SolLayout;
+
+#define SolForRows(layout, j, k) \
+  for (PetscInt k = (layout)->start[2]; (k) < (layout)->end[2]; (k)++) \
+    for (PetscInt j = (layout)->start[1]; (j) < (layout)->end[1]; (j)++)
+
+static inline PetscInt SolLayoutRows(const SolLayout *layout)
+{
+  return (layout->end[1] - layout->start[1]) * (layout->end[2] - layout->start[2]);
+}
+
+/* The number of values on this rank. */
+static inline PetscInt SolLayoutSize(const SolLayout *layout)
+{
+  return layout->n[0] * SolLayoutRows(layout);
+}
+
+static inline int SolLayoutOwns(const SolLayout *layout, PetscInt j, PetscInt k)
+{
+  return j >= layout->start[1] && j < layout->end[1] && k >= layout->start[2] && k < layout->end[2];
+}
+
+/* Brings an index that is at most one period out back into its axis. False past a non-periodic end. */
+static inline int SolLayoutFold(const SolLayout *layout, PetscInt axis, PetscInt *i)
+{
+  if (layout->periodic[axis]) *i = SolWrap(*i, layout->n[axis]);
+  return *i >= 0 && *i < layout->n[axis];
+}
+
+/* Where an owned row starts among this rank's values. */
+static inline PetscInt SolLayoutOffset(const SolLayout *layout, PetscInt j, PetscInt k)
+{
+  return layout->n[0] * ((k - layout->start[2]) * (layout->end[1] - layout->start[1]) + j - layout->start[1]);
+}
+
+static inline void SolCopyStrided(PetscInt n, const PetscScalar *restrict from, PetscInt from_stride,
+                                  PetscScalar *restrict to, PetscInt to_stride)
+{
+  if (from_stride == 1 && to_stride == 1) memcpy(to, from, n * sizeof(*to));
+  else
+    for (PetscInt i = 0; i < n; i++) to[i * to_stride] = from[i * from_stride];
+}
+
+/* Slabs of the slowest axis, on at most `ranks` ranks. */
+PetscErrorCode SolLayoutCreateSlabs(MPI_Comm comm, PetscInt dim, const PetscInt n[3], const PetscBool periodic[3],
+                                    PetscInt ranks, SolLayout *layout);
+/* Cuts y as well if the slabs are thin. */
+void SolLayoutBalance(SolLayout *layout, PetscInt ranks);
+/* The layout of a box of size n whose entry i stays with entry i + shift of this one. */
+SolLayout SolLayoutResize(const SolLayout *layout, const PetscInt n[3], const PetscInt shift[3]);
+
+/* The first index of a part of an axis. */
+PetscInt SolLayoutCut(const SolLayout *layout, PetscInt axis, PetscInt part);
+/* The rank that owns a row, and the row's number there. */
+PetscSFNode SolLayoutOwner(const SolLayout *layout, PetscInt j, PetscInt k);
+/* The number of values on a rank. */
+PetscInt SolLayoutSizeOn(const SolLayout *layout, PetscInt rank);
+/* The index of a row's first value in a Vec with this layout. */
+PetscInt SolLayoutGlobalOffset(const SolLayout *layout, PetscInt j, PetscInt k);
+/* How many rows lie between an owned row and the nearest one that has a ghost beside it. */
+PetscInt SolLayoutDepth(const SolLayout *layout, PetscInt j, PetscInt k);
+
+#endif

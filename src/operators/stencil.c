@@ -1,0 +1,109 @@
+/* Two-point stencils along an axis: their coefficients, and their action on a row. */
+#include "operators/operators.h"
+
+/* A mean of two values, from location `from` to the other one. Nodes reach `reach` to each side, as far as
+   the axis goes. */
+static PetscErrorCode StencilCreate(const SolAxis *axis, PetscInt d, int from, PetscInt reach, SolStencil *stencil)
+{
+  const PetscInt n = axis->at[!from].n;
+
+  PetscFunctionBegin;
+  *stencil = (SolStencil){.axis = d, .n = n, .n_in = axis->at[from].n, .periodic = axis->periodic};
+  stencil->offset[0] = axis->staggered ? from - 1 : -reach;
+  stencil->offset[1] = axis->staggered ? from : reach;
+  PetscCall(PetscMalloc4(n, &stencil->index[0], n, &stencil->index[1], n, &stencil->weight, n, &stencil->sign));
+  for (PetscInt i = 0; i < n; i++) {
+    for (int s = 0; s < 2; s++) {
+      const PetscInt index = i + stencil->offset[s];
+
+      stencil->index[s][i] = axis->periodic || axis->staggered ? index : PetscClipInterval(index, 0, n - 1);
+    }
+    stencil->weight[i] = 0.5;
+    stencil->sign[i]   = 1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The difference over the distance: (u[i+1] - u[i-1]) / (x[i+1] - x[i-1]) on nodes, one-sided at the ends.
+   From cells to a boundary face, the value on the face counts as zero. */
+static PetscErrorCode DerivativeCreate(const SolAxis *axis, PetscInt d, int from, SolStencil *stencil)
+{
+  PetscFunctionBegin;
+  PetscCall(StencilCreate(axis, d, from, 1, stencil));
+  for (PetscInt i = 0; i < stencil->n; i++) {
+    stencil->weight[i] = (axis->staggered ? 1 : 0.5) / axis->at[!from].weight[i];
+    stencil->sign[i]   = -1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The derivative, except at end nodes, where the adjoint of a one-sided difference is a sum. */
+static PetscErrorCode GradientCreate(const SolAxis *axis, PetscInt d, SolStencil *stencil)
+{
+  PetscFunctionBegin;
+  PetscCall(DerivativeCreate(axis, d, SOL_POINTS, stencil));
+  if (!axis->staggered && !axis->periodic) {
+    stencil->sign[0] = stencil->sign[stencil->n - 1] = 1;
+    stencil->weight[stencil->n - 1] *= -1;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode StencilDestroy(SolStencil *stencil)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree4(stencil->index[0], stencil->index[1], stencil->weight, stencil->sign));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolOperatorsCreate(const SolGrid *grid, SolOperators *operators)
+{
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < grid->dim; d++) {
+    for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
+      PetscCall(DerivativeCreate(&grid->axis[d], d, from, &operators->derivative[d][from]));
+      PetscCall(StencilCreate(&grid->axis[d], d, from, 0, &operators->average[d][from]));
+    }
+    PetscCall(GradientCreate(&grid->axis[d], d, &operators->gradient[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolOperatorsDestroy(SolOperators *operators)
+{
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < 3; d++) {
+    for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
+      PetscCall(StencilDestroy(&operators->derivative[d][from]));
+      PetscCall(StencilDestroy(&operators->average[d][from]));
+    }
+    PetscCall(StencilDestroy(&operators->gradient[d]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+SOL_KERNEL void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                                 PetscInt n, PetscScalar out[restrict])
+{
+  const PetscReal *weight = stencil->weight, *sign = stencil->sign;
+
+  if (stencil->axis > 0) {
+    const PetscInt     at   = stencil->axis == 1 ? j : k;
+    const PetscScalar *low  = SolHaloRowAlong(in, stencil->axis, stencil->index[0][at], j, k);
+    const PetscScalar *high = SolHaloRowAlong(in, stencil->axis, stencil->index[1][at], j, k);
+
+    for (PetscInt i = 0; i < n; i++) out[i] += scale * weight[at] * (high[i] + sign[at] * low[i]);
+    return;
+  }
+
+  const PetscScalar *row    = SolHaloRow(in, j, k);
+  const PetscInt    *offset = stencil->offset;
+
+  for (PetscInt i = 1; i < n - 1; i++) out[i] += scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]);
+  for (PetscInt i = 0; i < n; i += n - 1) {
+    const PetscScalar low  = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[0][i]);
+    const PetscScalar high = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[1][i]);
+
+    out[i] += scale * weight[i] * (high + sign[i] * low);
+  }
+}

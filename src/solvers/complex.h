@@ -1,0 +1,40 @@
+/* Complex arithmetic that compilers vectorise, which C's own does not under IEEE rules. */
+#ifndef SOL_COMPLEX_H
+#define SOL_COMPLEX_H
+
+#include <fftw3.h>
+
+#include "base/base.h"
+
+/* Laid out as fftw_complex. */
+typedef struct {
+  PetscReal re, im;
+} SolComplex;
+
+static inline SolComplex SolComplexAdd(SolComplex a, SolComplex b)
+{
+  return (SolComplex){a.re + b.re, a.im + b.im};
+}
+
+static inline SolComplex SolComplexScale(PetscReal factor, SolComplex a)
+{
+  return (SolComplex){factor * a.re, factor * a.im};
+}
+
+static inline SolComplex SolComplexMultiply(SolComplex a, SolComplex b)
+{
+  return (SolComplex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static inline SolComplex SolComplexConjugate(SolComplex a)
+{
+  return (SolComplex){a.re, -a.im};
+}
+
+/* Measuring plans pays only on a large grid. */
+static inline unsigned SolPlanEffort(const PetscInt n[3])
+{
+  return SolVolume(n) >= 1 << 19 ? FFTW_MEASURE : FFTW_ESTIMATE;
+}
+
+#endif

@@ -1,0 +1,177 @@
+/* The distributed transforms, in three passes over memory: each plane is transformed while it is in cache;
+   each batch of pencils is transformed, multiplied and transformed back; each plane is transformed back. */
+#include "solvers/fourier.h"
+#include "solvers/pencils.h"
+
+struct SolFourierImpl {
+  const SolGrid *grid;
+  SolScheme      scheme;
+  SolMean        mean;
+  SolComplex    *symbol[3];
+  SolPencils     pencils;
+  PetscInt       plane_size, plane_modes; /* real values, and complex ones */
+  PetscScalar   *plane;                   /* one component of one plane */
+  PetscScalar   *batch[3], *spare;        /* [k][SOL_MODES] complex values */
+  fftw_plan      plane_forward, plane_backward, pencil_forward, pencil_backward;
+
+  /* Of the Apply under way */
+  SolFourierOperator op;
+  PetscInt           n_in, n_out;
+  int                finite;
+};
+
+static PetscErrorCode Plan(SolFourier f)
+{
+  const PetscInt *n = f->grid->points.n, dim = f->grid->dim;
+  const int       sizes[2] = {(int)n[dim - 2], (int)n[0]}, length = (int)n[dim - 1];
+  const unsigned  flags = SolPlanEffort(n) | FFTW_DESTROY_INPUT;
+  fftw_complex   *batch = (fftw_complex *)f->batch[0], *spare = (fftw_complex *)f->spare;
+
+  PetscFunctionBegin;
+  if (SolLayoutRows(&f->grid->points) > 0) {
+    fftw_complex *modes = (fftw_complex *)SolPencilsPlane(f->pencils, 0, 0);
+
+    f->plane_forward  = fftw_plan_dft_r2c((int)dim - 1, sizes, f->plane, modes, flags);
+    f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane, flags);
+    PetscCheck(f->plane_forward && f->plane_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a plane");
+  }
+  f->pencil_forward  = fftw_plan_many_dft(1, &length, SOL_MODES, spare, NULL, SOL_MODES, 1, batch, NULL, SOL_MODES, 1, FFTW_FORWARD, flags);
+  f->pencil_backward = fftw_plan_many_dft(1, &length, SOL_MODES, batch, NULL, SOL_MODES, 1, spare, NULL, SOL_MODES, 1, FFTW_BACKWARD, flags);
+  PetscCheck(f->pencil_forward && f->pencil_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a pencil");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean mean, SolFourier *fourier)
+{
+  const PetscInt *n = grid->points.n, dim = grid->dim, rows = dim == 3 ? n[1] : 1;
+  const size_t    batch = (size_t)2 * SOL_MODES * n[dim - 1];
+  SolFourier      f;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&f));
+  *fourier = f;
+  *f = (struct SolFourierImpl){.grid = grid, .scheme = scheme, .mean = mean, .plane_size = rows * n[0], .plane_modes = rows * (n[0] / 2 + 1)};
+  for (PetscInt d = 0; d < dim; d++) {
+    PetscCall(PetscMalloc1(n[d], &f->symbol[d]));
+    for (PetscInt m = 0; m < n[d]; m++) f->symbol[d][m] = SolSymbol(&grid->axis[d], scheme, m);
+    PetscCall(SolArrayCreate(batch, &f->batch[d]));
+  }
+  PetscCall(SolArrayCreate(batch, &f->spare));
+  PetscCall(SolArrayCreate(f->plane_size, &f->plane));
+  PetscCall(SolPencilsCreate(&grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES), 2 * SOL_MODES, dim, &f->pencils));
+  PetscCall(Plan(f));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolFourierDestroy(SolFourier *fourier)
+{
+  SolFourier f = *fourier;
+
+  PetscFunctionBegin;
+  if (!f) PetscFunctionReturn(PETSC_SUCCESS);
+  const fftw_plan plans[] = {f->plane_forward, f->plane_backward, f->pencil_forward, f->pencil_backward};
+  for (int p = 0; p < 4; p++)
+    if (plans[p]) fftw_destroy_plan(plans[p]);
+  for (PetscInt d = 0; d < 3; d++) {
+    PetscCall(PetscFree(f->symbol[d]));
+    PetscCall(SolArrayDestroy(&f->batch[d]));
+  }
+  PetscCall(SolArrayDestroy(&f->spare));
+  PetscCall(SolArrayDestroy(&f->plane));
+  PetscCall(SolPencilsDestroy(&f->pencils));
+  PetscCall(PetscFree(*fourier));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The spectral scheme drops every Nyquist plane. */
+static int IsDropped(SolFourier f, PetscInt axis, PetscInt m)
+{
+  return f->scheme == SOL_SCHEME_SPECTRAL && 2 * m == f->grid->points.n[axis];
+}
+
+/* The symbols of the axes within a plane, for its modes from `first` on. */
+static void DescribeColumns(SolFourier f, PetscInt first, SolModes *modes)
+{
+  const PetscInt width = f->grid->points.n[0] / 2 + 1;
+
+  *modes = (SolModes){.dim = f->grid->dim, .scale = 1 / (PetscReal)SolVolume(f->grid->points.n)};
+  for (PetscInt m = 0; m < PetscMin(SOL_MODES, f->plane_modes - first); m++) {
+    const PetscInt index[2] = {(first + m) % width, (first + m) / width};
+
+    modes->keep[m] = !IsDropped(f, 0, index[0]) && !IsDropped(f, 1, index[1]);
+    for (PetscInt d = 0; d < modes->dim - 1; d++) modes->d[d][m] = f->symbol[d][index[d]];
+  }
+}
+
+SOL_KERNEL static void Multiply(SolFourier f, PetscInt first)
+{
+  const PetscInt last = f->grid->dim - 1;
+  SolModes       modes;
+
+  DescribeColumns(f, first, &modes);
+  const PetscReal scale = modes.scale;
+  for (PetscInt k = 0; k < f->grid->points.n[last]; k++) {
+    SolComplex *u[3] = {NULL};
+
+    for (PetscInt c = 0; c <= last; c++) u[c] = (SolComplex *)f->batch[c] + k * SOL_MODES;
+    for (int m = 0; m < SOL_MODES; m++) modes.d[last][m] = f->symbol[last][k];
+    modes.scale = IsDropped(f, last, k) && f->op >= SOL_FOURIER_VELOCITY ? 0 : scale;
+    SolModesApply(&modes, f->op, u);
+  }
+}
+
+SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
+{
+  SolFourier     f = context;
+  const PetscInt n = f->grid->points.n[f->grid->dim - 1], width = 2 * SOL_MODES;
+  PetscReal      sums[3] = {0}; /* in the first column: of each component over the grid */
+
+  for (PetscInt c = 0; c < f->n_in; c++) {
+    for (PetscInt k = 0; k < n; k++) memcpy(f->spare + k * width, planes[c * n + k] + offset, width * sizeof(PetscScalar));
+    fftw_execute_dft(f->pencil_forward, (fftw_complex *)f->spare, (fftw_complex *)f->batch[c]);
+    sums[c] = f->batch[c][0];
+  }
+  Multiply(f, column / 2);
+  if (column == 0) f->finite = isfinite(sums[0] + sums[1] + sums[2]);
+  for (PetscInt c = 0; c < f->n_out; c++) {
+    if (column == 0 && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP) f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
+    fftw_execute_dft(f->pencil_backward, (fftw_complex *)f->batch[c], (fftw_complex *)f->spare);
+    for (PetscInt k = 0; k < n; k++) memcpy(planes[c * n + k] + offset, f->spare + k * width, width * sizeof(PetscScalar));
+  }
+}
+
+static void WithinPlanes(SolFourier f, const SolField *field, int sign)
+{
+  for (PetscInt k = 0; k < SolLayoutSize(&f->grid->points) / f->plane_size; k++)
+    for (PetscInt c = field->begin; c < field->end; c++) {
+      const SolComponent *u      = &field->component[c];
+      PetscScalar        *values = u->data + (size_t)k * f->plane_size * u->stride;
+      fftw_complex       *modes  = (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k);
+
+      if (sign == FFTW_FORWARD) {
+        SolCopyStrided(f->plane_size, values, u->stride, f->plane, 1);
+        fftw_execute_dft_r2c(f->plane_forward, f->plane, modes);
+      } else {
+        fftw_execute_dft_c2r(f->plane_backward, modes, f->plane);
+        SolCopyStrided(f->plane_size, f->plane, 1, values, u->stride);
+      }
+    }
+}
+
+PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolField *in, SolField *out)
+{
+  const MPI_Comm comm = f->grid->points.comm;
+
+  PetscFunctionBegin;
+  f->op    = op;
+  f->n_in  = in->end - in->begin;
+  f->n_out = out->end - out->begin;
+  WithinPlanes(f, in, FFTW_FORWARD);
+  PetscCall(SolPencilsApply(f->pencils, f->n_in, f->n_out, AlongPencils, f));
+  /* Any NaN reaches the mean, which rank 0 holds: the input is checked without a pass of its own. */
+  PetscCallMPI(MPI_Bcast(&f->finite, 1, MPI_INT, 0, comm));
+  if (!f->finite) PetscCall(SolFieldCheckFinite(in));
+  PetscCheck(f->finite, comm, PETSC_ERR_USER_INPUT, "The input is so large that its sum overflows: rescale it");
+  WithinPlanes(f, out, FFTW_BACKWARD);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,110 @@
+/* The 5- or 7-point Poisson systems, scaled by each value's volume so that they are symmetric. */
+#include "solvers/poisson.h"
+
+#define DEFAULT_RTOL 1e-10
+
+static PetscErrorCode CreateLaplacian(const SolGrid *grid, const SolComponent *component, PetscInt first[3], SolLaplacian *A)
+{
+  SolLine  line[3];
+  PetscInt n[3];
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < 3; d++) {
+    if (d < grid->dim) PetscCall(SolLineCreatePoisson(&grid->axis[d], component->at[d], &first[d], &line[d]));
+    else PetscCall(SolLineCreateFlat(&line[d]));
+    n[d] = line[d].n;
+  }
+  const SolLayout unknowns = SolLayoutResize(&component->layout, n, first);
+  PetscCall(SolLaplacianCreate(&unknowns, line, A));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateSolvers(const SolGrid *grid, const KSP ksps[], SolSolveLog *log, SolPoisson *poisson)
+{
+  SolField     shape;
+  SolLaplacian A;
+
+  PetscFunctionBegin;
+  SolFieldDescribe(grid, SOL_VELOCITY, &shape);
+  for (PetscInt s = 0; s < poisson->n_solvers; s++) {
+    SolSolver *solver = &poisson->solver[s];
+
+    PetscCall(CreateLaplacian(grid, &shape.component[s], poisson->first[s], &A));
+    PetscCall(SolSolverCreate(A, ksps[s], PCMG, DEFAULT_RTOL, log, solver));
+    PetscCall(VecDuplicate(solver->b, &solver->r));
+    PetscCall(SolSolverPrepare(solver));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPoissonCreate(const SolGrid *grid, KSP ksp, SolSolveLog *log, SolPoisson *poisson)
+{
+  KSP ksps[3] = {ksp};
+
+  PetscFunctionBegin;
+  *poisson = (SolPoisson){.n_solvers = grid->staggered ? grid->dim : 1};
+  for (PetscInt s = 1; s < poisson->n_solvers; s++) PetscCall(SolSolverDuplicateKSP(ksp, &ksps[s]));
+  const PetscErrorCode status = CreateSolvers(grid, ksps, log, poisson);
+  for (PetscInt s = 1; s < 3; s++) PetscCall(KSPDestroy(&ksps[s]));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPoissonDestroy(SolPoisson *poisson)
+{
+  PetscFunctionBegin;
+  for (PetscInt s = 0; s < 3; s++) PetscCall(SolSolverDestroy(&poisson->solver[s]));
+  poisson->n_solvers = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SolveComponent(SolSolver *solver, const PetscInt first[3], SolComponent *u)
+{
+  const SolLayout   *unknowns = &solver->A->layout;
+  const SolLine     *line     = solver->A->line;
+  PetscScalar       *b;
+  const PetscScalar *x;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayWrite(solver->b, &b));
+  SolForRows (unknowns, j, k) {
+    const PetscScalar *f   = SolComponentRow(u, j + first[1], k + first[2]) + first[0];
+    PetscScalar       *row = b + SolLayoutOffset(unknowns, j, k);
+    const PetscReal    area = line[1].mass[j] * line[2].mass[k];
+
+    for (PetscInt i = 0; i < unknowns->n[0]; i++) row[i] = area * line[0].mass[i] * f[i];
+  }
+  PetscCall(VecRestoreArrayWrite(solver->b, &b));
+
+  PetscCall(SolSolverSolve(solver));
+
+  PetscCall(VecGetArrayRead(solver->x, &x));
+  SolForRows (&u->layout, j, k) {
+    PetscScalar *row = SolComponentRow(u, j, k);
+
+    PetscCall(PetscArrayzero(row, u->layout.n[0]));
+    if (SolLayoutOwns(unknowns, j - first[1], k - first[2]))
+      PetscCall(PetscArraycpy(row + first[0], x + SolLayoutOffset(unknowns, j - first[1], k - first[2]), unknowns->n[0]));
+  }
+  PetscCall(VecRestoreArrayRead(solver->x, &x));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPoissonSolve(SolPoisson *poisson, SolField *field)
+{
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < field->end; c++) {
+    const PetscInt s = c % poisson->n_solvers;
+
+    PetscCall(SolveComponent(&poisson->solver[s], poisson->first[s], &field->component[c]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal SolPoissonUnknowns(const SolPoisson *poisson, PetscInt dim)
+{
+  PetscReal unknowns = 0;
+
+  for (PetscInt c = 0; c < dim; c++) unknowns += (PetscReal)SolVolume(poisson->solver[c % poisson->n_solvers].A->layout.n);
+  return unknowns;
+}
