@@ -1,0 +1,92 @@
+"""The panels that the plotting scripts share."""
+import sys
+from pathlib import Path
+from typing import Optional
+
+import numpy as np
+from matplotlib import colors, rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from fields import Array, Field
+
+rcParams.update({"font.size": 10, "axes.titlesize": 11, "legend.frameon": False})
+
+
+def panels(rows: int, columns: int, width: float = 4.2, height: float = 3.6) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def save(figure: Figure, path: Path, dpi: int = 110) -> None:
+    try:
+        figure.savefig(path, dpi=dpi)
+    except (OSError, ValueError) as error:
+        sys.exit(f"cannot write {path}: {error}")
+    print(f"Wrote {path}")
+
+
+def paint(axes: Axes, field: Field, values: Array, label: str, **style: object) -> None:
+    x, y = field.axes
+    image = axes.pcolormesh(x, y, values, shading="nearest", rasterized=True, **style)
+    axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label=label)
+    axes.set(aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+
+
+def outline_bodies(axes: Axes, field: Field, color: str) -> None:
+    if field.mask is not None and field.mask.any() and not field.mask.all():
+        axes.contour(*field.axes, field.mask != 0, levels=[0.5], colors=color, linewidths=1.2)
+
+
+def outline_box(axes: Axes, field: Field) -> None:
+    """Marks a field's own box on a picture of the extended one."""
+    x, y = field.axes
+    axes.add_patch(Rectangle((x[0], y[0]), x[-1] - x[0], y[-1] - y[0], fill=False, edgecolor="black", linestyle="--"))
+
+
+def zoom(axes: Axes, field: Field, fraction: float) -> None:
+    for limit, x in zip((axes.set_xlim, axes.set_ylim), field.axes):
+        limit((x[0] + x[-1]) / 2 + fraction * (x[-1] - x[0]) * np.array([-0.5, 0.5]))
+
+
+def streamlines(axes: Axes, field: Field, density: float) -> None:
+    """Matplotlib wants even steps, so the field is resampled first."""
+    x, y = field.axes
+    even_x, even_y = np.linspace(x[0], x[-1], len(x)), np.linspace(y[0], y[-1], len(y))
+
+    def resample(values: Array) -> Array:
+        rows = np.array([np.interp(even_x, x, row) for row in values])
+        return np.array([np.interp(even_y, y, column) for column in rows.T]).T
+
+    u, v = resample(field.velocity[..., 0]), resample(field.velocity[..., 1])
+    aspect = float(np.clip((y[-1] - y[0]) / (x[-1] - x[0]), 0.5, 2))
+    axes.streamplot(even_x, even_y, u, v, color="0.2", linewidth=0.55, arrowsize=0.7,
+                    density=(density, density * aspect))
+
+
+def draw_velocity(axes: Axes, field: Field, title: str, top: Optional[float] = None, density: float = 1) -> None:
+    speed = np.linalg.norm(field.velocity, axis=-1)
+    paint(axes, field, speed, "speed", cmap="GnBu", norm=colors.PowerNorm(0.6, 0, top or speed.max() or 1))
+    streamlines(axes, field, density)
+    outline_bodies(axes, field, "crimson")
+    axes.set_title(title)
+
+
+def draw_signed(axes: Axes, field: Field, values: Optional[Array], title: str, top: Optional[float] = None) -> None:
+    """A divergence or a vorticity, with its largest magnitude in the title."""
+    assert values is not None
+    peak = float(np.abs(values).max())
+    limit = top or peak or 1
+    paint(axes, field, values, "", cmap="RdBu_r", vmin=-limit, vmax=limit)
+    axes.set_title(f"{title}: max {peak:.3g}")
+
+
+def draw_magnitude(axes: Axes, field: Field, values: Optional[Array], title: str, decades: float = 4) -> None:
+    """The same on a logarithmic scale, for a divergence that sits in a few nodes."""
+    assert values is not None
+    peak = float(np.abs(values).max())
+    high = peak or 1
+    low = high / 10 ** decades
+    paint(axes, field, np.maximum(np.abs(values), low), "", cmap="magma_r", norm=colors.LogNorm(low, high))
+    axes.set_title(f"{title}: max {peak:.3g}")
