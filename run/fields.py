@@ -89,7 +89,6 @@ def read(path: Path, command: str, options: list[str]) -> Field:
         return read_hdf5(path)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "field.h5"
-        arguments = ["check", "-input", path, "-frame", 0, "-output", copy, "-output_divergence", *options]
-        if run(command, *arguments)["layout"] == "petibm":
-            run(command, *arguments, "-regrid_layout", "staggered")
+        run(command, "check", "-input", path, "-frame", 0, "-output", copy, "-output_divergence", "-output_layout",
+            "nodes", *options)
         return read_hdf5(copy)

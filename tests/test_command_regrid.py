@@ -39,7 +39,8 @@ def test_any_layout_to_any_other_agrees_with_scipy(seed, tmp_path):
     rng, dim = np.random.default_rng(seed), 2 + seed // 4
     source = native.read(write_random(tmp_path / "in.h5", rng, rng.integers(5, 14, dim), seed % 2))
     target = native.read(write_random(tmp_path / "to.h5", rng, rng.integers(5, 14, dim), seed // 2 % 2))
-    result = regrid(tmp_path, "-regrid_to", "to.h5", ranks=1 + seed % 3, variant={3: "sanitize", 4: "int64"}.get(seed, ""))
+    variant = {3: "sanitize", 4: "int64"}.get(seed, "")
+    result = regrid(tmp_path, "-regrid_to", "to.h5", ranks=1 + seed % 3, variant=variant)
     assert result.keys() == target.keys()
     for (old, values), (new, _), (_, moved) in zip(components(source), components(target), components(result)):
         linear = RegularGridInterpolator(old[::-1], values, bounds_error=False, fill_value=None)
@@ -128,13 +129,14 @@ def test_a_petibm_solution_gets_a_cylinder_and_can_be_restarted(periodic_y, rank
         assert all(np.array_equal(old[name], new[name]) for name in ("p", "convection/0"))
 
 
-def test_other_formats_get_petibms_boundary_faces(tmp_path):
+def test_other_layouts_get_petibms_boundary_faces(tmp_path):
     source = write_petibm(tmp_path, EDGES)
     options = ("-input", source, "-bc", "slip", "-bc_xmin", "fixed", "-bc_xmin_velocity", "2,0", "-bc_xmax", "open")
-    summary(*options, "-output", tmp_path / "out.csv", ranks=2)
-    summary("check", "-input", tmp_path / "out.csv", "-output", tmp_path / "back.h5")
-    # Cell averages of a solenoidal field carry the inflow's flux through every column.
-    assert np.allclose(native.read(tmp_path / "back.h5")["velocity"][..., 0].mean(axis=0), 2, atol=1e-9)
+    summary(*options, "-output", tmp_path / "out.h5", "-output_layout", "staggered", ranks=2, variant="sanitize")
+    faces = native.read(tmp_path / "out.h5")
+    assert (faces["u"][:, 0] == 2).all() and np.abs(native.divergence(faces)).max() < 1e-9
+    summary(*options, "-output", tmp_path / "out.npy", "-output_layout", "nodes")
+    assert np.allclose(np.load(tmp_path / "out.npy")[..., 1], native.centres(faces["v"]), atol=1e-9)
     assert "-bc_xmin_velocity" in refusal("-input", source, "-bc", "fixed")
     assert "not periodic along x" in refusal("-input", source, "-bc", "periodic")
 

@@ -72,8 +72,9 @@ def test_patterns_pair_the_files_of_components(tmp_path):
     frames = np.random.default_rng(0).normal(size=(2, 9, 11, 2))
     for i, c in np.ndindex(2, 2):
         np.save(tmp_path / f"{'uv'[c]}{i}.npy", frames[i, ..., c])
-    summary("-input", "u?.npy,v?.npy", "-bc", "periodic", "-output", "out.h5", cwd=tmp_path)
-    assert_projected(tmp_path / "out_0001.h5", frames[1])
+    summary("-input", "u?.npy,v?.npy", "-bc", "periodic", "-output", "a.npy,b.npy", cwd=tmp_path)
+    for i, c in np.ndindex(2, 2):
+        assert np.allclose(np.load(tmp_path / f"{'ab'[c]}_{i:04}.npy"), periodic_projection(frames[i])[..., c])
 
 
 @pytest.mark.parametrize("options, words", [

@@ -56,8 +56,8 @@ def test_failures_are_rows_and_options_do_not_leak(variant, ranks, tmp_path):
              "typo": "-pc_tpye jacobi"}
     for name, text in files.items():
         (tmp_path / f"{name}.opts").write_text(text)
-    rows = study(tmp_path, *CASE, "-sizes", 96, "-solvers", "default,=weak.opts,short.opts,wrong.opts,typo.opts,default",
-                 variant=variant, ranks=ranks)
+    rows = study(tmp_path, *CASE, "-solvers", "default,=weak.opts,short.opts,wrong.opts,typo.opts,default",
+                 "-sizes", 96, variant=variant, ranks=ranks)
     assert [row["status"] for row in rows] == ["ok", "ok", "not_converged", "failed", "failed", "ok"]
     assert rows[0]["iterations"] == rows[5]["iterations"] != rows[1]["iterations"]
     assert rows[1]["solver"] == "'=weak" and "-pc_type?" in rows[4]["message"] and rows[2]["time_solve"] == ""
@@ -74,7 +74,8 @@ def test_a_solver_that_never_ends_meets_the_time_limit(tmp_path):
 
 def test_a_file_is_interpolated_to_each_size_and_the_command_line_wins(tmp_path):
     native.noise(tmp_path / "in.h5", (12, 9, 6))
-    rows = study(tmp_path, "-input", "in.h5", "-bc", "dirichlet", "-solvers", "icc", "-sizes", "16,24", "-ksp_rtol", 1e-2)
+    rows = study(tmp_path, "-input", "in.h5", "-bc", "dirichlet", "-solvers", "icc", "-sizes", "16,24",
+                 "-ksp_rtol", 1e-2)
     assert [row["grid"] for row in rows] == ["16x12x8", "24x18x12"]
     assert all(float(row["residual"]) > 1e-4 for row in rows)
 

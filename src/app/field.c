@@ -11,6 +11,12 @@ void AppWarn(AppWarnings *warnings, const char format[], ...)
   va_end(arguments);
 }
 
+/* PetIBM's grid.h5 has no fields, and so nothing to copy. */
+static const char *Template(const SolData *data, const char path[])
+{
+  return data->location == SOL_LOCATION_INNER_FACES && data->provenance.fields[0] ? path : NULL;
+}
+
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field)
 {
   SolReadOptions options = source->read;
@@ -19,8 +25,10 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   *field        = (AppField){.path = path, .frame = frame};
   options.frame = frame;
   if (path) PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, &field->data));
-  else PetscCall(AppFlowCreate(source, &field->data));
-  if (field->data->location == SOL_LOCATION_INNER_FACES) field->template = path;
+  else if (source->regrid_to) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &field->data));
+  else PetscCall(AppFlowCreateGrid(source, &field->data));
+  field->template = Template(field->data, path ? path : source->regrid_to);
+  if (!path) PetscCall(AppFlowFill(&source->flow, field->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,7 +113,7 @@ static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
   PetscFunctionBegin;
   if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &to));
   else PetscCall(AppGridReshape(from, source->regrid, &to));
-  if (to->location != from->location || memcmp(to->n, from->n, sizeof(to->n)) != 0) field->template = NULL;
+  if (Template(to, source->regrid_to) || !AppGridsMatch(from, to)) field->template = Template(to, source->regrid_to);
 
   const PetscErrorCode code = MoveTo(to, field);
   field->data               = to;

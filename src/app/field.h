@@ -25,8 +25,9 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
 PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field);
 void           AppWarn(AppWarnings *warnings, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
-/* flows.c */
-PetscErrorCode AppFlowCreate(const AppSource *source, SolData **data);
+/* flows.c. Fill expects a zero velocity. */
+PetscErrorCode AppFlowCreateGrid(const AppSource *source, SolData **data);
+PetscErrorCode AppFlowFill(const AppFlow *flow, SolData *data);
 
 /* orientation.c. Warns if the components look as if they belonged to other axes. */
 PetscErrorCode AppCheckOrientation(const SolData *data, AppWarnings *warnings);

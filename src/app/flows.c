@@ -44,23 +44,27 @@ static PetscReal Random(PetscInt64 seed, PetscInt c, const PetscInt index[3])
 
 static PetscReal Velocity(const AppFlow *flow, const SolData *data, PetscInt c, const PetscInt index[3])
 {
-  PetscReal x[3] = {0, 0, 0};
+  PetscReal x[3];
 
   if (flow->kind == APP_UNIFORM) return flow->velocity[c];
   if (flow->kind == APP_RANDOM) return Random(flow->seed, c, index);
-  for (PetscInt axis = 0; axis < data->dim; axis++) x[axis] = SolDataPosition(data, c, axis, index[axis]);
+  for (PetscInt axis = 0; axis < 3; axis++)
+    x[axis] = axis < data->dim ? SolDataPosition(data, c, axis, index[axis]) : 0;
   return flow->kind == APP_TAYLOR_GREEN ? TaylorGreen(c, x) : ChandrasekharReid(c, x);
 }
 
-static PetscErrorCode Fill(const AppFlow *flow, SolData *data)
+PetscErrorCode AppFlowFill(const AppFlow *flow, SolData *data)
 {
   PetscScalar *velocity;
   PetscBool    periodic[3];
 
   PetscFunctionBegin;
+  data->provenance = (SolProvenance){.format = "built-in flow", .frames = 1, .time = NAN};
+  PetscCall(PetscStrncpy(data->provenance.fields, AppFlowNames[flow->kind], SOL_NOTE_LENGTH));
+  if (flow->kind == APP_REST) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(AppGridPeriodic(data, periodic));
   PetscCall(VecGetArray(data->velocity, &velocity));
-  for (PetscInt c = 0; c < data->dim; c++) {
+  for (PetscInt c = 0; c < PetscMin(data->dim, 3); c++) {
     const SolBlock *block = &data->block[c];
     PetscInt        entry = block->offset;
 
@@ -102,7 +106,7 @@ static PetscErrorCode PlaceAxis(const AppSource *source, PetscInt axis, PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateGrid(const AppSource *source, SolData **data)
+PetscErrorCode AppFlowCreateGrid(const AppSource *source, SolData **data)
 {
   const AppFlow *flow  = &source->flow;
   AppShape       shape = flow->shape;
@@ -122,16 +126,5 @@ static PetscErrorCode CreateGrid(const AppSource *source, SolData **data)
   PetscCall(AppGridPeriodic(*data, periodic));
   for (PetscInt axis = 0; axis < shape.dim; axis++)
     PetscCall(PlaceAxis(source, axis, (PetscBool)(periodic[axis] && !flow->closed), *data));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode AppFlowCreate(const AppSource *source, SolData **data)
-{
-  PetscFunctionBegin;
-  if (source->regrid_to) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, data));
-  else PetscCall(CreateGrid(source, data));
-  if (source->flow.kind != APP_REST) PetscCall(Fill(&source->flow, *data));
-  (*data)->provenance = (SolProvenance){.format = "built-in flow", .frames = 1, .time = NAN};
-  PetscCall(PetscStrncpy((*data)->provenance.fields, AppFlowNames[source->flow.kind], SOL_NOTE_LENGTH));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -37,6 +37,7 @@ const char AppHelp[] =
     "Output\n"
     "  -output FILE            .h5, .vti, .vtr, .csv or .npy; in a series {name} and {index} are filled in\n"
     "  -output_vorticity       also -output_divergence, -output_extended\n"
+    "  -output_layout nodes    writes a staggered field at its cell centres, in any format\n"
     "  -summary FILE           the report as JSON\n"
     "  -progress [false]       show iterations (default: long solves on a terminal)\n"
     "Study\n"

@@ -54,6 +54,7 @@ PetscErrorCode AppJobReset(AppJob *job)
   PetscCall(SolDataDestroy(&job->field.data));
   PetscCall(SolDataDestroy(&job->extended));
   PetscCall(SolDataDestroy(&job->faces));
+  PetscCall(SolDataDestroy(&job->centres));
   PetscCall(VecDestroy(&job->divergence));
   PetscCall(VecDestroy(&job->vorticity));
   *job = (AppJob){0};

@@ -16,7 +16,7 @@ typedef struct {
   char     output[PETSC_MAX_PATH_LEN]; /* empty for none */
   Vec      divergence, vorticity;
   SolData *extended;
-  SolData *faces; /* a PetIBM field with its boundary faces, for the formats that store them */
+  SolData *faces, *centres; /* for -output_layout: a PetIBM field with its boundary faces, and cell averages */
 
   PetscReal statistic[APP_STATISTICS]; /* NaN where not measured */
   PetscReal divergence_rms, divergence_at[3];

@@ -22,7 +22,8 @@ static void ShortenStartUp(void)
   static const char *const defaults[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
                                             {"OMPI_MCA_pml", "ob1"},
                                             {"OMPI_MCA_btl", "self"},
-                                            {"HWLOC_PLUGINS_PATH", "/dev/null"}};
+                                            {"HWLOC_PLUGINS_PATH", "/dev/null"},
+                                            {"HWLOC_COMPONENTS", "-x86"}};
 
   for (size_t i = 0; i < APP_LENGTH(launchers); i++)
     if (getenv(launchers[i])) return;

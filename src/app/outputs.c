@@ -1,9 +1,11 @@
 /* Makes sure, before any work, that a run's outputs harm neither each other nor its inputs. */
 #include <libgen.h>
-#include <unistd.h>
 
 #include "app/series.h"
+#include "io/numpy.h"
 #include "io/replace.h"
+
+enum { OTHER_INPUTS = 4 };
 
 typedef enum { INPUT, REPLACEABLE_INPUT, FIELD_OUTPUT, OTHER_OUTPUT } Role;
 
@@ -28,7 +30,6 @@ static PetscErrorCode Add(Plan *plan, const char path[], Role role)
   char folder[PETSC_MAX_PATH_LEN], name[PETSC_MAX_PATH_LEN], real[2 * PETSC_MAX_PATH_LEN];
 
   PetscFunctionBegin;
-  if (!path) PetscFunctionReturn(PETSC_SUCCESS);
   if (role >= FIELD_OUTPUT) PetscCall(SolReplaceCheck(path));
   PetscCall(PetscStrncpy(folder, path, sizeof(folder)));
   PetscCall(PetscStrncpy(name, path, sizeof(name)));
@@ -42,16 +43,15 @@ static PetscErrorCode Add(Plan *plan, const char path[], Role role)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A file, or up to three that hold a component each. */
-static PetscErrorCode AddInput(Plan *plan, const char input[])
+/* A field is a file, or up to three that hold a component each. */
+static PetscErrorCode AddField(Plan *plan, const char field[], Role role)
 {
-  char parts[3 * PETSC_MAX_PATH_LEN], *rest = parts;
+  SolPaths parts;
 
   PetscFunctionBegin;
-  PetscCall(PetscStrncpy(parts, input, sizeof(parts)));
-  if (access(input, F_OK) == 0) PetscCall(Add(plan, input, plan->in_place ? REPLACEABLE_INPUT : INPUT));
-  else
-    for (int i = 0; i < 3 && rest; i++) PetscCall(Add(plan, strsep(&rest, ","), INPUT));
+  if (!field) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolNumpySplit(field, &parts));
+  for (PetscInt i = 0; i < parts.n; i++) PetscCall(Add(plan, parts.paths[i], role));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -64,20 +64,23 @@ static int CompareUses(const void *first, const void *second)
 
 static PetscErrorCode CheckOnFirstRank(void *context)
 {
-  Plan            *plan   = context;
-  const AppSeries *series = plan->series;
+  Plan            *plan                    = context;
+  const AppSeries *series                  = plan->series;
+  const AppSource *source                  = plan->source;
+  const char      *also_read[OTHER_INPUTS] = {source->regrid_to, source->read.grid, source->read.mask,
+                                              source->read.coordinates};
   char             path[PETSC_MAX_PATH_LEN];
   PetscMPIInt      rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt i = 0; i < series->n_files; i++) PetscCall(AddInput(plan, series->files[i]));
-  PetscCall(Add(plan, plan->source->regrid_to, INPUT));
-  PetscCall(Add(plan, plan->source->read.grid, INPUT));
+  for (PetscInt i = 0; i < series->n_files; i++)
+    PetscCall(AddField(plan, series->files[i], plan->in_place ? REPLACEABLE_INPUT : INPUT));
+  for (size_t i = 0; i < OTHER_INPUTS; i++) PetscCall(AddField(plan, also_read[i], INPUT));
   for (PetscInt i = 0; plan->pattern && i < series->n; i++) {
     PetscCall(AppSeriesOutput(series, plan->pattern, i, path));
-    PetscCall(Add(plan, path, FIELD_OUTPUT));
+    PetscCall(AddField(plan, path, FIELD_OUTPUT));
   }
   for (const char *const *other = plan->others; *other; other++) PetscCall(Add(plan, *other, OTHER_OUTPUT));
 
@@ -96,7 +99,7 @@ PetscErrorCode AppSeriesCheckOutputs(const AppSeries *series, const AppSource *s
                                      PetscBool in_place, const char *const others[])
 {
   Plan   plan = {series, source, pattern, in_place, others, 0, NULL};
-  size_t most = 3 * (size_t)series->n_files + (size_t)series->n + 2;
+  size_t most = 3 * (size_t)(series->n_files + series->n + OTHER_INPUTS);
 
   PetscFunctionBegin;
   for (const char *const *other = others; *other; other++) most++;

@@ -1,13 +1,10 @@
 /* Gathers what an output file holds besides the field, and writes it. */
-#include <strings.h>
-
 #include "app/job.h"
 
-static int IsHdf5(const char path[])
+/* The field in the layout that is written. */
+static const SolData *Written(const AppJob *job)
 {
-  const char *dot = strrchr(path, '.');
-
-  return dot && (!strcasecmp(dot, ".h5") || !strcasecmp(dot, ".hdf5"));
+  return job->centres ? job->centres : job->faces ? job->faces : job->field.data;
 }
 
 static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
@@ -18,6 +15,24 @@ static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
                            .petibm_source = job->faces ? NULL : job->field.template};
 }
 
+/* As nodes, a staggered field is written at its cell centres, where its mask and divergence are. */
+static PetscErrorCode PrepareLayout(AppJob *job, SolLocation layout)
+{
+  const SolData *data = job->field.data;
+
+  PetscFunctionBegin;
+  if (layout == SOL_LOCATION_DEFAULT || layout == data->location) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(data->location != SOL_LOCATION_NODES, data->comm, PETSC_ERR_USER_INPUT,
+             "a field that is projected on nodes is not solenoidal on faces: use -regrid_layout, not -output_layout");
+  if (data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppGridReshape(data, (AppShape){0}, &job->faces));
+  if (layout != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolDataCreate(data->comm, data->dim, layout, (PetscInt64[]){data->n[0], data->n[1], data->n[2]}, NULL,
+                          &job->centres));
+  for (PetscInt axis = 0; axis < data->dim; axis++)
+    for (PetscInt i = 0; i < data->n[axis]; i++) job->centres->x[axis][i] = SolDataPosition(data, -1, axis, i);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
 {
   const SolData *data = job->field.data;
@@ -26,12 +41,11 @@ PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
   if (!output->path) PetscFunctionReturn(PETSC_SUCCESS);
   if (output->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   if (output->vorticity) PetscCall(SolDataCreatePointVec(data, data->dim == 2 ? 1 : 3, &job->vorticity));
-  if (data->location == SOL_LOCATION_INNER_FACES && !IsHdf5(job->output))
-    PetscCall(AppGridReshape(data, (AppShape){0}, &job->faces));
+  PetscCall(PrepareLayout(job, output->layout));
 
   SolWriteOptions contents = Contents(job, output);
   if (output->extended) contents.extended = data; /* its size is not known before the set-up */
-  PetscCall(SolDataCheckWritable(job->faces ? job->faces : data, job->output, &contents));
+  PetscCall(SolDataCheckWritable(Written(job), job->output, &contents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -156,11 +170,12 @@ PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArgumen
   if (output->extended) PetscCall(FetchExtended(job));
   PetscCall(FetchMask(job));
   if (job->faces) PetscCall(CompleteFaces(job));
+  if (job->centres) PetscCall(AppRegrid(job->faces ? job->faces : job->field.data, job->centres));
   PetscCall(Recipe(job, options, &recipe));
 
   SolWriteOptions contents  = Contents(job, output);
   contents.options          = recipe;
-  const PetscErrorCode code = SolDataWrite(job->faces ? job->faces : job->field.data, job->output, &contents);
+  const PetscErrorCode code = SolDataWrite(Written(job), job->output, &contents);
   free(recipe);
   job->time_write = MPI_Wtime() - start;
   PetscFunctionReturn(code);

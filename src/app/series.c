@@ -157,6 +157,7 @@ PetscErrorCode AppSeriesOutput(const AppSeries *series, const char pattern[], Pe
   PetscFunctionBegin;
   (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s%s%s", (int)(Extension(pattern) - pattern), pattern,
                  unnamed ? "_{index}" : "", Extension(pattern));
+  if (unnamed) PetscCall(Substitute(path, ".npy,", "_{index}.npy,", strlen("_{index}.npy,")));
   (void)snprintf(index, sizeof(index), "%0*" PetscInt_FMT, digits, i);
   PetscCall(Substitute(path, "{index}", index, strlen(index)));
   PetscCall(Substitute(path, "{name}", name, (size_t)(Extension(name) - name)));

@@ -155,6 +155,8 @@ PetscErrorCode AppSourceFromOptions(AppSource *source)
 
 PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output)
 {
+  int layout = SOL_LOCATION_DEFAULT;
+
   PetscFunctionBegin;
   *output = (AppOutput){0};
   PetscCall(AppOptionsText("-output", &output->path));
@@ -162,7 +164,12 @@ PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-output_vorticity", &output->vorticity, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-output_divergence", &output->divergence, NULL));
   if (projects) PetscCall(PetscOptionsGetBool(NULL, NULL, "-output_extended", &output->extended, NULL));
-  PetscCheck(output->path || !(output->vorticity || output->divergence || output->extended), PETSC_COMM_WORLD,
-             PETSC_ERR_USER_INPUT, "-output_vorticity, -output_divergence and -output_extended need -output FILE");
+  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "The output", NULL);
+  PetscCall(
+      SolOptionsChoice(PetscOptionsObject, "-output_layout", "For a staggered field", AppLayoutNames, 1, &layout));
+  PetscOptionsEnd();
+  output->layout = (SolLocation)layout;
+  PetscCheck(output->path || !(output->vorticity || output->divergence || output->extended || layout), PETSC_COMM_WORLD,
+             PETSC_ERR_USER_INPUT, "-output_vorticity and the other -output_ options need -output FILE");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -40,6 +40,7 @@ typedef struct {
 typedef struct {
   const char *path, *summary;
   PetscBool   vorticity, divergence, extended;
+  SolLocation layout;
 } AppOutput;
 
 /* An option is read only where it matters, so that the others show up as unused. */

@@ -13,7 +13,8 @@ static const char valued[] =
     "-regrid_layout -regrid_to -method -scheme -mean -margin -margin_cells -bc -bc_x -bc_y -bc_z -bc_xmin -bc_xmax "
     "-bc_ymin -bc_ymax -bc_zmin -bc_zmax -bc_xmin_velocity -bc_xmax_velocity -bc_ymin_velocity -bc_ymax_velocity "
     "-bc_zmin_velocity -bc_zmax_velocity -bodies -body_shape -body_file -body_center -body_radius -body_scale "
-    "-body_angle -body_axis -body_velocity -body_spin -output -summary -solvers -sizes -time_limit -histories "
+    "-body_angle -body_axis -body_velocity -body_spin -output -output_layout -summary -solvers -sizes -time_limit "
+    "-histories "
     "-options_file -case -solver ";
 static const char flags[] =
     "-mask_invert -domain_closed -least_squares -output_vorticity -output_divergence -output_extended -progress ";
