@@ -105,16 +105,16 @@ def test_summary_escapes_any_name(tmp_path):
     (["-flow", "taylor_green", "-domain", "0,1", "-bc", "periodic", *BALL], "of the flow's speed"),
     (["-flow", "uniform", "-bc", "dirichlet"], "-bc open lets it through"),
     (["-flow", "uniform", "-bc", "slip", "-bc_xmin", "fixed", "-least_squares"], "net flux"),
-    (["-flow", "random", "-bc", "open", "-bc_xmin", "fixed", "-bc_ymin", "fixed"], "locked"),
+    (["-flow", "random", "-bc", "fixed", "-least_squares"], "4 points are locked"),
 ])
 def test_warnings(options, words):
     assert words in " ".join(summary(*options, "-grid_size", 16)["warnings"])
 
 
 def test_capped_holes_are_reported(tmp_path):
-    corners = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
+    corners = np.array([[0.5, 0.5, 1], [0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
     facets = "".join("facet normal 0 0 0\nouter loop\n" + "".join(f"vertex {x} {y} {z}\n" for x, y, z in corners[face])
-                     + "endloop\nendfacet\n" for face in ([0, 2, 1], [0, 1, 3], [0, 3, 2]))
+                     + "endloop\nendfacet\n" for face in ([0, 1, 2], [0, 2, 3], [0, 3, 4], [0, 4, 1]))
     (tmp_path / "open.stl").write_text(f"solid s\n{facets}endsolid s\n")
     result = summary("check", "-flow", "rest", "-grid_size", "12,12,12", "-domain", "-0.5,1.5", "-body_file",
                      tmp_path / "open.stl")

@@ -26,10 +26,11 @@ static const char often_meant[] = "-help -version -ksp_type -ksp_rtol -ksp_atol 
 static const char solver_patterns[] = "-ksp_* -pc_* -mg_* -sub_* -mat_* -redundant_* -telescope_* ";
 /* PETSc may read these only during the solve, and those only at the end of the run. */
 static const char late_patterns[] =
+    "-ksp_converged_reason -*_ksp_converged_reason -ksp_test_null_space "
     "-sub_* -*_sub_* -redundant_* -mg_*_redundant_* -telescope_* -mg_*_telescope_* -mat_* -mg_*_mat_* -matptap_* "
     "-matmatmult_* -vec_* -vecscatter_* -sf_* -viewer_* -draw_* -build_twosided ";
 static const char final_patterns[] = "-help -options_left -options_view -objects_dump -malloc_dump -malloc_view "
-                                     "-memory_view -log_view -log_view_* -get_total_flops -citations -mpidump ";
+                                     "-memory_view -log_view -log_view_* -get_total_flops -citations -mpidump -nox ";
 
 /* Copies the next word of a list; returns the rest, or NULL at the end. */
 static const char *NextWord(const char list[], char word[LONGEST_WORD])
