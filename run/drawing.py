@@ -14,14 +14,14 @@ from fields import Array, Field
 rcParams.update({"font.size": 10, "axes.titlesize": 11, "legend.frameon": False})
 
 
-def panels(rows: int, columns: int, width: float = 4.2, height: float = 3.6) -> tuple[Figure, list[Axes]]:
+def panels(rows: int, columns: int, width: float = 4.7, height: float = 3.6) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
 def save(figure: Figure, path: Path, dpi: int = 110) -> None:
     try:
-        figure.savefig(path, dpi=dpi)
+        figure.savefig(path, dpi=dpi, bbox_inches="tight")
     except (OSError, ValueError) as error:
         sys.exit(f"cannot write {path}: {error}")
     print(f"Wrote {path}")
@@ -30,7 +30,8 @@ def save(figure: Figure, path: Path, dpi: int = 110) -> None:
 def paint(axes: Axes, field: Field, values: Array, label: str, **style: object) -> None:
     x, y = field.axes
     image = axes.pcolormesh(x, y, values, shading="nearest", rasterized=True, **style)
-    axes.figure.colorbar(image, cax=axes.inset_axes([1.03, 0, 0.04, 1]), label=label)
+    width = 0.045 * min(1, (y[-1] - y[0]) / (x[-1] - x[0]))
+    axes.figure.colorbar(image, cax=axes.inset_axes([1 + 0.7 * width, 0, width, 1]), label=label, format="%.3g")
     axes.set(aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
 
 
@@ -43,11 +44,6 @@ def outline_box(axes: Axes, field: Field) -> None:
     """Marks a field's own box on a picture of the extended one."""
     x, y = field.axes
     axes.add_patch(Rectangle((x[0], y[0]), x[-1] - x[0], y[-1] - y[0], fill=False, edgecolor="black", linestyle="--"))
-
-
-def zoom(axes: Axes, field: Field, fraction: float) -> None:
-    for limit, x in zip((axes.set_xlim, axes.set_ylim), field.axes):
-        limit((x[0] + x[-1]) / 2 + fraction * (x[-1] - x[0]) * np.array([-0.5, 0.5]))
 
 
 def streamlines(axes: Axes, field: Field, density: float) -> None:

@@ -38,6 +38,12 @@ class Field:
                      cut(self.mask), cut(self.divergence),
                      None if self.vorticity is None else cut(self.vorticity[..., normal]))
 
+    def middle(self, fraction: float) -> "Field":
+        """The central part of a 2D field."""
+        x, y = (slice(int(len(axis) * (1 - fraction) / 2), round(len(axis) * (1 + fraction) / 2)) for axis in self.axes)
+        extras = (None if values is None else values[y, x] for values in (self.mask, self.divergence, self.vorticity))
+        return Field([self.axes[0][x], self.axes[1][y]], self.velocity[y, x], *extras)
+
 
 def default_command() -> str:
     built = Path(__file__).resolve().parent.parent / "build" / "solenoid"

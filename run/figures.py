@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fields
-from drawing import draw_magnitude, draw_signed, draw_velocity, outline_box, panels, save, zoom
+from drawing import draw_magnitude, draw_signed, draw_velocity, outline_box, panels, save
 from fields import Field
 
 BOUNDARIES = ("dirichlet", "periodic")
@@ -44,7 +44,7 @@ def chandrasekhar_reid(runs: Runs) -> Figure:
         name = f"chandrasekhar_reid_{boundary}"
         before, after = runs.case(name, "check"), runs.case(name, "project", "-output_extended")
         extended = fields.read_hdf5(runs.folder / f"{name}_project.h5", "extended")
-        # Rounding noise in the margin has streamlines too.
+        # The faint flow in the margin would get as many streamlines as the vortex.
         extended.velocity[np.linalg.norm(extended.velocity, axis=-1) < 1e-3] = 0
         draw_velocity(axes[3 * row], extended, f"{boundary}: the result in its margin")
         outline_box(axes[3 * row], after)
@@ -58,8 +58,8 @@ def moving_body(runs: Runs, body: str, title: str) -> Figure:
     figure, axes = panels(2, 3)
     before = runs.case(f"{body}_dirichlet", "check")
     draw_velocity(axes[0], before, "input", top=1)
-    draw_signed(axes[3], before, before.divergence, "divergence, close up")
-    zoom(axes[3], before, 0.25)
+    close = before.middle(0.25)
+    draw_signed(axes[3], close, close.divergence, "divergence, close up")
     for column, boundary in enumerate(BOUNDARIES, 1):
         after = runs.case(f"{body}_{boundary}")
         draw_velocity(axes[column], after, boundary, top=1)
@@ -92,12 +92,11 @@ def methods(runs: Runs) -> Figure:
     for panel, name, method in zip(axes, ("square_dirichlet", "square_exact"), ("kinematic", "exact")):
         field = runs.case(name)
         assert field.divergence is not None
-        draw_velocity(panel, field, f"{method}: divergence {np.abs(field.divergence).max():.0e}", top=1, density=1.6)
-        zoom(panel, field, 0.4)
+        draw_velocity(panel, field.middle(0.4), f"{method}: divergence {np.abs(field.divergence).max():.0e}", top=1)
         axes[2].plot(field.axes[0], field.velocity[len(field.axes[1]) // 2, :, 0], label=method)
-    axes[2].axhline(1, color="crimson", linewidth=0.8, linestyle=":", label="the square")
+    axes[2].axhline(1, color="crimson", linewidth=0.8, linestyle=":", label="the square's")
     axes[2].set(title="u along the centre line", xlim=axes[0].get_xlim(), ylim=(0, 1.45))
-    axes[2].legend(ncol=2, loc="upper center", fontsize=9)
+    axes[2].legend(loc="upper left", fontsize=9)
     return figure
 
 

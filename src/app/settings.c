@@ -21,18 +21,20 @@ PetscErrorCode AppOptionsText(const char name[], const char **value)
 
 PetscErrorCode AppOptionsPeriodic(PetscInt dim, PetscBool periodic[3])
 {
-  PetscFunctionBegin;
-  for (PetscInt axis = 0; axis < 3; axis++) {
-    char        of_axis[] = "-bc_?", of_face[] = "-bc_?min";
-    const char *type = "";
+  static const char *const suffixes[] = {"", "min", "max"};
 
-    of_axis[4] = of_face[4] = SolAxisName(axis);
-    if (axis < dim) {
-      PetscCall(AppOptionsText("-bc", &type));
-      PetscCall(AppOptionsText(of_axis, &type));
-      PetscCall(AppOptionsText(of_face, &type));
+  PetscFunctionBegin;
+  periodic[0] = periodic[1] = periodic[2] = PETSC_FALSE;
+  for (PetscInt axis = 0; axis < dim; axis++) {
+    const char *type = "";
+    char        name[16];
+
+    PetscCall(AppOptionsText("-bc", &type));
+    for (int i = 0; i < 3; i++) {
+      PetscCall(PetscSNPrintf(name, sizeof(name), "-bc_%c%s", SolAxisName(axis), suffixes[i]));
+      PetscCall(AppOptionsText(name, &type));
     }
-    periodic[axis] = strcasecmp(type, "periodic") ? PETSC_FALSE : PETSC_TRUE;
+    periodic[axis] = (PetscBool)!strcasecmp(type, "periodic");
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
