@@ -3,26 +3,49 @@
 
 #include "io/table.h"
 
-enum { CACHE_BITS = 16 };
+enum { CACHE_BITS = 16, DIGIT_BITS = 11, DIGITS = 1 << DIGIT_BITS };
 static const PetscReal JITTER = 0.02; /* of a step: the widest that one line may be */
 
-static int Compare(const void *a, const void *b)
+/* The bits of a double, changed so that they order as it does. */
+static uint64_t Key(PetscReal value)
 {
-  return (*(const PetscReal *)a > *(const PetscReal *)b) - (*(const PetscReal *)a < *(const PetscReal *)b);
+  uint64_t word;
+
+  memcpy(&word, &value, sizeof(word));
+  return word >> 63 ? ~word : word | UINT64_C(1) << 63;
+}
+
+/* A radix sort, since under jitter every row has a coordinate of its own. The passes are even in number. */
+static PetscErrorCode Sort(PetscInt n, PetscReal x[])
+{
+  PetscReal *spare;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(n, &spare));
+  for (int pass = 0; pass * DIGIT_BITS < 64; pass++) {
+    const PetscReal *from = pass % 2 ? spare : x;
+    PetscReal       *to   = pass % 2 ? x : spare;
+    PetscInt         starts[DIGITS + 1] = {0};
+
+    for (PetscInt i = 0; i < n; i++) starts[(Key(from[i]) >> pass * DIGIT_BITS) % DIGITS + 1]++;
+    for (int digit = 0; digit < DIGITS; digit++) starts[digit + 1] += starts[digit];
+    for (PetscInt i = 0; i < n; i++) to[starts[(Key(from[i]) >> pass * DIGIT_BITS) % DIGITS]++] = from[i];
+  }
+  PetscCall(PetscFree(spare));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A cache of the values seen lets few repeats through, so that on a grid there is little left to sort. */
 static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolLines *lines)
 {
   int       bits = 1;
-  uint64_t *seen, word;
+  uint64_t *seen;
 
   PetscFunctionBegin;
   while (bits < CACHE_BITS && 1 << bits < n) bits++;
-  PetscCall(PetscMalloc1((size_t)1 << bits, &seen));
-  memset(seen, 0xFF, sizeof(*seen) << bits);
+  PetscCall(PetscCalloc1((size_t)1 << bits, &seen)); /* no finite value has the key 0 */
   for (PetscInt i = 0; i < n; i++) {
-    memcpy(&word, &values[i], sizeof(word));
+    const uint64_t word = Key(values[i]);
     uint64_t *slot = &seen[(word ^ word >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits)];
 
     if (*slot != word) lines->x[lines->n++] = values[i];
@@ -40,7 +63,7 @@ PetscErrorCode SolLinesCreate(PetscInt n, const PetscReal values[], SolLines *li
   *lines = (SolLines){0};
   PetscCall(PetscMalloc1(n, &lines->x));
   PetscCall(DropRepeats(n, values, lines));
-  qsort(lines->x, (size_t)lines->n, sizeof(*lines->x), Compare);
+  PetscCall(Sort(lines->n, lines->x));
   for (PetscInt i = 0; i < lines->n; i++)
     if (!i || lines->x[i] > lines->x[distinct - 1]) lines->x[distinct++] = lines->x[i];
   lines->n = distinct;
