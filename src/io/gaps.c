@@ -1,6 +1,7 @@
 /* Fills gaps with the discrete harmonic function that meets the valid values around them: at each gap,
    sum over neighbours of (face area / distance) (u - u_neighbour) = 0, with no flux through the box's faces.
    The fill never leaves the range of the data, and inside the box it reproduces a linear field. */
+#include <float.h>
 #include <petscksp.h>
 #include <petscsf.h>
 
@@ -201,6 +202,21 @@ static PetscErrorCode RightHandSide(const Part *part, const System *system, Vec 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* At unit scale, where the solver's sums of squares can neither overflow nor vanish. */
+static PetscErrorCode Solve(KSP ksp, Vec rhs, Vec solution, KSPConvergedReason *reason)
+{
+  PetscReal scale;
+
+  PetscFunctionBegin;
+  PetscCall(VecNorm(rhs, NORM_INFINITY, &scale));
+  scale = fmax(scale, DBL_MIN);
+  PetscCall(VecScale(rhs, 1 / scale));
+  PetscCall(KSPSolve(ksp, rhs, solution));
+  PetscCall(KSPGetConvergedReason(ksp, reason));
+  PetscCall(VecScale(solution, scale));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Fill(const Part *part, System *system)
 {
   const PetscScalar *filled;
@@ -214,8 +230,7 @@ static PetscErrorCode Fill(const Part *part, System *system)
   PetscCall(VecCreateMPI(part->data->comm, system->n, PETSC_DETERMINE, &rhs));
   PetscCall(VecDuplicate(rhs, &solution));
   PetscCall(RightHandSide(part, system, rhs));
-  PetscCall(KSPSolve(system->ksp, rhs, solution));
-  PetscCall(KSPGetConvergedReason(system->ksp, &reason));
+  PetscCall(Solve(system->ksp, rhs, solution, &reason));
   PetscCall(VecGetArrayRead(solution, &filled));
   for (PetscInt g = 0; g < system->n && reason > 0; g++) *Entry(part, system->entries[g]) = filled[g];
   PetscCall(VecRestoreArrayRead(solution, &filled));

@@ -29,7 +29,8 @@ static PetscErrorCode ReadPlainRows(SolTable *table)
 
 static PetscErrorCode Parse(SolTable *table, SolSerial *serial)
 {
-  PetscBool tecplot;
+  const PetscInt frame = table->options->frame;
+  PetscBool      tecplot;
 
   PetscFunctionBegin;
   PetscCall(MeasureLines(table));
@@ -37,6 +38,9 @@ static PetscErrorCode Parse(SolTable *table, SolSerial *serial)
   if (!tecplot) PetscCall(SolTableReadHeader(table));
   PetscCall(SolTableChooseColumns(table));
   PetscCall(tecplot ? SolTecplotReadZones(table) : ReadPlainRows(table));
+  PetscCheck(frame >= 0 && frame < table->provenance->frames, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "%s has no frame %" PetscInt_FMT ": they are counted from 0, and its last is %" PetscInt_FMT, table->name,
+             frame, table->provenance->frames - 1);
   if (!table->names) PetscCall(SolTableGuessColumns(table));
   PetscCall(SolTablePlaceRows(table));
   PetscCall(SolTableMakeField(table, serial));

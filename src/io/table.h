@@ -153,6 +153,8 @@ void SolLinesMerge(SolLines *lines);
 /* The number of lines that an evenly spaced axis lacks, or -1 if the axis is stretched. */
 PetscInt       SolLinesMissing(const SolLines *lines);
 PetscErrorCode SolLinesComplete(SolLines *lines);
+/* Spaces two or more lines evenly, if their jitter explains why they are not. */
+void SolLinesEven(SolLines *lines);
 /* The line nearest to a value; `guess` is tried first. */
 PetscInt SolLinesFind(const SolLines *lines, PetscReal value, PetscInt guess);
 

@@ -39,9 +39,11 @@ static PetscErrorCode Arrange(const SolTable *table, Order *order, SolSerial *se
   }
   serial->dim        = dim;
   serial->components = order->components[2] ? 3 : 2;
-  if (dim == 2 && order->axes[2] != 2)
-    SolProvenanceNote(table->provenance, "the rows lie in the %c-%c plane, whose axes and components become x and y",
-                      SolAxisName(order->axes[0]), SolAxisName(order->axes[1]));
+  if (order->axes[2] == 2) PetscFunctionReturn(PETSC_SUCCESS);
+  char *plane = table->provenance->plane;
+  for (int axis = 0; axis < 2; axis++) plane[axis] = SolAxisName(order->axes[axis]);
+  SolProvenanceNote(table->provenance, "the rows lie in the %c-%c plane, which is read and written as x-y", plane[0],
+                    plane[1]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,10 +129,11 @@ PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial)
   PetscCall(Arrange(table, &order, serial));
   PetscCall(Describe(table, &order, serial));
   for (int axis = 0; axis < 3; axis++) {
-    const SolLines *lines = &table->lines[order.axes[axis]];
+    SolLines *lines = &table->lines[order.axes[axis]];
 
     serial->n[axis] = lines->n;
     if (axis >= serial->dim) continue;
+    SolLinesEven(lines);
     PetscCall(PetscMalloc1(lines->n, &serial->x[axis]));
     PetscCall(PetscArraycpy(serial->x[axis], lines->x, lines->n));
   }

@@ -23,8 +23,8 @@ static PetscErrorCode Sort(PetscInt n, PetscReal x[])
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(n, &spare));
   for (int pass = 0; pass * DIGIT_BITS < 64; pass++) {
-    const PetscReal *from = pass % 2 ? spare : x;
-    PetscReal       *to   = pass % 2 ? x : spare;
+    const PetscReal *from               = pass % 2 ? spare : x;
+    PetscReal       *to                 = pass % 2 ? x : spare;
     PetscInt         starts[DIGITS + 1] = {0};
 
     for (PetscInt i = 0; i < n; i++) starts[(Key(from[i]) >> pass * DIGIT_BITS) % DIGITS + 1]++;
@@ -46,7 +46,7 @@ static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolLines
   PetscCall(PetscCalloc1((size_t)1 << bits, &seen)); /* no finite value has the key 0 */
   for (PetscInt i = 0; i < n; i++) {
     const uint64_t word = Key(values[i]);
-    uint64_t *slot = &seen[(word ^ word >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits)];
+    uint64_t      *slot = &seen[(word ^ word >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits)];
 
     if (*slot != word) lines->x[lines->n++] = values[i];
     *slot = word;
@@ -163,6 +163,16 @@ PetscErrorCode SolLinesComplete(SolLines *lines)
   lines->x = x;
   lines->n = n;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolLinesEven(SolLines *lines)
+{
+  PetscReal      *x    = lines->x;
+  const PetscReal step = (x[lines->n - 1] - x[0]) / (PetscReal)(lines->n - 1);
+
+  for (PetscInt i = 1; i < lines->n - 1; i++)
+    if (lines->jitter == 0 || fabs(x[0] + step * (PetscReal)i - x[i]) > 2 * lines->jitter) return;
+  for (PetscInt i = 1; i < lines->n - 1; i++) x[i] = x[0] + step * (PetscReal)i;
 }
 
 PetscInt SolLinesFind(const SolLines *lines, PetscReal value, PetscInt guess)

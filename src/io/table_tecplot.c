@@ -263,8 +263,6 @@ PetscErrorCode SolTecplotReadZones(SolTable *table)
   if (frames) table->provenance->frames = zones;
   else if (zones > 1)
     SolProvenanceNote(table->provenance, "the %" PetscInt_FMT " zones are read as parts of one grid", zones);
-  PetscCheck(table->n_rows, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
-             "%s has %" PetscInt_FMT " zones, so it has no frame %" PetscInt_FMT, table->name, zones,
-             table->options->frame);
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
