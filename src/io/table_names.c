@@ -89,6 +89,6 @@ void SolColumnSetName(SolColumn *column, SolSpan name)
   SolSpanCopy(Strip(unit, "-"), column->unit, sizeof(column->unit));
   (void)TakeUnit(&name); /* Dantec gives it twice: "x (mm)[mm]", "U pix[px]" */
   for (const char *at = name.first; at < name.end; at++)
-    if (!strchr(" _-.[]()?", *at)) column->key[length++] = (char)(*at >= 'A' && *at <= 'Z' ? *at | 0x20 : *at);
+    if (!strchr(" _-.[]()?#", *at)) column->key[length++] = (char)(*at >= 'A' && *at <= 'Z' ? *at | 0x20 : *at);
   column->key[length] = '\0';
 }
