@@ -83,5 +83,6 @@ class Cases:
             assert found.keys() == datasets.keys(), where
             for name, values in datasets.items():
                 assert found[name].shape == np.shape(values), f"{name} of {where}"
-                np.testing.assert_allclose(found[name], values, rtol=0, atol=1e-13 * (name in "xyz"), err_msg=where)
+                rounding = 1e-12 if found[name].ndim == 1 else 0  # coordinates may be recomputed, values never
+                np.testing.assert_allclose(found[name], values, rtol=0, atol=rounding, err_msg=where)
         assert not list(self.folder.glob(".solenoid*"))

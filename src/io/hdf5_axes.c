@@ -126,28 +126,42 @@ static PetscErrorCode OrderByCoordinates(const Axes *axes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode OrderIndices(Axes *axes)
+/* Fails where a guess at the order goes against what the file does say. */
+static PetscErrorCode CheckGuess(const Axes *axes, const SolArray *labelled)
 {
-  SolPlan   *plan   = axes->plan;
-  SolLayout *layout = &plan->layout;
+  const SolArray *array          = &axes->plan->layout.array;
+  const int       guessed_series = SolArrayIndex(labelled, 't') < 0 && SolArrayLength(array, 't') > 1;
 
   PetscFunctionBegin;
-  layout->array = plan->velocity[0].array;
-  PetscCall(SolHdf5Labels(axes->file, axes->options, plan->velocity[0].path, &layout->array));
-  PetscCall(FindTimeIndex(axes, &layout->array));
-  const int told_time = SolArrayIndex(&layout->array, 't') >= 0 || axes->options->axis_order;
-
-  PetscCall(SolLayoutOrder(axes->file->name, axes->options->axis_order, plan->arrays, layout));
-  SolFileCheck(told_time || SolArrayLength(&layout->array, 't') == 1 || SolArrayIndex(&layout->array, 'z') >= 0 ||
-                   !IsLong(&axes->coordinates[1]) || !IsLong(&axes->coordinates[2]),
+  for (int i = 0; i < array->rank; i++)
+    SolFileCheck(!labelled->order[i] || labelled->order[i] == array->order[i],
+                 "%s labels index %d as %c and does not tell the other axes: give -axis_order", axes->file->name, i,
+                 labelled->order[i]);
+  SolFileCheck(!guessed_series || SolArrayIndex(array, 'z') >= 0 || !IsLong(&axes->coordinates[1]) ||
+                   !IsLong(&axes->coordinates[2]),
                "%s has x, y and z but two components (%s): name three with -input_fields, or give -axis_order if the "
                "first index is time",
-               axes->file->name, plan->provenance.fields);
+               axes->file->name, axes->plan->provenance.fields);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OrderIndices(Axes *axes)
+{
+  SolPlan   *plan     = axes->plan;
+  SolLayout *layout   = &plan->layout;
+  SolArray   labelled = plan->velocity[0].array;
+
+  PetscFunctionBegin;
+  PetscCall(SolHdf5Labels(axes->file, axes->options, plan->velocity[0].path, &labelled));
+  PetscCall(FindTimeIndex(axes, &labelled));
+  layout->array = labelled;
+  PetscCall(SolLayoutOrder(axes->file->name, axes->options->axis_order, plan->arrays, layout));
   if (plan->location == SOL_LOCATION_FACES) PetscCall(CountCells(axes->file, plan));
   for (PetscInt axis = 0; axis < 3; axis++)
     if (axes->coordinates[axis].entry)
       PetscCall(SolHdf5InspectCoordinates(axes->file, layout, &axes->coordinates[axis]));
   if (layout->guessed && plan->location == SOL_LOCATION_NODES) PetscCall(OrderByCoordinates(axes));
+  if (!axes->options->axis_order) PetscCall(CheckGuess(axes, &labelled));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

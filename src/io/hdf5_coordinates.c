@@ -62,7 +62,8 @@ static PetscErrorCode CheckRectilinear(const SolHdf5 *file, const SolCoordinates
     PetscCall(ReadLine(file, coordinates->entry, coordinates->along, PROBES[probe], n, line));
     for (PetscInt64 i = 0; i < n; i++)
       SolFileCheck(fabs(line[i] - x[i]) <= tolerance,
-                   "%s: the coordinates %s change along more than one index, and only rectilinear grids can be read",
+                   "%s: the coordinates %s change along more than one index, and only rectilinear grids can be read; "
+                   "see -input_coordinates",
                    file->name, coordinates->entry->path);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -116,17 +117,19 @@ PetscErrorCode SolHdf5ReadSpacing(const SolHdf5 *file, SolPlan *plan)
     const char *const names[] = {(char[]){'d', SolLayoutLetter(&plan->layout, axis), '\0'}, "spacing", "dx"};
     const PetscInt    n       = (PetscInt)plan->layout.n[axis] + (plan->location != SOL_LOCATION_NODES);
     PetscReal         step = NAN, origin = 0;
-    size_t            tried = 0;
+    const char       *name = NULL;
 
     if (plan->x[axis]) continue;
-    while (isnan(step) && tried < PETSC_STATIC_ARRAY_LENGTH(names))
-      PetscCall(ReadSetting(file, plan, names[tried++], axis, &step));
+    for (size_t i = 0; isnan(step) && i < PETSC_STATIC_ARRAY_LENGTH(names); i++) {
+      name = names[i];
+      PetscCall(ReadSetting(file, plan, name, axis, &step));
+    }
     if (isnan(step)) continue;
     PetscCall(ReadSetting(file, plan, "origin", axis, &origin));
     PetscCall(PetscMalloc1(n, &plan->x[axis]));
     for (PetscInt i = 0; i < n; i++) plan->x[axis][i] = origin + step * (PetscReal)i;
     PetscCall(SolAxisOrient(file->name, axis, n, plan->x[axis], &plan->provenance, &plan->layout.reversed[axis]));
-    SolProvenanceNote(&plan->provenance, "took the spacing from the file's '%s'", names[tried - 1]);
+    SolProvenanceNote(&plan->provenance, "took the spacing from the file's '%s'", name);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

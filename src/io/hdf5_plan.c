@@ -98,10 +98,23 @@ static PetscBool IsFormatOne(const SolHdf5 *file, const SolPlan *plan)
                      H5Aexists(file->id, "format_version") > 0);
 }
 
+/* The options that made one of our outputs must not transpose it when they are used on it again. */
+static SolReadOptions Applicable(const SolHdf5 *file, SolReadOptions options, SolProvenance *provenance)
+{
+  if (options.axis_order && H5Aexists(file->id, "format_version") > 0 && H5Aexists(file->id, "options") > 0 &&
+      SolCatalogAt(&file->catalog, "x")) {
+    SolProvenanceNote(provenance, "-axis_order does not apply: Solenoid wrote this file, in the order zyx");
+    options.axis_order = NULL;
+  }
+  return options;
+}
+
 static PetscErrorCode PlanOrdinary(const SolHdf5 *file, const SolReadOptions *options, SolPlan *plan)
 {
+  const SolReadOptions applicable = Applicable(file, *options, &plan->provenance);
+
   PetscFunctionBegin;
-  PetscCall(PlanVelocity(file, options, plan));
+  PetscCall(PlanVelocity(file, &applicable, plan));
   const PetscBool ours = IsFormatOne(file, plan);
 
   if (ours && plan->layout.components == 2 && plan->location == SOL_LOCATION_NODES)

@@ -15,8 +15,8 @@ typedef struct {
   PetscInt    frame;                 /* the entry of the time axis to read */
 
   const char *mask;           /* -mask: the dataset; "none" ignores even a format 1 /mask */
-  PetscBool   has_threshold;  /* without one, non-zero marks a point */
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
+  PetscBool   has_threshold;  /* without one, non-zero marks a point */
   PetscBool   mask_invert;    /* -mask_invert: the other points are the given ones */
 } SolReadOptions;
 

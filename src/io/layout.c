@@ -99,9 +99,12 @@ static int NameAxes(SolArray *array, const char letters[])
 static int Infer(SolArray *array, const char letters[], PetscInt arrays)
 {
   if (arrays == 1 && !Count(array, "c") && !FindComponent(array)) return 0;
-  if (Count(array, "xyz")) return FindTime(array, 0) && Count(array, "xyz") >= 2;
   const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
+  const int        labelled   = Count(array, "xyz");
 
+  /* Beside two labelled axes, a long index could be the time or the third axis. */
+  if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return 0;
+  if (labelled) return FindTime(array, 0);
   return FindTime(array, components == 2 || strlen(letters) == 2 ? 2 : 3) && NameAxes(array, letters);
 }
 

@@ -16,35 +16,32 @@ static const SolEntry *Vector(const SolHdf5 *file, const char group[], PetscInt 
   return entry && entry->array.rank == 1 ? entry : NULL;
 }
 
-/* The group with the cell edges: PetIBM's own, or the one that our copy of a solution carries; or NULL. */
-static const char *EdgeGroup(const SolHdf5 *file)
+/* Cell edges are in PetIBM's group "vertex", or in the group that our copy of a solution carries. */
+static int HasEdges(const SolHdf5 *file)
 {
-  if (Vector(file, "vertex", 0) && Vector(file, "vertex", 1)) return "vertex";
-  return Vector(file, "solenoid", 0) && Vector(file, "solenoid", 1) ? "solenoid" : NULL;
+  return Vector(file, "vertex", 0) || Vector(file, "solenoid", 0);
 }
 
 static PetscErrorCode ReadGrid(const SolHdf5 *file, SolPlan *plan)
 {
-  const char *group = EdgeGroup(file);
-  SolArray   *cells = &plan->layout.array;
-
-  PetscFunctionBegin;
-  SolFileCheck(group, "%s is not a PetIBM grid: it has no /vertex/x and /vertex/y; name the grid with -input_grid",
-               file->name);
+  const char     *group   = Vector(file, "vertex", 0) ? "vertex" : "solenoid";
   const SolEntry *edges[] = {Vector(file, group, 0), Vector(file, group, 1), Vector(file, group, 2)};
   const int       dim     = edges[2] && edges[2]->array.shape[0] > 1 ? 3 : 2;
+  SolArray       *cells   = &plan->layout.array;
 
+  PetscFunctionBegin;
+  SolFileCheck(edges[0] && edges[1],
+               "%s is not a PetIBM grid: it has no /vertex/x and /vertex/y; name the grid with -input_grid",
+               file->name);
   cells->rank = dim;
   for (int axis = 0; axis < dim; axis++) {
     const SolEntry *faces = Vector(file, COMPONENTS[axis], axis);
 
     cells->order[dim - 1 - axis] = SolAxisName(axis);
-    cells->shape[dim - 1 - axis] = edges[axis]->array.shape[0] - 1;
-    plan->wraps[axis]            = (PetscBool)(faces && faces->array.shape[0] == cells->shape[dim - 1 - axis]);
+    cells->shape[dim - 1 - axis] = plan->layout.n[axis] = edges[axis]->array.shape[0] - 1;
+    plan->wraps[axis] = (PetscBool)(faces && faces->array.shape[0] == plan->layout.n[axis]);
   }
-  PetscCall(SolCheckExtent(
-      PETSC_COMM_SELF, file->name, dim,
-      (PetscInt64[]){SolArrayLength(cells, 'x'), SolArrayLength(cells, 'y'), SolArrayLength(cells, 'z')}));
+  PetscCall(SolCheckExtent(PETSC_COMM_SELF, file->name, dim, plan->layout.n));
   PetscCall(SolLayoutResolve(file->name, dim, 0, &plan->layout, &plan->provenance));
   for (int axis = 0; axis < dim; axis++) {
     PetscCall(
@@ -68,7 +65,7 @@ static PetscErrorCode ReadGridFile(SolHdf5 *file, void *plan)
 /* The shapes of the components tell which axes are periodic. */
 static PetscErrorCode PlanComponents(const SolHdf5 *file, const char grid[], SolPlan *plan)
 {
-  const PetscInt dim = plan->layout.dim;
+  const PetscInt dim = plan->layout.dim == 3 ? 3 : 2;
   char           shapes[2][SOL_SHAPE_LENGTH];
 
   PetscFunctionBegin;
@@ -92,51 +89,54 @@ static PetscErrorCode PlanComponents(const SolHdf5 *file, const char grid[], Sol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A solution has /u and /v and no coordinates. Unless every axis is periodic, /u is the shorter along x or /v
-   along y; if all are, only the time on /p tells it from a field on nodes. */
-static int IsSolution(const SolHdf5 *file, const SolReadOptions *options)
+/* A solution has /u and /v and no coordinates. Unless x and y are periodic, /u is the shorter along x or /v along
+   y; if both are, only /p and its time or a grid beside it tell the file from a field on nodes. */
+static int IsSolution(const SolHdf5 *file, const SolReadOptions *options, int has_grid)
 {
   const SolEntry *u = SolCatalogAt(&file->catalog, "u"), *v = SolCatalogAt(&file->catalog, "v");
 
   if (!u || !v || u->array.rank < 2 || u->array.rank != v->array.rank) return 0;
   if (options->fields && !SolWordIn(options->fields, "u,v u,v,w")) return 0;
-  if (EdgeGroup(file)) return 1;
+  if (HasEdges(file)) return 1;
   if (SolCatalogAt(&file->catalog, "x") || options->axis_order) return 0;
   const int x = u->array.rank - 1, y = x - 1;
 
   if (u->array.shape[x] + 1 == v->array.shape[x] || v->array.shape[y] + 1 == u->array.shape[y]) return 1;
-  return !options->fields && H5Aexists_by_name(file->id, "p", "time", H5P_DEFAULT) > 0;
+  if (!SolCatalogAt(&file->catalog, "p")) return 0;
+  return has_grid || (!options->fields && H5Aexists_by_name(file->id, "p", "time", H5P_DEFAULT) > 0);
 }
 
-static PetscErrorCode PlanSolution(const SolHdf5 *file, const char grid[], SolPlan *plan)
+/* `grid` is NULL if the file carries its own. */
+static PetscErrorCode PlanSolution(const SolHdf5 *file, const char grid[], PetscInt frame, SolPlan *plan)
 {
-  const char *slash = strrchr(file->name, '/');
-  char        beside[PETSC_MAX_PATH_LEN];
-
   PetscFunctionBegin;
-  if (!grid && EdgeGroup(file)) {
-    PetscCall(ReadGrid(file, plan));
-    PetscCall(PlanComponents(file, "its own grid", plan));
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!grid) {
-    (void)snprintf(beside, sizeof(beside), "%.*sgrid.h5", slash ? (int)(slash + 1 - file->name) : 0, file->name);
-    SolFileCheck(access(beside, F_OK) == 0,
-                 "%s has the shapes of a PetIBM solution, but there is no %s: name the grid with -input_grid, or give "
-                 "-axis_order if it is not one",
-                 file->name, beside);
-    SolProvenanceNote(&plan->provenance, "took the grid from %s", beside);
-    grid = beside;
-  }
-  PetscCall(SolHdf5With(grid, ReadGridFile, plan));
-  PetscCall(PlanComponents(file, grid, plan));
+  SolFileCheck(frame == 0, "%s has one frame, and frame %" PetscInt_FMT " cannot be read", file->name, frame);
+  PetscCall(grid ? SolHdf5With(grid, ReadGridFile, plan) : ReadGrid(file, plan));
+  PetscCall(PlanComponents(file, grid ? grid : file->name, plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolPetibmPlan(const SolHdf5 *file, const SolReadOptions *options, SolPlan *plan)
 {
+  const char *slash = strrchr(file->name, '/'), *grid = options->grid;
+  char        beside[PETSC_MAX_PATH_LEN];
+
   PetscFunctionBegin;
-  if (options->grid || IsSolution(file, options)) PetscCall(PlanSolution(file, options->grid, plan));
-  else if (EdgeGroup(file) && Vector(file, "u", 0)) PetscCall(ReadGrid(file, plan));
+  (void)snprintf(beside, sizeof(beside), "%.*sgrid.h5", slash ? (int)(slash + 1 - file->name) : 0, file->name);
+  const int has_grid = access(beside, F_OK) == 0;
+
+  if (!grid && !IsSolution(file, options, has_grid)) {
+    if (HasEdges(file) && Vector(file, "u", 0)) PetscCall(ReadGrid(file, plan));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (!grid && !HasEdges(file)) {
+    SolFileCheck(has_grid,
+                 "%s: /u and /v have the shapes of a PetIBM solution, but there is no %s: name the grid with "
+                 "-input_grid, or give -axis_order if it is not one",
+                 file->name, beside);
+    SolProvenanceNote(&plan->provenance, "took the grid from %s", beside);
+    grid = beside;
+  }
+  PetscCall(PlanSolution(file, grid, options->frame, plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -37,6 +37,7 @@ static PetscErrorCode SettleAxis(SolData *data, const SolReadOptions *options, P
                "The %c coordinates do not increase: -spacing must be positive, and not lost in the rounding of -origin",
                SolAxisName(axis));
   }
+  if (origin != first) (void)SolAxisSnap(n, x); /* a move towards zero lays bare the old rounding */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

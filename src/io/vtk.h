@@ -25,6 +25,7 @@ typedef struct {
   size_t         start, end; /* the bytes of the file that the values lie within */
 } SolVtkArray;
 
+/* What a parser finds. */
 typedef struct {
   const char     *name, *format;
   const SolBytes *bytes;

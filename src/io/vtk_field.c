@@ -78,18 +78,19 @@ static const SolEntry *OnlyVector(const SolCatalog *catalog)
 static PetscErrorCode ChooseVelocity(Field *field)
 {
   SolProvenance *provenance = &field->serial->provenance;
-  SolSelection  *velocity   = &field->velocity;
+  SolSelection   velocity;
 
   PetscFunctionBegin;
   PetscCall(
-      SolCatalogVelocity(&field->catalog, field->options->fields, OnlyVector(&field->catalog), velocity, provenance));
-  field->kind         = ArrayOf(field, velocity->entries[0])->kind;
-  field->layout.array = velocity->entries[0]->array;
-  for (PetscInt c = 0; velocity->n > 1 && c < velocity->n; c++)
-    SolFileCheck(velocity->entries[c]->array.rank == 3 && ArrayOf(field, velocity->entries[c])->kind == field->kind,
+      SolCatalogVelocity(&field->catalog, field->options->fields, OnlyVector(&field->catalog), &velocity, provenance));
+  field->velocity     = velocity;
+  field->kind         = ArrayOf(field, velocity.entries[0])->kind;
+  field->layout.array = velocity.entries[0]->array;
+  for (PetscInt c = 0; velocity.n > 1 && c < velocity.n; c++)
+    SolFileCheck(velocity.entries[c]->array.rank == 3 && ArrayOf(field, velocity.entries[c])->kind == field->kind,
                  "%s: %s must be scalars, all on points or all on cells; see -input_fields", field->vtk->name,
                  provenance->fields);
-  PetscCall(SolLayoutResolve(field->vtk->name, velocity->n, field->options->frame, &field->layout, provenance));
+  PetscCall(SolLayoutResolve(field->vtk->name, velocity.n, field->options->frame, &field->layout, provenance));
   if (field->kind == SOL_VTK_CELL) SolProvenanceNote(provenance, "cell data is read as nodes at the cell centres");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

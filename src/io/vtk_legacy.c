@@ -155,7 +155,7 @@ static PetscErrorCode TakeArray(Parser *parser, SolVtkKind kind, const char name
 static PetscErrorCode SkipStrings(Parser *parser, double count)
 {
   PetscFunctionBegin;
-  for (; count > 0; count--) {
+  for (PetscInt64 left = (PetscInt64)fmin(count, 1e15); left > 0; left--) {
     CheckLine(parser->end - parser->at >= 8, parser, "is cut off");
     if (!parser->binary) {
       TakeLine(parser);
@@ -210,24 +210,26 @@ static PetscErrorCode TakeAttribute(Parser *parser)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode TakeDimensions(Parser *parser)
-{
-  PetscFunctionBegin;
-  CheckLine(!parser->vtk->n[0], parser, "comes twice");
-  for (int axis = 0; axis < 3; axis++) {
-    double n = 0;
-
-    PetscCall(Count(parser, 1 + axis, &n));
-    CheckLine(n >= 1, parser, "gives an empty grid");
-    parser->vtk->n[axis] = (PetscInt64)n;
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode TakeTriple(const Parser *parser, PetscReal values[3])
 {
   PetscFunctionBegin;
   for (int axis = 0; axis < 3; axis++) PetscCall(Real(parser, 1 + axis, &values[axis]));
+  CheckLine(!parser->words[4][0], parser, "has more than three numbers on its line");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode TakeDimensions(Parser *parser)
+{
+  PetscReal n[3] = {0};
+
+  PetscFunctionBegin;
+  CheckLine(!parser->vtk->n[0], parser, "comes twice");
+  PetscCall(TakeTriple(parser, n));
+  for (int axis = 0; axis < 3; axis++) {
+    CheckLine(n[axis] >= 1 && n[axis] <= INT_MAX && n[axis] == floor(n[axis]), parser,
+              "gives an empty grid, or too large a one");
+    parser->vtk->n[axis] = (PetscInt64)n[axis];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -297,6 +299,7 @@ static PetscErrorCode Parse(SolVtk *vtk)
   SolFileCheck(vtk->rectilinear || strcasecmp(parser.words[1], "STRUCTURED_POINTS") == 0,
                "%s holds VTK's '%.40s', and only STRUCTURED_POINTS and RECTILINEAR_GRID can be read: resample it first",
                vtk->name, parser.words[1]);
+  CheckLine(!parser.words[2][0], &parser, "does not have its line to itself");
   while (TakeStatement(&parser)) PetscCall(TakeBlock(&parser));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
