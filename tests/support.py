@@ -36,7 +36,7 @@ def sample(name):
     return SAMPLES / name
 
 
-def launch(path, *arguments, ranks=1, cwd=None, timeout=300):
+def launch(path, *arguments, ranks=1, cwd=None, timeout=120):
     launcher = ["mpiexec", "--quiet", "-n", str(ranks)] if ranks > 1 else []
     # Open MPI jobs that start together race for one session folder unless each has its own.
     with tempfile.TemporaryDirectory() as session:

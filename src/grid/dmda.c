@@ -32,7 +32,8 @@ static PetscErrorCode ReadCoordinates(DM dm, Array *array)
     array->x[d] = x;
     for (PetscInt i = 0; i < block->size[d]; i++) x[i] = -PETSC_MAX_REAL;
     for (PetscInt i = 0; i < count[d]; i++) x[block->start[d] + i] = values[dim * stride * i + d];
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, x, (int)block->size[d], MPIU_REAL, MPI_MAX, PetscObjectComm((PetscObject)dm)));
+    PetscCallMPI(
+        MPI_Allreduce(MPI_IN_PLACE, x, (int)block->size[d], MPIU_REAL, MPI_MAX, PetscObjectComm((PetscObject)dm)));
 
     const PetscReal tolerance = 1e-9 * fabs(x[block->size[d] - 1] - x[0]);
     for (PetscInt p = 0; p < SolVolume(count);)
@@ -59,7 +60,8 @@ static PetscErrorCode ReadArray(DM dm, Array *array)
   PetscCall(DMSetUp(dm));
   PetscCall(DMDAGetInfo(dm, &array->dim, &b->size[0], &b->size[1], &b->size[2], NULL, NULL, NULL, &array->dof, NULL,
                         &boundary[0], &boundary[1], &boundary[2], NULL));
-  PetscCheck(array->dim > 1, PetscObjectComm((PetscObject)dm), PETSC_ERR_ARG_WRONG, "The DMDA is 1D: it must be 2D or 3D");
+  PetscCheck(array->dim > 1, PetscObjectComm((PetscObject)dm), PETSC_ERR_ARG_WRONG,
+             "The DMDA is 1D: it must be 2D or 3D");
   PetscCall(DMDAGetCorners(dm, &b->start[0], &b->start[1], &b->start[2], &b->count[0], &b->count[1], &b->count[2]));
   b->stride = array->dof;
   for (PetscInt d = 0; d < array->dim; d++)
@@ -85,8 +87,8 @@ static PetscErrorCode FromInterleaved(MPI_Comm comm, DM dm, SolLocation location
   PetscFunctionBegin;
   PetscCall(ReadArray(dm, array));
   PetscCheck(array->dof == array->dim, comm, PETSC_ERR_ARG_WRONG,
-             "The DMDA has dof = %" PetscInt_FMT ": a %" PetscInt_FMT "D velocity needs dof = %" PetscInt_FMT, array->dof,
-             array->dim, array->dim);
+             "The DMDA has dof = %" PetscInt_FMT ": a %" PetscInt_FMT "D velocity needs dof = %" PetscInt_FMT,
+             array->dof, array->dim, array->dim);
   PetscCheck(location <= SOL_LOCATION_NODES, comm, PETSC_ERR_ARG_WRONG,
              "A single DMDA holds nodes: for faces give a DMStag or a DMComposite");
   for (PetscInt c = 0; c < 3; c++) {

@@ -56,7 +56,8 @@ static PetscErrorCode FindBlocks(const PetscInt dof[4], const PetscInt extra[3],
 
       AddElements(dof, partial, (PetscInt[]){start[0], start[1] + j, start[2] + k}, (PetscInt[]){count[0], 1, 1}, host);
       if (extra[0])
-        AddElements(dof, partial + 1, (PetscInt[]){host->n[0], start[1] + j, start[2] + k}, (PetscInt[]){1, 1, 1}, host);
+        AddElements(dof, partial + 1, (PetscInt[]){host->n[0], start[1] + j, start[2] + k}, (PetscInt[]){1, 1, 1},
+                    host);
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -96,7 +97,8 @@ static PetscErrorCode ReadEdges(DM dm, PetscInt d, PetscInt extra, SolHost *host
   PetscCall(DMGetCoordinatesLocal(dm, &local));
   if (!local) PetscFunctionReturn(PETSC_SUCCESS);
   at.loc = low[at.c];
-  for (*index = start[d]; *index < end + extra; ++*index) PetscCall(ReadCoordinate(holder, local, at, &host->x[d][*index]));
+  for (*index = start[d]; *index < end + extra; ++*index)
+    PetscCall(ReadCoordinate(holder, local, at, &host->x[d][*index]));
   *index = end - 1;
   at.loc = DMSTAG_ELEMENT;
   if (end == host->n[d]) PetscCall(ReadCoordinate(holder, local, at, last_center));

@@ -27,7 +27,8 @@ PetscErrorCode SolHaloCreate(const SolLayout *layout, const PetscInt from[3], co
     PetscCallMPI(MPI_Type_contiguous((int)halo->length, MPIU_SCALAR, &halo->row));
     PetscCallMPI(MPI_Type_commit(&halo->row));
     PetscCall(PetscSFCreate(layout->comm, &halo->forest));
-    PetscCall(PetscSFSetGraph(halo->forest, SolLayoutRows(layout), copies, NULL, PETSC_COPY_VALUES, source, PETSC_COPY_VALUES));
+    PetscCall(PetscSFSetGraph(halo->forest, SolLayoutRows(layout), copies, NULL, PETSC_COPY_VALUES, source,
+                              PETSC_COPY_VALUES));
     PetscCall(PetscSFSetUp(halo->forest));
   }
   PetscCall(PetscFree(source));

@@ -143,11 +143,12 @@ PetscErrorCode SolHostCheck(const SolHost *host)
     const PetscReal *x = host->x[d];
 
     PetscCheck(host->n[d] >= LEAST_POINTS, host->comm, PETSC_ERR_ARG_SIZ,
-               "The %c axis has %" PetscInt_FMT " points: it needs at least %d", SolAxisName(d), host->n[d], LEAST_POINTS);
+               "The %c axis has %" PetscInt_FMT " points: it needs at least %d", SolAxisName(d), host->n[d],
+               LEAST_POINTS);
     for (PetscInt i = 1; i < SolHostVertices(host, d); i++)
       PetscCheck(x[i] > x[i - 1] && isfinite(x[i] - x[i - 1]), host->comm, PETSC_ERR_ARG_WRONG,
-                 "The %c coordinates must increase, but entry %" PetscInt_FMT " is %g after %g", SolAxisName(d), i, x[i],
-                 x[i - 1]);
+                 "The %c coordinates must increase, but entry %" PetscInt_FMT " is %g after %g", SolAxisName(d), i,
+                 x[i], x[i - 1]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,8 +16,8 @@ typedef struct {
   PetscInt    start[3], end[3];  /* this rank's box */
 } SolLayout;
 
-#define SolForRows(layout, j, k) \
-  for (PetscInt k = (layout)->start[2]; (k) < (layout)->end[2]; (k)++) \
+#define SolForRows(layout, j, k)                                                                                       \
+  for (PetscInt k = (layout)->start[2]; (k) < (layout)->end[2]; (k)++)                                                 \
     for (PetscInt j = (layout)->start[1]; (j) < (layout)->end[1]; (j)++)
 
 static inline PetscInt SolLayoutRows(const SolLayout *layout)

@@ -44,7 +44,7 @@ static void AddBlock(SolTransfer transfer, PetscInt b, const SolField *field, Pe
 {
   const SolBlock *block = &transfer->host->blocks[b];
   const PetscInt  own = transfer->host->components[b], c = field->begin + own;
-  const PetscInt *n   = field->component[c].layout.n;
+  const PetscInt *n = field->component[c].layout.n;
 
   for (PetscInt row = 0; row < block->count[1] * block->count[2]; row++)
     for (PetscInt i = 0; i < block->count[0];) {

@@ -20,7 +20,8 @@ static void Sum(PetscInt n_terms, const Term terms[], SolComponent *out)
     PetscScalar *row = SolComponentRow(out, j, k);
 
     memset(row, 0, n * sizeof(*row));
-    for (PetscInt t = 0; t < n_terms; t++) SolStencilAddRow(terms[t].stencil, &terms[t].in->halo, j, k, terms[t].sign, n, row);
+    for (PetscInt t = 0; t < n_terms; t++)
+      SolStencilAddRow(terms[t].stencil, &terms[t].in->halo, j, k, terms[t].sign, n, row);
   }
 }
 

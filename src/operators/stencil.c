@@ -8,7 +8,7 @@ static PetscErrorCode StencilCreate(const SolAxis *axis, PetscInt d, int from, P
   const PetscInt n = axis->at[!from].n;
 
   PetscFunctionBegin;
-  *stencil = (SolStencil){.axis = d, .n = n, .n_in = axis->at[from].n, .periodic = axis->periodic};
+  *stencil           = (SolStencil){.axis = d, .n = n, .n_in = axis->at[from].n, .periodic = axis->periodic};
   stencil->offset[0] = axis->staggered ? from - 1 : -reach;
   stencil->offset[1] = axis->staggered ? from : reach;
   PetscCall(PetscMalloc4(n, &stencil->index[0], n, &stencil->index[1], n, &stencil->weight, n, &stencil->sign));
@@ -99,7 +99,8 @@ SOL_KERNEL void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, P
   const PetscScalar *row    = SolHaloRow(in, j, k);
   const PetscInt    *offset = stencil->offset;
 
-  for (PetscInt i = 1; i < n - 1; i++) out[i] += scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]);
+  for (PetscInt i = 1; i < n - 1; i++)
+    out[i] += scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]);
   for (PetscInt i = 0; i < n; i += n - 1) {
     const PetscScalar low  = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[0][i]);
     const PetscScalar high = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[1][i]);

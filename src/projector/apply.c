@@ -74,12 +74,14 @@ static PetscErrorCode ApplyToArrays(SolProjector projector, const PetscScalar in
   SolCallLogged(SOL_Mark, projector, SolMarksUpdate(projector));
   PetscCall(SolProjectorCreateFields(projector));
 
-  const PetscErrorCode status = (plan->settings.method == SOL_METHOD_EXACT ? SolExactApply : SolKinematicApply)(projector, in, out);
+  const PetscErrorCode status =
+      (plan->settings.method == SOL_METHOD_EXACT ? SolExactApply : SolKinematicApply)(projector, in, out);
   statistics[SOL_STAT_TIME_APPLY] = MPI_Wtime() - start;
   statistics[SOL_STAT_ITERATIONS] = (PetscReal)projector->log.iterations;
   statistics[SOL_STAT_RESIDUAL]   = projector->log.residual;
   PetscCall(status);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &statistics[SOL_STAT_TIME_APPLY], 1, MPIU_REAL, MPI_MAX, SolComm(projector)));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, &statistics[SOL_STAT_TIME_APPLY], 1, MPIU_REAL, MPI_MAX, SolComm(projector)));
   plan->applied = PETSC_TRUE;
 
   if (projector->measure) SolCallLogged(SOL_Measure, projector, SolProjectorMeasure(projector));

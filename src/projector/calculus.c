@@ -41,7 +41,8 @@ static PetscErrorCode TakeWholeVelocity(SolProjector projector, Vec velocity)
   PetscFunctionBegin;
   PetscCall(TakeVelocity(projector, velocity));
   SolPlan *plan = projector->plan;
-  if (plan->host.location != SOL_LOCATION_INNER_FACES || plan->settings.method != SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
+  if (plan->host.location != SOL_LOCATION_INNER_FACES || plan->settings.method != SOL_METHOD_EXACT)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolFacesCheck(projector));
   PetscCall(SolFacesImpose(projector, &plan->input));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -95,7 +96,8 @@ PetscErrorCode SolProjectorGetDivergence(SolProjector projector, Vec divergence)
   PetscFunctionBegin;
   SolValidProjector(projector);
   SolPlan *plan = projector->plan;
-  PetscCheck(plan && plan->measured, SolComm(projector), PETSC_ERR_ORDER, "No divergence was kept: call SolProjectorSetMeasure() before SolProjectorApply()");
+  PetscCheck(plan && plan->measured, SolComm(projector), PETSC_ERR_ORDER,
+             "No divergence was kept: call SolProjectorSetMeasure() before SolProjectorApply()");
   PetscCall(SolPlanCreatePointTransfer(plan, SOL_SCALAR));
   PetscCall(SolTransferCropVec(plan->scalars.transfer, &plan->divergence, divergence, "divergence"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -122,10 +124,12 @@ PetscErrorCode SolProjectorCurl(SolProjector projector, Vec velocity, Vec vortic
   SolPlan *plan = projector->plan;
   PetscCall(SolFieldCreate(&plan->grid, SOL_VORTICITY, &plan->vorticity));
   PetscCall(SolPlanCreatePointTransfer(plan, SOL_POINT_VORTICITY));
-  if (plan->settings.scheme == SOL_SCHEME_SPECTRAL) PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_CURL, &plan->input, &plan->vorticity));
+  if (plan->settings.scheme == SOL_SCHEME_SPECTRAL)
+    PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_CURL, &plan->input, &plan->vorticity));
   else PetscCall(SolCurl(&plan->operators, &plan->input, &plan->vorticity));
   if (plan->grid.staggered) PetscCall(CenterVorticity(plan));
-  PetscCall(SolTransferCropVec(plan->vorticities.transfer, plan->grid.staggered ? &plan->centered : &plan->vorticity, vorticity, "vorticity"));
+  PetscCall(SolTransferCropVec(plan->vorticities.transfer, plan->grid.staggered ? &plan->centered : &plan->vorticity,
+                               vorticity, "vorticity"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -146,13 +150,17 @@ PetscErrorCode SolProjectorVelocityFromVorticity(SolProjector projector, Vec vor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CopyExtended(SolPlan *plan, const SolBlock blocks[], SolHost *host, SolTransfer *transfer, Vec extended)
+static PetscErrorCode CopyExtended(SolPlan *plan, const SolBlock blocks[], SolHost *host, SolTransfer *transfer,
+                                   Vec extended)
 {
   PetscFunctionBegin;
-  PetscCall(SolHostFromBlocks(plan->host.comm, plan->grid.dim, blocks, plan->grid.staggered ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, host));
+  PetscCall(SolHostFromBlocks(plan->host.comm, plan->grid.dim, blocks,
+                              plan->grid.staggered ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, host));
   for (PetscInt d = 0; d < 3; d++)
-    PetscCheck(host->n[d] == plan->grid.points.n[d] && (!host->periodic[d] || plan->grid.axis[d].periodic), host->comm, PETSC_ERR_ARG_SIZ,
-               "The blocks do not fit the extended grid, which has %" PetscInt_FMT " points along %c", plan->grid.points.n[d], SolAxisName(d));
+    PetscCheck(host->n[d] == plan->grid.points.n[d] && (!host->periodic[d] || plan->grid.axis[d].periodic), host->comm,
+               PETSC_ERR_ARG_SIZ,
+               "The blocks do not fit the extended grid, which has %" PetscInt_FMT " points along %c",
+               plan->grid.points.n[d], SolAxisName(d));
   PetscCall(SolTransferCreate(host, &plan->result, PETSC_TRUE, transfer));
   PetscCall(SolTransferCropVec(*transfer, &plan->result, extended, "extended"));
   PetscFunctionReturn(PETSC_SUCCESS);

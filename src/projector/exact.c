@@ -29,9 +29,11 @@ static PetscReal Sign(const SolGrid *grid, PetscInt axis, PetscInt i)
 }
 
 /* to = S from, times W if `weighted`. */
-static void Convert(const SolGrid *grid, PetscBool weighted, PetscScalar along[], const PetscScalar from[], PetscScalar to[])
+static void Convert(const SolGrid *grid, PetscBool weighted, PetscScalar along[], const PetscScalar from[],
+                    PetscScalar to[])
 {
-  const SolSites *x = &grid->axis[0].at[SOL_POINTS], *y = &grid->axis[1].at[SOL_POINTS], *z = &grid->axis[2].at[SOL_POINTS];
+  const SolSites *x = &grid->axis[0].at[SOL_POINTS], *y = &grid->axis[1].at[SOL_POINTS],
+                 *z = &grid->axis[2].at[SOL_POINTS];
 
   for (PetscInt i = 0; i < x->n; i++) along[i] = Sign(grid, 0, i) * (weighted ? x->weight[i] : 1);
   SolForRows (&grid->points, j, k) {
@@ -90,7 +92,8 @@ static PetscErrorCode FindDefect(SolPlan *plan, Defect *defect)
   SolForRows (&divergence->layout, j, k) {
     const PetscScalar *row = b + SolLayoutOffset(&divergence->layout, j, k);
 
-    largest[0] = fmax(largest[0], LargestRatio(divergence->layout.n[0], row, divergence->sites[0]->weight) / SolComponentRowWeight(divergence, j, k));
+    largest[0] = fmax(largest[0], LargestRatio(divergence->layout.n[0], row, divergence->sites[0]->weight) /
+                                      SolComponentRowWeight(divergence, j, k));
   }
   PetscCall(VecRestoreArrayWrite(plan->exact.solver.b, &b));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, plan->host.comm));
@@ -99,7 +102,8 @@ static PetscErrorCode FindDefect(SolPlan *plan, Defect *defect)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SOL_KERNEL static void AddWhereFree(PetscInt n, const unsigned char flags[], const PetscScalar change[], PetscScalar u[restrict])
+SOL_KERNEL static void AddWhereFree(PetscInt n, const unsigned char flags[], const PetscScalar change[],
+                                    PetscScalar u[restrict])
 {
   for (PetscInt i = 0; i < n; i++) {
     const PetscScalar changed = u[i] + change[i];
@@ -126,7 +130,8 @@ static PetscErrorCode Correct(SolPlan *plan)
     SolForRows (&u->layout, j, k) {
       PetscCall(PetscArrayzero(plan->exact.row, n));
       SolStencilAddRow(&plan->operators.gradient[c], &p->halo, j, k, 1, n, plan->exact.row);
-      AddWhereFree(n, plan->marks.flags[c] + SolLayoutOffset(&u->layout, j, k), plan->exact.row, SolComponentRow(u, j, k));
+      AddWhereFree(n, plan->marks.flags[c] + SolLayoutOffset(&u->layout, j, k), plan->exact.row,
+                   SolComponentRow(u, j, k));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -139,7 +144,8 @@ static PetscErrorCode CheckSolvable(SolProjector projector, const Defect *defect
   PetscCheck(defect->forced <= allowed || projector->least_squares, SolComm(projector), PETSC_ERR_NOT_CONVERGED,
              "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region%s; balance "
              "the flux, make a face open, or accept the nearest field with -%sleast_squares",
-             defect->flux, projector->plan->grid.staggered ? "" : " (on nodes, the odd and even ones are regions of their own)",
+             defect->flux,
+             projector->plan->grid.staggered ? "" : " (on nodes, the odd and even ones are regions of their own)",
              SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -157,8 +163,10 @@ static PetscErrorCode Project(SolProjector projector)
   PetscFunctionBegin;
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
   PetscCall(FindDefect(plan, &first));
-  if (projector->measure) PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_BEFORE]));
-  const PetscReal goal = 10 * rtol * first.removable, negligible = fmax(fmin(SOLENOIDAL, 10 * rtol), ROUNDING) * first.terms;
+  if (projector->measure)
+    PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_BEFORE]));
+  const PetscReal goal       = 10 * rtol * first.removable,
+                  negligible = fmax(fmin(SOLENOIDAL, 10 * rtol), ROUNDING) * first.terms;
 
   PetscCall(CheckSolvable(projector, &first, fmax(goal, negligible)));
   now = first;
@@ -166,7 +174,8 @@ static PetscErrorCode Project(SolProjector projector)
     const PetscReal    last = now.removable;
     KSPConvergedReason reason;
 
-    SolCallLogged(SOL_Solve, projector, SolSolverIterate(solver, fmax(pass ? goal / last / 10 : rtol, LEAST_RTOL), &iterations));
+    SolCallLogged(SOL_Solve, projector,
+                  SolSolverIterate(solver, fmax(pass ? goal / last / 10 : rtol, LEAST_RTOL), &iterations));
     SolCallLogged(SOL_Correct, projector, Correct(plan));
     PetscCall(FindDefect(plan, &now));
     PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
@@ -185,7 +194,8 @@ PetscErrorCode SolExactApply(SolProjector projector, const PetscScalar in[], Pet
   PetscFunctionBegin;
   SolCallLogged(SOL_Mark, projector, SolExactUpdate(projector));
   SolCallLogged(SOL_Extend, projector, SolProjectorExtend(projector, in, out));
-  if (plan->after != plan->before) PetscCall(PetscArraycpy(plan->after->storage, plan->before->storage, plan->after->size));
+  if (plan->after != plan->before)
+    PetscCall(PetscArraycpy(plan->after->storage, plan->before->storage, plan->after->size));
   SolFacesStop(projector, plan->after);
   PetscCall(Project(projector));
   SolCallLogged(SOL_Crop, projector, SolProjectorCrop(projector, in, out));

@@ -8,8 +8,8 @@ typedef struct {
   SolLayout     box;
 } Patch;
 
-#define SolForPatch(patch, i, j, k) \
-  SolForRows (&(patch).box, j, k) \
+#define SolForPatch(patch, i, j, k)                                                                                    \
+  SolForRows (&(patch).box, j, k)                                                                                      \
     for (PetscInt i = (patch).box.start[0]; (i) < (patch).box.end[0]; (i)++)
 
 /* The values of component c that lie on a face: none of a tangential one, if the grid is staggered. */
@@ -18,7 +18,7 @@ static Patch OnFace(SolField *velocity, int face, PetscInt c)
   const PetscInt d     = face / 2;
   Patch          patch = {&velocity->component[c], velocity->component[c].layout};
   const PetscInt index = face % 2 ? patch.box.n[d] - 1 : 0;
-  const int      here  = (c == d || !velocity->grid->staggered) && index >= patch.box.start[d] && index < patch.box.end[d];
+  const int here = (c == d || !velocity->grid->staggered) && index >= patch.box.start[d] && index < patch.box.end[d];
 
   patch.box.start[d] = index;
   patch.box.end[d]   = index + here;
@@ -54,7 +54,8 @@ void SolFacesStop(SolProjector projector, SolField *velocity)
       const Patch patch = OnFace(velocity, face, c);
 
       SolForPatch (patch, i, j, k)
-        if (projector->plan->marks.flags[c][Offset(&patch, i, j, k)] & SOL_AT_REST) patch.u->data[Offset(&patch, i, j, k)] = 0;
+        if (projector->plan->marks.flags[c][Offset(&patch, i, j, k)] & SOL_AT_REST)
+          patch.u->data[Offset(&patch, i, j, k)] = 0;
     }
 }
 
@@ -102,9 +103,9 @@ PetscErrorCode SolFacesCheck(SolProjector projector)
   for (int face = 0; face < 2 * projector->dim; face++) {
     const SolBoundary type = projector->plan->settings.boundary[face];
 
-    PetscCheck(!projector->face[face].function || type == SOL_BC_FIXED || type == SOL_BC_OPEN, SolComm(projector), PETSC_ERR_USER_INPUT,
-               "The %s face has a velocity, but is %s: make it fixed with -%sbc_%s fixed", SolFaces[face], SolBoundaries[type],
-               SolPrefix(projector), SolFaces[face]);
+    PetscCheck(!projector->face[face].function || type == SOL_BC_FIXED || type == SOL_BC_OPEN, SolComm(projector),
+               PETSC_ERR_USER_INPUT, "The %s face has a velocity, but is %s: make it fixed with -%sbc_%s fixed",
+               SolFaces[face], SolBoundaries[type], SolPrefix(projector), SolFaces[face]);
     PetscCheck(!IsMissing(projector, face, SOL_BC_FIXED), SolComm(projector), PETSC_ERR_USER_INPUT,
                "The %s face is fixed, but this layout stores no boundary faces: give its values with -%sbc_%s_velocity "
                "or SolProjectorSetFaceFunction()",
@@ -161,11 +162,12 @@ PetscErrorCode SolProjectorGetFaceValues(SolProjector projector, SolFace face, P
   PetscFunctionBegin;
   SolValidProjector(projector);
   SolPlan *plan = projector->plan;
-  PetscCheck(plan && plan->applied, SolComm(projector), PETSC_ERR_ORDER, "There are no face values yet: call SolProjectorApply() first");
+  PetscCheck(plan && plan->applied, SolComm(projector), PETSC_ERR_ORDER,
+             "There are no face values yet: call SolProjectorApply() first");
   PetscCheck(d >= 0 && d < projector->dim && !plan->grid.axis[d].periodic, SolComm(projector), PETSC_ERR_ARG_WRONG,
              "Face %d has no values of its own: it is periodic, or not a face of this grid", (int)face);
-  const SolAxis *axes = plan->grid.axis;
-  const PetscInt size = plan->host.n[a] * plan->host.n[b];
+  const SolAxis *axes  = plan->grid.axis;
+  const PetscInt size  = plan->host.n[a] * plan->host.n[b];
   const PetscInt index = axes[d].margin[0] + (face % 2 ? SolHostVertices(&plan->host, d) - 1 : 0);
   Patch          patch = {&plan->result.component[d], plan->result.component[d].layout};
 

@@ -11,7 +11,8 @@ enum { LONGEST_DENSE = 512 };
 static PCType DefaultPreconditioner(SolLaplacian A)
 {
   for (PetscInt d = 0; d < 3; d++)
-    if (!A->line[d].uniform && SolDenseBasisOrder(&A->line[d]) > LONGEST_DENSE) return PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG;
+    if (!A->line[d].uniform && SolDenseBasisOrder(&A->line[d]) > LONGEST_DENSE)
+      return PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG;
   return SOL_PC_FFT;
 }
 
@@ -27,9 +28,11 @@ PetscErrorCode SolExactSetUp(SolProjector projector)
 
   PetscFunctionBegin;
   PetscCall(SolProjectorGetKSP(projector, &ksp));
-  PetscCall(PetscCalloc3(SolLayoutSize(points) + 1, &exact->blocked, SolLayoutRows(points), &exact->row_blocked, points->n[0] + 1, &exact->row));
+  PetscCall(PetscCalloc3(SolLayoutSize(points) + 1, &exact->blocked, SolLayoutRows(points), &exact->row_blocked,
+                         points->n[0] + 1, &exact->row));
   for (PetscInt d = 0; d < 3; d++) {
-    if (d < plan->grid.dim) PetscCall(SolLineCreatePotential(&plan->grid.axis[d], &plan->settings.boundary[2 * d], &line[d]));
+    if (d < plan->grid.dim)
+      PetscCall(SolLineCreatePotential(&plan->grid.axis[d], &plan->settings.boundary[2 * d], &line[d]));
     else PetscCall(SolLineCreateFlat(&line[d]));
     weight[d] = plan->grid.axis[d].at[SOL_POINTS].weight;
   }
@@ -40,7 +43,8 @@ PetscErrorCode SolExactSetUp(SolProjector projector)
   PetscCall(SolRegionsCreate(A, weight, &exact->regions));
   PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->result));
   PetscCall(SolFieldCreate(&plan->grid, SOL_SCALAR, &plan->divergence));
-  if (plan->host.location == SOL_LOCATION_INNER_FACES) PetscCall(SolFieldCreate(&plan->grid, SOL_SCALAR, &plan->scratch));
+  if (plan->host.location == SOL_LOCATION_INNER_FACES)
+    PetscCall(SolFieldCreate(&plan->grid, SOL_SCALAR, &plan->scratch));
   PetscCall(SolExactUpdate(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -58,17 +62,19 @@ PetscErrorCode SolExactDestroy(SolExact *exact)
    block. Returns whether any link of the row changed. */
 static int BlockRow(SolPlan *plan, const SolField *given, PetscInt j, PetscInt k)
 {
-  const SolLayout *points  = &plan->grid.points;
-  const PetscInt   n = points->n[0], offset = SolLayoutOffset(points, j, k);
-  const SolStencil *along = &plan->operators.derivative[0][SOL_FACES];
+  const SolLayout   *points = &plan->grid.points;
+  const PetscInt     n = points->n[0], offset = SolLayoutOffset(points, j, k);
+  const SolStencil  *along = &plan->operators.derivative[0][SOL_FACES];
   const PetscScalar *rows[6];
-  int              any = 0, changed = 0;
+  int                any = 0, changed = 0;
 
   for (int s = 0; s < 2 * points->dim; s++) {
     const int      d    = s / 2;
     const SolHalo *halo = &given->component[d].halo;
 
-    rows[s] = d == 0 ? SolHaloRow(halo, j, k) : SolHaloRowAlong(halo, d, plan->operators.derivative[d][SOL_FACES].index[s % 2][d == 1 ? j : k], j, k);
+    rows[s] =
+        d == 0 ? SolHaloRow(halo, j, k)
+               : SolHaloRowAlong(halo, d, plan->operators.derivative[d][SOL_FACES].index[s % 2][d == 1 ? j : k], j, k);
   }
   for (PetscInt i = 0; i < n; i++) {
     int bits = 0;
@@ -95,7 +101,8 @@ PetscErrorCode SolExactUpdate(SolProjector projector)
     for (PetscInt c = 0; c < plan->grid.dim; c++) {
       const SolComponent *u = &plan->result.component[c];
 
-      for (PetscInt p = 0, size = SolLayoutSize(&u->layout); p < size; p++) u->data[p] = plan->marks.flags[c][p] & SOL_GIVEN;
+      for (PetscInt p = 0, size = SolLayoutSize(&u->layout); p < size; p++)
+        u->data[p] = plan->marks.flags[c][p] & SOL_GIVEN;
     }
     PetscCall(SolFieldUpdateHalos(&plan->result));
     SolForRows (&plan->grid.points, j, k) changed |= BlockRow(plan, &plan->result, j, k);
@@ -106,7 +113,7 @@ PetscErrorCode SolExactUpdate(SolProjector projector)
     PetscCall(SolRegionsFind(&exact->regions, plan->divergence.storage));
     PetscCall(SolSolverInvalidate(&exact->solver));
     projector->statistics[SOL_STAT_LOCKED_POINTS] = (PetscReal)exact->regions.n_locked;
-    projector->statistics[SOL_STAT_UNKNOWNS]      = (PetscReal)(SolVolume(plan->grid.points.n) - exact->regions.n_locked);
+    projector->statistics[SOL_STAT_UNKNOWNS] = (PetscReal)(SolVolume(plan->grid.points.n) - exact->regions.n_locked);
   }
   PetscCall(SolSolverPrepare(&exact->solver));
   PetscFunctionReturn(PETSC_SUCCESS);

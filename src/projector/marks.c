@@ -18,7 +18,8 @@ static SolLattice LatticeOf(const SolPlan *plan, const SolComponent *component)
     const SolSites *faces = &axis->at[SOL_FACES];
 
     lattice.x[d] = component->sites[d]->x;
-    if (axis->periodic && axis->margin[1] == 0) lattice.period[d] = faces->x[faces->n - 1] + faces->step[0] - faces->x[0];
+    if (axis->periodic && axis->margin[1] == 0)
+      lattice.period[d] = faces->x[faces->n - 1] + faces->step[0] - faces->x[0];
   }
   return lattice;
 }
@@ -53,9 +54,11 @@ static PetscErrorCode CheckCovers(SolProjector projector, PetscInt b)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &covers, 1, MPI_INT, MPI_MAX, SolComm(projector)));
   PetscCall(SolBodyGetMotion(projector->bodies[b], center, NULL, NULL));
-  PetscCheck(covers, SolComm(projector), PETSC_ERR_USER_INPUT,
-             "The body %s%sat (%g, %g, %g) covers no %s of the grid: check its centre, size and units, or refine the grid",
-             name ? name : "", name ? " " : "", center[0], center[1], center[2], projector->plan->grid.staggered ? "face" : "node");
+  PetscCheck(
+      covers, SolComm(projector), PETSC_ERR_USER_INPUT,
+      "The body %s%sat (%g, %g, %g) covers no %s of the grid: check its centre, size and units, or refine the grid",
+      name ? name : "", name ? " " : "", center[0], center[1], center[2],
+      projector->plan->grid.staggered ? "face" : "node");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -102,7 +105,8 @@ static PetscErrorCode MarkMask(SolProjector projector, const SolField *shape)
       unsigned char *flags = plan->marks.flags[c] + SolLayoutOffset(layout, j, k);
 
       PetscCall(PetscArrayzero(row, layout->n[0]));
-      SolStencilAddRow(&plan->operators.average[c][SOL_POINTS], &plan->scratch.component[0].halo, j, k, 1, layout->n[0], row);
+      SolStencilAddRow(&plan->operators.average[c][SOL_POINTS], &plan->scratch.component[0].halo, j, k, 1, layout->n[0],
+                       row);
       for (PetscInt i = 0; i < layout->n[0]; i++) flags[i] |= row[i] > 0 ? SOL_IN_MASK : 0;
     }
   }
@@ -132,7 +136,8 @@ PetscErrorCode SolMarksUpdate(SolProjector projector)
   SolField  shape;
 
   PetscFunctionBegin;
-  if (!marks->flags[0] && !SolProjectorHasGiven(projector) && plan->settings.method != SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!marks->flags[0] && !SolProjectorHasGiven(projector) && plan->settings.method != SOL_METHOD_EXACT)
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(NoticeChanges(projector));
   if (marks->current) PetscFunctionReturn(PETSC_SUCCESS);
 
@@ -221,12 +226,14 @@ static PetscErrorCode PaintBodies(void *context)
     lattice.start[d] = block->start[d] + plan->grid.axis[d].margin[0];
     lattice.end[d]   = lattice.start[d] + block->count[d];
   }
-  for (PetscInt b = 0; b < painting->projector->n_bodies && !status; b++) status = SolBodyMark(painting->projector->bodies[b], &lattice, &spans);
+  for (PetscInt b = 0; b < painting->projector->n_bodies && !status; b++)
+    status = SolBodyMark(painting->projector->bodies[b], &lattice, &spans);
   for (PetscInt s = 0; s < spans.n; s++) {
     const SolSpan *span = &spans.span[s];
     const PetscInt row  = span->j - lattice.start[1] + block->count[1] * (span->k - lattice.start[2]);
 
-    for (PetscInt i = span->begin; i < span->end; i++) painting->values[row * block->count[0] + i - lattice.start[0]] = 1;
+    for (PetscInt i = span->begin; i < span->end; i++)
+      painting->values[row * block->count[0] + i - lattice.start[0]] = 1;
   }
   PetscCall(PetscFree(spans.span));
   PetscCall(status);

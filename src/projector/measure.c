@@ -23,7 +23,8 @@ SOL_KERNEL static void TallyRow(Row row, Tally *tally)
 
 #pragma omp simd reduction(+ : change, size, energy) reduction(max : largest, speed)
   for (PetscInt i = row.begin; i < row.end; i++) {
-    const PetscReal after = row.after[i * row.stride], before = fabs(row.before[i]), difference = fabs(after - row.before[i]);
+    const PetscReal after = row.after[i * row.stride], before = fabs(row.before[i]),
+                    difference = fabs(after - row.before[i]);
 
     change += difference * difference;
     size += before * before;
@@ -37,7 +38,8 @@ SOL_KERNEL static void TallyRow(Row row, Tally *tally)
     tally->sum[BODY_VALUES]++;
     tally->sum[BODY_VOLUME] += row.width[i] * row.area;
     tally->max[BODY_SPEED] = fmax(tally->max[BODY_SPEED], fabs(row.before[i]));
-    if (!(row.flags[i] & SOL_AT_REST)) tally->max[BODY_ERROR] = fmax(tally->max[BODY_ERROR], fabs(row.after[i * row.stride] - row.before[i]));
+    if (!(row.flags[i] & SOL_AT_REST))
+      tally->max[BODY_ERROR] = fmax(tally->max[BODY_ERROR], fabs(row.after[i * row.stride] - row.before[i]));
   }
   tally->sum[CHANGE] += change;
   tally->sum[SIZE] += size;
@@ -60,7 +62,7 @@ static void TallyPlane(const SolPlan *plan, PetscInt c, PetscInt k, Tally *tally
                    .after  = SolComponentRow(after, j, k),
                    .width  = after->sites[0]->weight,
                    .area   = SolComponentRowWeight(after, j, k),
-                   .flags  = plan->marks.flags[c] ? plan->marks.flags[c] + SolLayoutOffset(&after->layout, j, k) : NULL},
+                   .flags = plan->marks.flags[c] ? plan->marks.flags[c] + SolLayoutOffset(&after->layout, j, k) : NULL},
              tally);
 }
 
@@ -68,11 +70,12 @@ static void TallyPlane(const SolPlan *plan, PetscInt c, PetscInt k, Tally *tally
 static PetscReal EdgeFlow(const SolPlan *plan, int face)
 {
   const PetscInt      d = face / 2, side = face % 2;
-  const SolComponent *u    = &plan->before->component[d];
-  const SolBoundary   type = plan->settings.boundary[face];
-  const PetscInt index = plan->grid.axis[d].margin[0] + (plan->host.location == SOL_LOCATION_INNER_FACES) + side * (plan->host.length[d] - 1);
-  SolLayout      box  = u->layout;
-  PetscReal      flow = 0;
+  const SolComponent *u     = &plan->before->component[d];
+  const SolBoundary   type  = plan->settings.boundary[face];
+  const PetscInt      index = plan->grid.axis[d].margin[0] + (plan->host.location == SOL_LOCATION_INNER_FACES) +
+                         side * (plan->host.length[d] - 1);
+  SolLayout box  = u->layout;
+  PetscReal flow = 0;
 
   if (plan->grid.axis[d].margin[side] == 0 && type != SOL_BC_DIRICHLET && type != SOL_BC_SLIP) return 0;
   box.start[d] = PetscMax(box.start[d], index);
@@ -125,7 +128,8 @@ PetscErrorCode SolProjectorMeasure(SolProjector projector)
   PetscCall(MeasureDivergence(plan, statistics));
   for (PetscInt k = points->start[2]; k <= points->end[2]; k++) /* by planes: components may be interleaved */
     for (PetscInt c = 0; c < projector->dim; c++) TallyPlane(plan, c, k, &tally);
-  for (int face = 0; face < 2 * projector->dim; face++) tally.max[EDGE_FLOW] = fmax(tally.max[EDGE_FLOW], EdgeFlow(plan, face));
+  for (int face = 0; face < 2 * projector->dim; face++)
+    tally.max[EDGE_FLOW] = fmax(tally.max[EDGE_FLOW], EdgeFlow(plan, face));
   tally.max[UNLOCKED] = exact ? UnlockedDivergence(plan) : statistics[SOL_STAT_DIVERGENCE_AFTER];
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, tally.sum, N_SUMS, MPIU_REAL, MPI_SUM, points->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, tally.max, N_MAXIMA, MPIU_REAL, MPI_MAX, points->comm));
@@ -146,9 +150,11 @@ PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic sta
 {
   PetscFunctionBegin;
   SolValidProjector(projector);
-  PetscCheck((unsigned)statistic < SOL_N_STATISTICS, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE, "There is no statistic %d", (int)statistic);
+  PetscCheck((unsigned)statistic < SOL_N_STATISTICS, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "There is no statistic %d", (int)statistic);
   PetscCheck(statistic < SOL_STAT_DIVERGENCE_BEFORE || (projector->plan && projector->plan->measured),
-             SolComm(projector), PETSC_ERR_ORDER, "This statistic was not measured: call SolProjectorSetMeasure() before SolProjectorApply()");
+             SolComm(projector), PETSC_ERR_ORDER,
+             "This statistic was not measured: call SolProjectorSetMeasure() before SolProjectorApply()");
   *value = projector->statistics[statistic];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

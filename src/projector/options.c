@@ -9,8 +9,8 @@ static PetscInt Axes(SolProjector projector)
   return projector->dim ? projector->dim : 3;
 }
 
-static PetscErrorCode ReadVelocity(SolProjector projector, SolOptionItems PetscOptionsObject, const char name[], const char help[],
-                                   PetscReal velocity[3], PetscInt *n)
+static PetscErrorCode ReadVelocity(SolProjector projector, SolOptionItems PetscOptionsObject, const char name[],
+                                   const char help[], PetscReal velocity[3], PetscInt *n)
 {
   PetscFunctionBegin;
   PetscCall(PetscArrayzero(velocity, 3));
@@ -20,8 +20,9 @@ static PetscErrorCode ReadVelocity(SolProjector projector, SolOptionItems PetscO
 
 static PetscErrorCode ReadMethod(SolProjector projector, SolOptionItems PetscOptionsObject)
 {
-  const SolSettings *asked = &projector->asked;
-  int method = (int)asked->method, scheme = (int)asked->scheme, mean = (int)asked->mean, location = (int)asked->location;
+  const SolSettings *asked  = &projector->asked;
+  int                method = (int)asked->method, scheme = (int)asked->scheme, mean = (int)asked->mean,
+      location = (int)asked->location;
 
   PetscFunctionBegin;
   PetscCall(SolOptionsChoice(PetscOptionsObject, "-method", "Method", SolMethods, 1, &method));
@@ -32,10 +33,10 @@ static PetscErrorCode ReadMethod(SolProjector projector, SolOptionItems PetscOpt
   PetscCall(SolProjectorSetScheme(projector, (SolScheme)scheme));
   PetscCall(SolProjectorSetMean(projector, (SolMean)mean));
   PetscCall(SolProjectorSetLocation(projector, (SolLocation)location));
-  PetscCall(PetscOptionsBool("-least_squares", "Accept fixed values that admit no solenoidal field", "SolProjectorSetLeastSquares",
-                             projector->least_squares, &projector->least_squares, NULL));
-  PetscCall(PetscOptionsBool("-measure", "Measure divergence, change and energy", "SolProjectorSetMeasure", projector->measure,
-                             &projector->measure, NULL));
+  PetscCall(PetscOptionsBool("-least_squares", "Accept fixed values that admit no solenoidal field",
+                             "SolProjectorSetLeastSquares", projector->least_squares, &projector->least_squares, NULL));
+  PetscCall(PetscOptionsBool("-measure", "Measure divergence, change and energy", "SolProjectorSetMeasure",
+                             projector->measure, &projector->measure, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,12 +75,15 @@ static PetscErrorCode ReadMargins(SolProjector projector, SolOptionItems PetscOp
   PetscInt  n_fractions, n_cells;
 
   PetscFunctionBegin;
-  PetscCall(SolOptionsReals(PetscOptionsObject, "-margin", "Zero margin, as a fraction of the extent", 1, Axes(projector), fractions, &n_fractions));
-  PetscCall(SolOptionsReals(PetscOptionsObject, "-margin_cells", "Zero margin, in points", 1, Axes(projector), cells, &n_cells));
-  PetscCheck(!n_fractions || !n_cells, SolComm(projector), PETSC_ERR_USER_INPUT, "Both -%smargin and -%smargin_cells are given: keep one",
-             SolPrefix(projector), SolPrefix(projector));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-margin", "Zero margin, as a fraction of the extent", 1,
+                            Axes(projector), fractions, &n_fractions));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-margin_cells", "Zero margin, in points", 1, Axes(projector), cells,
+                            &n_cells));
+  PetscCheck(!n_fractions || !n_cells, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "Both -%smargin and -%smargin_cells are given: keep one", SolPrefix(projector), SolPrefix(projector));
   const PetscInt n = n_fractions + n_cells;
-  PetscCheck(n != 2 || projector->dim != 3, SolComm(projector), PETSC_ERR_USER_INPUT, "The margin has two values: give one, or one per axis");
+  PetscCheck(n != 2 || projector->dim != 3, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The margin has two values: give one, or one per axis");
   for (PetscInt d = 0; d < 3 && n > 0; d++) {
     const PetscReal count = cells[n > 1 ? d : 0];
 
@@ -99,7 +103,8 @@ static PetscErrorCode ReadBody(SolProjector projector, const char name[])
   SolBody     body = NULL;
 
   PetscFunctionBegin;
-  PetscCall(PetscSNPrintf(prefix, sizeof(prefix), "%sbody_%s%s", SolPrefix(projector), name ? name : "", name ? "_" : ""));
+  PetscCall(
+      PetscSNPrintf(prefix, sizeof(prefix), "%sbody_%s%s", SolPrefix(projector), name ? name : "", name ? "_" : ""));
   PetscCall(PetscObjectQuery((PetscObject)projector, prefix, &earlier));
   for (PetscInt b = 0; b < projector->n_bodies; b++)
     if (earlier == (PetscObject)projector->bodies[b]) body = projector->bodies[b];
@@ -117,7 +122,8 @@ static PetscErrorCode ReadBody(SolProjector projector, const char name[])
 
 static PetscErrorCode ReadBodies(SolProjector projector, char names[])
 {
-  const char *const signs[] = {"-body_shape", "-body_file", "-body_center", "-body_radius", "-body_velocity", "-body_spin"};
+  const char *const signs[]  = {"-body_shape",  "-body_file",     "-body_center",
+                                "-body_radius", "-body_velocity", "-body_spin"};
   PetscBool         nameless = PETSC_FALSE;
   char             *rest;
 
@@ -125,7 +131,8 @@ static PetscErrorCode ReadBodies(SolProjector projector, char names[])
   for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(signs) && !nameless; s++)
     PetscCall(PetscOptionsHasName(NULL, ((PetscObject)projector)->prefix, signs[s], &nameless));
   if (nameless) PetscCall(ReadBody(projector, NULL));
-  for (char *name = strtok_r(names, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest)) PetscCall(ReadBody(projector, name));
+  for (char *name = strtok_r(names, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest))
+    PetscCall(ReadBody(projector, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -138,11 +145,13 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
   PetscCall(ReadMethod(projector, PetscOptionsObject));
   PetscCall(ReadFaces(projector, PetscOptionsObject));
   PetscCall(ReadMargins(projector, PetscOptionsObject));
-  PetscCall(ReadVelocity(projector, PetscOptionsObject, "-mask_velocity", "Velocity of the masked points", velocity, &n));
+  PetscCall(
+      ReadVelocity(projector, PetscOptionsObject, "-mask_velocity", "Velocity of the masked points", velocity, &n));
   if (n) PetscCall(SolProjectorSetMaskVelocity(projector, velocity[0], velocity[1], velocity[2]));
-  PetscCall(PetscOptionsString("-bodies", "Names of bodies, each with options -body_NAME_*", "SolProjectorAddBody", "", names, room, NULL));
-  PetscCheck(strlen(names) + 1 < room, SolComm(projector), PETSC_ERR_USER_INPUT, "-%sbodies is over %zu characters long: use shorter names",
-             SolPrefix(projector), room - 2);
+  PetscCall(PetscOptionsString("-bodies", "Names of bodies, each with options -body_NAME_*", "SolProjectorAddBody", "",
+                               names, room, NULL));
+  PetscCheck(strlen(names) + 1 < room, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "-%sbodies is over %zu characters long: use shorter names", SolPrefix(projector), room - 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -5,7 +5,8 @@ const char *const SolMethods[]    = {"default", "kinematic", "exact", "SolMethod
 const char *const SolSchemes[]    = {"default", "central2", "spectral", "SolScheme", "SOL_SCHEME_", NULL};
 const char *const SolMeans[]      = {"keep", "zero", "SolMean", "SOL_MEAN_", NULL};
 const char *const SolFaces[]      = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "SolFace", "SOL_", NULL};
-const char *const SolBoundaries[] = {"default", "periodic", "dirichlet", "slip", "fixed", "open", "SolBoundary", "SOL_BC_", NULL};
+const char *const SolBoundaries[] = {"default", "periodic",    "dirichlet", "slip", "fixed",
+                                     "open",    "SolBoundary", "SOL_BC_",   NULL};
 const char *const SolLocations[]  = {"default", "nodes", "faces", "inner_faces", "SolLocation", "SOL_LOCATION_", NULL};
 
 PetscClassId  SOL_PROJECTOR_CLASSID;
@@ -22,13 +23,15 @@ static PetscErrorCode Register(void)
   const struct {
     const char    *name;
     PetscLogEvent *event;
-  } events[] = {{"SolSetUp", &SOL_SetUp}, {"SolApply", &SOL_Apply}, {"SolMark", &SOL_Mark}, {"SolExtend", &SOL_Extend}, {"SolCurl", &SOL_Curl},
-                {"SolSolve", &SOL_Solve}, {"SolCorrect", &SOL_Correct}, {"SolCrop", &SOL_Crop}, {"SolMeasure", &SOL_Measure}};
+  } events[] = {{"SolSetUp", &SOL_SetUp},     {"SolApply", &SOL_Apply}, {"SolMark", &SOL_Mark},
+                {"SolExtend", &SOL_Extend},   {"SolCurl", &SOL_Curl},   {"SolSolve", &SOL_Solve},
+                {"SolCorrect", &SOL_Correct}, {"SolCrop", &SOL_Crop},   {"SolMeasure", &SOL_Measure}};
 
   PetscFunctionBegin;
   if (SOL_PROJECTOR_CLASSID) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscClassIdRegister("Solenoid Projector", &SOL_PROJECTOR_CLASSID));
-  for (size_t e = 0; e < PETSC_STATIC_ARRAY_LENGTH(events); e++) PetscCall(PetscLogEventRegister(events[e].name, SOL_PROJECTOR_CLASSID, events[e].event));
+  for (size_t e = 0; e < PETSC_STATIC_ARRAY_LENGTH(events); e++)
+    PetscCall(PetscLogEventRegister(events[e].name, SOL_PROJECTOR_CLASSID, events[e].event));
   PetscCall(SolSolverRegister());
   PetscCall(PetscRegisterFinalize(Unregister));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -47,7 +50,8 @@ static PetscErrorCode Monitor(KSP ksp, PetscInt iteration, PetscReal residual, v
   SolProjector projector = context;
 
   PetscFunctionBegin;
-  if (projector->monitor) PetscCall(projector->monitor(projector, projector->log.solves, iteration, residual, projector->monitor_context));
+  if (projector->monitor)
+    PetscCall(projector->monitor(projector, projector->log.solves, iteration, residual, projector->monitor_context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -58,8 +62,8 @@ PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector)
   PetscFunctionBegin;
   PetscAssertPointer(projector, 2);
   PetscCall(Register());
-  PetscCall(PetscHeaderCreate(created, SOL_PROJECTOR_CLASSID, "SolProjector", "Divergence-free projection", "Solenoid", comm,
-                              SolProjectorDestroy, SolProjectorView));
+  PetscCall(PetscHeaderCreate(created, SOL_PROJECTOR_CLASSID, "SolProjector", "Divergence-free projection", "Solenoid",
+                              comm, SolProjectorDestroy, SolProjectorView));
   created->asked = (SolSettings){.margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}};
   created->log   = (SolSolveLog){.monitor = Monitor, .context = created};
   PetscCall(SolProjectorSetOptionsPrefix(created, "sol_"));
@@ -117,11 +121,12 @@ static PetscErrorCode ViewPlan(SolProjector projector, PetscViewer viewer)
     const SolAxis *axis = &plan->grid.axis[d];
 
     PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "%c: %" PetscInt_FMT " points, %s spacing %g, %s to %s, margins %" PetscInt_FMT " and %" PetscInt_FMT
-                                     ", cut in %" PetscInt_FMT "\n",
+                                     "%c: %" PetscInt_FMT " points, %s spacing %g, %s to %s, margins %" PetscInt_FMT
+                                     " and %" PetscInt_FMT ", cut in %" PetscInt_FMT "\n",
                                      SolAxisName(d), plan->host.n[d], axis->uniform ? "uniform" : "mean", axis->h,
-                                     SolBoundaries[plan->settings.boundary[2 * d]], SolBoundaries[plan->settings.boundary[2 * d + 1]],
-                                     axis->margin[0], axis->margin[1], plan->grid.points.parts[d]));
+                                     SolBoundaries[plan->settings.boundary[2 * d]],
+                                     SolBoundaries[plan->settings.boundary[2 * d + 1]], axis->margin[0],
+                                     axis->margin[1], plan->grid.points.parts[d]));
   }
   if (!plan->fourier) PetscCall(KSPView(projector->ksp, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -111,17 +111,18 @@ struct SolProjectorImpl {
 };
 
 extern PetscClassId  SOL_PROJECTOR_CLASSID;
-extern PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop, SOL_Measure;
+extern PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop,
+    SOL_Measure;
 
 #define SolValidProjector(projector) PetscValidHeaderSpecific(projector, SOL_PROJECTOR_CLASSID, 1)
 
 /* Runs a step as a log event, which ends even if the step fails. */
-#define SolCallLogged(event, projector, step) \
-  do { \
-    PetscCall(PetscLogEventBegin(event, projector, 0, 0, 0)); \
-    const PetscErrorCode status_ = step; \
-    PetscCall(PetscLogEventEnd(event, projector, 0, 0, 0)); \
-    PetscCall(status_); \
+#define SolCallLogged(event, projector, step)                                                                          \
+  do {                                                                                                                 \
+    PetscCall(PetscLogEventBegin(event, projector, 0, 0, 0));                                                          \
+    const PetscErrorCode status_ = step;                                                                               \
+    PetscCall(PetscLogEventEnd(event, projector, 0, 0, 0));                                                            \
+    PetscCall(status_);                                                                                                \
   } while (0)
 
 static inline MPI_Comm SolComm(SolProjector projector)
@@ -143,7 +144,8 @@ static inline int SolProjectorHasGiven(SolProjector projector)
 PetscErrorCode SolProjectorSetOtherFaces(SolProjector projector, SolBoundary type);
 
 /* settings.c: fills in the defaults, and refuses what cannot be. */
-PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings, PetscInt margin[3][2]);
+PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings,
+                                  PetscInt margin[3][2]);
 
 PetscBool SolSettingsUseFourier(const SolSettings *settings, PetscInt dim);
 
@@ -177,7 +179,7 @@ void           SolFacesMark(SolProjector projector, SolField *shape);
 /* Writes the faces' given velocities, and completes the open faces that the host does not store. */
 PetscErrorCode SolFacesImpose(SolProjector projector, SolField *velocity);
 /* Brings the walls to rest. */
-void           SolFacesStop(SolProjector projector, SolField *velocity);
+void SolFacesStop(SolProjector projector, SolField *velocity);
 
 /* measure.c */
 PetscErrorCode SolProjectorMeasure(SolProjector projector);

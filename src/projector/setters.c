@@ -4,10 +4,10 @@
 #include "projector/projector.h"
 
 /* Sets a choice that the plan depends on, and drops the plan if the choice changed. */
-#define SolChoose(projector, member, value) \
-  do { \
-    if ((projector)->asked.member != (value)) PetscCall(SolProjectorReset(projector)); \
-    (projector)->asked.member = (value); \
+#define SolChoose(projector, member, value)                                                                            \
+  do {                                                                                                                 \
+    if ((projector)->asked.member != (value)) PetscCall(SolProjectorReset(projector));                                 \
+    (projector)->asked.member = (value);                                                                               \
   } while (0)
 
 static PetscErrorCode CheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last)
@@ -28,8 +28,9 @@ static const SolSettings *InUse(SolProjector projector)
 static PetscErrorCode ReplaceGrid(SolProjector projector, PetscInt dim, DM dm)
 {
   PetscFunctionBegin;
-  PetscCheck(dim == 2 || dim == 3, SolComm(projector), PETSC_ERR_ARG_WRONG,
-             "The grid is of the wrong kind: give a 2D or 3D DMDA or DMStag, or a DMComposite of one DMDA per component");
+  PetscCheck(
+      dim == 2 || dim == 3, SolComm(projector), PETSC_ERR_ARG_WRONG,
+      "The grid is of the wrong kind: give a 2D or 3D DMDA or DMStag, or a DMComposite of one DMDA per component");
   PetscCall(SolProjectorReset(projector));
   for (PetscInt d = 0; d < 3 && projector->dim; d++) PetscCall(PetscFree(projector->coordinates[d]));
   PetscCall(PetscObjectReference((PetscObject)dm));
@@ -131,7 +132,8 @@ PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, Pets
 {
   PetscFunctionBegin;
   PetscCall(CheckRange(projector, "axis", axis, 2));
-  PetscCheck(fraction >= 0, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE, "The margin is %g: give a fraction of the extent, 0 or more", fraction);
+  PetscCheck(fraction >= 0, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "The margin is %g: give a fraction of the extent, 0 or more", fraction);
   SolChoose(projector, margin[axis], fraction);
   SolChoose(projector, margin_cells[axis], -1);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,7 +169,7 @@ PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, Sol
   PetscFunctionBegin;
   PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
   const SolSettings *settings = InUse(projector);
-  *type = settings->boundary[face];
+  *type                       = settings->boundary[face];
   if (!*type) *type = settings->boundary[face ^ 1] == SOL_BC_PERIODIC ? SOL_BC_PERIODIC : settings->other_faces;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -240,7 +242,8 @@ PetscErrorCode SolProjectorRemoveBody(SolProjector projector, SolBody body)
   PetscFunctionBegin;
   SolValidProjector(projector);
   while (b < projector->n_bodies && projector->bodies[b] != body) b++;
-  PetscCheck(b < projector->n_bodies, SolComm(projector), PETSC_ERR_ARG_WRONG, "The body is not one of this projector's");
+  PetscCheck(b < projector->n_bodies, SolComm(projector), PETSC_ERR_ARG_WRONG,
+             "The body is not one of this projector's");
   PetscCall(SolBodyDestroy(&projector->bodies[b]));
   for (projector->n_bodies--; b < projector->n_bodies; b++) projector->bodies[b] = projector->bodies[b + 1];
   MarkAgain(projector);

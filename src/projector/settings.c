@@ -23,15 +23,20 @@ static PetscErrorCode ResolveFaces(const SolHost *host, PetscInt d, SolSettings 
 
   PetscFunctionBegin;
   for (int side = 0; side < 2; side++) {
-    if (!pair[side]) pair[side] = periodic ? SOL_BC_PERIODIC : settings->other_faces ? settings->other_faces : SOL_BC_DIRICHLET;
+    if (!pair[side])
+      pair[side] = periodic ? SOL_BC_PERIODIC : settings->other_faces ? settings->other_faces : SOL_BC_DIRICHLET;
     PetscCheck(pair[side] == SOL_BC_PERIODIC || !host->periodic[d], host->comm, PETSC_ERR_USER_INPUT,
-               "The grid is periodic along %c, so its %s face cannot be %s", axis, SolFaces[2 * d + side], SolBoundaries[pair[side]]);
+               "The grid is periodic along %c, so its %s face cannot be %s", axis, SolFaces[2 * d + side],
+               SolBoundaries[pair[side]]);
   }
   PetscCheck((pair[0] == SOL_BC_PERIODIC) == (pair[1] == SOL_BC_PERIODIC), host->comm, PETSC_ERR_USER_INPUT,
-             "The %cmin face is %s and the %cmax face is %s: make both periodic, or neither", axis, SolBoundaries[pair[0]], axis,
-             SolBoundaries[pair[1]]);
-  PetscCheck(pair[0] != SOL_BC_PERIODIC || host->periodic[d] || host->location != SOL_LOCATION_INNER_FACES, host->comm, PETSC_ERR_USER_INPUT,
-             "The %c axis cannot be periodic, since the field stores no face where it would wrap: choose another type for it", axis);
+             "The %cmin face is %s and the %cmax face is %s: make both periodic, or neither", axis,
+             SolBoundaries[pair[0]], axis, SolBoundaries[pair[1]]);
+  PetscCheck(
+      pair[0] != SOL_BC_PERIODIC || host->periodic[d] || host->location != SOL_LOCATION_INNER_FACES, host->comm,
+      PETSC_ERR_USER_INPUT,
+      "The %c axis cannot be periodic, since the field stores no face where it would wrap: choose another type for it",
+      axis);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -42,16 +47,20 @@ static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host,
   PetscFunctionBegin;
   for (PetscInt face = 2 * host->dim - 1; face >= 0; face--) {
     if (settings->boundary[face] != SOL_BC_PERIODIC && settings->boundary[face] != SOL_BC_DIRICHLET) unsupported = face;
-    if (AllPeriodic(settings, host->dim) && !SolIsUniform(SolHostVertices(host, face / 2), host->x[face / 2])) stretched = face / 2;
+    if (AllPeriodic(settings, host->dim) && !SolIsUniform(SolHostVertices(host, face / 2), host->x[face / 2]))
+      stretched = face / 2;
   }
   if (!settings->method)
-    settings->method = unsupported < 0 && (stretched < 0 || settings->scheme == SOL_SCHEME_SPECTRAL) ? SOL_METHOD_KINEMATIC : SOL_METHOD_EXACT;
+    settings->method = unsupported < 0 && (stretched < 0 || settings->scheme == SOL_SCHEME_SPECTRAL)
+                           ? SOL_METHOD_KINEMATIC
+                           : SOL_METHOD_EXACT;
   if (settings->method == SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(unsupported < 0, host->comm, PETSC_ERR_USER_INPUT,
-             "The kinematic method has only periodic and dirichlet faces, and %s is %s: use -%smethod exact", SolFaces[unsupported],
-             SolBoundaries[settings->boundary[unsupported]], SolPrefix(projector));
+             "The kinematic method has only periodic and dirichlet faces, and %s is %s: use -%smethod exact",
+             SolFaces[unsupported], SolBoundaries[settings->boundary[unsupported]], SolPrefix(projector));
   PetscCheck(stretched < 0, host->comm, PETSC_ERR_USER_INPUT,
-             "The periodic kinematic method and the spectral scheme need a uniform grid, and the %c axis is stretched: use -%smethod exact",
+             "The periodic kinematic method and the spectral scheme need a uniform grid, and the %c axis is stretched: "
+             "use -%smethod exact",
              SolAxisName(stretched), SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -64,7 +73,8 @@ static PetscErrorCode ResolveScheme(SolProjector projector, const SolHost *host,
   PetscFunctionBegin;
   if (!settings->scheme) settings->scheme = spectral ? SOL_SCHEME_SPECTRAL : SOL_SCHEME_CENTRAL2;
   PetscCheck(settings->scheme != SOL_SCHEME_SPECTRAL || spectral, host->comm, PETSC_ERR_USER_INPUT,
-             "The spectral scheme needs the kinematic method on uniform nodes, with every axis periodic: use -%sscheme central2",
+             "The spectral scheme needs the kinematic method on uniform nodes, with every axis periodic: use -%sscheme "
+             "central2",
              SolPrefix(projector));
   PetscCheck(settings->mean == SOL_MEAN_KEEP || fourier, host->comm, PETSC_ERR_USER_INPUT,
              "-%smean zero needs the kinematic method with every axis periodic: leave it out", SolPrefix(projector));
@@ -81,17 +91,22 @@ static PetscErrorCode ResolveMargins(const SolHost *host, const SolSettings *set
     const PetscReal usual    = settings->method == SOL_METHOD_KINEMATIC && !periodic ? PAPER_MARGIN : 0;
     PetscInt64      added[2] = {settings->margin_cells[d], settings->margin_cells[d]};
 
-    if (added[0] < 0) SolAxisFastMargin(host->n[d], SolHostIsStaggered(host), periodic, settings->margin[d] < 0 ? usual : settings->margin[d], added);
+    if (added[0] < 0)
+      SolAxisFastMargin(host->n[d], SolHostIsStaggered(host), periodic,
+                        settings->margin[d] < 0 ? usual : settings->margin[d], added);
     values *= (double)(host->n[d] + 1 + added[0] + added[1]);
     margin[d][0] = (PetscInt)added[0];
     margin[d][1] = (PetscInt)added[1];
   }
   PetscCheck(values < (double)PETSC_MAX_INT, host->comm, PETSC_ERR_ARG_OUTOFRANGE,
-             "The grid with its margin has %.3g values, too many for PetscInt: use a smaller margin, or a PETSc with 64-bit indices", values);
+             "The grid with its margin has %.3g values, too many for PetscInt: use a smaller margin, or a PETSc with "
+             "64-bit indices",
+             values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings, PetscInt margin[3][2])
+PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings,
+                                  PetscInt margin[3][2])
 {
   PetscFunctionBegin;
   *settings          = projector->asked;

@@ -4,11 +4,15 @@
 static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
 {
   PetscFunctionBegin;
-  PetscCheck(projector->dim, SolComm(projector), PETSC_ERR_ORDER, "The projector has no grid: call SolProjectorSetDM() first");
+  PetscCheck(projector->dim, SolComm(projector), PETSC_ERR_ORDER,
+             "The projector has no grid: call SolProjectorSetDM() first");
   if (projector->dm) PetscCall(SolHostFromDM(SolComm(projector), projector->dm, projector->asked.location, host));
-  else PetscCall(SolHostFromBlocks(SolComm(projector), projector->dim, projector->blocks, projector->asked.location, host));
+  else
+    PetscCall(
+        SolHostFromBlocks(SolComm(projector), projector->dim, projector->blocks, projector->asked.location, host));
   for (PetscInt d = 0; d < host->dim; d++)
-    if (projector->coordinates[d]) PetscCall(SolHostSetCoordinates(host, d, projector->n_coordinates[d], projector->coordinates[d]));
+    if (projector->coordinates[d])
+      PetscCall(SolHostSetCoordinates(host, d, projector->n_coordinates[d], projector->coordinates[d]));
   PetscCall(SolHostCheck(host));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -35,15 +39,18 @@ static PetscErrorCode CreateLayout(SolPlan *plan, PetscInt margin[3][2])
 /* Counts the arrays of the default solvers. */
 static PetscErrorCode CheckMemory(SolProjector projector)
 {
-  const SolPlan *plan = projector->plan;
-  const PetscInt dim  = plan->host.dim;
+  const SolPlan *plan  = projector->plan;
+  const PetscInt dim   = plan->host.dim;
   const int      grown = SolVolume(plan->grid.points.n) > SolVolume(plan->host.n);
-  PetscInt       arrays = plan->settings.method == SOL_METHOD_EXACT ? dim + 9 : 2 * dim + (SolHostIsStaggered(&plan->host) ? 8 * dim : 8);
+  PetscInt       arrays =
+      plan->settings.method == SOL_METHOD_EXACT ? dim + 9 : 2 * dim + (SolHostIsStaggered(&plan->host) ? 8 * dim : 8);
 
   PetscFunctionBegin;
   if (SolSettingsUseFourier(&plan->settings, dim)) arrays = dim * (1 + grown);
   if (projector->measure) arrays += dim + 1;
-  PetscCall(SolCheckMemory(plan->host.comm, (double)arrays * (double)SolLayoutSize(&plan->grid.points) * sizeof(PetscScalar), "The projection"));
+  PetscCall(SolCheckMemory(plan->host.comm,
+                           (double)arrays * (double)SolLayoutSize(&plan->grid.points) * sizeof(PetscScalar),
+                           "The projection"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -61,7 +68,8 @@ static PetscErrorCode CreateGrid(SolProjector projector)
   grid->dim       = host->dim;
   grid->staggered = SolHostIsStaggered(host);
   for (PetscInt d = 0; d < 3; d++)
-    PetscCall(SolAxisCreate(host->n[d], host->x[d], d < grid->dim ? grid->staggered : PETSC_FALSE, grid->points.periodic[d], margin[d], &grid->axis[d]));
+    PetscCall(SolAxisCreate(host->n[d], host->x[d], d < grid->dim ? grid->staggered : PETSC_FALSE,
+                            grid->points.periodic[d], margin[d], &grid->axis[d]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,7 +121,8 @@ PetscErrorCode SolProjectorReset(SolProjector projector)
 
   PetscFunctionBegin;
   if (!plan) PetscFunctionReturn(PETSC_SUCCESS);
-  SolField *fields[] = {&plan->input, &plan->result, &plan->vorticity, &plan->centered, &plan->divergence, &plan->scratch};
+  SolField *fields[] = {&plan->input,    &plan->result,     &plan->vorticity,
+                        &plan->centered, &plan->divergence, &plan->scratch};
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolFieldDestroy(fields[f]));
   PetscCall(SolFourierDestroy(&plan->fourier));
   PetscCall(SolPoissonDestroy(&plan->poisson));

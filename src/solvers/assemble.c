@@ -40,7 +40,7 @@ static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscRe
     rows[s] = SolLayoutFold(layout, s / 2, &to[s / 2]) ? SolLayoutGlobalOffset(layout, to[1], to[2]) : -1;
   }
   for (PetscInt i = 0; i < layout->n[0]; i++) {
-    const PetscInt n = Entries(A, (PetscInt[]){i, j, k}, offset + i, rows, columns, values);
+    const PetscInt n   = Entries(A, (PetscInt[]){i, j, k}, offset + i, rows, columns, values);
     PetscInt       pin = -1;
 
     /* Grounding one value of a floating region picks one of the solutions, and changes none. */
@@ -66,7 +66,8 @@ PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix)
     PetscCall(MatSetSizes(A->assembled, size, size, total, total));
     PetscCall(MatSetType(A->assembled, MATAIJ));
     PetscCall(MatSeqAIJSetPreallocation(A->assembled, PetscMin(width, total), NULL));
-    PetscCall(MatMPIAIJSetPreallocation(A->assembled, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
+    PetscCall(
+        MatMPIAIJSetPreallocation(A->assembled, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
     SolForRows (layout, j, k) PetscCall(AddGridRow(A, j, k, lone_diagonal, A->assembled));
     PetscCall(MatAssemblyBegin(A->assembled, MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(A->assembled, MAT_FINAL_ASSEMBLY));
@@ -87,6 +88,7 @@ PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &needs_none, PCNONE, PCMG, SOL_PC_FFT, SOL_PC_REDBLACK, ""));
   if (!needs_none) PetscCall(SolLaplacianAssemble(A, &entries));
-  PetscCall(KSPSetOperators(ksp, A->stencil, entries));
+  /* The exact method's entries are pinned, so they only precondition. */
+  PetscCall(KSPSetOperators(ksp, A->blocked ? A->stencil : entries, entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -62,10 +62,12 @@ static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBa
   const PetscReal h = line->step[1], theta = 2 * PETSC_PI * f / ring, angle = theta * family->shift + family->phase;
   /* The mean square of a mode is 1/2, unless it is constant or alternates. */
   const PetscReal  square = f == opposite ? PetscSqr(cos(angle)) : 0.5;
-  const SolComplex factor = SolComplexScale(0.5 / sqrt(square * family->length * h), (SolComplex){cos(angle), -sin(angle)});
+  const SolComplex factor =
+      SolComplexScale(0.5 / sqrt(square * family->length * h), (SolComplex){cos(angle), -sin(angle)});
 
-  basis->mass[k]      = 1;
-  basis->stiffness[k] = slots_per_link * f % ring ? PetscSqr(2 * sin(slots_per_link * theta / 2) / (line->reach * h)) : 0;
+  basis->mass[k] = 1;
+  basis->stiffness[k] =
+      slots_per_link * f % ring ? PetscSqr(2 * sin(slots_per_link * theta / 2) / (line->reach * h)) : 0;
   basis->blend[SOL_TO_MODES][k] = (SolBlend){{f, opposite}, {factor, SolComplexConjugate(factor)}};
   for (int t = 0; t < 2; t++) {
     SolBlend *back = &basis->blend[SOL_FROM_MODES][t ? opposite : f];
@@ -82,14 +84,16 @@ static PetscErrorCode TrigonometricCreate(const SolLine *line, const Family *fam
   PetscFunctionBegin;
   basis->name = family->name;
   basis->ring = ring;
-  PetscCall(PetscCalloc3(line->n, &basis->slot, line->n, &basis->blend[SOL_TO_MODES], ring, &basis->blend[SOL_FROM_MODES]));
+  PetscCall(
+      PetscCalloc3(line->n, &basis->slot, line->n, &basis->blend[SOL_TO_MODES], ring, &basis->blend[SOL_FROM_MODES]));
   for (PetscInt i = 0; i < line->n; i++) {
     basis->slot[i] = Slot(line, family, i);
     AddMode(line, family, i, basis);
   }
   for (int w = 0; w < 2; w++) PetscCall(SolArrayCreate((size_t)ring * SOL_BATCH, &basis->work[w]));
-  basis->plan = fftw_plan_many_dft(1, &ring, PAIRS, (fftw_complex *)basis->work[0], NULL, PAIRS, 1,
-                                   (fftw_complex *)basis->work[1], NULL, PAIRS, 1, FFTW_FORWARD, effort | FFTW_DESTROY_INPUT);
+  basis->plan =
+      fftw_plan_many_dft(1, &ring, PAIRS, (fftw_complex *)basis->work[0], NULL, PAIRS, 1,
+                         (fftw_complex *)basis->work[1], NULL, PAIRS, 1, FFTW_FORWARD, effort | FFTW_DESTROY_INPUT);
   PetscCheck(basis->plan, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan of length %d", ring);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,7 +144,8 @@ SOL_KERNEL static void Blend(PetscInt n, const SolBlend blend[], const PetscScal
     const SolComplex *b = (const SolComplex *)(in + blend[i].source[1] * in_stride), second = blend[i].factor[1];
     SolComplex       *sum = (SolComplex *)(out + i * out_stride);
 
-    for (int p = 0; p < PAIRS; p++) sum[p] = SolComplexAdd(SolComplexMultiply(first, a[p]), SolComplexMultiply(second, b[p]));
+    for (int p = 0; p < PAIRS; p++)
+      sum[p] = SolComplexAdd(SolComplexMultiply(first, a[p]), SolComplexMultiply(second, b[p]));
   }
 }
 
@@ -150,13 +155,15 @@ SOL_KERNEL void SolBasisApply(const SolBasis *basis, SolDirection direction, Pet
 
   if (!basis->plan) SolDenseBasisApply(basis, direction, block, stride);
   else if (direction == SOL_TO_MODES) {
-    for (PetscInt i = 0; i < basis->n; i++) memcpy(basis->work[0] + basis->slot[i] * SOL_BATCH, block + i * stride, row);
+    for (PetscInt i = 0; i < basis->n; i++)
+      memcpy(basis->work[0] + basis->slot[i] * SOL_BATCH, block + i * stride, row);
     memset(basis->work[0] + basis->n * SOL_BATCH, 0, (basis->ring - basis->n) * row);
     fftw_execute(basis->plan);
     Blend(basis->n, basis->blend[direction], basis->work[1], SOL_BATCH, block, stride);
   } else {
     Blend(basis->ring, basis->blend[direction], block, stride, basis->work[0], SOL_BATCH);
     fftw_execute(basis->plan);
-    for (PetscInt i = 0; i < basis->n; i++) memcpy(block + i * stride, basis->work[1] + basis->slot[i] * SOL_BATCH, row);
+    for (PetscInt i = 0; i < basis->n; i++)
+      memcpy(block + i * stride, basis->work[1] + basis->slot[i] * SOL_BATCH, row);
   }
 }

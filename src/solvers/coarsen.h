@@ -22,7 +22,7 @@ typedef struct {
 typedef struct {
   SolLaplacian coarse;
   SolResampler interpolation, restriction; /* transposes of each other */
-} *SolCoarsening;
+} * SolCoarsening;
 
 /* Drops entries wherever that leaves intervals of about 2 * *spacing or less, and doubles *spacing; more than
    once if nothing would go. Gives NULL when nothing can. */

@@ -8,7 +8,8 @@ enum { GROUP = 4 };
 
 static PetscInt Chains(const SolLine *line)
 {
-  const int apart = SolLineIsPeriodic(line) ? line->n % 2 == 0 : line->end[0] == SOL_END_CLOSED && line->end[1] == SOL_END_CLOSED;
+  const int apart =
+      SolLineIsPeriodic(line) ? line->n % 2 == 0 : line->end[0] == SOL_END_CLOSED && line->end[1] == SOL_END_CLOSED;
 
   return line->reach == 2 && apart ? 2 : 1;
 }
@@ -30,7 +31,8 @@ static size_t Height(const SolBasis *basis)
 }
 
 /* L and L + sigma B on one chain. B may be singular, and L too, but their sum is definite. */
-static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, size_t m, PetscReal links[], PetscReal sum[])
+static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, size_t m, PetscReal links[],
+                       PetscReal sum[])
 {
   PetscReal length = 0, shortest = PETSC_MAX_REAL;
 
@@ -54,7 +56,8 @@ static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, siz
 
 /* Stores the eigenvectors. They come in order of stiffness: first the constant of a floating chain, last one
    for each massless entry. */
-static void TakeModes(const SolLine *line, PetscInt chain, const PetscReal vectors[], const PetscReal values[], SolBasis *basis)
+static void TakeModes(const SolLine *line, PetscInt chain, const PetscReal vectors[], const PetscReal values[],
+                      SolBasis *basis)
 {
   const size_t m = ChainLength(basis, chain), height = Height(basis), block = chain * height * height;
   size_t       massless = 0;
@@ -66,7 +69,8 @@ static void TakeModes(const SolLine *line, PetscInt chain, const PetscReal vecto
 
     for (size_t a = 0; a < m; a++) {
       mass += line->mass[chain + a * basis->chains] * PetscSqr(vectors[k * m + a]);
-      basis->matrix[SOL_TO_MODES][block + a * height + k] = basis->matrix[SOL_FROM_MODES][block + k * height + a] = vectors[k * m + a];
+      basis->matrix[SOL_TO_MODES][block + a * height + k] = basis->matrix[SOL_FROM_MODES][block + k * height + a] =
+          vectors[k * m + a];
     }
     basis->stiffness[chain + k * basis->chains] = floating ? 0 : values[k];
     basis->mass[chain + k * basis->chains]      = k + massless < m ? mass : 0;
@@ -81,13 +85,14 @@ PetscErrorCode SolDenseBasisCreate(const SolLine *line, SolBasis *basis)
   PetscCall(SolArrayCreate(Height(basis) * SOL_BATCH, &basis->work[0]));
   for (int w = 0; w < 2; w++) PetscCall(PetscCalloc1(basis->chains * Height(basis) * Height(basis), &basis->matrix[w]));
   for (PetscInt chain = 0; chain < basis->chains; chain++) {
-    const size_t m = ChainLength(basis, chain);
+    const size_t m       = ChainLength(basis, chain);
     PetscBLASInt problem = 1, order = (PetscBLASInt)m, room = 64 * order, failed;
     PetscReal   *vectors, *sum, *values, *work;
 
     PetscCall(PetscCalloc4(m * m, &vectors, m * m, &sum, m, &values, room, &work));
     FillPencil(line, basis->chains, chain, m, vectors, sum);
-    PetscCallBLAS("LAPACKsygv", LAPACKsygv_(&problem, "V", "L", &order, vectors, &order, sum, &order, values, work, &room, &failed));
+    PetscCallBLAS("LAPACKsygv",
+                  LAPACKsygv_(&problem, "V", "L", &order, vectors, &order, sum, &order, values, work, &room, &failed));
     if (!failed) TakeModes(line, chain, vectors, values, basis);
     PetscCall(PetscFree4(vectors, sum, values, work));
     PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK found no modes for an axis: try -pc_type gamg");
@@ -119,7 +124,8 @@ SOL_KERNEL void SolDenseBasisApply(const SolBasis *basis, SolDirection direction
     const PetscInt m = ChainLength(basis, chain), step = basis->chains * stride;
     PetscScalar   *entries = block + chain * stride;
 
-    for (PetscInt a = 0; a < m; a++) memcpy(basis->work[0] + a * SOL_BATCH, entries + a * step, SOL_BATCH * sizeof(*block));
+    for (PetscInt a = 0; a < m; a++)
+      memcpy(basis->work[0] + a * SOL_BATCH, entries + a * step, SOL_BATCH * sizeof(*block));
     Multiply(m, height, basis->matrix[direction] + chain * height * height, basis->work[0], entries, step);
   }
 }

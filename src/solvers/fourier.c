@@ -35,8 +35,10 @@ static PetscErrorCode Plan(SolFourier f)
     f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane, flags);
     PetscCheck(f->plane_forward && f->plane_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a plane");
   }
-  f->pencil_forward  = fftw_plan_many_dft(1, &length, SOL_MODES, spare, NULL, SOL_MODES, 1, batch, NULL, SOL_MODES, 1, FFTW_FORWARD, flags);
-  f->pencil_backward = fftw_plan_many_dft(1, &length, SOL_MODES, batch, NULL, SOL_MODES, 1, spare, NULL, SOL_MODES, 1, FFTW_BACKWARD, flags);
+  f->pencil_forward  = fftw_plan_many_dft(1, &length, SOL_MODES, spare, NULL, SOL_MODES, 1, batch, NULL, SOL_MODES, 1,
+                                          FFTW_FORWARD, flags);
+  f->pencil_backward = fftw_plan_many_dft(1, &length, SOL_MODES, batch, NULL, SOL_MODES, 1, spare, NULL, SOL_MODES, 1,
+                                          FFTW_BACKWARD, flags);
   PetscCheck(f->pencil_forward && f->pencil_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a pencil");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -50,7 +52,8 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   PetscFunctionBegin;
   PetscCall(PetscNew(&f));
   *fourier = f;
-  *f = (struct SolFourierImpl){.grid = grid, .scheme = scheme, .mean = mean, .plane_size = rows * n[0], .plane_modes = rows * (n[0] / 2 + 1)};
+  *f       = (struct SolFourierImpl){
+            .grid = grid, .scheme = scheme, .mean = mean, .plane_size = rows * n[0], .plane_modes = rows * (n[0] / 2 + 1)};
   for (PetscInt d = 0; d < dim; d++) {
     PetscCall(PetscMalloc1(n[d], &f->symbol[d]));
     for (PetscInt m = 0; m < n[d]; m++) f->symbol[d][m] = SolSymbol(&grid->axis[d], scheme, m);
@@ -58,7 +61,8 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   }
   PetscCall(SolArrayCreate(batch, &f->spare));
   PetscCall(SolArrayCreate(f->plane_size, &f->plane));
-  PetscCall(SolPencilsCreate(&grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES), 2 * SOL_MODES, dim, &f->pencils));
+  PetscCall(SolPencilsCreate(&grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
+                             2 * SOL_MODES, dim, &f->pencils));
   PetscCall(Plan(f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -127,16 +131,19 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
   PetscReal      sums[3] = {0}; /* in the first column: of each component over the grid */
 
   for (PetscInt c = 0; c < f->n_in; c++) {
-    for (PetscInt k = 0; k < n; k++) memcpy(f->spare + k * width, planes[c * n + k] + offset, width * sizeof(PetscScalar));
+    for (PetscInt k = 0; k < n; k++)
+      memcpy(f->spare + k * width, planes[c * n + k] + offset, width * sizeof(PetscScalar));
     fftw_execute_dft(f->pencil_forward, (fftw_complex *)f->spare, (fftw_complex *)f->batch[c]);
     sums[c] = f->batch[c][0];
   }
   Multiply(f, column / 2);
   if (column == 0) f->finite = isfinite(sums[0] + sums[1] + sums[2]);
   for (PetscInt c = 0; c < f->n_out; c++) {
-    if (column == 0 && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP) f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
+    if (column == 0 && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP)
+      f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
     fftw_execute_dft(f->pencil_backward, (fftw_complex *)f->batch[c], (fftw_complex *)f->spare);
-    for (PetscInt k = 0; k < n; k++) memcpy(planes[c * n + k] + offset, f->spare + k * width, width * sizeof(PetscScalar));
+    for (PetscInt k = 0; k < n; k++)
+      memcpy(planes[c * n + k] + offset, f->spare + k * width, width * sizeof(PetscScalar));
   }
 }
 

@@ -12,9 +12,9 @@ typedef struct {
 static inline __attribute__((always_inline)) PetscScalar Flow(const Row *row, const SolLine *line, PetscInt i,
                                                               PetscScalar low, PetscScalar high, int blocked)
 {
-  const PetscScalar x = row->x[i];
-  const PetscScalar along =
-      (PetscReal)(~blocked & 1) * line->link[0][i] * (x - low) + (PetscReal)(~blocked >> 1 & 1) * line->link[1][i] * (x - high);
+  const PetscScalar x     = row->x[i];
+  const PetscScalar along = (PetscReal)(~blocked & 1) * line->link[0][i] * (x - low) +
+                            (PetscReal)(~blocked >> 1 & 1) * line->link[1][i] * (x - high);
   PetscScalar across = 0;
 
   for (int s = 0; s < 4; s++) across += (PetscReal)(~blocked >> (s + 2) & 1) * row->across[s] * (x - row->beside[s][i]);
@@ -35,7 +35,8 @@ SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscSca
     row.beside[side + 2] = SolHaloRow(&A->halo, j, z->to[side][k]);
   }
   if (blocked)
-    for (PetscInt i = reach; i < n - reach; i++) out[i] = Flow(&row, &line, i, row.x[i - reach], row.x[i + reach], blocked[i]);
+    for (PetscInt i = reach; i < n - reach; i++)
+      out[i] = Flow(&row, &line, i, row.x[i - reach], row.x[i + reach], blocked[i]);
   else
     for (PetscInt i = reach; i < n - reach; i++) out[i] = Flow(&row, &line, i, row.x[i - reach], row.x[i + reach], 0);
   for (PetscInt i = 0; i < n; i = i + 1 == reach ? PetscMax(reach, n - reach) : i + 1) {

@@ -20,7 +20,7 @@ typedef struct {
   const unsigned char *row_blocked; /* per row: whether any is */
   const PetscInt      *pins;        /* local values that the assembled matrix grounds, to be definite */
   PetscInt             n_pins;
-} *SolLaplacian;
+} * SolLaplacian;
 
 static inline int SolLinkBit(PetscInt axis, int side)
 {
@@ -28,7 +28,8 @@ static inline int SolLinkBit(PetscInt axis, int side)
 }
 
 /* The strength of a link of the value at `index`, which is number `local` on this rank. */
-static inline PetscReal SolLaplacianLink(SolLaplacian A, const PetscInt index[3], PetscInt local, PetscInt axis, int side)
+static inline PetscReal SolLaplacianLink(SolLaplacian A, const PetscInt index[3], PetscInt local, PetscInt axis,
+                                         int side)
 {
   const PetscInt a = (axis + 1) % 3, b = (axis + 2) % 3;
 

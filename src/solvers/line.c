@@ -6,7 +6,8 @@ PetscErrorCode SolLineCreate(PetscInt n, const PetscReal step[], const PetscReal
 {
   PetscFunctionBegin;
   *line = (SolLine){.n = n, .reach = 1, .end = {end[0], end[1]}, .uniform = uniform};
-  PetscCall(PetscMalloc6(n, &line->to[0], n, &line->to[1], n, &line->link[0], n, &line->link[1], n, &line->mass, n + 1, &line->step));
+  PetscCall(PetscMalloc6(n, &line->to[0], n, &line->to[1], n, &line->link[0], n, &line->link[1], n, &line->mass, n + 1,
+                         &line->step));
   PetscCall(PetscArraycpy(line->mass, mass, n));
   PetscCall(PetscArraycpy(line->step, step, n + 1));
   for (int side = 0; side < 2; side++)

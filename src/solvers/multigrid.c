@@ -141,7 +141,8 @@ PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_option
 PetscErrorCode SolMultigridDestroy(SolMultigrid *multigrid)
 {
   PetscFunctionBegin;
-  for (PetscInt s = 0; *multigrid && s < (*multigrid)->n_steps; s++) PetscCall(SolCoarseningDestroy(&(*multigrid)->steps[s]));
+  for (PetscInt s = 0; *multigrid && s < (*multigrid)->n_steps; s++)
+    PetscCall(SolCoarseningDestroy(&(*multigrid)->steps[s]));
   PetscCall(PetscFree(*multigrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,13 +10,13 @@ typedef struct {
 } Side;
 
 struct SolPencilsImpl {
-  SolLayout     slabs;
-  PetscMPIInt   ranks;
-  PetscInt      n, n_local; /* planes */
-  PetscInt      length, pitch, width;
-  PetscInt      chunk, rounds; /* the columns that a rank takes per round */
-  PetscScalar  *arrays, **planes;
-  Side          slab, pencil; /* my planes of others' columns; others' planes of my columns */
+  SolLayout    slabs;
+  PetscMPIInt  ranks;
+  PetscInt     n, n_local; /* planes */
+  PetscInt     length, pitch, width;
+  PetscInt     chunk, rounds; /* the columns that a rank takes per round */
+  PetscScalar *arrays, **planes;
+  Side         slab, pencil; /* my planes of others' columns; others' planes of my columns */
 };
 
 PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
@@ -36,14 +36,16 @@ PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscIn
   p->n_local = slabs->end[axis] - slabs->start[axis];
   p->length  = length;
   p->width   = width;
-  p->pitch   = length / CACHE_LINE % 2 ? length : length + CACHE_LINE; /* an odd number of lines spreads a column over the cache */
-  p->chunk   = p->ranks == 1 ? share : PetscClipInterval(CHUNK_VALUES / (n_arrays * p->n) / width * width, width, share);
-  p->rounds  = (share + p->chunk - 1) / p->chunk;
+  p->pitch   = length / CACHE_LINE % 2 ? length
+                                       : length + CACHE_LINE; /* an odd number of lines spreads a column over the cache */
+  p->chunk  = p->ranks == 1 ? share : PetscClipInterval(CHUNK_VALUES / (n_arrays * p->n) / width * width, width, share);
+  p->rounds = (share + p->chunk - 1) / p->chunk;
   PetscCall(SolArrayCreate((size_t)n_arrays * p->n_local * p->pitch, &p->arrays));
   PetscCall(PetscMalloc1(n_arrays * p->n, &p->planes));
   PetscCall(SolArrayCreate((size_t)n_arrays * p->chunk * p->n_local * (p->ranks - 1), &p->slab.buffer));
   PetscCall(SolArrayCreate((size_t)n_arrays * p->chunk * (p->n - p->n_local), &p->pencil.buffer));
-  PetscCall(PetscMalloc4(p->ranks, &p->slab.counts, p->ranks, &p->slab.offsets, p->ranks, &p->pencil.counts, p->ranks, &p->pencil.offsets));
+  PetscCall(PetscMalloc4(p->ranks, &p->slab.counts, p->ranks, &p->slab.offsets, p->ranks, &p->pencil.counts, p->ranks,
+                         &p->pencil.offsets));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,7 +97,8 @@ static void Arrange(SolPencils p, PetscInt round, PetscInt room)
     p->pencil.offsets[rank] = (PetscMPIInt)pencil;
     for (PetscInt a = 0; a < room; a++)
       for (PetscInt k = 0; k < planes; k++)
-        p->planes[a * p->n + low + k] = mine ? SolPencilsPlane(p, a, k) + first : p->pencil.buffer + pencil + (a * planes + k) * columns;
+        p->planes[a * p->n + low + k] =
+            mine ? SolPencilsPlane(p, a, k) + first : p->pencil.buffer + pencil + (a * planes + k) * columns;
     if (mine) continue;
     slab += room * p->n_local * Chunk(p, rank, round, &unused);
     pencil += room * planes * columns;
@@ -134,8 +137,8 @@ static PetscErrorCode Exchange(SolPencils p, PetscInt round, PetscInt n_arrays, 
     p->pencil.counts[rank] = (PetscMPIInt)(arrays * (FirstPlane(p, rank + 1) - FirstPlane(p, rank)) * columns);
   }
   if (outward) Pack(p, round, n_arrays, outward);
-  PetscCallMPI(MPI_Alltoallv(from->buffer, from->counts, from->offsets, MPIU_SCALAR, to->buffer, to->counts, to->offsets,
-                             MPIU_SCALAR, p->slabs.comm));
+  PetscCallMPI(MPI_Alltoallv(from->buffer, from->counts, from->offsets, MPIU_SCALAR, to->buffer, to->counts,
+                             to->offsets, MPIU_SCALAR, p->slabs.comm));
   if (!outward) Pack(p, round, n_arrays, outward);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

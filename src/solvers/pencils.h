@@ -20,6 +20,7 @@ PetscErrorCode SolPencilsDestroy(SolPencils *pencils);
 /* This rank's plane `local` of an array, which the pencils own. It is aligned for FFTW. */
 PetscScalar *SolPencilsPlane(SolPencils pencils, PetscInt array, PetscInt local);
 /* Collective. The kernel reads the first n_in arrays and writes the first n_out. */
-PetscErrorCode SolPencilsApply(SolPencils pencils, PetscInt n_in, PetscInt n_out, SolPencilKernel *kernel, void *context);
+PetscErrorCode SolPencilsApply(SolPencils pencils, PetscInt n_in, PetscInt n_out, SolPencilKernel *kernel,
+                               void *context);
 
 #endif

@@ -3,7 +3,8 @@
 
 #define DEFAULT_RTOL 1e-10
 
-static PetscErrorCode CreateLaplacian(const SolGrid *grid, const SolComponent *component, PetscInt first[3], SolLaplacian *A)
+static PetscErrorCode CreateLaplacian(const SolGrid *grid, const SolComponent *component, PetscInt first[3],
+                                      SolLaplacian *A)
 {
   SolLine  line[3];
   PetscInt n[3];
@@ -68,8 +69,8 @@ static PetscErrorCode SolveComponent(SolSolver *solver, const PetscInt first[3],
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(solver->b, &b));
   SolForRows (unknowns, j, k) {
-    const PetscScalar *f   = SolComponentRow(u, j + first[1], k + first[2]) + first[0];
-    PetscScalar       *row = b + SolLayoutOffset(unknowns, j, k);
+    const PetscScalar *f    = SolComponentRow(u, j + first[1], k + first[2]) + first[0];
+    PetscScalar       *row  = b + SolLayoutOffset(unknowns, j, k);
     const PetscReal    area = line[1].mass[j] * line[2].mass[k];
 
     for (PetscInt i = 0; i < unknowns->n[0]; i++) row[i] = area * line[0].mass[i] * f[i];
@@ -84,7 +85,8 @@ static PetscErrorCode SolveComponent(SolSolver *solver, const PetscInt first[3],
 
     PetscCall(PetscArrayzero(row, u->layout.n[0]));
     if (SolLayoutOwns(unknowns, j - first[1], k - first[2]))
-      PetscCall(PetscArraycpy(row + first[0], x + SolLayoutOffset(unknowns, j - first[1], k - first[2]), unknowns->n[0]));
+      PetscCall(
+          PetscArraycpy(row + first[0], x + SolLayoutOffset(unknowns, j - first[1], k - first[2]), unknowns->n[0]));
   }
   PetscCall(VecRestoreArrayRead(solver->x, &x));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,6 +107,7 @@ PetscReal SolPoissonUnknowns(const SolPoisson *poisson, PetscInt dim)
 {
   PetscReal unknowns = 0;
 
-  for (PetscInt c = 0; c < dim; c++) unknowns += (PetscReal)SolVolume(poisson->solver[c % poisson->n_solvers].A->layout.n);
+  for (PetscInt c = 0; c < dim; c++)
+    unknowns += (PetscReal)SolVolume(poisson->solver[c % poisson->n_solvers].A->layout.n);
   return unknowns;
 }

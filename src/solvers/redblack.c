@@ -34,8 +34,8 @@ SOL_KERNEL static void RelaxRow(RedBlack *sor, PetscInt j, PetscInt k, PetscInt 
 {
   const SolLine  *y = &sor->A->line[1], *z = &sor->A->line[2];
   const PetscInt  n = sor->A->layout.n[0], offset = SolLayoutOffset(&sor->A->layout, j, k);
-  const PetscReal along  = y->mass[j] * z->mass[k];
-  const PetscReal across = (y->link[0][j] + y->link[1][j]) * z->mass[k] + (z->link[0][k] + z->link[1][k]) * y->mass[j];
+  const PetscReal along   = y->mass[j] * z->mass[k];
+  const PetscReal across  = (y->link[0][j] + y->link[1][j]) * z->mass[k] + (z->link[0][k] + z->link[1][k]) * y->mass[j];
   const PetscScalar *gain = sor->gain[(colour + j + k) & 1], *product = sor->product;
 
   if (along != sor->gain_for[0] || across != sor->gain_for[1]) UpdateGain(sor, along, across);
@@ -92,8 +92,8 @@ static PetscErrorCode Apply(PC pc, Vec b, Vec x)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Smooth(PC pc, Vec b, Vec x, Vec work, PetscReal rtol, PetscReal atol, PetscReal dtol, PetscInt sweeps,
-                             PetscBool zero_guess, PetscInt *done, PCRichardsonConvergedReason *reason)
+static PetscErrorCode Smooth(PC pc, Vec b, Vec x, Vec work, PetscReal rtol, PetscReal atol, PetscReal dtol,
+                             PetscInt sweeps, PetscBool zero_guess, PetscInt *done, PCRichardsonConvergedReason *reason)
 {
   PetscFunctionBegin;
   PetscCall(Relax(pc, sweeps, b, x));
@@ -102,10 +102,11 @@ static PetscErrorCode Smooth(PC pc, Vec b, Vec x, Vec work, PetscReal rtol, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Young's factor 2 / (1 + sqrt(1 - rho^2)), where rho is the spectral radius of Jacobi's method on the box. */
+/* Young's factor 2 / (1 + sqrt(1 - rho^2)), where rho is the spectral radius of Jacobi's method on the box.
+   Across the seam of an odd periodic axis neighbours have one colour, and converge only below a lower factor. */
 static PetscReal BestOmega(SolLaplacian A)
 {
-  PetscReal lowest = 0, diagonal = 0;
+  PetscReal lowest = 0, diagonal = 0, seams = 0;
 
   for (PetscInt d = 0; d < A->layout.dim; d++) {
     const SolLine *line   = &A->line[d];
@@ -115,9 +116,10 @@ static PetscReal BestOmega(SolLaplacian A)
     const PetscReal coupling = PetscSqr((line->n + 1) / length);
 
     diagonal += coupling;
+    seams += SolLineIsPeriodic(line) && line->n % 2 ? coupling : 0;
     lowest += coupling * (SolLineIsPeriodic(line) ? 1 : cos(PETSC_PI / (line->n + 1)));
   }
-  return 2 / (1 + sqrt(1 - PetscSqr(lowest / diagonal)));
+  return 2 / (1 + fmax(sqrt(1 - PetscSqr(lowest / diagonal)), seams / (2 * diagonal)));
 }
 
 static PetscErrorCode Reset(PC pc)
@@ -154,7 +156,8 @@ static PetscErrorCode SetFromOptions(PC pc, SolOptionItems PetscOptionsObject)
 
   PetscFunctionBegin;
   PetscOptionsHeadBegin(PetscOptionsObject, "Red-black SOR options");
-  PetscCall(PetscOptionsReal("-pc_redblack_omega", "Relaxation factor; 0 chooses one", NULL, sor->omega, &sor->omega, NULL));
+  PetscCall(
+      PetscOptionsReal("-pc_redblack_omega", "Relaxation factor; 0 chooses one", NULL, sor->omega, &sor->omega, NULL));
   PetscCall(PetscOptionsBool("-pc_redblack_symmetric", "End on the first colour, as CG needs", NULL, sor->symmetric,
                              &sor->symmetric, NULL));
   PetscOptionsHeadEnd();
@@ -170,7 +173,9 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
-  if (is_text) PetscCall(PetscViewerASCIIPrintf(viewer, "  %s, omega = %g\n", sor->symmetric ? "symmetric" : "forward", sor->chosen_omega));
+  if (is_text)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s, omega = %g\n", sor->symmetric ? "symmetric" : "forward",
+                                     sor->chosen_omega));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -27,8 +27,8 @@ static inline PetscInt Root(PetscInt parent[], PetscInt node)
 
 static inline void Join(PetscInt parent[], PetscInt a, PetscInt b)
 {
-  a = Root(parent, a);
-  b = Root(parent, b);
+  a                      = Root(parent, a);
+  b                      = Root(parent, b);
   parent[PetscMax(a, b)] = PetscMin(a, b);
 }
 
@@ -41,7 +41,7 @@ static void JoinRow(SolLaplacian A, PetscInt j, PetscInt k, PetscInt parent[])
 
   for (PetscInt i = 0; i < layout->n[0]; i++) {
     const PetscInt index[3] = {i, j, k}, node = offset + i + 1;
-    int            linked   = 0;
+    int            linked = 0;
 
     parent[node] = node;
     for (int s = 0; s < 6; s++) {
@@ -200,7 +200,8 @@ PetscErrorCode SolRegionsFind(SolRegions *regions, PetscScalar scratch[])
   PetscCall(SpreadIds(regions, scratch));
   PetscCall(ListShared(regions));
   SolForRows (&A->layout, j, k)
-    for (PetscInt i = 0; i < A->layout.n[0]; i++) scratch[p++] = regions->weight[0][i] * (regions->weight[1][j] * regions->weight[2][k]);
+    for (PetscInt i = 0; i < A->layout.n[0]; i++)
+      scratch[p++] = regions->weight[0][i] * (regions->weight[1][j] * regions->weight[2][k]);
   PetscCall(Sum(regions, scratch));
 
   A->pins   = regions->pins;
@@ -229,7 +230,9 @@ PetscErrorCode SolRegionsBalance(SolRegions *regions, PetscScalar b[], PetscReal
     const PetscReal area = regions->weight[1][j] * regions->weight[2][k];
 
     for (PetscInt i = 0; i < layout->n[0]; i++, p++)
-      b[p] = regions->label[p] == SOL_LOCKED ? 0 : b[p] - regions->parts[regions->label[p]].sum * regions->weight[0][i] * area;
+      b[p] = regions->label[p] == SOL_LOCKED
+                 ? 0
+                 : b[p] - regions->parts[regions->label[p]].sum * regions->weight[0][i] * area;
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, density, 1, MPIU_REAL, MPI_MAX, layout->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, total, 1, MPIU_REAL, MPI_SUM, layout->comm));

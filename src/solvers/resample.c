@@ -47,7 +47,8 @@ SOL_KERNEL static void AddRow(const SolResampler *resampler, PetscInt j, PetscIn
     row[-1] = row[n - 1];
     row[n]  = row[0];
   }
-  for (PetscInt i = 0; i < n_out; i++) out[i] += x.weight[0][i] * row[x.first[i]] + x.weight[1][i] * row[x.first[i] + 1];
+  for (PetscInt i = 0; i < n_out; i++)
+    out[i] += x.weight[0][i] * row[x.first[i]] + x.weight[1][i] * row[x.first[i] + 1];
   for (PetscInt i = 0; i < n_out && resampler->n_taps == 3; i++) out[i] += x.weight[2][i] * row[x.first[i] + 2];
 }
 

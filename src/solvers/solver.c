@@ -61,7 +61,10 @@ static PetscErrorCode SetDefaults(SolSolver *solver, PCType default_pc, PetscRea
   PetscFunctionBegin;
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCGetType(pc, &type));
-  if (!type) PetscCall(PCSetType(pc, solver->default_pc = default_pc));
+  if (!type) {
+    PetscCall(PCSetType(pc, solver->default_pc = default_pc));
+    PetscCall(PCSetUseAmat(pc, PETSC_FALSE)); /* PCMG sets it, and another type would inherit it */
+  }
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
   if (rtol == UNCHOSEN_RTOL) PetscCall(SetRelativeTolerance(solver->ksp, solver->default_rtol = default_rtol));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -73,7 +76,8 @@ static PetscErrorCode PreferTrueResidual(KSP ksp)
   PetscBool left, right;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &left, KSPCG, KSPFCG, KSPCR, KSPPIPECG, KSPGROPPCG, KSPRICHARDSON, KSPCHEBYSHEV, ""));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &left, KSPCG, KSPFCG, KSPCR, KSPPIPECG, KSPGROPPCG,
+                                      KSPRICHARDSON, KSPCHEBYSHEV, ""));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &right, KSPGMRES, KSPLGMRES, KSPBCGS, KSPCGS, ""));
   if (left || right) PetscCall(KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, left ? PC_LEFT : PC_RIGHT, 4));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -109,7 +113,7 @@ static PetscErrorCode ForgetDefaults(SolSolver *solver)
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
   if (rtol == solver->default_rtol) PetscCall(SetRelativeTolerance(solver->ksp, UNCHOSEN_RTOL));
   PetscCall(KSPGetPC(solver->ksp, &pc));
-  if (solver->multigrid) PetscCall(PCMGSetLevels(pc, 1, NULL));
+  PetscCall(PCMGSetLevels(pc, 1, NULL)); /* a reset leaves the levels of PCMG and PCGAMG */
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc ? solver->default_pc : "", &is_default));
   if (!is_default) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
@@ -148,10 +152,12 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver)
   if (strcmp(type, solver->prepared_for) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &on_grid, PCMG, SOL_PC_REDBLACK, ""));
   PetscCheck(!on_grid || !solver->A->blocked, solver->A->layout.comm, PETSC_ERR_SUP,
-             "-pc_type %s serves the kinematic method only: for the exact method use fft (the default), hypre or gamg", type);
+             "-pc_type %s serves the kinematic method only: for the exact method use fft (the default), hypre or gamg",
+             type);
   PetscCall(SolMultigridDestroy(&solver->multigrid));
   PetscCall(SolLaplacianAttach(solver->A, solver->ksp));
-  if (strcmp(type, PCMG) == 0) PetscCall(SolMultigridCreate(solver->A, solver->ksp, solver->log->from_options, &solver->multigrid));
+  if (strcmp(type, PCMG) == 0)
+    PetscCall(SolMultigridCreate(solver->A, solver->ksp, solver->log->from_options, &solver->multigrid));
   PetscCall(KSPSetUp(solver->ksp));
   PetscCall(KSPSetUpOnBlocks(solver->ksp));
   PetscCall(PetscStrncpy(solver->prepared_for, type, sizeof(solver->prepared_for)));
@@ -160,12 +166,8 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver)
 
 PetscErrorCode SolSolverInvalidate(SolSolver *solver)
 {
-  PC pc;
-
   PetscFunctionBegin;
   if (!solver->A->assembled) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPGetPC(solver->ksp, &pc));
-  PetscCall(PCReset(pc));
   PetscCall(MatDestroy(&solver->A->assembled));
   solver->prepared_for[0] = '\0';
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -191,8 +193,10 @@ PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscInt *ite
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetResidualNorm(ksp, &residual));
   PetscCheck(reason > 0, solver->A->layout.comm, PETSC_ERR_NOT_CONVERGED,
-             "The solver did not converge: %s after %" PetscInt_FMT " iterations, at residual %.3g; %s", KSPConvergedReasons[reason],
-             count, residual, reason == KSP_DIVERGED_ITS ? "raise -ksp_max_it or choose a stronger -pc_type" : "choose another -ksp_type or -pc_type");
+             "The solver did not converge: %s after %" PetscInt_FMT " iterations, at residual %.3g; %s",
+             KSPConvergedReasons[reason], count, residual,
+             reason == KSP_DIVERGED_ITS ? "raise -ksp_max_it or choose a stronger -pc_type"
+                                        : "choose another -ksp_type or -pc_type");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -224,7 +228,8 @@ static PetscErrorCode Verify(SolSolver *solver, PetscReal goal, PetscReal *resid
   PetscCall(MatResidual(solver->A->stencil, solver->b, solver->x, solver->r));
   PetscCall(VecNorm(solver->r, NORM_2, residual));
   if (*residual > goal) PetscCall(VecNorm(solver->x, NORM_2, &size));
-  *good = *residual <= fmax(goal, 4 * PETSC_MACHINE_EPSILON * SolLaplacianNorm(solver->A) * size) ? PETSC_TRUE : PETSC_FALSE;
+  *good = *residual <= fmax(goal, 4 * PETSC_MACHINE_EPSILON * SolLaplacianNorm(solver->A) * size) ? PETSC_TRUE
+                                                                                                  : PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -232,7 +237,7 @@ static PetscErrorCode Verify(SolSolver *solver, PetscReal goal, PetscReal *resid
 PetscErrorCode SolSolverSolve(SolSolver *solver)
 {
   PetscReal rtol, atol, size, residual = 0;
-  PetscBool good = PETSC_FALSE, direct, guess;
+  PetscBool good       = PETSC_FALSE, direct, guess;
   PetscInt  iterations = 0;
 
   PetscFunctionBegin;

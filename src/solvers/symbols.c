@@ -6,7 +6,8 @@ SolComplex SolSymbol(const SolAxis *axis, SolScheme scheme, PetscInt m)
   const PetscInt  n     = axis->at[SOL_POINTS].n;
   const PetscReal theta = 2 * PETSC_PI * (2 * m > n ? m - n : m) / n, sine = 2 * m == n ? 0 : sin(theta);
 
-  if (axis->staggered) return (SolComplex){-2 * PetscSqr(sin(theta / 2)) / axis->h, sine / axis->h}; /* (e^(i theta) - 1) / h */
+  if (axis->staggered)
+    return (SolComplex){-2 * PetscSqr(sin(theta / 2)) / axis->h, sine / axis->h}; /* (e^(i theta) - 1) / h */
   return (SolComplex){0, (scheme == SOL_SCHEME_SPECTRAL && 2 * m != n ? theta : sine) / axis->h};
 }
 
@@ -42,14 +43,16 @@ static inline void Project(const SolModes *modes, SolComplex *const u[3])
     SolComplex *restrict v = u[c];
 
     for (int m = 0; m < SOL_MODES; m++)
-      v[m] = SolComplexScale(factor[m], SolComplexAdd(v[m], SolComplexMultiply(SolComplexConjugate(modes->d[c][m]), potential[m])));
+      v[m] = SolComplexScale(
+          factor[m], SolComplexAdd(v[m], SolComplexMultiply(SolComplexConjugate(modes->d[c][m]), potential[m])));
   }
 }
 
 /* u = factor d x u. In 2D one side is a vorticity, which has only component 2 and keeps it in u[0]. */
 static void Cross(const SolModes *modes, PetscBool from_vorticity, const PetscReal factor[], SolComplex *const u[3])
 {
-  const PetscInt first_in = modes->dim == 2 && from_vorticity ? 2 : 0, first_out = modes->dim == 2 && !from_vorticity ? 2 : 0;
+  const PetscInt first_in  = modes->dim == 2 && from_vorticity ? 2 : 0,
+                 first_out = modes->dim == 2 && !from_vorticity ? 2 : 0;
 
   for (int m = 0; m < SOL_MODES; m++) {
     SolComplex in[3] = {{0}};

@@ -19,7 +19,7 @@ enum { SOL_MODES = 16 };
 typedef struct {
   PetscInt   dim;
   SolComplex d[3][SOL_MODES];
-  PetscReal  scale;            /* undoes FFTW's scaling */
+  PetscReal  scale;           /* undoes FFTW's scaling */
   PetscReal  keep[SOL_MODES]; /* 0 for a mode that a solve drops, else 1 */
 } SolModes;
 

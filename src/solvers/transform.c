@@ -27,9 +27,10 @@ static PetscScalar *WorkRow(const Transform *t, PetscInt row)
 }
 
 /* Transforms rows [first, end) along x, between the slab's values and the work planes. */
-SOL_KERNEL static void AlongRows(const Transform *t, SolDirection direction, PetscInt first, PetscInt end, PetscScalar values[])
+SOL_KERNEL static void AlongRows(const Transform *t, SolDirection direction, PetscInt first, PetscInt end,
+                                 PetscScalar values[])
 {
-  const PetscInt n = t->slabs.n[0];
+  const PetscInt n            = t->slabs.n[0];
   PetscScalar *restrict block = t->block;
 
   for (; first < end; first += SOL_BATCH) {
@@ -70,8 +71,9 @@ SOL_KERNEL static void Invert(void *context, PetscInt column, PetscScalar *const
   PetscScalar *restrict block = t->block;
 
   for (PetscInt b = 0; b < PetscMin(SOL_BATCH, x->n - i); b++) {
-    stiffness[b] = y == last ? x->stiffness[i + b] : x->stiffness[i + b] * y->mass[j] + x->mass[i + b] * y->stiffness[j];
-    mass[b]      = y == last ? x->mass[i + b] : x->mass[i + b] * y->mass[j];
+    stiffness[b] =
+        y == last ? x->stiffness[i + b] : x->stiffness[i + b] * y->mass[j] + x->mass[i + b] * y->stiffness[j];
+    mass[b] = y == last ? x->mass[i + b] : x->mass[i + b] * y->mass[j];
   }
   for (PetscInt k = 0; k < last->n; k++) memcpy(block + k * SOL_BATCH, planes[k] + offset, sizeof(mass));
   SolBasisApply(last, SOL_TO_MODES, block, SOL_BATCH);
@@ -91,7 +93,8 @@ static PetscErrorCode Redistribute(SolHalo *halo, const PetscScalar from[], cons
 {
   PetscFunctionBegin;
   PetscCall(SolHaloUpdate(halo, from));
-  SolForRows (layout, j, k) PetscCall(PetscArraycpy(to + SolLayoutOffset(layout, j, k), SolHaloRow(halo, j, k), layout->n[0]));
+  SolForRows (layout, j, k)
+    PetscCall(PetscArraycpy(to + SolLayoutOffset(layout, j, k), SolHaloRow(halo, j, k), layout->n[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -152,7 +155,8 @@ static PetscErrorCode SetUp(PC pc)
 
   PetscFunctionBegin;
   PetscCall(SolLaplacianOf(pc->pmat, &A));
-  PetscCheck(A, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP, "The fft preconditioner needs Solenoid's own grid operator");
+  PetscCheck(A, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
+             "The fft preconditioner needs Solenoid's own grid operator");
   if (A == t->A) PetscFunctionReturn(PETSC_SUCCESS); /* bodies moved, and the box is the same */
   const PetscInt *n = A->layout.n;
 
@@ -174,7 +178,8 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
   for (PetscInt d = 0; is_text && t->A && d < t->slabs.dim; d++)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  %c: %s transform of %" PetscInt_FMT " values\n", SolAxisName(d), t->basis[d].name, t->basis[d].n));
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %c: %s transform of %" PetscInt_FMT " values\n", SolAxisName(d),
+                                     t->basis[d].name, t->basis[d].n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
