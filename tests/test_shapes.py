@@ -62,7 +62,7 @@ def test_endless_cylinders_along_periodic_axes(tmp_path):
 
 
 def test_a_slab_far_wider_than_the_period(tmp_path):
-    slab, = mark(tmp_path, [dict(CUBE, body_shape="box", body_radius=[1e3, 0.1, 0.7], body_center=[0.3, 0.5, 0.3])])
+    slab, = mark(tmp_path, [dict(CUBE, body_shape="box", body_radius=[1e20, 0.1, 0.7], body_center=[0.3, 0.5, 0.3])])
     assert np.array_equal(slab.mask, np.abs(points(CUBE)[..., 1] - 0.5) < 0.11)
 
 

@@ -53,13 +53,16 @@ static SolBounds Reach(SolBody body)
   return reach;
 }
 
-/* It depends on the body and the periods alone, so that every rank decides a point alike. */
+/* It depends on the body and the periods alone, so that every rank decides a point alike. A huge
+   half-width that stands for "endless" must not blur the faces across it. */
 static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds *reach)
 {
-  PetscReal size = 0;
+  const SolBounds own  = OwnBounds(body);
+  PetscReal       size = 0, thinnest = INFINITY;
 
+  for (int a = 0; a < lattice->dim; a++) thinnest = fmin(thinnest, body->scale * (own.high[a] - own.low[a]));
   for (PetscInt a = 0; a < lattice->dim; a++) {
-    const PetscReal far = fmax(fabs(reach->low[a]), fabs(reach->high[a]));
+    const PetscReal far = fmin(fmax(fabs(reach->low[a]), fabs(reach->high[a])), 1e3 * thinnest);
 
     size = fmax(size, fabs(body->center[a]) + lattice->period[a] + (isinf(far) ? 0 : far));
   }
@@ -88,14 +91,16 @@ static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds
   SolBody           body    = image->body;
   const SolLattice *lattice = image->lattice;
   const PetscReal  *x = lattice->x[axis], period = axis < lattice->dim ? lattice->period[axis] : 0;
-  PetscReal        *low = &reach->low[axis], *high = &reach->high[axis];
+  PetscReal        *low = &reach->low[axis], *high = &reach->high[axis], cut = INFINITY;
 
   PetscFunctionBegin;
   *first = 0;
   *count = 1;
   if (period == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  if (isinf(*high) && body->shape == SOL_SHAPE_FUNCTION) *low = -(*high = period);
-  else if (*high > period / 2 && LiesAlong(body, axis)) *low = -(*high = period / 2);
+  if (isinf(*high) && body->shape == SOL_SHAPE_FUNCTION) cut = period;
+  else if (*high > period / 2 && LiesAlong(body, axis)) cut = period / 2;
+  *low  = fmax(*low, -cut);
+  *high = fmin(*high, cut);
   PetscCheck(isfinite(*high), body->hdr.comm, PETSC_ERR_USER_INPUT,
              "The endless %s crosses the periodic %c faces at a slant: give its half-length in -%sradius",
              SolShapes[body->shape], SolAxisName(axis), SolBodyPrefix(body));
