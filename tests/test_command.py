@@ -156,7 +156,7 @@ def test_gaps(tmp_path):
     assert np.abs(native.divergence(data)).max() < 1e-9
 
 
-def test_progress_shows_on_a_terminal_or_on_request():
+def test_progress_shows_on_request():
     options = ("-flow", "random", "-bc", "dirichlet")
     assert solenoid(*options).stderr == ""
     assert re.search(r"solve 1, iteration 0, residual \d", solenoid(*options, "-progress").stderr)

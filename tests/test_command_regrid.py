@@ -119,10 +119,11 @@ EDGES = [np.sinh(np.linspace(-2, 2, 25)), np.linspace(-2, 2, 18)]
 @pytest.mark.parametrize("periodic_y, ranks", [(False, 1), (False, 3), (True, 2)])
 def test_a_petibm_solution_gets_a_cylinder_and_can_be_restarted(periodic_y, ranks, tmp_path):
     source = write_petibm(tmp_path, EDGES, periodic_y)
-    result = summary("-input", source, *STREAM, *([] if periodic_y else ["-bc_y", "slip"]), *CYLINDER, 0.7,
-                     "-output", tmp_path / "out.h5", ranks=ranks)
+    walls = [] if periodic_y else ["-bc_y", "slip"]
+    result = summary("-input", source, *STREAM, *walls, *CYLINDER, 0.7, "-output", tmp_path / "out.h5", ranks=ranks)
     faces = with_faces(native.read(tmp_path / "out.h5"), EDGES, 1, periodic_y)
     assert np.abs(native.divergence(faces)).max() < 1e-10 * result["divergence_before"]
+    assert summary("check", "-input", tmp_path / "out.h5", *STREAM, *walls)["divergence_before"] < 1e-9
     assert faces["u"][8, 12] == 0 and result["layout"] == "petibm"
     with h5py.File(source) as old, h5py.File(tmp_path / "out.h5") as new:
         assert new["p"].attrs["time"] == 2.5

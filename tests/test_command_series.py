@@ -92,3 +92,11 @@ def test_what_would_spoil_a_whole_series_is_refused_once(options, words, tmp_pat
     before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
     assert words in refusal("-bc", "open", "-input", *options, cwd=tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*.*")} == before
+
+
+def test_a_first_file_that_does_not_suit_the_options_is_one_bad_file(tmp_path):
+    native.noise(tmp_path / "a.h5", (5, 5))
+    native.noise(tmp_path / "b.h5", (12, 9))
+    assert "a.h5" in refusal("-input", "a.h5", "b.h5", "-bc", "open", "-body_shape", "ball", "-body_center", "8,4",
+                             "-body_radius", 2, "-output", "out.h5", cwd=tmp_path)
+    assert [path.name for path in tmp_path.glob("out*.h5")] == ["out_0001.h5"]

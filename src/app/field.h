@@ -4,7 +4,7 @@
 
 #include "app/settings.h"
 
-enum { APP_MOST_WARNINGS = 12 };
+enum { APP_MOST_WARNINGS = 32 };
 
 typedef struct {
   PetscInt n;

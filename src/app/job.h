@@ -38,8 +38,8 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppArguments *options);
 /* report.c: for people. The first part describes the set-up, and the second the result. */
 PetscErrorCode AppJobPrintProblem(const AppJob *job);
 PetscErrorCode AppJobPrintResult(const AppJob *job);
-/* One line of a series. Warnings that the last field had too are left out. */
-PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, const AppWarnings *last);
+/* One line of a series. Each kind of note or warning is printed once, and kept in `said`. */
+PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWarnings *said);
 
 /* summary.c: for scripts. */
 PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json);

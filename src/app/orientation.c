@@ -6,7 +6,7 @@ enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
 
 /* Another reading: the sum over a of sign[a] d(u[component[a]]) / d(x[a]). Those of 2D come first. */
 static const struct {
-  PetscInt    component[3], sign[3];
+  int         component[3], sign[3];
   const char *name;
 } readings[] = {{{0, 1, 2}, {1, 1, 1}, "as read"},
                 {{0, 1, 2}, {1, -1, 1}, "v flipped"},
@@ -16,15 +16,19 @@ static const struct {
                 {{1, 2, 0}, {1, 1, 1}, "v, w, u along x, y, z"},
                 {{2, 0, 1}, {1, 1, 1}, "w, u, v along x, y, z"}};
 
-enum { FLIPPED = 1, READINGS_2D = 3, READINGS = sizeof(readings) / sizeof(readings[0]), GRADIENT = READINGS };
+enum { FLIPPED = 1, READINGS_2D = 3, READINGS = sizeof(readings) / sizeof(readings[0]) };
 
-/* Adds the squared divergence of each reading, and the squared gradient, at a node inside the slab and clear of gaps.
- */
-static void AddNode(const SolData *data, const PetscScalar velocity[], const PetscInt index[3], double sums[])
+/* For each reading, sums over the sample of the squared divergence, and of the squares of its terms. */
+typedef struct {
+  double divergence[READINGS], terms[READINGS];
+} Sums;
+
+/* Adds a node that is inside the slab, unless it is beside a gap. */
+static void AddNode(const SolData *data, const PetscScalar velocity[], const PetscInt index[3], Sums *sums)
 {
   const PetscInt *count = data->points.count, dim = data->dim;
   const PetscInt  stride[3]      = {dim, dim * count[0], dim * count[0] * count[1]};
-  double          gradient[3][3] = {{0}}, square = 0;
+  double          gradient[3][3] = {{0}};
 
   velocity += index[0] * stride[0] + index[1] * stride[1] + index[2] * stride[2];
   for (PetscInt a = 0; a < dim; a++) {
@@ -32,21 +36,23 @@ static void AddNode(const SolData *data, const PetscScalar velocity[], const Pet
 
     for (PetscInt c = 0; c < dim; c++) {
       gradient[c][a] = (velocity[c + stride[a]] - velocity[c - stride[a]]) / (x[1] - x[-1]);
-      square += PetscSqr(gradient[c][a]);
+      if (!isfinite(gradient[c][a])) return;
     }
   }
-  if (!isfinite(square)) return;
-  sums[GRADIENT] += square;
   for (int r = 0; r < READINGS; r++) {
     double divergence = 0;
 
-    for (PetscInt a = 0; a < dim; a++)
-      divergence += (double)readings[r].sign[a] * gradient[readings[r].component[a]][a];
-    sums[r] += PetscSqr(divergence);
+    for (PetscInt a = 0; a < dim; a++) {
+      const double term = readings[r].sign[a] * gradient[readings[r].component[a]][a];
+
+      divergence += term;
+      sums->terms[r] += PetscSqr(term);
+    }
+    sums->divergence[r] += PetscSqr(divergence);
   }
 }
 
-static PetscErrorCode SampleRows(const SolData *data, double sums[])
+static PetscErrorCode SampleRows(const SolData *data, Sums *sums)
 {
   const PetscInt    *count = data->points.count, depth = data->dim == 3 ? count[2] - 2 : 1;
   const PetscInt     rows = PetscMax(count[1] - 2, 0) * PetscMax(depth, 0);
@@ -60,26 +66,30 @@ static PetscErrorCode SampleRows(const SolData *data, double sums[])
     for (index[0] = 1; index[0] < count[0] - 1; index[0]++) AddNode(data, velocity, index, sums);
   }
   PetscCall(VecRestoreArrayRead(data->velocity, &velocity));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, READINGS + 1, MPI_DOUBLE, MPI_SUM, data->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * READINGS, MPI_DOUBLE, MPI_SUM, data->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A small divergence is evidence only if it comes from terms that cancel. */
+static int IsSolenoidal(const Sums *sums, int reading)
+{
+  return 2 * sums->divergence[reading] < sums->terms[reading];
 }
 
 PetscErrorCode AppCheckOrientation(const SolData *data, AppWarnings *warnings)
 {
-  double sums[READINGS + 1] = {0};
-  int    best               = 0;
+  Sums sums = {{0}, {0}};
+  int  best = 0;
 
   PetscFunctionBegin;
   if (data->location != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SampleRows(data, sums));
+  PetscCall(SampleRows(data, &sums));
   for (int r = 1; r < (data->dim == 2 ? READINGS_2D : READINGS); r++)
-    if (sums[r] < sums[best]) best = r;
-  /* A field that is nearly solenoidal as read is read right. */
-  if (sums[0] <= 1e-3 * sums[GRADIENT] || sums[0] < PetscSqr(CLEAR_RATIO) * sums[best])
-    PetscFunctionReturn(PETSC_SUCCESS);
-  AppWarn(warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", readings[best].name,
-          sqrt(sums[best] / sums[0]),
-          best == FLIPPED ? "check whether y points down in the file, as in an image, while v points up"
-                          : "check -axis_order and the order of -input_fields");
+    if (IsSolenoidal(&sums, r) && sums.divergence[r] < sums.divergence[best]) best = r;
+  if (!IsSolenoidal(&sums, 0) && sums.divergence[0] > PetscSqr(CLEAR_RATIO) * sums.divergence[best])
+    AppWarn(warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", readings[best].name,
+            sqrt(sums.divergence[best] / sums.divergence[0]),
+            best == FLIPPED ? "check whether y points down in the file, as in an image, while v points up"
+                            : "check -axis_order and the order of -input_fields");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

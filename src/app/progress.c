@@ -3,9 +3,20 @@
 
 #include "app/projection.h"
 
+/* Under mpiexec, standard error is a pipe to mpiexec's own. */
+static PetscBool OnTerminal(void)
+{
+  char link[64], target[16] = "";
+
+  if (isatty(STDERR_FILENO)) return PETSC_TRUE;
+  (void)snprintf(link, sizeof(link), "/proc/%ld/fd/2", (long)getppid());
+  if (!getenv("OMPI_COMM_WORLD_SIZE") || readlink(link, target, sizeof(target) - 1) < 0) return PETSC_FALSE;
+  return (PetscBool)(!strncmp(target, "/dev/pts/", 9) || !strncmp(target, "/dev/tty", 8));
+}
+
 PetscErrorCode AppProgressFromOptions(AppProgress *progress)
 {
-  PetscBool   wanted = isatty(STDERR_FILENO) ? PETSC_TRUE : PETSC_FALSE, asked;
+  PetscBool   wanted = OnTerminal(), asked;
   PetscMPIInt rank;
 
   PetscFunctionBegin;

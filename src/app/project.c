@@ -3,6 +3,9 @@
 #include "app/series.h"
 #include "app/verbs.h"
 
+/* A failure of the first set-up may be the options' fault or the field's: the next field tells. */
+typedef enum { THE_FIELD, THE_OPTIONS, EITHER } Blame;
+
 typedef struct {
   const AppArguments *options;
   PetscBool           projects;
@@ -14,11 +17,12 @@ typedef struct {
   SolProjector projector;
   SolData     *grid; /* the projector's, without its vectors */
   AppJob       job;
-  PetscBool    fatal; /* a failure now would be that of every field */
+  Blame        blame; /* for a failure at this point */
 
   PetscInt    setups, done, failed;
   PetscReal   worst[APP_STATISTICS];
-  AppWarnings last_warnings;
+  AppWarnings said;
+  AppFailure  last_failure;
   AppJson     json;
   char       *summary;
   size_t      summary_size;
@@ -66,9 +70,9 @@ static PetscErrorCode MeetFrames(Run *run, PetscInt frames)
       run->series.n = frames;
       AppJsonOpen(&run->json, "series", '[');
     }
-    run->fatal = PETSC_TRUE;
+    run->blame = THE_OPTIONS;
     PetscCall(CheckOutputs(run, PETSC_FALSE));
-    run->fatal = PETSC_FALSE;
+    run->blame = THE_FIELD;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -81,6 +85,7 @@ static PetscErrorCode Load(Run *run, PetscInt i)
 
   PetscFunctionBegin;
   job->projects = run->projects;
+  run->blame    = THE_FIELD;
   PetscCall(AppFieldLoad(&run->source, AppSeriesInput(&run->series, i), frame, &job->field));
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
   PetscCall(AppFieldPrepare(&run->source, &job->field));
@@ -111,11 +116,12 @@ static PetscErrorCode Process(Run *run, PetscInt i)
 
   PetscFunctionBegin;
   PetscCall(Load(run, i));
-  run->fatal = (PetscBool)(run->setups == 0);
+  if (!run->setups) run->blame = THE_OPTIONS;
   PetscCall(AppJobPrepareOutput(job, &run->output));
+  if (!run->setups) run->blame = EITHER;
   const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
   if (new_grid) PetscCall(SetUp(run));
-  run->fatal     = PETSC_FALSE;
+  run->blame     = THE_FIELD;
   job->projector = run->projector;
   PetscCall(SolProjectorSetMask(job->projector, job->field.data->mask));
   if (new_grid) PetscCall(AppJobPrintProblem(job));
@@ -135,10 +141,9 @@ static PetscErrorCode RecordSuccess(Run *run, PetscInt i)
 
   PetscFunctionBegin;
   if (run->series.n == 1) PetscCall(AppJobPrintResult(job));
-  else PetscCall(AppJobPrintLine(job, i, run->series.n, run->done ? &run->last_warnings : NULL));
+  else PetscCall(AppJobPrintLine(job, i, run->series.n, &run->said));
   if (run->output.summary) PetscCall(AppJobSummarize(job, &run->json));
   for (int s = 0; s < APP_STATISTICS; s++) run->worst[s] = fmax(run->worst[s], job->statistic[s]);
-  run->last_warnings = job->field.warnings;
   run->done++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -149,10 +154,13 @@ static void RecordFailure(Run *run, const AppFailure *failure)
   char            frame[32];
 
   (void)snprintf(frame, sizeof(frame), "frame %" PetscInt_FMT, field->frame);
-  AppFailurePrint(failure, run->series.n == 1 || run->fatal ? NULL : run->series.n_files > 1 ? field->path : frame);
+  AppFailurePrint(failure, run->series.n == 1 || run->blame == THE_OPTIONS ? NULL
+                           : run->series.n_files > 1                       ? field->path
+                                                                           : frame);
   AppJsonString(&run->json, "input", field->path);
   AppJsonNumber(&run->json, "frame", (double)field->frame);
   AppJsonString(&run->json, "error", failure->message);
+  run->last_failure = *failure;
   run->failed++;
 }
 
@@ -199,13 +207,14 @@ static PetscErrorCode Execute(Run *run, int *status)
     const AppFailure failure = AppFailureAgree(Process(run, i));
     const int        listed  = run->series.n > 1;
 
+    if (run->blame == EITHER && !strcmp(failure.message, run->last_failure.message)) PetscFunctionReturn(PETSC_SUCCESS);
     if (listed) AppJsonOpen(&run->json, NULL, '{');
     AppJsonNumber(&run->json, "status", failure.status);
     if (failure.status) RecordFailure(run, &failure);
     else PetscCall(RecordSuccess(run, i));
     if (listed) AppJsonClose(&run->json, '}');
     if (!*status) *status = failure.status;
-    if (failure.status && (run->fatal || !listed)) PetscFunctionReturn(PETSC_SUCCESS);
+    if (failure.status && (run->blame == THE_OPTIONS || !listed)) PetscFunctionReturn(PETSC_SUCCESS);
     PetscCall(Retire(run));
   }
   PetscCall(End(run));

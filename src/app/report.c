@@ -109,23 +109,30 @@ static void SayMeasurement(const AppJob *job, const char scheme[])
   if (job->statistic[SOL_STAT_BODY_POINTS] > 0) Say("bodies      %.0f points\n", job->statistic[SOL_STAT_BODY_POINTS]);
 }
 
-static void SayNotes(const SolProvenance *provenance)
+/* Two remarks are of one kind if they agree up to their first figure, a leading one aside. */
+static int Alike(const char a[], const char b[])
 {
-  for (PetscInt i = 0; i < provenance->n_notes; i++) Say("note        %s\n", provenance->notes[i]);
+  static const char digits[] = "0123456789";
+
+  a += strspn(a, digits);
+  return !strncmp(a, b + strspn(b, digits), strcspn(a, digits));
 }
 
-/* Two warnings are of one kind if they agree up to their first figure. */
-static void SayWarnings(const AppWarnings *warnings, const AppWarnings *known)
+/* Leaves out what is like a remark that was already `said`, and adds the rest to those. */
+static void SayRemark(const char label[], const char text[], AppWarnings *said)
 {
-  for (PetscInt i = 0; i < warnings->n; i++) {
-    const char *text   = warnings->text[i];
-    const char *words  = text + strspn(text, "0123456789");
-    int         repeat = 0;
+  for (PetscInt i = 0; said && i < said->n; i++)
+    if (Alike(text, said->text[i])) return;
+  if (said) AppWarn(said, "%s", text);
+  Say("%-11s %s\n", label, text);
+}
 
-    for (PetscInt j = 0; known && j < known->n; j++)
-      repeat |= !strncmp(words, known->text[j] + strspn(known->text[j], "0123456789"), strcspn(words, "0123456789"));
-    if (!repeat) Say("warning     %s\n", text);
-  }
+static void SayRemarks(const AppField *field, AppWarnings *said)
+{
+  const SolProvenance *file = &field->data->provenance;
+
+  for (PetscInt i = 0; i < file->n_notes; i++) SayRemark("note", file->notes[i], said);
+  for (PetscInt i = 0; i < field->warnings.n; i++) SayRemark("warning", field->warnings.text[i], said);
 }
 
 PetscErrorCode AppJobPrintResult(const AppJob *job)
@@ -138,19 +145,17 @@ PetscErrorCode AppJobPrintResult(const AppJob *job)
   else SayMeasurement(job, SolSchemes[scheme]);
   if (job->output[0]) Say("output      %s\n", job->output);
   else if (job->projects) Say("output      none: -output FILE saves the field\n");
-  SayNotes(&job->field.data->provenance);
-  SayWarnings(&job->field.warnings, NULL);
+  SayRemarks(&job->field, NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, const AppWarnings *last)
+PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWarnings *said)
 {
   const SolProvenance *file = &job->field.data->provenance;
   SolScheme            scheme;
 
   PetscFunctionBegin;
   PetscCall(SolProjectorGetScheme(job->projector, &scheme));
-  if (!last) SayNotes(file);
   Say("[%" PetscInt_FMT "/%" PetscInt_FMT "] %s", i + 1, n, job->field.path);
   if (file->frames > 1) Say(" frame %" PetscInt_FMT, job->field.frame);
   if (job->output[0]) Say(" -> %s", job->output);
@@ -159,6 +164,6 @@ PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, const 
     Say(" to %.4e, change %.4g", job->statistic[SOL_STAT_DIVERGENCE_AFTER], job->statistic[SOL_STAT_CHANGE]);
   if (file->gaps) Say(", %" PetscInt_FMT " gaps", file->gaps);
   Say("\n");
-  SayWarnings(&job->field.warnings, last);
+  SayRemarks(&job->field, said);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

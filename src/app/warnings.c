@@ -80,6 +80,8 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppArguments *options)
   PetscFunctionBegin;
   PetscCall(SolProjectorGetMethod(job->projector, &method));
   if (job->projects) PetscCall(method == SOL_METHOD_EXACT ? WarnExact(job) : WarnKinematic(job));
+  if (!job->field.data->mask && AppArgumentsFind(options, "-mask_velocity"))
+    AppWarn(&job->field.warnings, "the field has no mask, so -mask_velocity has no effect: -mask names one");
   PetscCall(WarnHoles(job));
   PetscCall(NoteIdleOptions(job, options));
   PetscFunctionReturn(PETSC_SUCCESS);
