@@ -69,9 +69,14 @@ $(BUILD)/libsolenoid.a: $(LIBRARY)
 $(BUILD)/libsolio.a: $(IO)
 	@rm -f $@ && $(AR) rcs $@ $^
 
-$(BUILD)/libsolenoid.so: $(LIBRARY)
+# Hidden visibility alone lets the clones of a kernel through.
+$(BUILD)/exports.map: include/solenoid.h | $(BUILD)/found
+	@{ echo '{ global:'; sed -nE 's/^SOL_EXTERN [^([]*[ *](\w+)[([].*/\1;/p' $<; echo 'local: *; };'; } > $@
+
+$(BUILD)/libsolenoid.so: $(LIBRARY) $(BUILD)/exports.map
 	@echo "LD $@"
-	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME) -o $@.$(VERSION) $^ $(LIBS)
+	@$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(SONAME),--version-script=$(BUILD)/exports.map \
+	  -o $@.$(VERSION) $(LIBRARY) $(LIBS)
 	@ln -sf libsolenoid.so.$(VERSION) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
 
 link = @echo "LD $@" && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) $(IO_LIBS)

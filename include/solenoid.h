@@ -9,8 +9,8 @@
      SolProjectorDestroy(&projector);
 
    Every call is collective, with the same arguments on each rank, unless it only reads a setting.
-   Axes are numbered 0, 1, 2 for x, y, z; in 2D, z arguments are ignored. The option named beside a
-   setter takes the projector's prefix, "sol_" by default. */
+   Axes are numbered 0, 1, 2 for x, y, z; in 2D, z arguments are ignored, except that a surface is cut
+   at z = 0. The option named beside a setter takes the projector's prefix, "sol_" by default. */
 #ifndef SOLENOID_H
 #define SOLENOID_H
 

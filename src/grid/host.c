@@ -147,7 +147,7 @@ PetscErrorCode SolHostCheck(const SolHost *host)
                LEAST_POINTS);
     for (PetscInt i = 1; i < SolHostVertices(host, d); i++)
       PetscCheck(x[i] > x[i - 1] && isfinite(x[i] - x[i - 1]), host->comm, PETSC_ERR_ARG_WRONG,
-                 "The %c coordinates must increase, but entry %" PetscInt_FMT " is %g after %g", SolAxisName(d), i,
+                 "The %c coordinates must increase, but entry %" PetscInt_FMT " is %.6g after %.6g", SolAxisName(d), i,
                  x[i], x[i - 1]);
   }
   PetscFunctionReturn(PETSC_SUCCESS);

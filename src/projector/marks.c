@@ -56,7 +56,7 @@ static PetscErrorCode CheckCovers(SolProjector projector, PetscInt b)
   PetscCall(SolBodyGetMotion(projector->bodies[b], center, NULL, NULL));
   PetscCheck(
       covers, SolComm(projector), PETSC_ERR_USER_INPUT,
-      "The body %s%sat (%g, %g, %g) covers no %s of the grid: check its centre, size and units, or refine the grid",
+      "The body %s%sat (%.6g, %.6g, %.6g) covers no %s of the grid: check its centre, size and units, or refine the grid",
       name ? name : "", name ? " " : "", center[0], center[1], center[2],
       projector->plan->grid.staggered ? "face" : "node");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -88,7 +88,7 @@ static PetscErrorCode ReadMargins(SolProjector projector, SolOptionItems PetscOp
     const PetscReal count = cells[n > 1 ? d : 0];
 
     PetscCheck(count >= 0 && count <= 1e9 && count == floor(count), SolComm(projector), PETSC_ERR_USER_INPUT,
-               "-%smargin_cells is %g: give a whole number from 0 to 1e9", SolPrefix(projector), count);
+               "-%smargin_cells is %.6g: give a whole number from 0 to 1e9", SolPrefix(projector), count);
     if (n_cells) PetscCall(SolProjectorSetMarginCells(projector, d, (PetscInt)count));
     else PetscCall(SolProjectorSetMargin(projector, d, fractions[n > 1 ? d : 0]));
   }

@@ -121,7 +121,7 @@ static PetscErrorCode ViewPlan(SolProjector projector, PetscViewer viewer)
     const SolAxis *axis = &plan->grid.axis[d];
 
     PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "%c: %" PetscInt_FMT " points, %s spacing %g, %s to %s, margins %" PetscInt_FMT
+                                     "%c: %" PetscInt_FMT " points, %s spacing %.6g, %s to %s, margins %" PetscInt_FMT
                                      " and %" PetscInt_FMT ", cut in %" PetscInt_FMT "\n",
                                      SolAxisName(d), plan->host.n[d], axis->uniform ? "uniform" : "mean", axis->h,
                                      SolBoundaries[plan->settings.boundary[2 * d]],

@@ -133,7 +133,7 @@ PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, Pets
   PetscFunctionBegin;
   PetscCall(CheckRange(projector, "axis", axis, 2));
   PetscCheck(fraction >= 0, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
-             "The margin is %g: give a fraction of the extent, 0 or more", fraction);
+             "The margin is %.6g: give a fraction of the extent, 0 or more", fraction);
   SolChoose(projector, margin[axis], fraction);
   SolChoose(projector, margin_cells[axis], -1);
   PetscFunctionReturn(PETSC_SUCCESS);

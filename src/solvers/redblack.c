@@ -162,7 +162,7 @@ static PetscErrorCode SetFromOptions(PC pc, SolOptionItems PetscOptionsObject)
                              &sor->symmetric, NULL));
   PetscOptionsHeadEnd();
   PetscCheck(sor->omega >= 0 && sor->omega < 2, PetscObjectComm((PetscObject)pc), PETSC_ERR_USER_INPUT,
-             "-pc_redblack_omega is %g: it must lie between 0 and 2", sor->omega);
+             "-pc_redblack_omega is %.6g: it must lie between 0 and 2", sor->omega);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -174,7 +174,7 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
   if (is_text)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s, omega = %g\n", sor->symmetric ? "symmetric" : "forward",
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s, omega = %.6g\n", sor->symmetric ? "symmetric" : "forward",
                                      sor->chosen_omega));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,38 @@
+/* What the benchmark programs share. Each prints one line of JSON. */
+#ifndef SOL_BENCH_H
+#define SOL_BENCH_H
+
+#include <sys/resource.h>
+
+#include "base/base.h"
+
+/* The least wall time of step(context) in -repeats runs. */
+static inline PetscErrorCode BestTime(PetscErrorCode (*step)(void *), void *context, double *best)
+{
+  PetscInt repeats = 5;
+
+  PetscFunctionBeginUser;
+  *best = PETSC_MAX_REAL;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-repeats", &repeats, NULL));
+  for (PetscInt r = 0; r < repeats; r++) {
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    const double start = MPI_Wtime();
+    PetscCall(step(context));
+    PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    *best = fmin(*best, MPI_Wtime() - start);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static inline PetscErrorCode Report(double setup, double time, double iterations)
+{
+  struct rusage usage;
+
+  PetscFunctionBeginUser;
+  PetscCheck(getrusage(RUSAGE_SELF, &usage) == 0, PETSC_COMM_SELF, PETSC_ERR_SYS, "getrusage() failed");
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "{\"setup\": %e, \"time\": %e, \"iterations\": %e, \"megabytes\": %e}\n", setup, time,
+                        iterations, (double)usage.ru_maxrss * 1024 / 1e6));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+#endif

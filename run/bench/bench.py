@@ -1,0 +1,161 @@
+"""Measures every speed and memory target as a ratio to a baseline in the same run. Use an idle machine."""
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+from typing import Callable
+
+import h5py
+import numpy as np
+
+HERE = Path(__file__).resolve().parent
+ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OPENBLAS_NUM_THREADS": "1",
+               **os.environ}
+SPHERE = "-method exact -at_rest -body_shape ball -body_center 0.5,0.5,0.5 -body_radius 0.125 -body_velocity 1,0,0"
+WALLS = "-margin 0 -ksp_rtol 1e-10"
+Figures = dict[str, float]
+
+
+def launch(*command: object) -> tuple[str, Figures]:
+    """What a program prints, and its wall time and peak memory from start to exit."""
+    start = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), env=ENVIRONMENT, stdout=subprocess.PIPE, text=True) as child:
+        printed = child.stdout.read() if child.stdout else ""
+        _, status, usage = os.wait4(child.pid, 0)
+    if status != 0:
+        sys.exit(f"{command} failed:\n{printed}")
+    return printed, {"time": time.perf_counter() - start, "megabytes": usage.ru_maxrss * 1024 / 1e6}
+
+
+def show(what: str, value: float, bound: str, detail: str = "") -> None:
+    relation, limit = bound.split()
+    met = value <= float(limit) if relation == "<=" else value >= float(limit)
+    print(f"  {what:<58}{value:6.2f}  {bound:<7} {'met' if met else 'MISSED':<7}{detail}", flush=True)
+
+
+def compare(what: str, top: Figures, bottom: Figures, bound: str, key: str = "time") -> None:
+    unit = {"megabytes": "MB", "cost": "ns"}.get(key, "s")
+    show(what, top[key] / bottom[key], bound, f"{top[key]:.3g} / {bottom[key]:.3g} {unit}")
+
+
+class Bench:
+    def __init__(self, build: Path, folder: Path, surface: Path) -> None:
+        self.build, self.folder, self.surface = build, folder, surface
+
+    def run(self, program: str, options: str, *more: object, ranks: int = 1) -> Figures:
+        launcher = ["mpiexec", "-n", ranks] if ranks > 1 else []
+        figures = json.loads(launch(*launcher, self.build / "run/bench" / program, *options.split(), *more)[0])
+        return {**figures, "total": figures["setup"] + figures["time"]}
+
+    def periodic(self) -> None:
+        """Periodic branch, 256^3"""
+        one, two = (self.run("apply", "-n 256 -periodic -repeats 10", ranks=ranks) for ranks in (1, 2))
+        compare("Apply / six bare FFTW transforms", one, self.run("transforms", "-n 256 -repeats 10"), "<= 1.1")
+        compare("SciPy / Apply", json.loads(launch(sys.executable, HERE / "peer.py", 256)[0]), one, ">= 2.5")
+        compare("one rank / two ranks", one, two, ">= 1.4")
+
+    def files(self) -> None:
+        """Periodic branch, 256^3, file to file"""
+        source, target, summary = (self.folder / name for name in ("in.h5", "out.h5", "summary.json"))
+        with h5py.File(source, "w") as file:
+            file["velocity"] = np.random.default_rng(0).random((256, 256, 256, 3))
+            file["x"] = file["y"] = file["z"] = np.arange(256.0)
+        ours, theirs = [], []
+        for _ in range(3):
+            printed, figures = launch(sys.executable, HERE / "peer.py", source, target)
+            theirs.append(figures)
+            target.unlink()
+            ours.append(launch(self.build / "solenoid", "-input", source, "-bc", "periodic", "-output", target,
+                               "-summary", summary)[1])
+            target.unlink()
+        for key in ("divergence_before", "change"):
+            if not np.isclose(json.loads(printed)[key], json.loads(summary.read_text())[key], rtol=1e-9):
+                sys.exit(f"The command and SciPy disagree on {key}")
+        compare("h5py and SciPy / the command", *(min(runs, key=lambda f: f["time"]) for runs in (theirs, ours)),
+                bound=">= 2")
+        compare("peak memory / (4 fields + 100 MB)", ours[0], {"megabytes": 4 * 24 * 256 ** 3 / 1e6 + 100}, "<= 1",
+                "megabytes")
+
+    def dirichlet(self) -> None:
+        """Dirichlet branch, to 1e-10"""
+        ours = {n: self.run("apply", f"-n {n} {WALLS} -repeats {3 if n > 200 else 7}") for n in (129, 128, 257)}
+        stock = self.run("stock", "-n 129 -pc_mg_levels 6 -repeats 3")
+        compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, ours[129], ">= 5")
+        compare("peak memory / stock PETSc's", ours[129], stock, "<= 0.5", "megabytes")
+        cost = {n: {"cost": figures["time"] / (3 * (n - 2) ** 3) * 1e9} for n, figures in ours.items()}
+        for n in (128, 257):
+            compare(f"time per unknown, {n}^3 / 129^3", cost[n], cost[129], "<= 1.4", "cost")
+        compare("one rank / two ranks, 129^3", ours[129], self.run("apply", f"-n 129 {WALLS} -repeats 7", ranks=2),
+                ">= 1.5")
+        for n in (129, 128):
+            compare(f"-pc_type fft / six bare FFTW sine transforms, {n}^3",
+                    self.run("apply", f"-n {n} {WALLS} -ksp_type preonly -pc_type fft"),
+                    self.run("transforms", f"-n {n - 2} -sine"), "<= 1.2")
+
+    def exact(self) -> None:
+        """Exact method, a sphere a quarter as wide as its walled box"""
+        for n in (32, 64, 128):
+            ours = self.run("apply", f"-n {n} {SPHERE} -repeats 2")
+            show(f"iterations, {n}^3", ours["iterations"], "<= 50")
+        hypre = self.run("apply", f"-n 128 {SPHERE} -repeats 1 -pc_type hypre")
+        compare("set-up and solve, -pc_type hypre / default, 128^3", hypre, ours, ">= 3", "total")
+
+    def marking(self) -> None:
+        """Bodies"""
+        if not self.surface.exists():
+            print(f"  skipped: there is no {self.surface}; name an STL file with --surface")
+            return
+        words = self.surface.read_text().split()
+        vertices = np.array([words[i + 1:i + 4] for i, word in enumerate(words) if word == "vertex"], float)
+        scale = 0.9 / np.ptp(vertices, axis=0).max()
+        center = ",".join(map(str, 0.5 - scale * (vertices.min(axis=0) + vertices.max(axis=0)) / 2))
+        mark = self.run("apply", f"-n 256 -periodic -surface_scale {scale} -surface_center {center} -surface_file",
+                        self.surface)
+        compare(f"load and mark {len(vertices) // 3} triangles / periodic Apply, 256^3", mark,
+                self.run("apply", "-n 256 -periodic"), "<= 1")
+
+    def staggered(self) -> None:
+        """Staggered / nodes, one Apply at 128^3"""
+        for name, options in [("periodic", "-periodic -repeats 30"), ("dirichlet", WALLS), ("exact", SPHERE)]:
+            nodes = self.run("apply", f"-n 128 {options}")
+            for host, label in [("stag", "DMStag"), ("petibm", "PetIBM's layout")]:
+                compare(f"{name}, {label}", self.run("apply", f"-n 128 -host {host} {options}"), nodes, "<= 1.3")
+
+    def tables(self) -> None:
+        """Tables"""
+        path = self.folder / "table.csv"
+        for digits in ("%.6g", "%.18e"):
+            ours = {}
+            for height in (100, 1000):
+                y, x = np.indices((height, 1000)).reshape(2, -1) * 0.25
+                rows = np.column_stack([x, y, np.random.default_rng(0).standard_normal((len(x), 2))])
+                np.savetxt(path, rows, digits, ",", header="x,y,u,v", comments="")
+                ours[height] = self.run("table", "-repeats 10 -input", path)
+            numpy = min(timeit.repeat(lambda: np.loadtxt(path, delimiter=",", skiprows=1), number=1, repeat=3))
+            compare(f"a million rows of {digits} / numpy.loadtxt", ours[1000], {"time": numpy}, "<= 1")
+            compare(f"a million rows of {digits} / a tenth of them", ours[1000], ours[100], "<= 12")
+
+
+def main() -> None:
+    groups = ["periodic", "files", "dirichlet", "exact", "marking", "staggered", "tables"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", choices=[*groups, []], help="default: all")
+    parser.add_argument("--build", type=Path, default=Path("build"))
+    parser.add_argument("--surface", type=Path, default=HERE.parents[2] / "shared/samples/bwb_aircraft_ascii.stl",
+                        help="an ASCII STL file")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(arguments.build, Path(folder), arguments.surface)
+        for name in arguments.groups or groups:
+            group: Callable[[], None] = getattr(bench, name)
+            print(f"{group.__doc__:<60} ratio  target", flush=True)
+            group()
+
+
+if __name__ == "__main__":
+    main()
