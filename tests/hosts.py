@@ -1,5 +1,6 @@
 """Runs batches of cases through the library, in tests/programs/host.c."""
 import json
+import re
 import tempfile
 from pathlib import Path
 from types import SimpleNamespace
@@ -25,7 +26,7 @@ def stored(grid, u, host):
 def case(grid, u, options="", host=None, mask=None, coordinates=True, **flags):
     """`options` are the projector's, without their prefix; `flags` are the host program's."""
     host = host or ("stag" if grid.staggered else "dmda")
-    words = [word.replace("-", "-sol_", 1) if word[0] == "-" and word[1].isalpha() else word for word in options.split()]
+    words = re.sub(r"(?<!\S)-(?=[a-z])", "-sol_", options).split()
     faces = [f"-sol_bc_{'xyz'[face // 2]}{('min', 'max')[face % 2]} {kind}" for face, kind in enumerate(grid.faces)]
     flags = {"host": host, "size": ",".join(map(str, grid.n)),
              "periodic": ",".join(str(int(p)) for p in grid.periodic), **flags}

@@ -127,7 +127,8 @@ def kinematic(grid, u):
             twice = second
         else:
             gradient, twice = D[c], [matrix @ matrix for matrix in D]
-        right = sum(grid.along(twice[d], d, u[c]) for d in range(grid.dim)) - grid.along(gradient, c, grid.divergence(u))
+        right = sum(grid.along(twice[d], d, u[c]) for d in range(grid.dim))
+        right -= grid.along(gradient, c, grid.divergence(u))
         laplacian = sum(grid.lifted(second[d], d, grid.shape(c)) for d in range(grid.dim)).tocsr()
         solution = np.zeros(grid.shape(c))
         solution[inside] = splu(laplacian[inside.ravel()][:, inside.ravel()].tocsc()).solve(right[inside])

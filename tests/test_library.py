@@ -79,7 +79,8 @@ def test_a_host_can_rely_on(check, ranks, variant):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_wrong_dm_or_vec_is_named(ranks):
-    refusals = [line for line in program("library", "-check", "refusals", ranks=ranks).splitlines() if "refused" in line]
+    printed = program("library", "-check", "refusals", ranks=ranks)
+    refusals = [line for line in printed.splitlines() if "refused" in line]
     causes = ["dof = 3", "x axis has 3 points", "122 entries", "2 dof on faces", "-sol_bc_ymax_velocity",
               "wrong size", "too many for PetscInt"]
     assert len(refusals) == len(causes) and all(cause in line for cause, line in zip(causes, refusals)), refusals

@@ -19,7 +19,8 @@ typedef struct {
 static PetscErrorCode CreateArray(DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
 {
   PetscFunctionBeginUser;
-  PetscCall(DMDACreate3d(PETSC_COMM_WORLD, b, b, b, DMDA_STENCIL_STAR, n[0], n[1], n[2], PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, dof, 1, NULL, NULL, NULL, dm));
+  PetscCall(DMDACreate3d(PETSC_COMM_WORLD, b, b, b, DMDA_STENCIL_STAR, n[0], n[1], n[2], PETSC_DECIDE, PETSC_DECIDE,
+                         PETSC_DECIDE, dof, 1, NULL, NULL, NULL, dm));
   PetscCall(DMSetUp(*dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -31,7 +32,8 @@ static PetscErrorCode CreateDM(PetscInt host, PetscInt n, PetscBool periodic, DM
   PetscFunctionBeginUser;
   if (host == DMDA_HOST) PetscCall(CreateArray(b, (PetscInt[]){n, n, n}, 3, dm));
   else if (host == STAG_HOST)
-    PetscCall(DMStagCreate3d(PETSC_COMM_WORLD, b, b, b, n, n, n, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, 0, 0, 1, 0, DMSTAG_STENCIL_STAR, 1, NULL, NULL, NULL, dm));
+    PetscCall(DMStagCreate3d(PETSC_COMM_WORLD, b, b, b, n, n, n, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, 0, 0, 1, 0,
+                             DMSTAG_STENCIL_STAR, 1, NULL, NULL, NULL, dm));
   else PetscCall(DMCompositeCreate(PETSC_COMM_WORLD, dm));
   for (PetscInt c = 0; c < 3 && host == PETIBM_HOST; c++) {
     PetscInt size[3] = {n, n, n};

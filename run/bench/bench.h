@@ -30,8 +30,8 @@ static inline PetscErrorCode Report(double setup, double time, double iterations
 
   PetscFunctionBeginUser;
   PetscCheck(getrusage(RUSAGE_SELF, &usage) == 0, PETSC_COMM_SELF, PETSC_ERR_SYS, "getrusage() failed");
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "{\"setup\": %e, \"time\": %e, \"iterations\": %e, \"megabytes\": %e}\n", setup, time,
-                        iterations, (double)usage.ru_maxrss * 1024 / 1e6));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "{\"setup\": %e, \"time\": %e, \"iterations\": %e, \"megabytes\": %e}\n",
+                        setup, time, iterations, (double)usage.ru_maxrss * 1024 / 1e6));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -76,8 +76,8 @@ class Bench:
         for key in ("divergence_before", "change"):
             if not np.isclose(json.loads(printed)[key], json.loads(summary.read_text())[key], rtol=1e-9):
                 sys.exit(f"The command and SciPy disagree on {key}")
-        compare("h5py and SciPy / the command", *(min(runs, key=lambda f: f["time"]) for runs in (theirs, ours)),
-                bound=">= 2")
+        slow, fast = (min(runs, key=lambda figures: figures["time"]) for runs in (theirs, ours))
+        compare("h5py and SciPy / the command", slow, fast, ">= 2")
         compare("peak memory / (4 fields + 100 MB)", ours[0], {"megabytes": 4 * 24 * 256 ** 3 / 1e6 + 100}, "<= 1",
                 "megabytes")
 

@@ -27,9 +27,10 @@ static PetscErrorCode Assemble(KSP ksp, Mat unused, Mat A, void *context)
   const PetscReal h = 1 / (PetscReal)(grid.mx - 1);
 
   for (PetscInt p = 0; p < grid.xm * grid.ym * grid.zm; p++) {
-    MatStencil  columns[7] = {{.i = grid.xs + p % grid.xm, .j = grid.ys + p / grid.xm % grid.ym, .k = grid.zs + p / grid.xm / grid.ym}};
-    PetscScalar values[7]  = {6 * h};
-    PetscInt    n          = 1;
+    MatStencil columns[7] = {
+        {.i = grid.xs + p % grid.xm, .j = grid.ys + p / grid.xm % grid.ym, .k = grid.zs + p / grid.xm / grid.ym}};
+    PetscScalar values[7] = {6 * h};
+    PetscInt    n         = 1;
 
     for (int s = 0; s < 6 && !OnWall(grid.mx, columns[0]); s++) {
       columns[n] = columns[0];
@@ -60,8 +61,8 @@ int main(int argc, char **argv)
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-n", &n, NULL));
-  PetscCall(DMDACreate3d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_STAR, n, n, n, PETSC_DECIDE,
-                         PETSC_DECIDE, PETSC_DECIDE, 1, 1, NULL, NULL, NULL, &dm));
+  PetscCall(DMDACreate3d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_STAR, n,
+                         n, n, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, 1, 1, NULL, NULL, NULL, &dm));
   PetscCall(DMSetUp(dm));
   PetscCall(DMCreateGlobalVector(dm, &solve.b));
   PetscCall(VecDuplicate(solve.b, &solve.x));

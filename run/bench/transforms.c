@@ -29,8 +29,9 @@ int main(int argc, char **argv)
     PetscCall(SolArrayCreate((size_t)n * n * n, &values[c])); /* on huge pages, like the library's own */
     PetscCall(SolArrayCreate((size_t)n * n * (n + 2), &modes[c]));
     if (sine) {
-      plans[c]     = fftw_plan_r2r_3d(n, n, n, values[c], modes[c], FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00, FFTW_MEASURE);
-      plans[c + 3] = fftw_plan_r2r_3d(n, n, n, modes[c], values[c], FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00, FFTW_MEASURE);
+      plans[c] = fftw_plan_r2r_3d(n, n, n, values[c], modes[c], FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00, FFTW_MEASURE);
+      plans[c + 3] =
+          fftw_plan_r2r_3d(n, n, n, modes[c], values[c], FFTW_RODFT00, FFTW_RODFT00, FFTW_RODFT00, FFTW_MEASURE);
     } else {
       plans[c]     = fftw_plan_dft_r2c_3d(n, n, n, values[c], (fftw_complex *)modes[c], FFTW_MEASURE);
       plans[c + 3] = fftw_plan_dft_c2r_3d(n, n, n, (fftw_complex *)modes[c], values[c], FFTW_MEASURE);

@@ -122,8 +122,9 @@ static PetscErrorCode CheckFinite(void *context)
       if (isfinite(RowMaxNorm(u->layout.n[0], row, u->stride))) continue;
       while (isfinite(row[i * u->stride])) i++;
       SETERRQ(PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-              "The input's %c component is %s at (%.6g, %.6g, %.6g): fill such gaps before the projection", SolAxisName(c),
-              isnan(row[i * u->stride]) ? "NaN" : "Inf", u->sites[0]->x[i], u->sites[1]->x[j], u->sites[2]->x[k]);
+              "The input's %c component is %s at (%.6g, %.6g, %.6g): fill such gaps before the projection",
+              SolAxisName(c), isnan(row[i * u->stride]) ? "NaN" : "Inf", u->sites[0]->x[i], u->sites[1]->x[j],
+              u->sites[2]->x[k]);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -54,11 +54,11 @@ static PetscErrorCode CheckCovers(SolProjector projector, PetscInt b)
   PetscFunctionBegin;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &covers, 1, MPI_INT, MPI_MAX, SolComm(projector)));
   PetscCall(SolBodyGetMotion(projector->bodies[b], center, NULL, NULL));
-  PetscCheck(
-      covers, SolComm(projector), PETSC_ERR_USER_INPUT,
-      "The body %s%sat (%.6g, %.6g, %.6g) covers no %s of the grid: check its centre, size and units, or refine the grid",
-      name ? name : "", name ? " " : "", center[0], center[1], center[2],
-      projector->plan->grid.staggered ? "face" : "node");
+  PetscCheck(covers, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The body %s%sat (%.6g, %.6g, %.6g) covers no %s of the grid: check its centre, size and units, or refine "
+             "the grid",
+             name ? name : "", name ? " " : "", center[0], center[1], center[2],
+             projector->plan->grid.staggered ? "face" : "node");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -103,7 +103,7 @@ static void DescribeColumns(SolFourier f, PetscInt first, SolModes *modes)
     const PetscInt index[2] = {(first + m) % width, (first + m) / width};
 
     modes->keep[m] = !IsDropped(f, 0, index[0]) && !IsDropped(f, 1, index[1]);
-    for (PetscInt d = 0; d < modes->dim - 1; d++) modes->d[d][m] = f->symbol[d][index[d]];
+    for (PetscInt d = 0; d < 2 && d < modes->dim - 1; d++) modes->d[d][m] = f->symbol[d][index[d]];
   }
 }
 

@@ -17,10 +17,12 @@ typedef struct {
   SolProjector projector;
 } Flow;
 
-static PetscErrorCode CreateArray(MPI_Comm comm, DMBoundaryType boundary, PetscInt nx, PetscInt ny, PetscInt dof, DM *dm)
+static PetscErrorCode CreateArray(MPI_Comm comm, DMBoundaryType boundary, PetscInt nx, PetscInt ny, PetscInt dof,
+                                  DM *dm)
 {
   PetscFunctionBeginUser;
-  PetscCall(DMDACreate2d(comm, boundary, boundary, DMDA_STENCIL_BOX, nx, ny, PETSC_DECIDE, PETSC_DECIDE, dof, 1, NULL, NULL, dm));
+  PetscCall(DMDACreate2d(comm, boundary, boundary, DMDA_STENCIL_BOX, nx, ny, PETSC_DECIDE, PETSC_DECIDE, dof, 1, NULL,
+                         NULL, dm));
   PetscCall(DMSetUp(*dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -193,8 +195,8 @@ static PetscErrorCode CheckTimeLoop(void)
 static PetscErrorCode CheckSideBySide(void)
 {
   const MPI_Comm comms[3] = {PETSC_COMM_WORLD, PETSC_COMM_SELF, PETSC_COMM_WORLD};
-  double         in[8] = {0}, out[8];
-  fftw_plan      plan = fftw_plan_r2r_1d(8, in, out, FFTW_R2HC, FFTW_ESTIMATE);
+  double         in[8]    = {0}, out[8];
+  fftw_plan      plan     = fftw_plan_r2r_1d(8, in, out, FFTW_R2HC, FFTW_ESTIMATE);
   Flow           flows[3];
   PetscReal      before, after;
   PetscBool      used;
@@ -252,7 +254,8 @@ static PetscErrorCode CheckReconfigure(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Say(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code, PetscErrorType type, const char *message, void *context)
+static PetscErrorCode Say(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                          PetscErrorType type, const char *message, void *context)
 {
   if (type == PETSC_ERROR_INITIAL) (void)PetscPrintf(PETSC_COMM_WORLD, "refused: %s\n", message);
   return code;
@@ -282,7 +285,8 @@ static PetscErrorCode CheckRefusals(void)
   PetscCall(CreateArray(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, NX, NY, 3, &dms[0]));
   PetscCall(CreateArray(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, 3, NY, 2, &dms[1]));
   PetscCall(CreateComposite(2, &dms[2]));
-  PetscCall(DMStagCreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, NX, NY, PETSC_DECIDE, PETSC_DECIDE, 0, 2, 1, DMSTAG_STENCIL_BOX, 1, NULL, NULL, &dms[3]));
+  PetscCall(DMStagCreate2d(PETSC_COMM_WORLD, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, NX, NY, PETSC_DECIDE, PETSC_DECIDE, 0,
+                           2, 1, DMSTAG_STENCIL_BOX, 1, NULL, NULL, &dms[3]));
   PetscCall(DMSetUp(dms[3]));
   PetscCall(CreateComposite(-1, &dms[4]));
   for (int d = 0; d < 5; d++) {
@@ -306,7 +310,7 @@ static PetscErrorCode CheckRefusals(void)
 
 int main(int argc, char **argv)
 {
-  const char *const names[]               = {"time_loop", "side_by_side", "reconfigure", "refusals"};
+  const char *const names[]              = {"time_loop", "side_by_side", "reconfigure", "refusals"};
   PetscErrorCode (*const checks[])(void) = {CheckTimeLoop, CheckSideBySide, CheckReconfigure, CheckRefusals};
   PetscInt check                         = 0;
 
