@@ -18,6 +18,8 @@ def test_piv_programs(tmp_path):
     insight = ('TITLE="C:\\ZONE I=9\\" VARIABLES="X mm", "Y mm", "U m/s", "V m/s", "CHC", '
                'DATASETAUXDATA Application="PIV" ZONE I=6, J=5, F=POINT')
     tables.gives(text_of(np.c_[ROWS, np.where(BAD, -3, 2)][::-1], insight, ", "), GAPPY, SI)
+    resaved = ";".join('"' + cell.replace('"', '""') + '"' for cell in insight.split(","))
+    tables.gives(text_of(np.c_[ROWS, ~BAD], resaved, ";").replace(".", ","), GAPPY, SI)
     tables.rejects(text_of(np.c_[ROWS, ~BAD][:-2], insight, ", "), "line 29", "promises 30", "after 28")
 
     davis = '#DaVis 8.1.6 2D-vector 32 5 6 "position" "mm" "position" "mm" "velocity" "m/s"'

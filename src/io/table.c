@@ -64,6 +64,7 @@ PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOp
 
   PetscFunctionBegin;
   PetscCall(SolTextDecode(name, bytes));
+  SolTecplotUndoQuoting(bytes->data);
   PetscCall(PetscNew(&table));
   table->name               = name;
   table->text               = (SolSpan){bytes->data, bytes->data + bytes->size};

@@ -127,10 +127,13 @@ int SolKeyStyle(const char key[], PetscBool coordinate, int axis);
 void SolTableReadNames(SolTable *table);
 /* The same, and all else that the header of a plain table says. */
 PetscErrorCode SolTableReadHeader(SolTable *table);
-/* Sets the writer and the format's name from the signatures above the body. */
+
+/* table_signatures.c. Sets the writer and the format's name from the signatures above the body. */
 void SolTableIdentifyWriter(SolTable *table);
 
-/* table_tecplot.c. Names the columns and finds the body if the text is Tecplot's. */
+/* table_tecplot.c. Restores a Tecplot header that has been through a spreadsheet. */
+void SolTecplotUndoQuoting(char text[]);
+/* Names the columns and finds the body if the text is Tecplot's. */
 PetscErrorCode SolTecplotReadHeader(SolTable *table, PetscBool *found);
 PetscErrorCode SolTecplotReadZones(SolTable *table);
 

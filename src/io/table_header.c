@@ -1,4 +1,4 @@
-/* The lines above the rows: which of them names the columns, and what the writers' own lines say. */
+/* The lines above the rows: which of them names the columns, and which gives their units. */
 #include "io/table.h"
 
 /* A line, and the separator that splits it into names. "]" means that each name ends with its unit. */
@@ -15,20 +15,25 @@ static const char *SkipCommentMark(const char line[])
   return *at == '#' || *at == '%' || *at == '!' || *at == '/' ? at + strspn(at, "#%!/") : line;
 }
 
-/* Split at blanks, a unit stays with its name: "x [mm]", "u m/s". */
+/* Whether the next word between blanks belongs to the name so far, as its unit does: "x [mm]", "u m/s". */
+static PetscBool Continues(SolSpan name, SolSpan word, char separator)
+{
+  const int last = name.end > name.first ? name.end[-1] : 0;
+
+  if (separator == ']') return (PetscBool)(last != ']');
+  return (PetscBool)(*word.first == '[' || *word.first == '(' || (last != ']' && last != ')' && SolIsUnit(word)));
+}
+
 static SolSpan NextName(const char **at, char separator)
 {
-  SolSpan name = SolNextCell(at, (char)(separator == ']' ? ' ' : separator));
+  if (separator != ' ' && separator != ']') return SolNextCell(at, separator);
+  SolSpan name = SolNextCell(at, ' ');
 
-  while (*at && (separator == ' ' || separator == ']')) {
-    const char   *rest   = *at;
-    const SolSpan word   = SolNextCell(&rest, ' ');
-    const int     closed = name.end > name.first && (name.end[-1] == ']' || name.end[-1] == ')');
+  for (const char *rest = *at; rest; *at = rest) {
+    const SolSpan word = SolNextCell(&rest, ' ');
 
-    if (separator == ']' ? closed && name.end[-1] == ']' : **at != '[' && **at != '(' && (closed || !SolIsUnit(word)))
-      break;
+    if (!Continues(name, word, separator)) break;
     name.end = word.end;
-    *at      = rest;
   }
   return name;
 }
@@ -53,11 +58,12 @@ static PetscBool Fits(const SolTable *table, Names names)
   return (PetscBool)(names.filled <= table->n_columns && names.count >= table->n_required);
 }
 
-/* Known names in the wrong number still beat a title, so that the mismatch is reported. */
+/* Best is a name for each column, with several that we know. A line of mostly known names in the wrong number
+   still beats a title, so that the mismatch is reported. */
 static int Merit(const SolTable *table, Names names)
 {
   if (Fits(table, names)) return names.roles ? names.roles + (names.roles > 1) * SOL_TABLE_MAX_COLUMNS : 0;
-  return names.roles >= 3 && 4 * names.roles > names.filled && names.roles * 2 > table->n_required / 2 ? 1 : 0;
+  return names.roles >= 3 && 4 * names.roles > names.filled && 4 * names.roles > table->n_required;
 }
 
 static PetscBool IsUnitsRow(const SolTable *table, const char line[])
@@ -128,66 +134,6 @@ void SolTableReadNames(SolTable *table)
   table->names      = names.line;
   table->n_columns  = names.count;
   table->n_required = names.filled;
-}
-
-/* The integer after `key` in a line, or 0. */
-static double Figure(const char line[], const char key[])
-{
-  double value = 0;
-
-  for (const char *at = line; !SolAtLineEnd(at); at++)
-    if (SolAfterWord(at, key) && SolTextNumber(SolAfterWord(at, key), '.', &value)) break;
-  return value;
-}
-
-/* #DaVis 8.1.6 2D-vector <step> <size> <size> "position" "mm" "position" "mm" "velocity" "m/s" */
-static void ReadDavisLine(SolTable *table, const char line[])
-{
-  static const char *const between = " \t,;\"";
-  int                      figures = -1, units = 0;
-  double                   value;
-
-  for (const char *at = line; !SolAtLineEnd(at); at += strspn(at, between)) {
-    const SolSpan word = {at, at + strcspn(at, " \t,;\"\n")};
-
-    if (SolAfterWord(at, "vector") || SolAfterWord(at + (word.end - at > 3 ? 3 : 0), "vector")) figures = 0;
-    else if (figures >= 0 && !units && SolCellIsNumber(word, '.', &value) && figures++)
-      table->promised = figures == 2 ? value : table->promised * value;
-    else if (SolIsUnit(word)) {
-      char *unit = units++ ? table->provenance->velocity_unit : table->provenance->length_unit;
-
-      SolSpanCopy(word, unit, sizeof(table->provenance->length_unit));
-    }
-    at = word.end;
-  }
-  if (figures >= 0) table->writer = SOL_WRITER_DAVIS_TEXT;
-}
-
-static void ReadDantecLine(SolTable *table, const char line[])
-{
-  const char *stamp = SolAfterWord(line, "TimeStamp:");
-  double      time;
-
-  if (SolAfterWord(line, "GridSize:")) table->promised = Figure(line, "Width=") * Figure(line, "Height=");
-  if (stamp && *stamp == '#') stamp += strspn(stamp, "#0123456789") + (stamp[strspn(stamp, "#0123456789")] == ',');
-  if (stamp && (stamp = SolTextNumber(SolSkipBlanks(stamp, ' '), table->dialect.decimal, &time)) &&
-      strchr(" \n", *stamp))
-    table->provenance->time = time;
-}
-
-void SolTableIdentifyWriter(SolTable *table)
-{
-  static const char *const formats[] = {"table", "DaVis table", "Dantec table", "PIVlab table"};
-
-  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
-    const char *at = line + strspn(line, " \"");
-
-    if (SolAfterWord(at, "#DaVis")) ReadDavisLine(table, at);
-    else if (SolAfterWord(at, ">>*HEADER*<<") || SolAfterWord(at, ">>*DATA*<<")) table->writer = SOL_WRITER_DANTEC;
-    else if (SolAfterWord(at, "PIVlab")) table->writer = SOL_WRITER_PIVLAB;
-    else if (table->writer == SOL_WRITER_DANTEC) ReadDantecLine(table, at);
-  }
-  (void)snprintf(table->provenance->format, sizeof(table->provenance->format), "%s", formats[table->writer]);
 }
 
 /* A damaged row before the first good ones must not pass for a title: the body then starts there, and fails. */

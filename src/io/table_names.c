@@ -65,11 +65,11 @@ static SolSpan TakeUnit(SolSpan *name)
   const int last = name->end > name->first ? name->end[-1] : 0, opening = last == ']' ? '[' : last == ')' ? '(' : 0;
 
   for (const char *at = name->first + 1; at < name->end; at++) {
-    const SolSpan unit = Strip((SolSpan){at + 1, name->end - (*at == opening)}, " ");
+    const SolSpan unit  = Strip((SolSpan){at + 1, name->end - (*at == opening)}, " ");
+    const int     index = unit.end - unit.first == 1 && strchr("012ijk", *unit.first);
+    const int     found = *at == opening ? !index : strchr(" _/", *at) && SolIsUnit(unit);
 
-    if (*at == opening ? unit.end - unit.first == 1 && strchr("012ijk", *unit.first)
-                       : !strchr(" _/", *at) || !SolIsUnit(unit))
-      continue;
+    if (!found) continue;
     *name = Strip((SolSpan){name->first, at}, " ,");
     return unit;
   }

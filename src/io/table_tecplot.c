@@ -48,14 +48,41 @@ static const char *FindRecord(SolSpan header, const char keyword[])
   return NULL;
 }
 
-static PetscBool EndsVariables(SolSpan token)
+/* The end of the header counts too. */
+static PetscBool OpensRecord(SolSpan token)
 {
-  static const char *const records[] = {"",           "ZONE", "TITLE",   "FILETYPE", "DATASETAUXDATA",
+  static const char *const records[] = {"",           "ZONE", "TITLE",   "VARIABLES", "FILETYPE", "DATASETAUXDATA",
                                         "VARAUXDATA", "TEXT", "GEOMETRY"};
 
   for (size_t r = 0; r < PETSC_STATIC_ARRAY_LENGTH(records); r++)
     if (Is(token, records[r])) return PETSC_TRUE;
   return PETSC_FALSE;
+}
+
+/* A spreadsheet saves VARIABLES="x" as "VARIABLES=""x""". Spaces take the place of the quotes that go. */
+static void Unquote(char line[])
+{
+  char     *out = line, *at = line;
+  PetscBool inside = PETSC_FALSE;
+
+  for (; !SolAtLineEnd(at); at++) {
+    if (*at != '"') *out++ = *at;
+    else if (inside && at[1] == '"') *out++ = *at++;
+    else inside = (PetscBool)!inside;
+  }
+  memset(out, ' ', (size_t)(at - out));
+}
+
+void SolTecplotUndoQuoting(char text[])
+{
+  const char *const values = FindValues(text);
+
+  for (char *line = text; line < values; line += SolNextLine(line) - line) {
+    const char *at = line + 1;
+
+    if (*line != '"' || line[1 + strcspn(line + 1, "=\"\n")] != '=') continue;
+    if (OpensRecord(NextToken(&at, values))) Unquote(line);
+  }
 }
 
 static PetscErrorCode ReadVariables(SolTable *table, const char *at)
@@ -64,7 +91,7 @@ static PetscErrorCode ReadVariables(SolTable *table, const char *at)
 
   PetscFunctionBegin;
   table->names = at;
-  for (SolSpan token; !EndsVariables(token = NextToken(&at, table->body)); n++) {
+  for (SolSpan token; !OpensRecord(token = NextToken(&at, table->body)); n++) {
     SolColumn column = {0};
 
     SolTableCheck(n < SOL_TABLE_MAX_COLUMNS, table, at, "more variables than the limit of %d", SOL_TABLE_MAX_COLUMNS);
@@ -87,7 +114,7 @@ PetscErrorCode SolTecplotReadHeader(SolTable *table, PetscBool *found)
   *found               = (PetscBool)(at && Is(NextToken(&at, header.end), "="));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
   SolTableCheck(*header.end, table, header.end - 1, "the file ends before its first %s: it may be cut off", "value");
-  SolTableCheck(SolTableLineNumber(table, header.end) <= 2 * SOL_TABLE_MAX_HEADER, table, header.end,
+  SolTableCheck(SolTableLineNumber(table, header.end) <= SOL_TABLE_MAX_HEADER, table, header.end,
                 "the limit for a table's header is %d lines", SOL_TABLE_MAX_HEADER);
   table->body = header.end;
   SolTableChooseDialect(table);
@@ -126,7 +153,7 @@ static const char *FindRecordLine(const char line[])
 
     if (*at < 'A') continue;
     const SolSpan word = {at, at + strcspn(at, " \t,;\n=\"")};
-    if (EndsVariables(word) || Is(word, "VARIABLES")) break;
+    if (OpensRecord(word)) break;
   }
   return line;
 }
@@ -145,7 +172,7 @@ static PetscErrorCode ReadZone(const SolTable *table, const char header[], Zone 
     if (Is(token, "AUXDATA"))
       for (int skip = 0; skip < 3; skip++) (void)NextToken(&at, values);
     else if (Is(token, "=")) PetscCall(ReadParameter(table, key, NextToken(&at, values), zone));
-    else if (token.first < token.end && EndsVariables(token)) break;
+    else if (token.first < token.end && OpensRecord(token)) break;
     key = token;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

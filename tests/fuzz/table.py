@@ -23,6 +23,7 @@ SEEDS = {
     "dantec": ">>*HEADER*<<\nGridSize:{Width=5, Height=4}\nTimeStamp:#1, 0.5 s\n>>*DATA*<<\n"
               "x (mm)[mm],y (mm)[mm],U[m/s],V[m/s],Status\n" + rows(PLANE, ","),
     "zones": 'TITLE="a\\b" VARIABLES="X mm", "Y mm", "U m/s", "V m/s", "CHC" DATASETAUXDATA a="1" ' + ZONE + ZONE,
+    "resaved": '"VARIABLES=""x""";y;u;v\n' + rows(PLANE, ";"),
     "block": "VARIABLES = x y z u v w\nZONE I=3 J=3 K=3 DATAPACKING=BLOCK\n"
              + rows(zip(*VOLUME)).replace("0.5 0.5 0.5", "3*0.5"),
 }
