@@ -26,8 +26,9 @@ def test_piv_programs(tmp_path):
     zeroed = np.c_[ROWS[:, :2], ROWS[:, 2:] * ~BAD[:, None]]
     tables.gives(text_of(zeroed, davis, "\t").replace(".", ","), GAPPY, {**SI, "format": "DaVis"})
     tables.gives(text_of(np.insert(rows_of(STEREO), 2, 0, axis=1), davis.replace("2D", "3D"), "\t"), as_plane(STEREO))
+    tables.gives(text_of(np.c_[~BAD, ROWS], davis + "\nisValid;x;y;Vx;Vy", ";"), GAPPY, SI)
     tables.rejects(text_of(zeroed[:24], davis, "\t"), "promises 30", "after 24")
-    davis = 'TITLE = "B1"\nVARIABLES = "x [mm]", "y [mm]", "Vx [m/s]", "Vy [m/s]", "isValid"\nZONE T="Frame 0", I=6, J=5'
+    davis = 'TITLE = "B1"\nVARIABLES = "x [mm]", "y [mm]", "Vx [m/s]", "Vy [m/s]", "isValid"\nZONE T="0", I=6, J=5'
     tables.gives(text_of(np.c_[ROWS, ~BAD], davis, " "), GAPPY, SI)
 
     flags = np.c_[ROWS, BAD & (np.arange(30) < 9), BAD & (np.arange(30) >= 9)]
@@ -44,9 +45,11 @@ def test_piv_programs(tmp_path):
     tables.gives(text_of(np.c_[ROWS, BAD], pivlab, " "), GAPPY, SI)
 
     dantec = ">>*HEADER*<<\nFileID:DSExport.CSV\nGridSize:{Width=6, Height=5}\nTimeStamp:#3, 0.25 s\n\n>>*DATA*<<\n"
-    names = "x,y,x (pix)[pix],y (pix)[pix],x (mm)[mm],y (mm)[mm],U pix[px],V pix[px],U[m/s],V[m/s],Std dev (U)[m/s],Status"
+    names = ("x,y,x (pix)[pix],y (pix)[pix],x (mm)[mm],y (mm)[mm],U pix[px],V pix[px],U[m/s],V[m/s],"
+             "Std dev (U)[m/s],Status")
     status = np.where(BAD, 1 + 3 * (np.arange(30) % 2), 16 * (np.arange(30) % 2))
-    rows = np.c_[np.arange(30) % 6, np.arange(30) // 6, 9 * ROWS[:, :2], ROWS[:, :2], 9 * ROWS[:, 2:], ROWS[:, 2:], BAD, status]
+    position, velocity = ROWS[:, :2], ROWS[:, 2:]
+    rows = np.c_[np.arange(30) % 6, np.arange(30) // 6, 9 * position, position, 9 * velocity, velocity, BAD, status]
     tables.gives(text_of(rows, dantec + names), GAPPY, {**SI, "fields": "U[m/s],V[m/s]", "time": "0.25"})
     worded = [(*row, "Rejected" if bad else '"Valid"') for row, bad in zip(rows[:, :-1], BAD)]
     tables.gives(text_of(worded, dantec + names), GAPPY)
@@ -57,7 +60,7 @@ def test_piv_programs(tmp_path):
 def test_tecplot(tmp_path):
     tables, rows = Tables(tmp_path), rows_of(VOLUME)
     names = 'title = "a"\nvariables = X, Y\n"Z"\n"U" "V" "W"\n'
-    zone = names + 'ZONE T="I=2"\n I=5, J=4, K=6, ZONETYPE=Ordered\n DATAPACKING={}\n DT=(DOUBLE DOUBLE)\n AUXDATA N="x"'
+    zone = names + 'ZONE T="I=2"\n I=5, J=4, K=6, ZONETYPE=Ordered\n DATAPACKING={}\n DT=(DOUBLE)\n AUXDATA N="x"'
     tables.gives(text_of(rows, zone.format("POINT"), " "), VOLUME, {"format": "Tecplot"})
     for width in [1, 5, 6, 120]:
         tables.gives(text_of(rows.reshape(-1, width), zone.format("POINT"), " "), VOLUME)
@@ -101,7 +104,8 @@ def test_real_files_match_numpy(tmp_path, name):
     [result] = convert([{"input": sample(name), "output": tmp_path / "read.h5"}])
     found = load(tmp_path / "read.h5")
     assert int(result["gaps"]) == gaps.sum() == count
-    np.testing.assert_array_equal(found["velocity"], np.where(gaps[:, None], np.nan, rows[:, 2:4]).reshape(len(y), -1, 2))
+    velocity = np.where(gaps[:, None], np.nan, rows[:, 2:4])
+    np.testing.assert_array_equal(found["velocity"], velocity.reshape(len(y), len(x), 2))
     for axis, printed in [(found["x"], x), (found["y"], y)]:
         np.testing.assert_allclose(axis, np.linspace(printed[0], printed[-1], len(printed)), rtol=0, atol=1e-12)
 

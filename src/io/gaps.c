@@ -51,11 +51,12 @@ static void Stencil(const Part *part, PetscInt entry, PetscInt beside[SIDES], Pe
   const PetscInt  dim = part->data->dim, strides[3] = {1, block->size[0], block->size[0] * block->size[1]};
   const PetscInt  global = entry + block->start[dim - 1] * strides[dim - 1];
   PetscInt        index[3];
-  PetscReal       widths[3] = {1, 1, 1};
+  PetscReal       widths[3];
 
-  for (PetscInt axis = 0; axis < 3; axis++) index[axis] = global / strides[axis] % block->size[axis];
-  for (PetscInt axis = 0; axis < dim; axis++)
-    widths[axis] = (Step(part, axis, index[axis] - 1) + Step(part, axis, index[axis])) / 2;
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    index[axis]  = global / strides[axis] % block->size[axis];
+    widths[axis] = axis < dim ? (Step(part, axis, index[axis] - 1) + Step(part, axis, index[axis])) / 2 : 1;
+  }
   for (PetscInt side = 0; side < SIDES; side++) {
     const PetscInt  axis = side / 2, i = index[axis], next = SolWrap(side % 2 ? i + 1 : i - 1, block->size[axis]);
     const PetscReal step = axis < dim ? Step(part, axis, side % 2 ? i : i - 1) : 0;

@@ -99,7 +99,7 @@ static Names FindNames(const SolTable *table)
   int        merit        = 0;
 
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line))
-    for (size_t s = 0; s < sizeof(separators) && *line != '\n'; s++) {
+    for (size_t s = 0; s < sizeof(separators) && *line != '\n' && !SolAfterWord(line, "#DaVis"); s++) {
       const Names names = Split(line, separators[s]);
 
       if (Merit(table, names) < PetscMax(merit, 1)) continue;
@@ -159,7 +159,7 @@ PetscErrorCode SolTableReadHeader(SolTable *table)
   SolTableCheck(table->n_columns <= SOL_TABLE_MAX_COLUMNS, table, table->body,
                 "the row has %d cells, and the limit for a table is %d", table->n_columns, SOL_TABLE_MAX_COLUMNS);
   SolTableIdentifyWriter(table);
-  if (table->writer != SOL_WRITER_DAVIS_TEXT) SolTableReadNames(table);
+  SolTableReadNames(table);
   table->n_columns  = PetscMin(table->n_columns, SOL_TABLE_MAX_COLUMNS);
   table->n_required = PetscMin(table->n_required, SOL_TABLE_MAX_COLUMNS);
   IncludeDamagedRows(table);

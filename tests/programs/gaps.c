@@ -11,7 +11,7 @@ static PetscScalar Field(const SolData *data, PetscInt component, PetscInt entry
   PetscScalar     value    = (PetscScalar)component;
 
   *hole = (PetscBool)(data->wraps[0] || (index[0] + component) % 5 != 2);
-  for (PetscInt axis = 0; axis < data->dim; axis++) {
+  for (PetscInt axis = 0; axis < PetscMin(data->dim, 3); axis++) {
     const PetscInt i = index[axis] + block->start[axis];
 
     if (axis == 0 && data->wraps[0]) continue;
