@@ -88,6 +88,7 @@ def bad_files(cases):
     cases.refuses(edited(b'type="ImageData"', b'type="PImageData"'), "PImageData")
     cases.refuses(edited(b"1 0 0 0 1 0", b"0 1 0 -1 0 0"), "Direction")
     cases.refuses(edited(b"</Piece>", b'</Piece><Piece Extent="0 5 0 4 3 6"/>'), "several pieces")
+    cases.refuses(write(cases.path(".vti"), image), "frame 1", frame=1)
     cases.refuses(write(cases.path(".vti"), image, CompressorType=2), "zlib")
     (cases.folder / "entity.txt").write_text("velocity")
     for entity in b'SYSTEM "entity.txt"', b'"&b;&b;&b;"':

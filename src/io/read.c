@@ -94,8 +94,6 @@ static PetscErrorCode ReadOnRoot(void *context)
     PetscCall(SolNumpyRead(&paths, options, &reading->serial));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  SolFileCheck(options->frame == 0, "%s has one frame, and frame %" PetscInt_FMT " cannot be read", path,
-               options->frame);
   PetscCall(SolBytesRead(path, reading->format == TABLE ? SOL_MAX_TABLE_BYTES : SOL_MAX_ARRAY_BYTES, &reading->bytes));
   if (reading->format == TABLE) PetscCall(SolTableParse(path, &reading->bytes, options, &reading->serial));
   else if (reading->format == VTK_XML) PetscCall(SolVtkXmlParse(path, &reading->bytes, options, &reading->serial));

@@ -103,7 +103,6 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData 
   SolData *data = *scattered;
 
   data->provenance = root.provenance;
-  if (root.provenance.frames == 0) data->provenance.frames = 1, data->provenance.time = NAN; /* never set */
   for (PetscInt axis = 0; axis < root.dim; axis++) {
     data->provenance.placed[axis] = root.x[axis] ? PETSC_TRUE : PETSC_FALSE;
     if (!root.x[axis]) continue;
