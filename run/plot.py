@@ -32,7 +32,7 @@ def main() -> None:
     if x[-1] - x[0] > 1.8 * (y[-1] - y[0]):
         figure, axes = drawing.panels(1 + len(extras), 1, 9, 3.3)
     else:
-        figure, axes = drawing.panels(1, 1 + len(extras), 5.2, 4.4)
+        figure, axes = drawing.panels(1, 1 + len(extras), 5.8, 4.4)
     drawing.draw_velocity(axes[0], field, arguments.file.name.replace("$", r"\$"), density=1.3)
     for panel, (name, values) in zip(axes[1:], extras.items()):
         drawing.draw_signed(panel, field, values, name)

@@ -89,9 +89,8 @@ def test_bad_studies_are_refused(options, words, tmp_path):
 
 
 def test_figures(tmp_path):
-    script("figures.py", "--solenoid", built("solenoid"), "--output", tmp_path, "--size", 33, "--dpi", 40, "--only",
-           "cube", "square_edges")
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["cube.png", "square_edges.png"]
+    script("figures.py", "--solenoid", built("solenoid"), "--output", tmp_path, "--size", 33, "--dpi", 40)
+    assert [path.suffix for path in tmp_path.iterdir()] == [".png"] * 7
     for path in tmp_path.iterdir():
         assert_colourful(path)
 

@@ -154,9 +154,8 @@ static void RecordFailure(Run *run, const AppFailure *failure)
   char            frame[32];
 
   (void)snprintf(frame, sizeof(frame), "frame %" PetscInt_FMT, field->frame);
-  AppFailurePrint(failure, run->series.n == 1 || run->blame == THE_OPTIONS ? NULL
-                           : run->series.n_files > 1                       ? field->path
-                                                                           : frame);
+  if (run->series.n == 1 || run->blame == THE_OPTIONS) AppFailurePrint(failure, NULL);
+  else AppFailurePrint(failure, run->series.n_files > 1 ? field->path : frame);
   AppJsonString(&run->json, "input", field->path);
   AppJsonNumber(&run->json, "frame", (double)field->frame);
   AppJsonString(&run->json, "error", failure->message);

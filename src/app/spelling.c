@@ -14,8 +14,7 @@ static const char valued[] =
     "-bc_ymin -bc_ymax -bc_zmin -bc_zmax -bc_xmin_velocity -bc_xmax_velocity -bc_ymin_velocity -bc_ymax_velocity "
     "-bc_zmin_velocity -bc_zmax_velocity -bodies -body_shape -body_file -body_center -body_radius -body_scale "
     "-body_angle -body_axis -body_velocity -body_spin -output -output_layout -summary -solvers -sizes -time_limit "
-    "-histories "
-    "-options_file -case -solver ";
+    "-histories -options_file -case -solver ";
 static const char flags[] =
     "-mask_invert -domain_closed -least_squares -output_vorticity -output_divergence -output_extended -progress ";
 static const char often_meant[] = "-help -version -ksp_type -ksp_rtol -ksp_atol -ksp_max_it -ksp_view -ksp_monitor "
