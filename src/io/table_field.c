@@ -66,10 +66,9 @@ static PetscErrorCode CommonUnit(const SolTable *table, PetscInt dim, const SolC
 
 static PetscErrorCode Describe(const SolTable *table, const Order *order, SolSerial *serial)
 {
-  static const char *const meanings[] = {NULL, "is not zero", "is not positive", "says rejected or outside"};
-  SolProvenance           *provenance = &serial->provenance;
-  const SolColumn         *coordinates[3];
-  char                     label[SOL_TABLE_NAME_LENGTH];
+  SolProvenance   *provenance = &serial->provenance;
+  const SolColumn *coordinates[3];
+  char             label[SOL_TABLE_NAME_LENGTH];
 
   PetscFunctionBegin;
   for (int c = 0; c < 3; c++) coordinates[c] = table->coordinates[order->axes[c]];
@@ -78,12 +77,6 @@ static PetscErrorCode Describe(const SolTable *table, const Order *order, SolSer
   for (int c = 0, length = 0; c < serial->components; c++)
     length += snprintf(provenance->fields + length, sizeof(provenance->fields) - (size_t)length, "%s%s", c ? "," : "",
                        Label(table, order->components[c], label));
-  for (const SolColumn *column = table->columns; column < table->columns + table->n_columns; column++)
-    if (column->reject != SOL_REJECT_NONE)
-      SolProvenanceNote(provenance, "a vector is a gap where column %s %s", Label(table, column, label),
-                        meanings[column->reject]);
-  if (table->writer == SOL_WRITER_DAVIS_TEXT)
-    SolProvenanceNote(provenance, "a vector that is exactly zero is a gap, as DaVis writes them");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -94,16 +87,33 @@ static PetscBool Rejects(SolReject reject, PetscReal flag)
   return (PetscBool)(reject == SOL_REJECT_NONZERO ? fabs(flag) > 0 : flag <= 0);
 }
 
-/* Turns the rejected vectors into NaN in the first component's column. */
+/* A NaN in the first component, u, makes the whole vector a gap. */
+static void RejectFlagged(const SolTable *table, const SolColumn *flags, PetscReal u[])
+{
+  static const char *const meanings[] = {NULL, "is not zero", "is not positive", "says rejected or outside"};
+  PetscInt                 count      = 0;
+  char                     label[SOL_TABLE_NAME_LENGTH];
+
+  for (PetscInt row = 0; row < table->n_rows; row++) {
+    if (!Rejects(flags->reject, flags->values[row])) continue;
+    u[row] = NAN;
+    count++;
+  }
+  if (count)
+    SolProvenanceNote(table->provenance, "a vector is a gap where column %s %s: %" PetscInt_FMT " of them",
+                      Label(table, flags, label), meanings[flags->reject], count);
+}
+
 static void Reject(const SolTable *table, const Order *order)
 {
   PetscReal       *u = order->components[0]->values;
   const PetscReal *v = order->components[1]->values, *w = order->components[2] ? order->components[2]->values : v;
 
-  for (const SolColumn *column = table->columns; column < table->columns + table->n_columns; column++)
-    for (PetscInt row = 0; row < table->n_rows && column->reject != SOL_REJECT_NONE; row++)
-      if (Rejects(column->reject, column->values[row])) u[row] = NAN;
-  for (PetscInt row = 0; row < table->n_rows && table->writer == SOL_WRITER_DAVIS_TEXT; row++)
+  for (int c = 0; c < table->n_columns; c++)
+    if (table->columns[c].reject != SOL_REJECT_NONE) RejectFlagged(table, &table->columns[c], u);
+  if (table->writer != SOL_WRITER_DAVIS_TEXT) return;
+  SolProvenanceNote(table->provenance, "a vector that is exactly zero is a gap, as DaVis writes them");
+  for (PetscInt row = 0; row < table->n_rows; row++)
     if (u[row] == 0 && v[row] == 0 && w[row] == 0) u[row] = NAN;
 }
 

@@ -18,7 +18,7 @@ static const char *List(const SolTable *table, const int ranks[], int rank, char
   int length = 0;
 
   *list = '\0';
-  for (int c = 0; c < table->n_columns && length < LIST_LENGTH - 1; c++) {
+  for (int c = 0; c < table->n_columns; c++) {
     const char *comma = length ? ", " : "";
 
     if (ranks ? ranks[c] != rank : table->names && !*table->columns[c].name) continue;
@@ -51,7 +51,15 @@ static PetscErrorCode Best(SolTable *table, const int ranks[], const char what[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The column that an option means: by number, by its very name, in another letter case, or without its unit. */
+/* 3 for the very name, 2 in another letter case, 1 for other spacing or without the unit, and otherwise 0. */
+static int Likeness(const SolColumn *wanted, const SolColumn *column)
+{
+  if (!*wanted->key || strcmp(wanted->key, column->key) != 0) return 0;
+  if (*wanted->unit && strcasecmp(wanted->unit, column->unit) != 0) return 0;
+  return 1 + (strcasecmp(wanted->name, column->name) == 0) + (strcmp(wanted->name, column->name) == 0);
+}
+
+/* The column that an option means. A number comes before any name. */
 static PetscErrorCode Find(SolTable *table, SolSpan word, const char option[], SolColumn **column)
 {
   SolColumn wanted;
@@ -62,15 +70,8 @@ static PetscErrorCode Find(SolTable *table, SolSpan word, const char option[], S
   PetscFunctionBegin;
   SolColumnSetName(&wanted, word);
   if (!SolCellIsNumber(word, '.', &number)) number = 0;
-  for (int c = 0; c < table->n_columns; c++) {
-    const SolColumn *other = &table->columns[c];
-    const int        alike = *wanted.key && strcmp(wanted.key, other->key) == 0 &&
-                      (!*wanted.unit || strcasecmp(wanted.unit, other->unit) == 0);
-
-    ranks[c] = number == c + 1 ? 4
-               : alike ? 1 + (strcasecmp(wanted.name, other->name) == 0) + (strcmp(wanted.name, other->name) == 0)
-                       : 0;
-  }
+  for (int c = 0; c < table->n_columns; c++)
+    ranks[c] = number == c + 1 ? INT_MAX : Likeness(&wanted, &table->columns[c]);
   PetscCall(Best(table, ranks, wanted.name, option, column));
   PetscCheck(*column, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s has no column \"%s\" for %s: its columns are %s",
              table->name, wanted.name, option, List(table, NULL, 0, list));
@@ -204,11 +205,10 @@ static void WantLeadingColumns(SolTable *table)
   for (int axis = 0; axis < 3; axis++)
     if (table->coordinates[axis]) last = PetscMax(last, table->coordinates[axis] - table->columns + 3);
   for (int c = 0; at && c <= last && c < table->n_columns; c++) {
-    const SolSpan cell = SolNextCell(&at, table->dialect.separator);
+    const SolSpan cell    = SolNextCell(&at, table->dialect.separator);
+    const int     numeric = SolCellIsNumber(cell, table->dialect.decimal, &value) || SolCellIsMissing(cell);
 
-    if (c >= 4 &&
-        (c >= table->n_required || (!SolCellIsNumber(cell, table->dialect.decimal, &value) && !SolCellIsMissing(cell))))
-      break;
+    if (c >= 4 && (c >= table->n_required || !numeric)) break;
     table->columns[c].wanted = PETSC_TRUE;
   }
 }
