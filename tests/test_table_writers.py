@@ -79,6 +79,7 @@ def test_tecplot(tmp_path):
     tables.gives(names + planes, VOLUME, {"frames": "1", "notes": "6 zones"})
     series = names + "".join(text_of(rows * [1, 1, 1, t, t, t], f"ZONE SOLUTIONTIME={t / 4}", " ") for t in (1, 2, 3))
     tables.gives(series, VOLUME, {"frames": "3", "time": "0.25"})
+    tables.gives(series, {**VOLUME, "velocity": 2 * VOLUME["velocity"]}, {"time": "0.5"}, frame=1)
     tables.rejects(series, "frame 3", frame=3)
     tables.rejects(series + "ZONE VARSHARELIST=([1-3]=1)\n1 2 3\n", "shared")
     tables.check(variant="sanitize")
