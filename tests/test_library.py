@@ -71,6 +71,12 @@ def test_staggered_vorticity_is_averaged_to_the_cells():
     assert distance(one, [-np.cos(grid.positions()[(c + 2) % 3]) for c in range(3)]) < 5e-3
 
 
+def test_staggered_vorticity_of_a_shear_is_uniform_up_to_an_open_face():
+    grid = Grid([model.stretched(9, 3), model.stretched(5, 4)], ["open", "fixed", "slip", "open"], staggered=True)
+    one, = run([case(grid, [1 + 2 * grid.positions(0)[1], 3 + 7 * grid.positions(1)[0]], operation="curl")], 4)
+    assert np.allclose(one.result, 5, rtol=1e-13)
+
+
 @pytest.mark.parametrize("ranks, variant", [(1, ""), (3, "sanitize")])
 @pytest.mark.parametrize("check", ["time_loop", "time_loop -sol_pc_type gamg", "side_by_side", "reconfigure"])
 def test_a_host_can_rely_on(check, ranks, variant):

@@ -19,7 +19,7 @@ typedef struct {
   SolStencil gradient[3];      /* minus the adjoint of the divergence's term, in the weighted inner products */
 } SolOperators;
 
-PetscErrorCode SolOperatorsCreate(const SolGrid *grid, SolOperators *operators);
+PetscErrorCode SolOperatorsCreate(const SolGrid *grid, const SolBoundary faces[], SolOperators *operators);
 PetscErrorCode SolOperatorsDestroy(SolOperators *operators);
 
 /* Adds scale times row (j, k) of the stencil's result to `out`, which has n values. */

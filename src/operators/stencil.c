@@ -37,6 +37,18 @@ static PetscErrorCode DerivativeCreate(const SolAxis *axis, PetscInt d, int from
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Only a no-slip wall has a known tangential velocity. Any other face takes the derivative of the next one in. */
+static void Extrapolate(const SolAxis *axis, const SolBoundary faces[2], SolStencil *to_faces)
+{
+  for (int side = 0; side < 2 && axis->staggered && !axis->periodic; side++) {
+    const PetscInt end = side ? to_faces->n - 1 : 0, inner = side ? end - 1 : 1;
+
+    if (faces[side] == SOL_BC_DIRICHLET) continue;
+    to_faces->weight[end] = to_faces->weight[inner];
+    for (int s = 0; s < 2; s++) to_faces->index[s][end] = to_faces->index[s][inner];
+  }
+}
+
 /* The derivative, except at end nodes, where the adjoint of a one-sided difference is a sum. */
 static PetscErrorCode GradientCreate(const SolAxis *axis, PetscInt d, SolStencil *stencil)
 {
@@ -56,7 +68,7 @@ static PetscErrorCode StencilDestroy(SolStencil *stencil)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolOperatorsCreate(const SolGrid *grid, SolOperators *operators)
+PetscErrorCode SolOperatorsCreate(const SolGrid *grid, const SolBoundary faces[], SolOperators *operators)
 {
   PetscFunctionBegin;
   for (PetscInt d = 0; d < grid->dim; d++) {
@@ -64,6 +76,7 @@ PetscErrorCode SolOperatorsCreate(const SolGrid *grid, SolOperators *operators)
       PetscCall(DerivativeCreate(&grid->axis[d], d, from, &operators->derivative[d][from]));
       PetscCall(StencilCreate(&grid->axis[d], d, from, 0, &operators->average[d][from]));
     }
+    Extrapolate(&grid->axis[d], &faces[2 * d], &operators->derivative[d][SOL_POINTS]);
     PetscCall(GradientCreate(&grid->axis[d], d, &operators->gradient[d]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -139,14 +139,20 @@ static PetscErrorCode Correct(SolPlan *plan)
 
 static PetscErrorCode CheckSolvable(SolProjector projector, const Defect *defect, PetscReal allowed)
 {
+  const SolPlan *plan   = projector->plan;
+  const char    *remedy = "balance the flux, make a face open";
+
   PetscFunctionBegin;
+  for (int face = 0; face < 2 * projector->dim; face++) {
+    if (plan->settings.boundary[face] != SOL_BC_OPEN) continue;
+    remedy = plan->grid.staggered ? "balance the flux into the enclosed fluid"
+                                  : "on nodes even an open face leaves the odd-even mode closed, so use a staggered grid";
+  }
   projector->statistics[SOL_STAT_NET_FLUX] = defect->forced > allowed ? defect->flux : 0;
   PetscCheck(defect->forced <= allowed || projector->least_squares, SolComm(projector), PETSC_ERR_NOT_CONVERGED,
-             "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region%s; balance "
-             "the flux, make a face open, or accept the nearest field with -%sleast_squares",
-             defect->flux,
-             projector->plan->grid.staggered ? "" : " (on nodes, the odd and even ones are regions of their own)",
-             SolPrefix(projector));
+             "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region; %s, or accept "
+             "the nearest field with -%sleast_squares",
+             defect->flux, remedy, SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -82,7 +82,7 @@ static PetscErrorCode CreatePlan(SolProjector projector)
   SolPlan *plan = projector->plan;
   PetscCall(ReadHost(projector, &plan->host));
   PetscCall(CreateGrid(projector));
-  PetscCall(SolOperatorsCreate(&plan->grid, &plan->operators));
+  PetscCall(SolOperatorsCreate(&plan->grid, plan->settings.boundary, &plan->operators));
   SolFieldDescribe(&plan->grid, SOL_VELOCITY, &shape);
   PetscCall(SolTransferCreate(&plan->host, &shape, PETSC_FALSE, &plan->transfer));
   SolCallLogged(SOL_Mark, projector, SolMarksUpdate(projector));

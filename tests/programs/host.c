@@ -77,7 +77,7 @@ static void Unflatten(PetscInt p, const PetscInt start[3], const PetscInt count[
 
 static PetscErrorCode CreateArray(const Host *host, PetscInt c, PetscInt dof, DM *dm)
 {
-  PetscInt     ranges[3][8], start[3], count[3], at[3];
+  PetscInt     ranges[3][8] = {{0}}, start[3], count[3], at[3];
   Vec          coordinates;
   PetscScalar *x;
 
@@ -109,7 +109,7 @@ static PetscErrorCode CreateArray(const Host *host, PetscInt c, PetscInt dof, DM
 static PetscErrorCode CreateArrays(Host *host)
 {
   const PetscInt dof = host->kind == DMDA_NODES ? host->dim + host->extra_dof : 1, parts = dof > 1 ? 1 : host->dim;
-  DM             arrays[3];
+  DM             arrays[3] = {NULL};
   PetscInt       start[3], count[3], at[3], entry = 0;
   PetscScalar   *natural;
 
@@ -191,7 +191,7 @@ static PetscErrorCode CreateStag(Host *host)
 {
   const PetscInt       *n = host->n, *m = host->ranks, e = host->extra_dof, *l[3];
   const DMBoundaryType *b = host->boundary;
-  PetscInt              ranges[3][8];
+  PetscInt              ranges[3][8] = {{0}};
 
   PetscFunctionBeginUser;
   for (PetscInt d = 0; d < 3; d++) l[d] = Ranges(host, d, n[d], d, ranges[d]);
