@@ -56,7 +56,7 @@ all: $(BUILD)/solenoid $(BUILD)/libsolenoid.so $(BUILD)/solenoid.pc
 $(BUILD)/%.o: %.c | $(BUILD)/found
 	@mkdir -p $(@D)
 	@echo "CC $<"
-	@$(CC) $(COMPILE) -fPIC -fvisibility=hidden -ffp-contract=fast -fopenmp-simd $(CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(COMPILE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-trapping-math -fopenmp-simd $(CFLAGS) -MMD -MP -c $< -o $@
 
 $(BUILD)/found:
 	@pkg-config --exists $(PETSC_PC) || \

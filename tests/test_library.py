@@ -29,7 +29,8 @@ def test_every_staggered_layout_is_solenoidal_in_its_own_divergence(stretch, ran
         if stretch == 1:
             grid = Grid(axes, "periodic", staggered=True)
             u = grid.random(rng)
-            groups.append(layouts(grid, u, "-measure", hosts) + [case(grid, u, "-measure", host=h) for h in hosts])
+            groups.append(layouts(grid, u, "-measure", hosts) + [case(grid, u, more, host=host) for host in hosts
+                                                                for more in ("", "-measure")])
     run(sum(groups, []), ranks, variant)
     for first, *others in groups:
         before, after = (np.abs(first.grid.divergence(u)).max() for u in (first.input, first.result))

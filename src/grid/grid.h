@@ -34,7 +34,8 @@ typedef struct {
   const SolGrid *grid;
   PetscInt       begin, end, size;
   SolComponent   component[3];
-  PetscScalar   *storage;
+  PetscScalar   *storage; /* NULL in a view of a host's array */
+  PetscBool      rolled;  /* a view whose entry i is periodic face i + 1 */
 } SolField;
 
 static inline PetscScalar *SolComponentRow(const SolComponent *component, PetscInt j, PetscInt k)

@@ -120,3 +120,22 @@ PetscInt SolLayoutDepth(const SolLayout *layout, PetscInt j, PetscInt k)
   }
   return depth;
 }
+
+/* A constant stride lets the compiler load whole vectors and shuffle them. */
+SOL_KERNEL void SolGather(PetscInt n, const PetscScalar host[restrict], PetscInt stride, PetscScalar values[restrict])
+{
+  if (stride == 1) memcpy(values, host, n * sizeof(*values));
+  else if (stride == 3)
+    for (PetscInt i = 0; i < n; i++) values[i] = host[3 * i];
+  else
+    for (PetscInt i = 0; i < n; i++) values[i] = host[i * stride];
+}
+
+void SolScatter(PetscInt n, const PetscScalar values[restrict], PetscScalar host[restrict], PetscInt stride)
+{
+  if (stride == 1) memcpy(host, values, n * sizeof(*values));
+  else {
+#pragma GCC unroll 8
+    for (PetscInt i = 0; i < n; i++) host[i * stride] = values[i];
+  }
+}

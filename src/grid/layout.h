@@ -49,13 +49,9 @@ static inline PetscInt SolLayoutOffset(const SolLayout *layout, PetscInt j, Pets
   return layout->n[0] * ((k - layout->start[2]) * (layout->end[1] - layout->start[1]) + j - layout->start[1]);
 }
 
-static inline void SolCopyStrided(PetscInt n, const PetscScalar *restrict from, PetscInt from_stride,
-                                  PetscScalar *restrict to, PetscInt to_stride)
-{
-  if (from_stride == 1 && to_stride == 1) memcpy(to, from, n * sizeof(*to));
-  else
-    for (PetscInt i = 0; i < n; i++) to[i * to_stride] = from[i * from_stride];
-}
+/* Between contiguous values and every stride-th of a host's. */
+void SolGather(PetscInt n, const PetscScalar host[], PetscInt stride, PetscScalar values[]);
+void SolScatter(PetscInt n, const PetscScalar values[], PetscScalar host[], PetscInt stride);
 
 /* Slabs of the slowest axis, on at most `ranks` ranks. */
 PetscErrorCode SolLayoutCreateSlabs(MPI_Comm comm, PetscInt dim, const PetscInt n[3], const PetscBool periodic[3],

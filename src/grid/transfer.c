@@ -103,7 +103,7 @@ static PetscErrorCode RouteFinish(Route *route, const SolField *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Classify(SolTransfer transfer, const SolField *field, PetscBool with_margin)
+static PetscErrorCode Classify(SolTransfer transfer, const SolField *field)
 {
   const SolHost *host     = transfer->host;
   int            holds[2] = {1, host->n_blocks == field->end - field->begin}; /* covers, trivial */
@@ -116,7 +116,7 @@ static PetscErrorCode Classify(SolTransfer transfer, const SolField *field, Pets
     holds[1] &= SolVolume(block->count) == SolLayoutSize(layout);
     for (PetscInt d = 0; d < 3; d++) {
       holds[0] &= block->size[d] >= layout->n[d];
-      holds[1] &= block->size[d] == layout->n[d] && Shift(host, field, with_margin, host->components[b], d) == 0;
+      holds[1] &= block->size[d] == layout->n[d];
       if (SolLayoutSize(layout) > 0)
         holds[1] &= block->start[d] == layout->start[d] && block->count[d] == layout->end[d] - layout->start[d];
     }
@@ -139,7 +139,7 @@ PetscErrorCode SolTransferCreate(const SolHost *host, const SolField *field, Pet
   for (int r = VALUES; r <= REPEATS; r++) PetscCall(PetscMalloc1(2 * rows, &(*transfer)->routes[r].runs));
   for (PetscInt b = 0; b < host->n_blocks; b++) AddBlock(*transfer, b, field, with_margin);
   for (int r = VALUES; r <= REPEATS; r++) PetscCall(RouteFinish(&(*transfer)->routes[r], field));
-  PetscCall(Classify(*transfer, field, with_margin));
+  PetscCall(Classify(*transfer, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +164,7 @@ PetscErrorCode SolTransferExtend(SolTransfer transfer, const PetscScalar host[],
   for (PetscInt r = 0; r < route->n_runs; r++) {
     const Run *run = &route->runs[r];
 
-    SolCopyStrided(run->count, host + run->host, run->stride, field->storage + run->field, 1);
+    SolGather(run->count, host + run->host, run->stride, field->storage + run->field);
   }
   if (route->forest) PetscCall(PetscSFReduceEnd(route->forest, MPIU_SCALAR, host, field->storage, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -178,7 +178,7 @@ PetscErrorCode SolTransferCrop(SolTransfer transfer, const SolField *field, Pets
     for (PetscInt r = 0; r < route->n_runs; r++) {
       const Run *run = &route->runs[r];
 
-      SolCopyStrided(run->count, field->storage + run->field, 1, host + run->host, run->stride);
+      SolScatter(run->count, field->storage + run->field, host + run->host, run->stride);
     }
     if (route->forest) PetscCall(PetscSFBcastEnd(route->forest, MPIU_SCALAR, field->storage, host, MPI_REPLACE));
   }
@@ -216,6 +216,7 @@ PetscBool SolTransferIsTrivial(SolTransfer transfer)
 
 void SolTransferView(SolTransfer transfer, const PetscScalar host[], SolField *view)
 {
+  view->rolled = transfer->host->location == SOL_LOCATION_INNER_FACES ? PETSC_TRUE : PETSC_FALSE;
   for (PetscInt b = 0; b < transfer->host->n_blocks; b++) {
     SolComponent *component = &view->component[view->begin + transfer->host->components[b]];
 

@@ -12,17 +12,20 @@ static Term Derivative(const SolOperators *operators, PetscInt axis, const SolCo
   return (Term){&operators->derivative[axis][in->at[axis]], in, sign};
 }
 
+/* Plane k of `out`, if this rank has any of it. */
+static void SumPlane(PetscInt n_terms, const Term terms[], PetscInt k, SolComponent *out)
+{
+  const SolLayout *layout = &out->layout;
+
+  for (PetscInt j = layout->start[1]; j < layout->end[1] && k < layout->end[2]; j++)
+    for (PetscInt t = 0; t < n_terms; t++)
+      SolStencilRow(terms[t].stencil, &terms[t].in->halo, j, k, terms[t].sign, t ? ADD_VALUES : INSERT_VALUES,
+                    layout->n[0], SolComponentRow(out, j, k));
+}
+
 static void Sum(PetscInt n_terms, const Term terms[], SolComponent *out)
 {
-  const PetscInt n = out->layout.n[0];
-
-  SolForRows (&out->layout, j, k) {
-    PetscScalar *row = SolComponentRow(out, j, k);
-
-    memset(row, 0, n * sizeof(*row));
-    for (PetscInt t = 0; t < n_terms; t++)
-      SolStencilAddRow(terms[t].stencil, &terms[t].in->halo, j, k, terms[t].sign, n, row);
-  }
+  for (PetscInt k = out->layout.start[2]; k < out->layout.end[2]; k++) SumPlane(n_terms, terms, k, out);
 }
 
 PetscErrorCode SolDivergence(const SolOperators *operators, SolField *velocity, SolField *divergence)
@@ -39,17 +42,21 @@ PetscErrorCode SolDivergence(const SolOperators *operators, SolField *velocity, 
 /* (curl u)_c = d_a u_b - d_b u_a, with (c, a, b) cyclic. A plane has no derivative along z. */
 PetscErrorCode SolCurl(const SolOperators *operators, SolField *in, SolField *out)
 {
+  const SolLayout *points = &in->grid->points;
+  Term             terms[3][2];
+  PetscInt         n_terms[3] = {0};
+
   PetscFunctionBegin;
   PetscCall(SolFieldUpdateHalos(in));
   for (PetscInt c = out->begin; c < out->end; c++) {
     const PetscInt a = (c + 1) % 3, b = (c + 2) % 3;
-    Term           terms[2];
-    PetscInt       n_terms = 0;
 
-    if (a < in->grid->dim) terms[n_terms++] = Derivative(operators, a, &in->component[b], 1);
-    if (b < in->grid->dim) terms[n_terms++] = Derivative(operators, b, &in->component[a], -1);
-    Sum(n_terms, terms, &out->component[c]);
+    if (a < points->dim) terms[c][n_terms[c]++] = Derivative(operators, a, &in->component[b], 1);
+    if (b < points->dim) terms[c][n_terms[c]++] = Derivative(operators, b, &in->component[a], -1);
   }
+  /* By planes, so that each input is read from memory once. Faces may have one plane more than points. */
+  for (PetscInt k = points->start[2]; k <= points->end[2]; k++)
+    for (PetscInt c = out->begin; c < out->end; c++) SumPlane(n_terms[c], terms[c], k, &out->component[c]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -22,9 +22,9 @@ typedef struct {
 PetscErrorCode SolOperatorsCreate(const SolGrid *grid, const SolBoundary faces[], SolOperators *operators);
 PetscErrorCode SolOperatorsDestroy(SolOperators *operators);
 
-/* Adds scale times row (j, k) of the stencil's result to `out`, which has n values. */
-void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale, PetscInt n,
-                      PetscScalar out[]);
+/* Inserts or adds scale times row (j, k) of the stencil's result in `out`, which has n values. */
+void SolStencilRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                   InsertMode mode, PetscInt n, PetscScalar out[]);
 
 PetscErrorCode SolDivergence(const SolOperators *operators, SolField *velocity, SolField *divergence);
 /* Velocity to vorticity, or vorticity to a field shaped like the velocity. */

@@ -95,8 +95,13 @@ PetscErrorCode SolOperatorsDestroy(SolOperators *operators)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SOL_KERNEL void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
-                                 PetscInt n, PetscScalar out[restrict])
+static inline void Put(InsertMode mode, PetscScalar value, PetscScalar *out)
+{
+  *out = mode == ADD_VALUES ? *out + value : value;
+}
+
+SOL_KERNEL void SolStencilRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                              InsertMode mode, PetscInt n, PetscScalar out[restrict])
 {
   const PetscReal *weight = stencil->weight, *sign = stencil->sign;
 
@@ -105,7 +110,7 @@ SOL_KERNEL void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, P
     const PetscScalar *low  = SolHaloRowAlong(in, stencil->axis, stencil->index[0][at], j, k);
     const PetscScalar *high = SolHaloRowAlong(in, stencil->axis, stencil->index[1][at], j, k);
 
-    for (PetscInt i = 0; i < n; i++) out[i] += scale * weight[at] * (high[i] + sign[at] * low[i]);
+    for (PetscInt i = 0; i < n; i++) Put(mode, scale * weight[at] * (high[i] + sign[at] * low[i]), &out[i]);
     return;
   }
 
@@ -113,11 +118,11 @@ SOL_KERNEL void SolStencilAddRow(const SolStencil *stencil, const SolHalo *in, P
   const PetscInt    *offset = stencil->offset;
 
   for (PetscInt i = 1; i < n - 1; i++)
-    out[i] += scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]);
+    Put(mode, scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]), &out[i]);
   for (PetscInt i = 0; i < n; i += n - 1) {
     const PetscScalar low  = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[0][i]);
     const PetscScalar high = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[1][i]);
 
-    out[i] += scale * weight[i] * (high + sign[i] * low);
+    Put(mode, scale * weight[i] * (high + sign[i] * low), &out[i]);
   }
 }

@@ -1,16 +1,21 @@
 /* Apply, and the steps that both methods share: from the host's Vec to the extended grid, and back. */
 #include "projector/projector.h"
 
-/* The transforms read and write a host's array where it is, if it is cut as the extended grid is. */
-static int WorksInPlace(const SolPlan *plan)
+/* The transforms read and write a host's array where it is, if it is cut as the extended grid is. Nothing
+   else knows a view that is rolled. */
+static int WorksInPlace(SolProjector projector)
 {
+  const SolPlan *plan = projector->plan;
+
+  if (plan->host.location == SOL_LOCATION_INNER_FACES && (projector->measure || SolProjectorHasGiven(projector)))
+    return 0;
   return plan->fourier && SolTransferIsTrivial(plan->transfer) && !plan->host.has_extras;
 }
 
 /* Whether u* needs storage of its own, beside the host's and the result's. */
 static int KeepsInput(SolProjector projector)
 {
-  return projector->measure || (WorksInPlace(projector->plan) && SolProjectorHasGiven(projector));
+  return projector->measure || (WorksInPlace(projector) && SolProjectorHasGiven(projector));
 }
 
 PetscErrorCode SolProjectorCreateFields(SolProjector projector)
@@ -18,7 +23,7 @@ PetscErrorCode SolProjectorCreateFields(SolProjector projector)
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  if (!WorksInPlace(plan)) PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->result));
+  if (!WorksInPlace(projector)) PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->result));
   if (KeepsInput(projector)) PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->input));
   if (projector->measure) PetscCall(SolFieldCreate(&plan->grid, SOL_SCALAR, &plan->divergence));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -36,8 +41,8 @@ PetscErrorCode SolProjectorExtend(SolProjector projector, const PetscScalar in[]
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  plan->after = WorksInPlace(plan) ? View(plan, out, &plan->views[1]) : &plan->result;
-  if (WorksInPlace(plan) && !KeepsInput(projector)) {
+  plan->after = WorksInPlace(projector) ? View(plan, out, &plan->views[1]) : &plan->result;
+  if (WorksInPlace(projector) && !KeepsInput(projector)) {
     plan->before = View(plan, in, &plan->views[0]);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
@@ -54,7 +59,7 @@ PetscErrorCode SolProjectorCrop(SolProjector projector, const PetscScalar in[], 
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  if (WorksInPlace(plan)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (WorksInPlace(projector)) PetscFunctionReturn(PETSC_SUCCESS);
   if (plan->host.has_extras) PetscCall(PetscArraycpy(out, in, plan->host.size));
   PetscCall(SolTransferCrop(plan->transfer, plan->after, out));
   PetscFunctionReturn(PETSC_SUCCESS);

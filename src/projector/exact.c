@@ -128,8 +128,7 @@ static PetscErrorCode Correct(SolPlan *plan)
     const PetscInt      n = u->layout.n[0];
 
     SolForRows (&u->layout, j, k) {
-      PetscCall(PetscArrayzero(plan->exact.row, n));
-      SolStencilAddRow(&plan->operators.gradient[c], &p->halo, j, k, 1, n, plan->exact.row);
+      SolStencilRow(&plan->operators.gradient[c], &p->halo, j, k, 1, INSERT_VALUES, n, plan->exact.row);
       AddWhereFree(n, plan->marks.flags[c] + SolLayoutOffset(&u->layout, j, k), plan->exact.row,
                    SolComponentRow(u, j, k));
     }
@@ -145,14 +144,16 @@ static PetscErrorCode CheckSolvable(SolProjector projector, const Defect *defect
   PetscFunctionBegin;
   for (int face = 0; face < 2 * projector->dim; face++) {
     if (plan->settings.boundary[face] != SOL_BC_OPEN) continue;
-    remedy = plan->grid.staggered ? "balance the flux into the enclosed fluid"
-                                  : "on nodes even an open face leaves the odd-even mode closed, so use a staggered grid";
+    remedy = plan->grid.staggered
+                 ? "balance the flux into the enclosed fluid"
+                 : "on nodes even an open face leaves the odd-even mode closed, so use a staggered grid";
   }
   projector->statistics[SOL_STAT_NET_FLUX] = defect->forced > allowed ? defect->flux : 0;
-  PetscCheck(defect->forced <= allowed || projector->least_squares, SolComm(projector), PETSC_ERR_NOT_CONVERGED,
-             "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region; %s, or accept "
-             "the nearest field with -%sleast_squares",
-             defect->flux, remedy, SolPrefix(projector));
+  PetscCheck(
+      defect->forced <= allowed || projector->least_squares, SolComm(projector), PETSC_ERR_NOT_CONVERGED,
+      "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region; %s, or accept "
+      "the nearest field with -%sleast_squares",
+      defect->flux, remedy, SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -171,8 +172,9 @@ static PetscErrorCode Project(SolProjector projector)
   PetscCall(FindDefect(plan, &first));
   if (projector->measure)
     PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_BEFORE]));
-  const PetscReal goal       = 10 * rtol * first.removable,
-                  negligible = fmax(fmin(SOLENOIDAL, 10 * rtol), ROUNDING) * first.terms;
+  /* The goal also lies within what the next call will take as solenoidal. */
+  const PetscReal goal       = 10 * rtol * fmin(first.removable, first.terms / 2);
+  const PetscReal negligible = fmax(fmin(SOLENOIDAL, 10 * rtol), ROUNDING) * first.terms;
 
   PetscCall(CheckSolvable(projector, &first, fmax(goal, negligible)));
   now = first;

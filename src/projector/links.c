@@ -1,6 +1,5 @@
 /* The exact method's operator: the box's Laplacian, less the links through given velocities. */
 #include "projector/projector.h"
-#include "solvers/basis.h"
 
 /* With the factor of ten that the max norm is allowed, this gives 1e-11 of the input's divergence. */
 #define DEFAULT_RTOL 1e-12
@@ -10,10 +9,8 @@ enum { LONGEST_DENSE = 512 };
 
 static PCType DefaultPreconditioner(SolLaplacian A)
 {
-  for (PetscInt d = 0; d < 3; d++)
-    if (!A->line[d].uniform && SolDenseBasisOrder(&A->line[d]) > LONGEST_DENSE)
-      return PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG;
-  return SOL_PC_FFT;
+  if (SolTransformDenseOrder(A) <= LONGEST_DENSE) return SOL_PC_FFT;
+  return PetscDefined(HAVE_HYPRE) ? PCHYPRE : PCGAMG;
 }
 
 PetscErrorCode SolExactSetUp(SolProjector projector)

@@ -104,9 +104,8 @@ static PetscErrorCode MarkMask(SolProjector projector, const SolField *shape)
     SolForRows (layout, j, k) {
       unsigned char *flags = plan->marks.flags[c] + SolLayoutOffset(layout, j, k);
 
-      PetscCall(PetscArrayzero(row, layout->n[0]));
-      SolStencilAddRow(&plan->operators.average[c][SOL_POINTS], &plan->scratch.component[0].halo, j, k, 1, layout->n[0],
-                       row);
+      SolStencilRow(&plan->operators.average[c][SOL_POINTS], &plan->scratch.component[0].halo, j, k, 1, INSERT_VALUES,
+                    layout->n[0], row);
       for (PetscInt i = 0; i < layout->n[0]; i++) flags[i] |= row[i] > 0 ? SOL_IN_MASK : 0;
     }
   }

@@ -4,6 +4,7 @@
    is a blend of two opposite frequencies. That is linear over the complex numbers, so two real lines ride in each
    complex one; and FFTW's complex transforms are vectorised, while its sine transforms are not. */
 #include "solvers/basis.h"
+#include "solvers/lanes.h"
 
 enum { PAIRS = SOL_BATCH / 2 };
 
@@ -13,6 +14,7 @@ typedef struct {
   PetscInt    ring, first, step;
   PetscReal   shift, phase;
   PetscReal   length; /* in slots */
+  PetscReal   link;   /* how many slots a link spans */
   PetscBool   unfolded, exact;
 } Family;
 
@@ -28,10 +30,13 @@ static Family FindFamily(const SolLine *line)
   const int      low = line->end[0] == SOL_END_GROUNDED, high = line->end[1] == SOL_END_GROUNDED;
   const PetscInt n = line->n;
 
+  if (SolLineIsPeriodic(line))
+    return (Family){"Hartley", n, 0, 1, 0, -PETSC_PI / 4, n, line->reach, PETSC_FALSE, PETSC_TRUE};
   /* Joined ends make one chain of the even and odd entries, which is uniform but for the joints. */
-  if (SolLineIsPeriodic(line) || joined == 2)
-    return (Family){"Hartley", n, 0, 1, 0, -PETSC_PI / 4, n, (PetscBool)(joined > 0), (PetscBool)!joined};
-  if (joined) return (Family){"cosine", 2 * n, 0, 1, 0.5, 0, n, PETSC_TRUE, PETSC_FALSE};
+  if (joined == 2) return (Family){"Hartley", n, 0, 1, 0, -PETSC_PI / 4, n, 1, PETSC_TRUE, PETSC_FALSE};
+  if (joined == 1) return (Family){"cosine", 2 * n, 0, 1, 0.5, 0, n, 1, PETSC_TRUE, PETSC_FALSE};
+  /* Unfolded, the cosines of cells between closed ends need a ring only half as long. */
+  if (line->reach == 1 && !low && !high) return (Family){"cosine", n, 0, 1, 0.25, 0, n, 0.5, PETSC_TRUE, PETSC_TRUE};
 
   const PetscReal length  = n - 1 + Overhang(line, 0) + Overhang(line, 1);
   const PetscInt  quarter = low != high; /* unlike ends fit odd numbers of quarter waves */
@@ -43,22 +48,22 @@ static Family FindFamily(const SolLine *line)
                   .shift  = Overhang(line, 0),
                   .phase  = low ? -PETSC_PI / 2 : 0,
                   .length = length,
+                  .link   = line->reach,
                   .exact  = (PetscBool)(line->mass[0] > 0 && line->mass[n - 1] > 0)};
 }
 
-/* Unfolded, the even entries run up and the odd ones back down; the chain starts at a closed end. */
+/* Unfolded, the even entries run up and the odd ones back down; a joined chain starts at its closed end. */
 static PetscInt Slot(const SolLine *line, const Family *family, PetscInt i)
 {
   const PetscInt n = line->n, slot = i % 2 ? n - 1 - i / 2 : i / 2;
 
   if (!family->unfolded) return i;
-  return line->end[1] == SOL_END_CLOSED ? (slot + n / 2) % n : slot;
+  return line->end[0] == SOL_END_JOINED && line->end[1] == SOL_END_CLOSED ? (slot + n / 2) % n : slot;
 }
 
 static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBasis *basis)
 {
   const PetscInt  f = family->first + family->step * k, ring = family->ring, opposite = (ring - f) % ring;
-  const PetscInt  slots_per_link = family->unfolded ? 1 : line->reach;
   const PetscReal h = line->step[1], theta = 2 * PETSC_PI * f / ring, angle = theta * family->shift + family->phase;
   /* The mean square of a mode is 1/2, unless it is constant or alternates. */
   const PetscReal  square = f == opposite ? PetscSqr(cos(angle)) : 0.5;
@@ -67,7 +72,7 @@ static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBa
 
   basis->mass[k] = 1;
   basis->stiffness[k] =
-      slots_per_link * f % ring ? PetscSqr(2 * sin(slots_per_link * theta / 2) / (line->reach * h)) : 0;
+      fmod(family->link * f, ring) != 0 ? PetscSqr(2 * sin(family->link * theta / 2) / (line->reach * h)) : 0;
   basis->blend[SOL_TO_MODES][k] = (SolBlend){{f, opposite}, {factor, SolComplexConjugate(factor)}};
   for (int t = 0; t < 2; t++) {
     SolBlend *back = &basis->blend[SOL_FROM_MODES][t ? opposite : f];
@@ -140,12 +145,16 @@ SOL_KERNEL static void Blend(PetscInt n, const SolBlend blend[], const PetscScal
                              PetscScalar out[restrict], PetscInt out_stride)
 {
   for (PetscInt i = 0; i < n; i++) {
-    const SolComplex *a = (const SolComplex *)(in + blend[i].source[0] * in_stride), first = blend[i].factor[0];
-    const SolComplex *b = (const SolComplex *)(in + blend[i].source[1] * in_stride), second = blend[i].factor[1];
-    SolComplex       *sum = (SolComplex *)(out + i * out_stride);
+    const SolLanes  *a     = (const SolLanes *)(in + blend[i].source[0] * in_stride);
+    const SolLanes  *b     = (const SolLanes *)(in + blend[i].source[1] * in_stride);
+    const SolComplex first = blend[i].factor[0], second = blend[i].factor[1];
+    SolLanes        *sum = (SolLanes *)(out + i * out_stride);
 
-    for (int p = 0; p < PAIRS; p++)
-      sum[p] = SolComplexAdd(SolComplexMultiply(first, a[p]), SolComplexMultiply(second, b[p]));
+    for (int p = 0; p < SOL_BATCH / SOL_LANES; p++) {
+      const SolLanes turned = first.im * a[p] + second.im * b[p]; /* to be multiplied by i */
+
+      sum[p] = first.re * a[p] + second.re * b[p] + (SolLanes){-1, 1, -1, 1} * SolShuffle(turned, turned, 1, 0, 3, 2);
+    }
   }
 }
 

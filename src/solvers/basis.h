@@ -42,6 +42,13 @@ PetscErrorCode SolBasisDestroy(SolBasis *basis);
 /* block = Q' block or Q block, where block[i] starts at i * stride. */
 void SolBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride);
 
+/* Whether each chain of the line is a path, so that elimination can stand in for its modes. */
+PetscBool SolLineIsTridiagonal(const SolLine *line);
+/* Solves (mass[b] L + stiffness[b] B) x = y in place for a batch, whose entry k is at planes[k] + offset.
+   `work` has room for two blocks. */
+void SolLineEliminate(const SolLine *line, const PetscReal stiffness[], const PetscReal mass[],
+                      PetscScalar *const planes[], PetscInt offset, PetscScalar work[]);
+
 /* The order of the dense eigenproblems that a line needs when it is not uniform. */
 PetscInt SolDenseBasisOrder(const SolLine *line);
 

@@ -3,6 +3,9 @@
 #include "solvers/fourier.h"
 #include "solvers/pencils.h"
 
+/* Of a batch, in complex values. With a power of two, the entries of a pencil would compete for cache sets. */
+enum { PITCH = SOL_MODES + 4 };
+
 struct SolFourierImpl {
   const SolGrid *grid;
   SolScheme      scheme;
@@ -11,12 +14,13 @@ struct SolFourierImpl {
   SolPencils     pencils;
   PetscInt       plane_size, plane_modes; /* real values, and complex ones */
   PetscScalar   *plane;                   /* one component of one plane */
-  PetscScalar   *batch[3], *spare;        /* [k][SOL_MODES] complex values */
+  PetscScalar   *batch[3], *spare;        /* [k][PITCH] complex values */
   fftw_plan      plane_forward, plane_backward, pencil_forward, pencil_backward;
 
   /* Of the Apply under way */
   SolFourierOperator op;
   PetscInt           n_in, n_out;
+  PetscBool          rolled;
   int                finite;
 };
 
@@ -35,10 +39,10 @@ static PetscErrorCode Plan(SolFourier f)
     f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane, flags);
     PetscCheck(f->plane_forward && f->plane_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a plane");
   }
-  f->pencil_forward  = fftw_plan_many_dft(1, &length, SOL_MODES, spare, NULL, SOL_MODES, 1, batch, NULL, SOL_MODES, 1,
-                                          FFTW_FORWARD, flags);
-  f->pencil_backward = fftw_plan_many_dft(1, &length, SOL_MODES, batch, NULL, SOL_MODES, 1, spare, NULL, SOL_MODES, 1,
-                                          FFTW_BACKWARD, flags);
+  f->pencil_forward =
+      fftw_plan_many_dft(1, &length, SOL_MODES, spare, NULL, PITCH, 1, batch, NULL, PITCH, 1, FFTW_FORWARD, flags);
+  f->pencil_backward =
+      fftw_plan_many_dft(1, &length, SOL_MODES, batch, NULL, PITCH, 1, spare, NULL, PITCH, 1, FFTW_BACKWARD, flags);
   PetscCheck(f->pencil_forward && f->pencil_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a pencil");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -46,7 +50,7 @@ static PetscErrorCode Plan(SolFourier f)
 PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean mean, SolFourier *fourier)
 {
   const PetscInt *n = grid->points.n, dim = grid->dim, rows = dim == 3 ? n[1] : 1;
-  const size_t    batch = (size_t)2 * SOL_MODES * n[dim - 1];
+  const size_t    batch = (size_t)2 * PITCH * n[dim - 1];
   SolFourier      f;
 
   PetscFunctionBegin;
@@ -93,6 +97,12 @@ static int IsDropped(SolFourier f, PetscInt axis, PetscInt m)
   return f->scheme == SOL_SCHEME_SPECTRAL && 2 * m == f->grid->points.n[axis];
 }
 
+/* With each face stored at the cell below it, the difference looks down instead of up. */
+static inline SolComplex Symbol(SolFourier f, PetscInt axis, PetscInt m)
+{
+  return f->rolled ? SolComplexScale(-1, SolComplexConjugate(f->symbol[axis][m])) : f->symbol[axis][m];
+}
+
 /* The symbols of the axes within a plane, for its modes from `first` on. */
 static void DescribeColumns(SolFourier f, PetscInt first, SolModes *modes)
 {
@@ -103,7 +113,7 @@ static void DescribeColumns(SolFourier f, PetscInt first, SolModes *modes)
     const PetscInt index[2] = {(first + m) % width, (first + m) / width};
 
     modes->keep[m] = !IsDropped(f, 0, index[0]) && !IsDropped(f, 1, index[1]);
-    for (PetscInt d = 0; d < 2 && d < modes->dim - 1; d++) modes->d[d][m] = f->symbol[d][index[d]];
+    for (PetscInt d = 0; d < 2 && d < modes->dim - 1; d++) modes->d[d][m] = Symbol(f, d, index[d]);
   }
 }
 
@@ -117,8 +127,8 @@ SOL_KERNEL static void Multiply(SolFourier f, PetscInt first)
   for (PetscInt k = 0; k < f->grid->points.n[last]; k++) {
     SolComplex *u[3] = {NULL};
 
-    for (PetscInt c = 0; c <= last; c++) u[c] = (SolComplex *)f->batch[c] + k * SOL_MODES;
-    for (int m = 0; m < SOL_MODES; m++) modes.d[last][m] = f->symbol[last][k];
+    for (PetscInt c = 0; c <= last; c++) u[c] = (SolComplex *)f->batch[c] + k * PITCH;
+    for (int m = 0; m < SOL_MODES; m++) modes.d[last][m] = Symbol(f, last, k);
     modes.scale = IsDropped(f, last, k) && f->op >= SOL_FOURIER_VELOCITY ? 0 : scale;
     SolModesApply(&modes, f->op, u);
   }
@@ -132,7 +142,7 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
 
   for (PetscInt c = 0; c < f->n_in; c++) {
     for (PetscInt k = 0; k < n; k++)
-      memcpy(f->spare + k * width, planes[c * n + k] + offset, width * sizeof(PetscScalar));
+      memcpy(f->spare + 2 * k * PITCH, planes[c * n + k] + offset, width * sizeof(PetscScalar));
     fftw_execute_dft(f->pencil_forward, (fftw_complex *)f->spare, (fftw_complex *)f->batch[c]);
     sums[c] = f->batch[c][0];
   }
@@ -143,7 +153,7 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
       f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
     fftw_execute_dft(f->pencil_backward, (fftw_complex *)f->batch[c], (fftw_complex *)f->spare);
     for (PetscInt k = 0; k < n; k++)
-      memcpy(planes[c * n + k] + offset, f->spare + k * width, width * sizeof(PetscScalar));
+      memcpy(planes[c * n + k] + offset, f->spare + 2 * k * PITCH, width * sizeof(PetscScalar));
   }
 }
 
@@ -156,11 +166,11 @@ static void WithinPlanes(SolFourier f, const SolField *field, int sign)
       fftw_complex       *modes  = (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k);
 
       if (sign == FFTW_FORWARD) {
-        SolCopyStrided(f->plane_size, values, u->stride, f->plane, 1);
+        SolGather(f->plane_size, values, u->stride, f->plane);
         fftw_execute_dft_r2c(f->plane_forward, f->plane, modes);
       } else {
         fftw_execute_dft_c2r(f->plane_backward, modes, f->plane);
-        SolCopyStrided(f->plane_size, f->plane, 1, values, u->stride);
+        SolScatter(f->plane_size, f->plane, values, u->stride);
       }
     }
 }
@@ -170,9 +180,10 @@ PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolFie
   const MPI_Comm comm = f->grid->points.comm;
 
   PetscFunctionBegin;
-  f->op    = op;
-  f->n_in  = in->end - in->begin;
-  f->n_out = out->end - out->begin;
+  f->op     = op;
+  f->rolled = in->rolled;
+  f->n_in   = in->end - in->begin;
+  f->n_out  = out->end - out->begin;
   WithinPlanes(f, in, FFTW_FORWARD);
   PetscCall(SolPencilsApply(f->pencils, f->n_in, f->n_out, AlongPencils, f));
   /* Any NaN reaches the mean, which rank 0 holds: the input is checked without a pass of its own. */

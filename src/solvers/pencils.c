@@ -1,7 +1,7 @@
 /* The exchange between slabs and pencils. */
 #include "solvers/pencils.h"
 
-enum { CHUNK_VALUES = 1 << 16, CACHE_LINE = 8 };
+enum { CHUNK_VALUES = 1 << 18, CACHE_LINE = 8 };
 
 /* What a rank sends or receives in one round, by peer. */
 typedef struct {

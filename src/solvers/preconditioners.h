@@ -7,6 +7,8 @@
 /* The inverse of the Laplacian without its bodies, by a transform along each axis. */
 #define SOL_PC_FFT "fft"
 PetscErrorCode SolTransformCreate(PC pc);
+/* The order of the largest dense eigenproblem that stretched axes would add to its set-up. */
+PetscInt SolTransformDenseOrder(SolLaplacian A);
 
 /* Point relaxation in red-black order. */
 #define SOL_PC_REDBLACK "redblack"

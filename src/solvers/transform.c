@@ -1,8 +1,10 @@
 /* -pc_type fft: the inverse of the body-free Laplacian by diagonalisation. With Q the product of the three
-   lines' modes, Q' A Q is diagonal, and x = Q (Q' A Q)^+ Q' b. */
+   lines' modes, Q' A Q is diagonal, and x = Q (Q' A Q)^+ Q' b. Along the slowest axis, elimination is quicker where it
+   applies. */
 #include <petsc/private/pcimpl.h>
 
 #include "solvers/basis.h"
+#include "solvers/lanes.h"
 #include "solvers/pencils.h"
 #include "solvers/preconditioners.h"
 
@@ -19,11 +21,46 @@ typedef struct {
   SolHalo      to_slabs, from_slabs;
 } Transform;
 
+static PetscInt TransformedAxes(SolLaplacian A)
+{
+  return A->layout.dim - (SolLineIsTridiagonal(&A->line[A->layout.dim - 1]) ? 1 : 0);
+}
+
+PetscInt SolTransformDenseOrder(SolLaplacian A)
+{
+  PetscInt order = 0;
+
+  for (PetscInt d = 0; d < TransformedAxes(A); d++)
+    if (!A->line[d].uniform) order = PetscMax(order, SolDenseBasisOrder(&A->line[d]));
+  return order;
+}
+
 static PetscScalar *WorkRow(const Transform *t, PetscInt row)
 {
   const PetscInt per_plane = t->slabs.dim == 3 ? t->slabs.n[1] : 1;
 
   return SolPencilsPlane(t->pencils, 0, row / per_plane) + row % per_plane * t->pitch;
+}
+
+/* Between a batch of rows and a block that interleaves them. */
+static inline void Interleave(PetscInt n, PetscScalar *const rows[], PetscScalar block[], PetscBool into_block)
+{
+  PetscInt i = 0;
+
+  for (; i + SOL_LANES <= n; i += SOL_LANES) {
+    PetscScalar *entries[SOL_LANES];
+
+    for (int a = 0; a < SOL_LANES; a++) entries[a] = block + (i + a) * SOL_BATCH;
+    for (int b = 0; b < SOL_BATCH; b += SOL_LANES) {
+      if (into_block) SolTranspose(rows + b, i, entries, b);
+      else SolTranspose(entries, b, rows + b, i);
+    }
+  }
+  for (; i < n; i++)
+    for (int b = 0; b < SOL_BATCH; b++) {
+      if (into_block) block[i * SOL_BATCH + b] = rows[b][i];
+      else rows[b][i] = block[i * SOL_BATCH + b];
+    }
 }
 
 /* Transforms rows [first, end) along x, between the slab's values and the work planes. */
@@ -42,9 +79,9 @@ SOL_KERNEL static void AlongRows(const Transform *t, SolDirection direction, Pet
       rows[SOL_TO_MODES][b]   = values + row * n;
       rows[SOL_FROM_MODES][b] = WorkRow(t, row);
     }
-    for (PetscInt b = 0; b < SOL_BATCH; b++) SolCopyStrided(n, rows[direction][b], 1, block + b, SOL_BATCH);
+    Interleave(n, rows[direction], block, PETSC_TRUE);
     SolBasisApply(&t->basis[0], direction, block, SOL_BATCH);
-    for (PetscInt b = 0; b < SOL_BATCH; b++) SolCopyStrided(n, block + b, SOL_BATCH, rows[!direction][b], 1);
+    Interleave(n, rows[!direction], block, PETSC_FALSE);
   }
 }
 
@@ -61,32 +98,41 @@ static void WithinSlab(const Transform *t, SolDirection direction, PetscScalar v
   }
 }
 
-/* Along the slowest axis: transform, divide by the eigenvalues, transform back. */
-SOL_KERNEL static void Invert(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
+/* Transforms a batch, divides by the eigenvalues, and transforms back. */
+SOL_KERNEL static void Divide(const SolBasis *basis, const PetscReal stiffness[], const PetscReal mass[],
+                              PetscScalar *const planes[], PetscInt offset, PetscScalar block[restrict])
 {
-  const Transform *t = context;
-  const SolBasis  *x = &t->basis[0], *y = &t->basis[1], *last = &t->basis[t->slabs.dim - 1];
-  const PetscInt   i = column % t->pitch, j = column / t->pitch;
-  PetscReal        stiffness[SOL_BATCH] = {0}, mass[SOL_BATCH] = {0};
-  PetscScalar *restrict block = t->block;
+  const size_t row = SOL_BATCH * sizeof(*block);
 
-  for (PetscInt b = 0; b < PetscMin(SOL_BATCH, x->n - i); b++) {
-    stiffness[b] =
-        y == last ? x->stiffness[i + b] : x->stiffness[i + b] * y->mass[j] + x->mass[i + b] * y->stiffness[j];
-    mass[b] = y == last ? x->mass[i + b] : x->mass[i + b] * y->mass[j];
-  }
-  for (PetscInt k = 0; k < last->n; k++) memcpy(block + k * SOL_BATCH, planes[k] + offset, sizeof(mass));
-  SolBasisApply(last, SOL_TO_MODES, block, SOL_BATCH);
-  for (PetscInt k = 0; k < last->n; k++) {
+  for (PetscInt k = 0; k < basis->n; k++) memcpy(block + k * SOL_BATCH, planes[k] + offset, row);
+  SolBasisApply(basis, SOL_TO_MODES, block, SOL_BATCH);
+  for (PetscInt k = 0; k < basis->n; k++) {
 #pragma omp simd
     for (int b = 0; b < SOL_BATCH; b++) {
-      const PetscReal eigenvalue = stiffness[b] * last->mass[k] + mass[b] * last->stiffness[k];
+      const PetscReal eigenvalue = stiffness[b] * basis->mass[k] + mass[b] * basis->stiffness[k];
 
-      block[k * SOL_BATCH + b] /= eigenvalue > 0 ? eigenvalue : PETSC_INFINITY;
+      block[k * SOL_BATCH + b] /= eigenvalue > 0 ? eigenvalue : INFINITY;
     }
   }
-  SolBasisApply(last, SOL_FROM_MODES, block, SOL_BATCH);
-  for (PetscInt k = 0; k < last->n; k++) memcpy(planes[k] + offset, block + k * SOL_BATCH, sizeof(mass));
+  SolBasisApply(basis, SOL_FROM_MODES, block, SOL_BATCH);
+  for (PetscInt k = 0; k < basis->n; k++) memcpy(planes[k] + offset, block + k * SOL_BATCH, row);
+}
+
+/* Each mode of a plane leaves a system along the slowest axis. */
+static void AlongPencils(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
+{
+  const Transform *t = context;
+  const SolBasis  *x = &t->basis[0], *y = &t->basis[1];
+  const PetscInt   i = column % t->pitch, j = column / t->pitch, last = t->slabs.dim - 1;
+  const PetscReal  y_mass = last == 2 ? y->mass[j] : 1, y_stiffness = last == 2 ? y->stiffness[j] : 0;
+  PetscReal        stiffness[SOL_BATCH] = {0}, mass[SOL_BATCH] = {0};
+
+  for (PetscInt b = 0; b < PetscMin(SOL_BATCH, x->n - i); b++) {
+    stiffness[b] = x->stiffness[i + b] * y_mass + x->mass[i + b] * y_stiffness;
+    mass[b]      = x->mass[i + b] * y_mass;
+  }
+  if (TransformedAxes(t->A) == last) SolLineEliminate(&t->A->line[last], stiffness, mass, planes, offset, t->block);
+  else Divide(&t->basis[last], stiffness, mass, planes, offset, t->block);
 }
 
 static PetscErrorCode Redistribute(SolHalo *halo, const PetscScalar from[], const SolLayout *layout, PetscScalar to[])
@@ -109,7 +155,7 @@ static PetscErrorCode Apply(PC pc, Vec b, Vec x)
   PetscCall(VecGetArrayWrite(x, &out));
   if (t->staging) PetscCall(Redistribute(&t->to_slabs, in, &t->slabs, t->staging));
   WithinSlab(t, SOL_TO_MODES, t->staging ? t->staging : (PetscScalar *)in);
-  PetscCall(SolPencilsApply(t->pencils, 1, 1, Invert, t));
+  PetscCall(SolPencilsApply(t->pencils, 1, 1, AlongPencils, t));
   WithinSlab(t, SOL_FROM_MODES, t->staging ? t->staging : out);
   if (t->staging) PetscCall(Redistribute(&t->from_slabs, t->staging, &t->A->layout, out));
   PetscCall(VecRestoreArrayWrite(x, &out));
@@ -164,9 +210,9 @@ static PetscErrorCode SetUp(PC pc)
   t->A     = A;
   t->pitch = (n[0] + SOL_BATCH - 1) / SOL_BATCH * SOL_BATCH;
   PetscCall(FindSlabs(t));
-  for (PetscInt d = 0; d < A->layout.dim; d++) PetscCall(SolBasisCreate(&A->line[d], n, &t->basis[d]));
+  for (PetscInt d = 0; d < TransformedAxes(A); d++) PetscCall(SolBasisCreate(&A->line[d], n, &t->basis[d]));
   PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->layout.dim == 3 ? n[1] : 1), SOL_BATCH, 1, &t->pencils));
-  PetscCall(SolArrayCreate((size_t)SOL_BATCH * PetscMax(n[0], n[A->layout.dim - 1]), &t->block));
+  PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH * PetscMax(n[0], n[A->layout.dim - 1]), &t->block));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,7 +223,7 @@ static PetscErrorCode View(PC pc, PetscViewer viewer)
 
   PetscFunctionBegin;
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &is_text));
-  for (PetscInt d = 0; is_text && t->A && d < t->slabs.dim; d++)
+  for (PetscInt d = 0; is_text && t->A && d < TransformedAxes(t->A); d++)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %c: %s transform of %" PetscInt_FMT " values\n", SolAxisName(d),
                                      t->basis[d].name, t->basis[d].n));
   PetscFunctionReturn(PETSC_SUCCESS);
