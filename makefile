@@ -138,7 +138,8 @@ lint-files: $(C_FILES:%=tidy/%)
 	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run
 
 tidy/%:
-	@clang-tidy --quiet $* -- $(COMPILE) -Werror -fopenmp-simd -fno-caret-diagnostics
+	@clang-tidy --quiet $* -- $(COMPILE) -Werror -fopenmp-simd -fno-caret-diagnostics \
+	  -Xclang -analyzer-config -Xclang max-nodes=30000
 
 bench:
 	@run/setup.sh bench

@@ -96,7 +96,7 @@ typedef struct {
    staggered grid, and u* is the input with bodies and mask imposed. Divergences are max norms. */
 typedef enum {
   SOL_STAT_TIME_SETUP,    /* seconds */
-  SOL_STAT_TIME_APPLY,    /* seconds, measuring left out */
+  SOL_STAT_TIME_APPLY,    /* seconds, most of the measuring left out */
   SOL_STAT_ITERATIONS,    /* the largest of the solves; 0 without a KSP */
   SOL_STAT_RESIDUAL,      /* true relative residual, the largest of the solves */
   SOL_STAT_UNKNOWNS,      /* summed over the solves */
@@ -208,8 +208,8 @@ SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, Pe
 
 /* ---- Results ---- */
 
-/* -measure: Apply also measures divergence, change and energy. Off by default, since a spectral
-   divergence costs two thirds of a projection. */
+/* -measure: Apply also measures divergence, change and energy. Off by default, since in a
+   periodic box that takes as long as the projection. */
 SOL_EXTERN PetscErrorCode SolProjectorSetMeasure(SolProjector projector, PetscBool measure);
 SOL_EXTERN PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic statistic, PetscReal *value);
 SOL_EXTERN PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMonitorFn *monitor, void *context);

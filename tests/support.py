@@ -42,7 +42,7 @@ def launch(path, *arguments, ranks=1, cwd=None, timeout=120):
     with tempfile.TemporaryDirectory() as session:
         return subprocess.run([*launcher, str(path), *map(str, arguments)], cwd=cwd, timeout=timeout,
                               env={**ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": session}, stdin=subprocess.DEVNULL,
-                              capture_output=True, text=True, errors="replace")
+                              capture_output=True, encoding="utf-8", errors="replace")
 
 
 def built(name, variant=""):

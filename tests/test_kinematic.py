@@ -39,6 +39,11 @@ def test_periodic_branch(scheme, ranks, variant):
             before = sum(model.spectral_derivative(one.grid, u, d, scheme) for d, u in enumerate(one.input))
             assert one.divergence_before == pytest.approx(np.abs(before).max(), rel=1e-12)
             assert one.divergence_after < 1e-12
+            change = flat(one.result) - flat(one.input)
+            assert one.change == pytest.approx(np.linalg.norm(change) / np.linalg.norm(flat(one.input)), rel=1e-12)
+            assert one.largest_change == pytest.approx(np.abs(change).max(), rel=1e-12)
+            energy = sum((one.grid.weights() * u * u).sum() for u in one.result) / 2
+            assert one.kinetic_energy == pytest.approx(energy, rel=1e-12)
             assert [u.mean() for u in one.result] == pytest.approx([u.mean() for u in one.input], rel=1e-13)
 
 

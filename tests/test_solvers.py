@@ -69,7 +69,8 @@ def test_multigrid_options_work_as_in_petsc(ranks, variant):
                 "-mg_levels_pc_type sor -mg_levels_ksp_type richardson", "-mg_levels_ksp_type chebyshev",
                 "-mg_levels_1_pc_type bjacobi", "-mg_levels_ksp_max_it 1", "-mg_coarse_pc_type gamg",
                 "-pc_mg_distinct_smoothup -mg_levels_up_ksp_max_it 3 -ksp_type fcg", "-ksp_type bcgs",
-                "-ksp_type gmres", "-ksp_type minres -pc_type sor", "-ksp_type richardson -pc_type sor -pc_sor_omega 1.5",
+                "-ksp_type gmres", "-ksp_type minres -pc_type sor",
+                "-ksp_type richardson -pc_type sor -pc_sor_omega 1.5",
                 "-ksp_type pipecg -pc_type redblack", "-pc_type none", "-ksp_norm_type preconditioned"]
     cases = run([noise((40, 37), options=options) for options in variants], ranks, variant)
     expected = model.kinematic(cases[0].grid, cases[0].input)

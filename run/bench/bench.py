@@ -32,6 +32,10 @@ def launch(*command: object) -> tuple[str, Figures]:
     return printed, {"time": time.perf_counter() - start, "megabytes": usage.ru_maxrss * 1024 / 1e6}
 
 
+def fastest(runs: list[Figures]) -> Figures:
+    return min(runs, key=lambda figures: figures["time"])
+
+
 def show(what: str, value: float, bound: str, detail: str = "") -> None:
     relation, limit = bound.split()
     met = value <= float(limit) if relation == "<=" else value >= float(limit)
@@ -52,10 +56,17 @@ class Bench:
         figures = json.loads(launch(*launcher, self.build / "run/bench" / program, *options.split(), *more)[0])
         return {**figures, "total": figures["setup"] + figures["time"]}
 
+    def race(self, *runs: tuple[str, str] | tuple[str, str, int], rounds: int = 3) -> list[Figures]:
+        """The best of each (program, options, ranks). They take turns, so a slow spell of the machine hits all."""
+        laps = [[self.run(run[0], run[1], ranks=run[-1] if isinstance(run[-1], int) else 1) for run in runs]
+                for _ in range(rounds)]
+        return [fastest(list(figures)) for figures in zip(*laps)]
+
     def periodic(self) -> None:
         """Periodic branch, 256^3"""
-        one, two = (self.run("apply", "-n 256 -periodic -repeats 10", ranks=ranks) for ranks in (1, 2))
-        compare("Apply / six bare FFTW transforms", one, self.run("transforms", "-n 256 -repeats 10"), "<= 1.1")
+        one, two, bare = self.race(("apply", "-n 256 -periodic"), ("apply", "-n 256 -periodic", 2),
+                                   ("transforms", "-n 256"))
+        compare("Apply / six bare FFTW transforms", one, bare, "<= 1.1")
         compare("SciPy / Apply", json.loads(launch(sys.executable, HERE / "peer.py", 256)[0]), one, ">= 2.5")
         compare("one rank / two ranks", one, two, ">= 1.4")
 
@@ -76,26 +87,26 @@ class Bench:
         for key in ("divergence_before", "change"):
             if not np.isclose(json.loads(printed)[key], json.loads(summary.read_text())[key], rtol=1e-9):
                 sys.exit(f"The command and SciPy disagree on {key}")
-        slow, fast = (min(runs, key=lambda figures: figures["time"]) for runs in (theirs, ours))
-        compare("h5py and SciPy / the command", slow, fast, ">= 2")
+        compare("h5py and SciPy / the command", fastest(theirs), fastest(ours), ">= 2")
         compare("peak memory / (4 fields + 100 MB)", ours[0], {"megabytes": 4 * 24 * 256 ** 3 / 1e6 + 100}, "<= 1",
                 "megabytes")
 
     def dirichlet(self) -> None:
         """Dirichlet branch, to 1e-10"""
-        ours = {n: self.run("apply", f"-n {n} {WALLS} -repeats {3 if n > 200 else 7}") for n in (129, 128, 257)}
-        stock = self.run("stock", "-n 129 -pc_mg_levels 6 -repeats 3")
+        sizes = (129, 128, 257)
+        stock, two, *ones = self.race(("stock", "-n 129 -pc_mg_levels 6 -repeats 2"), ("apply", f"-n 129 {WALLS}", 2),
+                                      *(("apply", f"-n {n} {WALLS} -repeats {1 if n > 200 else 3}") for n in sizes))
+        ours = dict(zip(sizes, ones))
         compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, ours[129], ">= 5")
         compare("peak memory / stock PETSc's", ours[129], stock, "<= 0.5", "megabytes")
         cost = {n: {"cost": figures["time"] / (3 * (n - 2) ** 3) * 1e9} for n, figures in ours.items()}
         for n in (128, 257):
             compare(f"time per unknown, {n}^3 / 129^3", cost[n], cost[129], "<= 1.4", "cost")
-        compare("one rank / two ranks, 129^3", ours[129], self.run("apply", f"-n 129 {WALLS} -repeats 7", ranks=2),
-                ">= 1.5")
+        compare("one rank / two ranks, 129^3", ours[129], two, ">= 1.5")
         for n in (129, 128):
-            compare(f"-pc_type fft / six bare FFTW sine transforms, {n}^3",
-                    self.run("apply", f"-n {n} {WALLS} -ksp_type preonly -pc_type fft"),
-                    self.run("transforms", f"-n {n - 2} -sine"), "<= 1.2")
+            direct, bare = self.race(("apply", f"-n {n} {WALLS} -ksp_type preonly -pc_type fft"),
+                                     ("transforms", f"-n {n - 2} -sine -repeats {5 if n % 2 else 1}"))
+            compare(f"-pc_type fft / six bare FFTW sine transforms, {n}^3", direct, bare, "<= 1.2")
 
     def exact(self) -> None:
         """Exact method, a sphere a quarter as wide as its walled box"""
@@ -121,10 +132,12 @@ class Bench:
 
     def staggered(self) -> None:
         """Staggered / nodes, one Apply at 128^3"""
-        for name, options in [("periodic", "-periodic -repeats 30"), ("dirichlet", WALLS), ("exact", SPHERE)]:
-            nodes = self.run("apply", f"-n 128 {options}")
-            for host, label in [("stag", "DMStag"), ("petibm", "PetIBM's layout")]:
-                compare(f"{name}, {label}", self.run("apply", f"-n 128 -host {host} {options}"), nodes, "<= 1.3")
+        for name, options in [("periodic", "-periodic -repeats 20"), ("dirichlet", f"{WALLS} -repeats 2"),
+                              ("exact", f"{SPHERE} -repeats 1")]:
+            nodes, *others = self.race(*(("apply", f"-n 128 -host {host} {options}")
+                                         for host in ("dmda", "stag", "petibm")))
+            for figures, label in zip(others, ("DMStag", "PetIBM's layout")):
+                compare(f"{name}, {label}", figures, nodes, "<= 1.3")
 
     def tables(self) -> None:
         """Tables"""

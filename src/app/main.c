@@ -1,6 +1,8 @@
 /* The solenoid command: gathers the options, starts PETSc with them, and runs a verb.
 
      solenoid -input field.csv -bc open -output clean.h5 */
+#include <signal.h>
+
 #include "app/verbs.h"
 
 static const struct {
@@ -101,6 +103,7 @@ int main(int argc, char **argv)
   int       threads, status = APP_DONE;
 
   ShortenStartUp();
+  (void)signal(SIGXFSZ, SIG_IGN); /* past a size limit a write fails, and its temporary file is removed */
   if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &threads) || AppFailureStart()) return APP_FAULT;
   AppConclude(Start(argc, argv, &launch, &done), &status);
   if (!status && !done) AppConclude(launch.verb(&launch.command, &status), &status);

@@ -46,7 +46,7 @@ static PetscErrorCode CheckContents(const Writing *writing)
   PetscFunctionBegin;
   if (writing->format == HDF5) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(data->location == SOL_LOCATION_NODES, data->comm, PETSC_ERR_SUP,
-             "%s cannot hold a staggered field: write .h5", path);
+             "%s cannot hold a staggered field: write .h5, or add -output_layout nodes", path);
   PetscCheck(!writing->options.extended, data->comm, PETSC_ERR_SUP, "%s cannot hold the extended field: write .h5",
              path);
   PetscCheck(writing->format != NUMPY || !(writing->options.divergence || writing->options.vorticity), data->comm,

@@ -1,21 +1,21 @@
 /* Apply, and the steps that both methods share: from the host's Vec to the extended grid, and back. */
 #include "projector/projector.h"
 
-/* The transforms read and write a host's array where it is, if it is cut as the extended grid is. Nothing
-   else knows a view that is rolled. */
+/* The transforms read and write a host's array where it is, if it is cut as the extended grid is. Bodies
+   cannot be imposed on PetIBM's numbering of the faces. */
 static int WorksInPlace(SolProjector projector)
 {
   const SolPlan *plan = projector->plan;
 
-  if (plan->host.location == SOL_LOCATION_INNER_FACES && (projector->measure || SolProjectorHasGiven(projector)))
-    return 0;
+  if (plan->host.location == SOL_LOCATION_INNER_FACES && SolProjectorHasGiven(projector)) return 0;
   return plan->fourier && SolTransferIsTrivial(plan->transfer) && !plan->host.has_extras;
 }
 
 /* Whether u* needs storage of its own, beside the host's and the result's. */
 static int KeepsInput(SolProjector projector)
 {
-  return projector->measure || (WorksInPlace(projector) && SolProjectorHasGiven(projector));
+  return projector->plan->fourier ? WorksInPlace(projector) && SolProjectorHasGiven(projector)
+                                  : (int)projector->measure;
 }
 
 PetscErrorCode SolProjectorCreateFields(SolProjector projector)
@@ -44,13 +44,14 @@ PetscErrorCode SolProjectorExtend(SolProjector projector, const PetscScalar in[]
   plan->after = WorksInPlace(projector) ? View(plan, out, &plan->views[1]) : &plan->result;
   if (WorksInPlace(projector) && !KeepsInput(projector)) {
     plan->before = View(plan, in, &plan->views[0]);
-    PetscFunctionReturn(PETSC_SUCCESS);
+  } else {
+    plan->before = KeepsInput(projector) ? &plan->input : &plan->result;
+    PetscCall(SolTransferExtend(plan->transfer, in, plan->before));
+    PetscCall(SolMarksImpose(projector, plan->before));
   }
-  plan->before = KeepsInput(projector) ? &plan->input : &plan->result;
-  PetscCall(SolTransferExtend(plan->transfer, in, plan->before));
-  PetscCall(SolMarksImpose(projector, plan->before));
   if (plan->settings.method == SOL_METHOD_EXACT) PetscCall(SolFacesImpose(projector, plan->before));
   if (!plan->fourier) PetscCall(SolFieldCheckFinite(plan->before));
+  if (projector->measure) SolMeasureBegin(plan);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,7 +90,7 @@ static PetscErrorCode ApplyToArrays(SolProjector projector, const PetscScalar in
       MPI_Allreduce(MPI_IN_PLACE, &statistics[SOL_STAT_TIME_APPLY], 1, MPIU_REAL, MPI_MAX, SolComm(projector)));
   plan->applied = PETSC_TRUE;
 
-  if (projector->measure) SolCallLogged(SOL_Measure, projector, SolProjectorMeasure(projector));
+  if (projector->measure) SolCallLogged(SOL_Measure, projector, SolMeasureEnd(plan, statistics));
   plan->measured = projector->measure;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

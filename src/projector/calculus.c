@@ -6,7 +6,7 @@ PetscErrorCode SolPlanDivergence(SolPlan *plan, SolField *velocity, SolField *di
   PetscFunctionBegin;
   /* A view of a host's array has no halo for the stencils. */
   if (plan->settings.scheme == SOL_SCHEME_SPECTRAL || !velocity->storage)
-    PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_DIVERGENCE, velocity, divergence));
+    PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_DIVERGENCE, velocity, divergence, NULL));
   else PetscCall(SolDivergence(&plan->operators, velocity, divergence));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,7 +125,7 @@ PetscErrorCode SolProjectorCurl(SolProjector projector, Vec velocity, Vec vortic
   PetscCall(SolFieldCreate(&plan->grid, SOL_VORTICITY, &plan->vorticity));
   PetscCall(SolPlanCreatePointTransfer(plan, SOL_POINT_VORTICITY));
   if (plan->settings.scheme == SOL_SCHEME_SPECTRAL)
-    PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_CURL, &plan->input, &plan->vorticity));
+    PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_CURL, &plan->input, &plan->vorticity, NULL));
   else PetscCall(SolCurl(&plan->operators, &plan->input, &plan->vorticity));
   if (plan->grid.staggered) PetscCall(CenterVorticity(plan));
   PetscCall(SolTransferCropVec(plan->vorticities.transfer, plan->grid.staggered ? &plan->centered : &plan->vorticity,

@@ -5,14 +5,22 @@
    The divergence of uD is harmonic: zero in a periodic box, and largest in the margin of a walled one. */
 #include "projector/projector.h"
 
+/* In a periodic box the two steps are one multiplication in Fourier space. */
+static PetscErrorCode CurlAndSolve(SolPlan *plan, PetscBool measure)
+{
+  const SolFourierWatch watch = {&plan->divergence, SolMeasurePlane, plan};
+
+  return SolFourierApply(plan->fourier, SOL_FOURIER_PROJECT, plan->before, plan->after, measure ? &watch : NULL);
+}
+
 PetscErrorCode SolKinematicApply(SolProjector projector, const PetscScalar in[], PetscScalar out[])
 {
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
   SolCallLogged(SOL_Extend, projector, SolProjectorExtend(projector, in, out));
-  if (plan->fourier) { /* curl and solve are one multiplication in Fourier space */
-    SolCallLogged(SOL_Solve, projector, SolFourierApply(plan->fourier, SOL_FOURIER_PROJECT, plan->before, plan->after));
+  if (plan->fourier) {
+    SolCallLogged(SOL_Solve, projector, CurlAndSolve(plan, projector->measure));
   } else {
     SolCallLogged(SOL_Curl, projector, SolCurl(&plan->operators, plan->before, &plan->vorticity));
     SolCallLogged(SOL_Solve, projector, SolKinematicSolve(projector, &plan->vorticity, plan->after));
@@ -27,7 +35,7 @@ PetscErrorCode SolKinematicSolve(SolProjector projector, SolField *vorticity, So
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  if (plan->fourier) PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_VELOCITY, vorticity, velocity));
+  if (plan->fourier) PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_VELOCITY, vorticity, velocity, NULL));
   else {
     PetscCall(SolCurl(&plan->operators, vorticity, velocity));
     PetscCall(SolPoissonSolve(&plan->poisson, velocity));

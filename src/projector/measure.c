@@ -1,69 +1,71 @@
 /* What an Apply did to the field, over the host's part of the grid. */
 #include "projector/projector.h"
 
-enum { CHANGE, SIZE, ENERGY, BODY_VALUES, BODY_VOLUME, N_SUMS };
-enum { LARGEST_CHANGE, SPEED, BODY_ERROR, BODY_SPEED, EDGE_FLOW, UNLOCKED, N_MAXIMA };
-
-typedef struct {
-  PetscReal sum[N_SUMS], max[N_MAXIMA];
-} Tally;
-
 /* One row of a component, before and after. */
 typedef struct {
-  PetscInt             begin, end, stride; /* of `after`; `before` is contiguous */
+  PetscInt             begin, end, stride; /* of `before`; `after` is contiguous */
   const PetscScalar   *before, *after;
   const PetscReal     *width;
   PetscReal            area;
   const unsigned char *flags; /* or NULL */
 } Row;
 
-SOL_KERNEL static void TallyRow(Row row, Tally *tally)
+SOL_KERNEL static void Accumulate(Row row, SolSums *sums, SolMaxima *maxima)
 {
-  PetscReal change = 0, size = 0, energy = 0, largest = tally->max[LARGEST_CHANGE], speed = tally->max[SPEED];
+  PetscReal change = 0, size = 0, energy = 0, largest = maxima->change, speed = maxima->speed;
 
 #pragma omp simd reduction(+ : change, size, energy) reduction(max : largest, speed)
   for (PetscInt i = row.begin; i < row.end; i++) {
-    const PetscReal after = row.after[i * row.stride], before = fabs(row.before[i]),
-                    difference = fabs(after - row.before[i]);
+    const PetscReal before = row.before[i * row.stride], difference = fabs(row.after[i] - before);
 
     change += difference * difference;
     size += before * before;
-    energy += row.width[i] * after * after;
+    energy += row.width[i] * row.after[i] * row.after[i];
     largest = difference > largest ? difference : largest;
-    speed   = before > speed ? before : speed;
+    speed   = fabs(before) > speed ? fabs(before) : speed;
   }
   for (PetscInt i = row.begin; row.flags && i < row.end; i++) {
+    const PetscReal before = row.before[i * row.stride];
+
     if (!(row.flags[i] & SOL_GIVEN)) continue;
-    energy -= row.width[i] * PetscSqr(row.after[i * row.stride]);
-    tally->sum[BODY_VALUES]++;
-    tally->sum[BODY_VOLUME] += row.width[i] * row.area;
-    tally->max[BODY_SPEED] = fmax(tally->max[BODY_SPEED], fabs(row.before[i]));
-    if (!(row.flags[i] & SOL_AT_REST))
-      tally->max[BODY_ERROR] = fmax(tally->max[BODY_ERROR], fabs(row.after[i * row.stride] - row.before[i]));
+    energy -= row.width[i] * PetscSqr(row.after[i]);
+    sums->body_values++;
+    sums->body_volume += row.width[i] * row.area;
+    maxima->body_speed = fmax(maxima->body_speed, fabs(before));
+    if (!(row.flags[i] & SOL_AT_REST)) maxima->body_error = fmax(maxima->body_error, fabs(row.after[i] - before));
   }
-  tally->sum[CHANGE] += change;
-  tally->sum[SIZE] += size;
-  tally->sum[ENERGY] += fmax(energy, 0) * row.area / 2;
-  tally->max[LARGEST_CHANGE] = largest;
-  tally->max[SPEED]          = speed;
+  sums->change += change;
+  sums->size += size;
+  sums->energy += fmax(energy, 0) * row.area / 2;
+  maxima->change = largest;
+  maxima->speed  = speed;
 }
 
-static void TallyPlane(const SolPlan *plan, PetscInt c, PetscInt k, Tally *tally)
+/* Compares n of this rank's rows of u*, from number `first`, with their results. */
+static void CompareRows(SolPlan *plan, PetscInt c, PetscInt first, PetscInt n, const PetscScalar after[])
 {
-  const SolComponent *before = &plan->before->component[c], *after = &plan->after->component[c];
-  PetscInt            start[3], end[3];
+  const SolComponent *u      = &plan->before->component[c];
+  const PetscInt      height = u->layout.end[1] - u->layout.start[1];
+  SolLayout           window = u->layout;
 
-  SolComponentWindow(&plan->grid, after, start, end);
-  for (PetscInt j = start[1]; j < end[1] && k >= start[2] && k < end[2]; j++)
-    TallyRow((Row){.begin  = start[0],
-                   .end    = end[0],
-                   .stride = after->stride,
-                   .before = SolComponentRow(before, j, k),
-                   .after  = SolComponentRow(after, j, k),
-                   .width  = after->sites[0]->weight,
-                   .area   = SolComponentRowWeight(after, j, k),
-                   .flags = plan->marks.flags[c] ? plan->marks.flags[c] + SolLayoutOffset(&after->layout, j, k) : NULL},
-             tally);
+  SolComponentWindow(&plan->grid, u, window.start, window.end);
+  for (PetscInt row = first; row < first + n; row++, after += u->layout.n[0]) {
+    const PetscInt       j = u->layout.start[1] + row % height, k = u->layout.start[2] + row / height;
+    const unsigned char *flags = plan->marks.flags[c] ? plan->marks.flags[c] + row * u->layout.n[0] : NULL;
+
+    if (!SolLayoutOwns(&window, j, k)) continue;
+    Accumulate((Row){window.start[0], window.end[0], u->stride, SolComponentRow(u, j, k), after, u->sites[0]->weight,
+                     SolComponentRowWeight(u, j, k), flags},
+               &plan->sums, &plan->maxima);
+  }
+}
+
+void SolMeasurePlane(void *context, PetscInt c, PetscInt plane, const PetscScalar after[])
+{
+  SolPlan       *plan = context;
+  const PetscInt rows = plan->grid.dim == 3 ? plan->grid.points.n[1] : 1;
+
+  CompareRows(plan, c, plane * rows, rows, after);
 }
 
 /* The normal velocity at the host's outermost values, on a face where a margin or a wall stops it. */
@@ -98,14 +100,15 @@ static PetscReal UnlockedDivergence(const SolPlan *plan)
   return largest;
 }
 
-/* Leaves the divergence of the result in the plan. The exact method has that already, and has noted the input's. */
+/* Leaves the divergence of the result in the plan. The exact method has that already, and has noted the input's;
+   the transforms have left the input's there. */
 static PetscErrorCode MeasureDivergence(SolPlan *plan, PetscReal statistics[])
 {
   PetscInt margins = 0;
 
   PetscFunctionBegin;
   if (plan->settings.method == SOL_METHOD_KINEMATIC) {
-    PetscCall(SolPlanDivergence(plan, plan->before, &plan->divergence));
+    if (!plan->fourier) PetscCall(SolPlanDivergence(plan, plan->before, &plan->divergence));
     PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &statistics[SOL_STAT_DIVERGENCE_BEFORE]));
     PetscCall(SolPlanDivergence(plan, plan->after, &plan->divergence));
   }
@@ -116,33 +119,43 @@ static PetscErrorCode MeasureDivergence(SolPlan *plan, PetscReal statistics[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolProjectorMeasure(SolProjector projector)
+void SolMeasureBegin(SolPlan *plan)
 {
-  SolPlan         *plan       = projector->plan;
-  PetscReal       *statistics = projector->statistics;
-  const SolLayout *points     = &plan->grid.points;
-  const int        exact      = plan->settings.method == SOL_METHOD_EXACT;
-  Tally            tally      = {0};
+  plan->sums   = (SolSums){0};
+  plan->maxima = (SolMaxima){0};
+  for (int face = 0; face < 2 * plan->grid.dim; face++)
+    plan->maxima.edge_flow = fmax(plan->maxima.edge_flow, EdgeFlow(plan, face));
+}
+
+PetscErrorCode SolMeasureEnd(SolPlan *plan, PetscReal statistics[])
+{
+  SolSums       *sums   = &plan->sums;
+  SolMaxima     *maxima = &plan->maxima;
+  const PetscInt dim    = plan->grid.dim;
 
   PetscFunctionBegin;
   PetscCall(MeasureDivergence(plan, statistics));
-  for (PetscInt k = points->start[2]; k <= points->end[2]; k++) /* by planes: components may be interleaved */
-    for (PetscInt c = 0; c < projector->dim; c++) TallyPlane(plan, c, k, &tally);
-  for (int face = 0; face < 2 * projector->dim; face++)
-    tally.max[EDGE_FLOW] = fmax(tally.max[EDGE_FLOW], EdgeFlow(plan, face));
-  tally.max[UNLOCKED] = exact ? UnlockedDivergence(plan) : statistics[SOL_STAT_DIVERGENCE_AFTER];
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, tally.sum, N_SUMS, MPIU_REAL, MPI_SUM, points->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, tally.max, N_MAXIMA, MPIU_REAL, MPI_MAX, points->comm));
+  for (PetscInt c = 0; c < dim && !plan->fourier; c++) {
+    const SolComponent *after = &plan->after->component[c];
 
-  statistics[SOL_STAT_DIVERGENCE_UNLOCKED] = tally.max[UNLOCKED];
-  statistics[SOL_STAT_CHANGE]              = tally.sum[SIZE] > 0 ? sqrt(tally.sum[CHANGE] / tally.sum[SIZE]) : 0;
-  statistics[SOL_STAT_LARGEST_CHANGE]      = tally.max[LARGEST_CHANGE];
-  statistics[SOL_STAT_BODY_ERROR]          = tally.max[BODY_ERROR];
-  statistics[SOL_STAT_BODY_SPEED]          = tally.max[BODY_SPEED];
-  statistics[SOL_STAT_BODY_POINTS]         = round(tally.sum[BODY_VALUES] / (PetscReal)projector->dim);
-  statistics[SOL_STAT_BODY_VOLUME]         = tally.sum[BODY_VOLUME] / (PetscReal)projector->dim;
-  statistics[SOL_STAT_KINETIC_ENERGY]      = tally.sum[ENERGY];
-  statistics[SOL_STAT_EDGE_FLOW]           = tally.max[SPEED] > 0 ? tally.max[EDGE_FLOW] / tally.max[SPEED] : 0;
+    CompareRows(plan, c, 0, SolLayoutRows(&after->layout), after->data);
+  }
+  maxima->unlocked =
+      plan->settings.method == SOL_METHOD_EXACT ? UnlockedDivergence(plan) : statistics[SOL_STAT_DIVERGENCE_AFTER];
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, sums, sizeof(*sums) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, plan->host.comm));
+  PetscCallMPI(
+      MPI_Allreduce(MPI_IN_PLACE, maxima, sizeof(*maxima) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, plan->host.comm));
+
+  statistics[SOL_STAT_DIVERGENCE_UNLOCKED] = maxima->unlocked;
+  statistics[SOL_STAT_CHANGE]              = sums->size > 0 ? sqrt(sums->change / sums->size) : 0;
+  statistics[SOL_STAT_LARGEST_CHANGE]      = maxima->change;
+  statistics[SOL_STAT_BODY_ERROR]          = maxima->body_error;
+  statistics[SOL_STAT_BODY_SPEED]          = maxima->body_speed;
+  statistics[SOL_STAT_BODY_POINTS]         = round(sums->body_values / (PetscReal)dim);
+  statistics[SOL_STAT_BODY_VOLUME]         = sums->body_volume / (PetscReal)dim;
+  statistics[SOL_STAT_KINETIC_ENERGY]      = sums->energy;
+  statistics[SOL_STAT_EDGE_FLOW]           = maxima->speed > 0 ? maxima->edge_flow / maxima->speed : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -57,6 +57,14 @@ typedef struct {
   PetscInt       version; /* of the marks that the links follow */
 } SolExact;
 
+typedef struct {
+  PetscReal change, size, energy, body_values, body_volume;
+} SolSums;
+
+typedef struct {
+  PetscReal change, speed, body_error, body_speed, edge_flow, unlocked;
+} SolMaxima;
+
 /* To and from a host's Vec of values at points. */
 typedef struct {
   SolHost     host;
@@ -82,6 +90,8 @@ typedef struct {
 
   /* u* and u in the Apply under way: `input`, `result`, or views of the host's arrays. They may be the same. */
   SolField *before, *after, views[2];
+  SolSums   sums;
+  SolMaxima maxima;
   PetscBool applied, measured;
 } SolPlan;
 
@@ -181,8 +191,10 @@ PetscErrorCode SolFacesImpose(SolProjector projector, SolField *velocity);
 /* Brings the walls to rest. */
 void SolFacesStop(SolProjector projector, SolField *velocity);
 
-/* measure.c */
-PetscErrorCode SolProjectorMeasure(SolProjector projector);
+/* measure.c. The transforms overwrite u*, so they show each plane on the way. */
+void           SolMeasureBegin(SolPlan *plan);
+void           SolMeasurePlane(void *plan, PetscInt c, PetscInt plane, const PetscScalar after[]);
+PetscErrorCode SolMeasureEnd(SolPlan *plan, PetscReal statistics[]);
 
 /* calculus.c: in the projector's scheme, on the extended grid. */
 PetscErrorCode SolPlanDivergence(SolPlan *plan, SolField *velocity, SolField *divergence);

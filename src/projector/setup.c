@@ -46,8 +46,8 @@ static PetscErrorCode CheckMemory(SolProjector projector)
       plan->settings.method == SOL_METHOD_EXACT ? dim + 9 : 2 * dim + (SolHostIsStaggered(&plan->host) ? 8 * dim : 8);
 
   PetscFunctionBegin;
-  if (SolSettingsUseFourier(&plan->settings, dim)) arrays = dim * (1 + grown);
-  if (projector->measure) arrays += dim + 1;
+  if (SolSettingsUseFourier(&plan->settings, dim)) arrays = dim * (1 + (grown || SolProjectorHasGiven(projector)));
+  if (projector->measure) arrays += SolSettingsUseFourier(&plan->settings, dim) ? 2 : dim + 1;
   PetscCall(SolCheckMemory(plan->host.comm,
                            (double)arrays * (double)SolLayoutSize(&plan->grid.points) * sizeof(PetscScalar),
                            "The projection"));

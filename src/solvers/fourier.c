@@ -4,7 +4,7 @@
 #include "solvers/pencils.h"
 
 /* Of a batch, in complex values. With a power of two, the entries of a pencil would compete for cache sets. */
-enum { PITCH = SOL_MODES + 4 };
+enum { PITCH = SOL_MODES + 4, AHEAD = 12 };
 
 struct SolFourierImpl {
   const SolGrid *grid;
@@ -12,9 +12,9 @@ struct SolFourierImpl {
   SolMean        mean;
   SolComplex    *symbol[3];
   SolPencils     pencils;
-  PetscInt       plane_size, plane_modes; /* real values, and complex ones */
-  PetscScalar   *plane;                   /* one component of one plane */
-  PetscScalar   *batch[3], *spare;        /* [k][PITCH] complex values */
+  PetscInt       plane_size, plane_modes;        /* real values, and complex ones */
+  PetscScalar   *plane;                          /* one component of one plane */
+  PetscScalar   *batch[SOL_MOST_ARRAYS], *spare; /* [k][PITCH] complex values */
   fftw_plan      plane_forward, plane_backward, pencil_forward, pencil_backward;
 
   /* Of the Apply under way */
@@ -61,12 +61,13 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   for (PetscInt d = 0; d < dim; d++) {
     PetscCall(PetscMalloc1(n[d], &f->symbol[d]));
     for (PetscInt m = 0; m < n[d]; m++) f->symbol[d][m] = SolSymbol(&grid->axis[d], scheme, m);
-    PetscCall(SolArrayCreate(batch, &f->batch[d]));
   }
+  for (PetscInt a = 0; a <= dim; a++) PetscCall(SolArrayCreate(batch, &f->batch[a]));
   PetscCall(SolArrayCreate(batch, &f->spare));
   PetscCall(SolArrayCreate(f->plane_size, &f->plane));
   PetscCall(SolPencilsCreate(&grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
-                             2 * SOL_MODES, dim, &f->pencils));
+                             2 * SOL_MODES, dim + 1, &f->pencils));
+  PetscCall(SolPencilsAllocate(f->pencils, dim));
   PetscCall(Plan(f));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,10 +81,8 @@ PetscErrorCode SolFourierDestroy(SolFourier *fourier)
   const fftw_plan plans[] = {f->plane_forward, f->plane_backward, f->pencil_forward, f->pencil_backward};
   for (int p = 0; p < 4; p++)
     if (plans[p]) fftw_destroy_plan(plans[p]);
-  for (PetscInt d = 0; d < 3; d++) {
-    PetscCall(PetscFree(f->symbol[d]));
-    PetscCall(SolArrayDestroy(&f->batch[d]));
-  }
+  for (int d = 0; d < 3; d++) PetscCall(PetscFree(f->symbol[d]));
+  for (int a = 0; a < SOL_MOST_ARRAYS; a++) PetscCall(SolArrayDestroy(&f->batch[a]));
   PetscCall(SolArrayDestroy(&f->spare));
   PetscCall(SolArrayDestroy(&f->plane));
   PetscCall(SolPencilsDestroy(&f->pencils));
@@ -123,13 +122,13 @@ SOL_KERNEL static void Multiply(SolFourier f, PetscInt first)
   SolModes       modes;
 
   DescribeColumns(f, first, &modes);
-  const PetscReal scale = modes.scale;
   for (PetscInt k = 0; k < f->grid->points.n[last]; k++) {
     SolComplex *u[3] = {NULL};
 
     for (PetscInt c = 0; c <= last; c++) u[c] = (SolComplex *)f->batch[c] + k * PITCH;
     for (int m = 0; m < SOL_MODES; m++) modes.d[last][m] = Symbol(f, last, k);
-    modes.scale = IsDropped(f, last, k) && f->op >= SOL_FOURIER_VELOCITY ? 0 : scale;
+    modes.keep_all = !IsDropped(f, last, k);
+    if (f->n_out > f->grid->dim) SolModesDivergence(&modes, u, (SolComplex *)f->batch[last + 1] + k * PITCH);
     SolModesApply(&modes, f->op, u);
   }
 }
@@ -141,15 +140,19 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
   PetscReal      sums[3] = {0}; /* in the first column: of each component over the grid */
 
   for (PetscInt c = 0; c < f->n_in; c++) {
-    for (PetscInt k = 0; k < n; k++)
+    for (PetscInt k = 0; k < n; k++) {
+      /* No hardware follows a stride of a plane. */
+      for (PetscInt i = 0; i < width && k + AHEAD < n; i += 8)
+        __builtin_prefetch(planes[c * n + k + AHEAD] + offset + i);
       memcpy(f->spare + 2 * k * PITCH, planes[c * n + k] + offset, width * sizeof(PetscScalar));
+    }
     fftw_execute_dft(f->pencil_forward, (fftw_complex *)f->spare, (fftw_complex *)f->batch[c]);
     sums[c] = f->batch[c][0];
   }
   Multiply(f, column / 2);
   if (column == 0) f->finite = isfinite(sums[0] + sums[1] + sums[2]);
   for (PetscInt c = 0; c < f->n_out; c++) {
-    if (column == 0 && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP)
+    if (column == 0 && c < f->n_in && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP)
       f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
     fftw_execute_dft(f->pencil_backward, (fftw_complex *)f->batch[c], (fftw_complex *)f->spare);
     for (PetscInt k = 0; k < n; k++)
@@ -157,25 +160,35 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
   }
 }
 
-static void WithinPlanes(SolFourier f, const SolField *field, int sign)
+static PetscScalar *PlaneOf(SolFourier f, const SolComponent *u, PetscInt k)
+{
+  return u->data + (size_t)k * f->plane_size * u->stride;
+}
+
+static void ForwardPlanes(SolFourier f, const SolField *field)
 {
   for (PetscInt k = 0; k < SolLayoutSize(&f->grid->points) / f->plane_size; k++)
     for (PetscInt c = field->begin; c < field->end; c++) {
-      const SolComponent *u      = &field->component[c];
-      PetscScalar        *values = u->data + (size_t)k * f->plane_size * u->stride;
-      fftw_complex       *modes  = (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k);
-
-      if (sign == FFTW_FORWARD) {
-        SolGather(f->plane_size, values, u->stride, f->plane);
-        fftw_execute_dft_r2c(f->plane_forward, f->plane, modes);
-      } else {
-        fftw_execute_dft_c2r(f->plane_backward, modes, f->plane);
-        SolScatter(f->plane_size, f->plane, values, u->stride);
-      }
+      SolGather(f->plane_size, PlaneOf(f, &field->component[c], k), field->component[c].stride, f->plane);
+      fftw_execute_dft_r2c(f->plane_forward, f->plane,
+                           (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k));
     }
 }
 
-PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolField *in, SolField *out)
+/* From the pencils' arrays that start with `array`. */
+static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *watch, SolField *field)
+{
+  for (PetscInt k = 0; k < SolLayoutSize(&f->grid->points) / f->plane_size; k++)
+    for (PetscInt c = field->begin; c < field->end; c++) {
+      fftw_execute_dft_c2r(f->plane_backward, (fftw_complex *)SolPencilsPlane(f->pencils, array + c - field->begin, k),
+                           f->plane);
+      if (watch) watch->see(watch->context, c, k, f->plane);
+      SolScatter(f->plane_size, f->plane, PlaneOf(f, &field->component[c], k), field->component[c].stride);
+    }
+}
+
+PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolField *in, SolField *out,
+                               const SolFourierWatch *watch)
 {
   const MPI_Comm comm = f->grid->points.comm;
 
@@ -183,13 +196,15 @@ PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolFie
   f->op     = op;
   f->rolled = in->rolled;
   f->n_in   = in->end - in->begin;
-  f->n_out  = out->end - out->begin;
-  WithinPlanes(f, in, FFTW_FORWARD);
+  f->n_out  = out->end - out->begin + (watch != NULL);
+  PetscCall(SolPencilsAllocate(f->pencils, f->n_out));
+  ForwardPlanes(f, in);
   PetscCall(SolPencilsApply(f->pencils, f->n_in, f->n_out, AlongPencils, f));
   /* Any NaN reaches the mean, which rank 0 holds: the input is checked without a pass of its own. */
   PetscCallMPI(MPI_Bcast(&f->finite, 1, MPI_INT, 0, comm));
   if (!f->finite) PetscCall(SolFieldCheckFinite(in));
   PetscCheck(f->finite, comm, PETSC_ERR_USER_INPUT, "The input is so large that its sum overflows: rescale it");
-  WithinPlanes(f, out, FFTW_BACKWARD);
+  BackwardPlanes(f, 0, watch, out);
+  if (watch) BackwardPlanes(f, f->n_out - 1, NULL, watch->divergence);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

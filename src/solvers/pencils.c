@@ -15,7 +15,7 @@ struct SolPencilsImpl {
   PetscInt     n, n_local; /* planes */
   PetscInt     length, pitch, width;
   PetscInt     chunk, rounds; /* the columns that a rank takes per round */
-  PetscScalar *arrays, **planes;
+  PetscScalar *arrays[SOL_MOST_ARRAYS], **planes;
   Side         slab, pencil; /* my planes of others' columns; others' planes of my columns */
 };
 
@@ -36,16 +36,23 @@ PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscIn
   p->n_local = slabs->end[axis] - slabs->start[axis];
   p->length  = length;
   p->width   = width;
-  p->pitch   = length / CACHE_LINE % 2 ? length
-                                       : length + CACHE_LINE; /* an odd number of lines spreads a column over the cache */
+  /* An odd number of cache lines spreads a column over the cache. */
+  p->pitch  = length / CACHE_LINE % 2 ? length : length + CACHE_LINE;
   p->chunk  = p->ranks == 1 ? share : PetscClipInterval(CHUNK_VALUES / (n_arrays * p->n) / width * width, width, share);
   p->rounds = (share + p->chunk - 1) / p->chunk;
-  PetscCall(SolArrayCreate((size_t)n_arrays * p->n_local * p->pitch, &p->arrays));
   PetscCall(PetscMalloc1(n_arrays * p->n, &p->planes));
   PetscCall(SolArrayCreate((size_t)n_arrays * p->chunk * p->n_local * (p->ranks - 1), &p->slab.buffer));
   PetscCall(SolArrayCreate((size_t)n_arrays * p->chunk * (p->n - p->n_local), &p->pencil.buffer));
   PetscCall(PetscMalloc4(p->ranks, &p->slab.counts, p->ranks, &p->slab.offsets, p->ranks, &p->pencil.counts, p->ranks,
                          &p->pencil.offsets));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPencilsAllocate(SolPencils p, PetscInt n_arrays)
+{
+  PetscFunctionBegin;
+  for (PetscInt a = 0; a < n_arrays; a++)
+    if (!p->arrays[a]) PetscCall(SolArrayCreate((size_t)p->n_local * p->pitch, &p->arrays[a]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +62,7 @@ PetscErrorCode SolPencilsDestroy(SolPencils *pencils)
 
   PetscFunctionBegin;
   if (!p) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolArrayDestroy(&p->arrays));
+  for (int a = 0; a < SOL_MOST_ARRAYS; a++) PetscCall(SolArrayDestroy(&p->arrays[a]));
   PetscCall(SolArrayDestroy(&p->slab.buffer));
   PetscCall(SolArrayDestroy(&p->pencil.buffer));
   PetscCall(PetscFree4(p->slab.counts, p->slab.offsets, p->pencil.counts, p->pencil.offsets));
@@ -66,7 +73,7 @@ PetscErrorCode SolPencilsDestroy(SolPencils *pencils)
 
 PetscScalar *SolPencilsPlane(SolPencils p, PetscInt array, PetscInt local)
 {
-  return p->arrays + ((size_t)array * p->n_local + local) * p->pitch;
+  return p->arrays[array] + (size_t)local * p->pitch;
 }
 
 /* The number of columns that a rank takes in a round, and the first of them. */

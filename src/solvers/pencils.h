@@ -11,11 +11,15 @@
    planes[a * n + k] + offset, where n is the length of the axis. */
 typedef void SolPencilKernel(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset);
 
+enum { SOL_MOST_ARRAYS = 4 };
+
 typedef struct SolPencilsImpl *SolPencils;
 
 /* For up to n_arrays arrays whose planes hold `length` values, a multiple of `width`. */
 PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
                                 SolPencils *pencils);
+/* Gives the first n_arrays their storage, if they lack it. */
+PetscErrorCode SolPencilsAllocate(SolPencils pencils, PetscInt n_arrays);
 PetscErrorCode SolPencilsDestroy(SolPencils *pencils);
 /* This rank's plane `local` of an array, which the pencils own. It is aligned for FFTW. */
 PetscScalar *SolPencilsPlane(SolPencils pencils, PetscInt array, PetscInt local);

@@ -27,7 +27,7 @@ static inline void Invert(const SolModes *modes, PetscReal inverse[restrict], Pe
 
     for (int c = 0; c < 3; c++) square += PetscSqr(modes->d[c][m].re) + PetscSqr(modes->d[c][m].im);
     inverse[m] = 1 / (square > 0 ? square : 1);
-    factor[m]  = modes->scale * modes->keep[m] * (square > 0 ? 1 : 0);
+    factor[m]  = modes->scale * modes->keep_all * modes->keep[m] * (square > 0 ? 1 : 0);
   }
 }
 
@@ -67,15 +67,21 @@ static void Cross(const SolModes *modes, PetscBool from_vorticity, const PetscRe
   }
 }
 
-SOL_KERNEL void SolModesApply(const SolModes *modes, SolFourierOperator op, SolComplex *const u[3])
+SOL_KERNEL void SolModesDivergence(const SolModes *modes, SolComplex *const u[3], SolComplex divergence[])
 {
   SolComplex dot[SOL_MODES];
-  PetscReal  inverse[SOL_MODES], factor[SOL_MODES];
+
+  Dot(modes, u, dot);
+  for (int m = 0; m < SOL_MODES; m++) divergence[m] = SolComplexScale(modes->scale, dot[m]);
+}
+
+SOL_KERNEL void SolModesApply(const SolModes *modes, SolFourierOperator op, SolComplex *const u[3])
+{
+  PetscReal inverse[SOL_MODES], factor[SOL_MODES];
 
   switch (op) {
   case SOL_FOURIER_DIVERGENCE:
-    Dot(modes, u, dot);
-    for (int m = 0; m < SOL_MODES; m++) u[0][m] = SolComplexScale(modes->scale, dot[m]);
+    SolModesDivergence(modes, u, u[0]);
     break;
   case SOL_FOURIER_CURL:
     for (int m = 0; m < SOL_MODES; m++) factor[m] = modes->scale;

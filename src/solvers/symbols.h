@@ -21,10 +21,13 @@ typedef struct {
   SolComplex d[3][SOL_MODES];
   PetscReal  scale;           /* undoes FFTW's scaling */
   PetscReal  keep[SOL_MODES]; /* 0 for a mode that a solve drops, else 1 */
+  PetscReal  keep_all;        /* the same, for the whole batch */
 } SolModes;
 
 /* The derivative's symbol at index m of an axis: exactly zero where it should be. */
 SolComplex SolSymbol(const SolAxis *axis, SolScheme scheme, PetscInt m);
+/* `divergence` may be u[0]. */
+void SolModesDivergence(const SolModes *modes, SolComplex *const u[3], SolComplex divergence[]);
 /* Applies an operator in place. u[0] is the first component there is, of the input and of the output. */
 void SolModesApply(const SolModes *modes, SolFourierOperator op, SolComplex *const u[3]);
 

@@ -212,6 +212,7 @@ static PetscErrorCode SetUp(PC pc)
   PetscCall(FindSlabs(t));
   for (PetscInt d = 0; d < TransformedAxes(A); d++) PetscCall(SolBasisCreate(&A->line[d], n, &t->basis[d]));
   PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->layout.dim == 3 ? n[1] : 1), SOL_BATCH, 1, &t->pencils));
+  PetscCall(SolPencilsAllocate(t->pencils, 1));
   PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH * PetscMax(n[0], n[A->layout.dim - 1]), &t->block));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,7 +7,7 @@
 FUZZ_TARGETS := $(filter-out harness mutate,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
 FUZZ         ?= $(FUZZ_TARGETS)
 FUZZ_SECONDS ?= 300
-FUZZ_CFLAGS  := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -Wno-pass-failed
+FUZZ_CFLAGS  := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -Wno-pass-failed -Wno-pass-failed
 FUZZ_LINKED  := $(BUILD)/tests/fuzz/harness.o $(addprefix $(BUILD)/,libsolapp.a libsolio.a libsolenoid.a)
 MUTATORS     := $(FUZZ_TARGETS:%=$(BUILD)/tests/fuzz/%)
 
