@@ -6,20 +6,21 @@
 
 #include "base/base.h"
 
-/* The least wall time of step(context) in -repeats runs. */
+/* The wall time of step(context): the best of -repeats samples, each the mean of -batch runs. */
 static inline PetscErrorCode BestTime(PetscErrorCode (*step)(void *), void *context, double *best)
 {
-  PetscInt repeats = 5;
+  PetscInt repeats = 5, batch = 1;
 
   PetscFunctionBeginUser;
   *best = PETSC_MAX_REAL;
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-repeats", &repeats, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-batch", &batch, NULL));
   for (PetscInt r = 0; r < repeats; r++) {
     PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
     const double start = MPI_Wtime();
-    PetscCall(step(context));
+    for (PetscInt b = 0; b < batch; b++) PetscCall(step(context));
     PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-    *best = fmin(*best, MPI_Wtime() - start);
+    *best = fmin(*best, (MPI_Wtime() - start) / (double)batch);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -93,16 +93,17 @@ class Bench:
 
     def dirichlet(self) -> None:
         """Dirichlet branch, to 1e-10"""
-        sizes = (129, 128, 257)
-        stock, two, *ones = self.race(("stock", "-n 129 -pc_mg_levels 6 -repeats 2"), ("apply", f"-n 129 {WALLS}", 2),
-                                      *(("apply", f"-n {n} {WALLS} -repeats {1 if n > 200 else 3}") for n in sizes))
-        ours = dict(zip(sizes, ones))
-        compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, ours[129], ">= 5")
-        compare("peak memory / stock PETSc's", ours[129], stock, "<= 0.5", "megabytes")
-        cost = {n: {"cost": figures["time"] / (3 * (n - 2) ** 3) * 1e9} for n, figures in ours.items()}
+        one, two, stock = self.race(("apply", f"-n 129 {WALLS} -repeats 3"), ("apply", f"-n 129 {WALLS} -repeats 3", 2),
+                                    ("stock", "-n 129 -pc_mg_levels 6 -repeats 2"))
+        compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, one, ">= 5")
+        compare("peak memory / stock PETSc's", one, stock, "<= 0.5", "megabytes")
+        compare("one rank / two ranks, 129^3", one, two, ">= 1.5")
+        # Samples of equal work: the best of short ones would favour the small grids on a busy machine.
+        batches = {129: 8, 128: 8, 257: 1}
+        runs = self.race(*(("apply", f"-n {n} {WALLS} -repeats 1 -batch {b}") for n, b in batches.items()), rounds=2)
+        cost = {n: {"cost": figures["time"] / (3 * (n - 2) ** 3) * 1e9} for n, figures in zip(batches, runs)}
         for n in (128, 257):
             compare(f"time per unknown, {n}^3 / 129^3", cost[n], cost[129], "<= 1.4", "cost")
-        compare("one rank / two ranks, 129^3", ours[129], two, ">= 1.5")
         for n in (129, 128):
             direct, bare = self.race(("apply", f"-n {n} {WALLS} -ksp_type preonly -pc_type fft"),
                                      ("transforms", f"-n {n - 2} -sine -repeats {5 if n % 2 else 1}"))

@@ -83,12 +83,14 @@ static PetscErrorCode CheckCover(const SolData *from, const SolData *to, AppWarn
     const PetscReal new_low = to->x[axis][0], new_high = AppGridEnd(to, axis, PETSC_FALSE);
 
     if (periodic[axis] || (new_low > low - slack && new_high < high + slack)) continue;
-    PetscCheck(new_low < high && new_high > low, from->comm, PETSC_ERR_USER_INPUT,
-               "the new grid spans %c from %g to %g and the field from %g to %g: check units, -spacing and -origin",
-               SolAxisName(axis), new_low, new_high, low, high);
-    AppWarn(warnings,
-            "the new grid spans %c from %g to %g, but the field only from %g to %g: its edge values fill the rest",
-            SolAxisName(axis), new_low, new_high, low, high);
+    PetscCheck(
+        new_low < high && new_high > low, from->comm, PETSC_ERR_USER_INPUT,
+        "the new grid spans %c from %.6g to %.6g and the field from %.6g to %.6g: check units, -spacing and -origin",
+        SolAxisName(axis), new_low, new_high, low, high);
+    AppWarn(
+        warnings,
+        "the new grid spans %c from %.6g to %.6g, but the field only from %.6g to %.6g: its edge values fill the rest",
+        SolAxisName(axis), new_low, new_high, low, high);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

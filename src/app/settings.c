@@ -76,7 +76,7 @@ static PetscErrorCode ReadPlacement(SolOptionItems PetscOptionsObject, SolReadOp
   PetscCall(SolOptionsReals(PetscOptionsObject, "-spacing", "Grid spacing", 1, 3, read->spacing, &read->n_spacing));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-origin", "The first node", 1, 3, read->origin, &read->n_origin));
   for (PetscInt i = 0; i < read->n_spacing; i++)
-    PetscCheck(read->spacing[i] > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-spacing must be positive, not %g",
+    PetscCheck(read->spacing[i] > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-spacing must be positive, not %.6g",
                read->spacing[i]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -45,7 +45,7 @@ static PetscErrorCode CheckClock(Trial *trial)
   if (isinf(trial->log->time_limit)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCallMPI(MPI_Bcast(&late, 1, MPI_INT, 0, PETSC_COMM_WORLD));
   trial->late = (PetscBool)late;
-  PetscCheck(!late, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED, "not done in %g s", trial->log->time_limit);
+  PetscCheck(!late, PETSC_COMM_WORLD, PETSC_ERR_NOT_CONVERGED, "not done in %.6g s", trial->log->time_limit);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

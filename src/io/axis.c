@@ -91,7 +91,7 @@ PetscErrorCode SolAxisOrient(const char name[], PetscInt axis, PetscInt n, Petsc
   for (PetscInt i = 0; i < n; i++)
     SolFileCheck(isfinite(x[i] - x[0]) && (i == 0 || (*reversed ? x[i] < x[i - 1] : x[i] > x[i - 1])),
                  "%s: the %c coordinates must be finite and strictly increase or decrease, but entry %" PetscInt_FMT
-                 " is %g",
+                 " is %.6g",
                  name, SolAxisName(axis), i, x[i]);
   if (!*reversed) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < n / 2; i++) {

@@ -10,7 +10,7 @@ static PetscErrorCode CheckVersion(const SolHdf5 *file, const SolReadOptions *op
   if (!SolHdf5Numbers(file->id, ".", "format_version", 1, &version))
     (void)SolHdf5Numbers(file->id, "solenoid", "format_version", 1, &version);
   SolFileCheck(version <= SOL_FORMAT_VERSION || options->fields,
-               "%s has format_version %g, and this Solenoid reads format %d: upgrade it, or name the datasets with "
+               "%s has format_version %.6g, and this Solenoid reads format %d: upgrade it, or name the datasets with "
                "-input_fields if another program wrote the file",
                file->name, version, SOL_FORMAT_VERSION);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -190,7 +190,7 @@ static PetscErrorCode PlaceStag(Host *host)
 static PetscErrorCode CreateStag(Host *host)
 {
   const PetscInt       *n = host->n, *m = host->ranks, e = host->extra_dof, *l[3];
-  const DMBoundaryType *b = host->boundary;
+  const DMBoundaryType *b            = host->boundary;
   PetscInt              ranges[3][8] = {{0}};
 
   PetscFunctionBeginUser;
