@@ -144,3 +144,13 @@ def test_other_preconditioners_give_the_same_field(ranks):
         cases += [case(grid, u, f"-method exact {solver}", mask=mask) for solver in solvers]
     for number, one in enumerate(run(cases, ranks)):
         assert distance(one, cases[number - number % len(solvers)].result) < 1e-9, one.line
+
+
+@pytest.mark.parametrize("method", ["kinematic", "exact"])
+def test_the_result_does_not_depend_on_the_units(method):
+    rng = np.random.default_rng(10)
+    grids = [Grid([np.arange(n) * h for n in (12, 9, 10)], "dirichlet") for h in (1, 1e-20)]
+    u = grids[0].random(rng)
+    plain, tiny = run([case(grid, [scale * a for a in u], f"-method {method}")
+                       for grid, scale in zip(grids, (1, 1e-60))])
+    assert distance(tiny, [1e-60 * a for a in plain.result]) < 1e-9

@@ -78,7 +78,7 @@ def test_staggered_vorticity_of_a_shear_is_uniform_up_to_an_open_face():
     assert np.allclose(one.result, 5, rtol=1e-13)
 
 
-@pytest.mark.parametrize("ranks, variant", [(1, ""), (3, "sanitize")])
+@pytest.mark.parametrize("ranks, variant", [(1, "sanitize"), (2, "")])
 @pytest.mark.parametrize("check", ["time_loop", "time_loop -sol_pc_type gamg", "side_by_side", "reconfigure"])
 def test_a_host_can_rely_on(check, ranks, variant):
     assert f"{check.split()[0]} holds" in program("library", "-check", *check.split(), ranks=ranks, variant=variant)

@@ -30,6 +30,7 @@ static int Status(PetscErrorCode code)
   case PETSC_ERR_FILE_UNEXPECTED:
   case PETSC_ERR_SUP:
   case PETSC_ERR_SUP_SYS:
+  case PETSC_ERR_MISSING_FACTOR:
   case PETSC_ERR_MEM:
   case PETSC_ERR_INT_OVERFLOW:
     return APP_BAD_INPUT;

@@ -151,9 +151,11 @@ static PetscErrorCode CheckSolvable(SolProjector projector, const Defect *defect
   projector->statistics[SOL_STAT_NET_FLUX] = defect->forced > allowed ? defect->flux : 0;
   PetscCheck(
       defect->forced <= allowed || projector->least_squares, SolComm(projector), PETSC_ERR_NOT_CONVERGED,
-      "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region; %s, or accept "
+      "No solenoidal field exists: the fixed values force a net flux of %.6g into a closed region; %s%s, or accept "
       "the nearest field with -%sleast_squares",
-      defect->flux, remedy, SolPrefix(projector));
+      defect->flux, remedy,
+      projector->n_bodies ? ", keep a body that moves towards a wall or another body two cells clear of it" : "",
+      SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,11 +166,11 @@ static PetscErrorCode Project(SolProjector projector)
   SolPlan   *plan       = projector->plan;
   SolSolver *solver     = &plan->exact.solver;
   PetscInt   iterations = 0;
-  PetscReal  rtol;
+  PetscReal  rtol, atol;
   Defect     first, now;
 
   PetscFunctionBegin;
-  PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
+  PetscCall(KSPGetTolerances(solver->ksp, &rtol, &atol, NULL, NULL));
   PetscCall(FindDefect(plan, &first));
   if (projector->measure)
     PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_BEFORE]));
@@ -188,7 +190,9 @@ static PetscErrorCode Project(SolProjector projector)
     PetscCall(FindDefect(plan, &now));
     PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
     if (now.terms >= PETSC_INFINITY) PetscCall(SolSolverFail(solver, NAN));
-    if (now.removable <= fmax(goal, ROUNDING * fmax(now.terms, first.terms)) || reason == KSP_CONVERGED_ATOL) break;
+    if (now.removable <= fmax(goal, ROUNDING * fmax(now.terms, first.terms)) ||
+        (atol > 0 && reason == KSP_CONVERGED_ATOL))
+      break;
     if (pass + 1 == MOST_PASSES) PetscCall(SolSolverFail(solver, now.removable / first.removable));
   }
   SolSolverRecord(solver, iterations, iterations ? now.removable / first.removable : 0);

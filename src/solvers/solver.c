@@ -26,7 +26,8 @@ PetscErrorCode SolSolverCreateKSP(MPI_Comm comm, KSP *ksp)
   PetscFunctionBegin;
   PetscCall(KSPCreate(comm, ksp));
   PetscCall(KSPSetType(*ksp, KSPCG));
-  PetscCall(SetRelativeTolerance(*ksp, UNCHOSEN_RTOL));
+  /* No absolute tolerance: the result must not depend on the units. */
+  PetscCall(KSPSetTolerances(*ksp, UNCHOSEN_RTOL, 0, PETSC_CURRENT, PETSC_CURRENT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
