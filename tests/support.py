@@ -38,10 +38,10 @@ def sample(name):
 
 def launch(path, *arguments, ranks=1, cwd=None, timeout=120):
     launcher = ["mpiexec", "--quiet", "-n", str(ranks)] if ranks > 1 else []
-    # Open MPI jobs that start together race for one session folder unless each has its own.
-    with tempfile.TemporaryDirectory() as session:
+    # Open MPI jobs that start together race for one scratch folder unless each has its own.
+    with tempfile.TemporaryDirectory() as scratch:
         return subprocess.run([*launcher, str(path), *map(str, arguments)], cwd=cwd, timeout=timeout,
-                              env={**ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": session}, stdin=subprocess.DEVNULL,
+                              env={**ENVIRONMENT, "OMPI_MCA_orte_tmpdir_base": scratch}, stdin=subprocess.DEVNULL,
                               capture_output=True, encoding="utf-8", errors="replace")
 
 

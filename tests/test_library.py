@@ -29,8 +29,8 @@ def test_every_staggered_layout_is_solenoidal_in_its_own_divergence(stretch, ran
         if stretch == 1:
             grid = Grid(axes, "periodic", staggered=True)
             u = grid.random(rng)
-            groups.append(layouts(grid, u, "-measure", hosts) + [case(grid, u, more, host=host) for host in hosts
-                                                                for more in ("", "-measure")])
+            in_slabs = [case(grid, u, more, host=host) for host in hosts for more in ("", "-measure")]
+            groups.append(layouts(grid, u, "-measure", hosts) + in_slabs)
     run(sum(groups, []), ranks, variant)
     for first, *others in groups:
         before, after = (np.abs(first.grid.divergence(u)).max() for u in (first.input, first.result))
