@@ -122,7 +122,7 @@ test:
 	@$(MAKE) --no-print-directory -j$(JOBS) all programs
 	@$(MAKE) -s -j$(JOBS) programs BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" > /dev/null
 	@test ! -d $(PETSC64) || $(MAKE) -s -j$(JOBS) programs BUILD=$(BUILD)/int64 PETSC_DIR=$(PETSC64) PETSC_ARCH= \
-	  CFLAGS="-O1 -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
+	  CFLAGS="-Og -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
 	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
 
 lint:
@@ -132,7 +132,7 @@ lint:
 C_FILES := $(wildcard src/*/*.c tests/*/*.c run/*/*.c)
 .PHONY: lint-files
 lint-files: $(C_FILES:%=tidy/%)
-	clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h tests/*/*.h run/*/*.h)
+	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h tests/*/*.h run/*/*.h)
 	shellcheck .ci/run $(wildcard run/*.sh tests/*/*.sh)
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run

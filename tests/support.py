@@ -25,7 +25,7 @@ ENVIRONMENT = {
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "OPENBLAS_NUM_THREADS": "1",
     # MPI never frees some of its memory; -malloc_dump finds our own leaks.
-    "ASAN_OPTIONS": "detect_leaks=0",
+    "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=16:malloc_context_size=5",
 }
 
 
