@@ -105,7 +105,7 @@ PetscErrorCode AppArgumentsAddWord(AppArguments *list, const char word[], const 
 /* Consumes one character, in its plain form. */
 static char TakePlain(char **at)
 {
-  for (size_t i = 0; i < APP_LENGTH(typography); i++) {
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(typography); i++) {
     if (strncmp(*at, typography[i].typeset, strlen(typography[i].typeset)) != 0) continue;
     *at += strlen(typography[i].typeset);
     return typography[i].plain;

@@ -5,8 +5,6 @@
 
 #include "base/text.h"
 
-#define APP_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
-
 /* Separates the values of -input, the one option that takes several. */
 #define APP_LIST_SEPARATOR "\n"
 

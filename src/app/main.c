@@ -27,9 +27,9 @@ static void ShortenStartUp(void)
                                             {"HWLOC_PLUGINS_PATH", "/dev/null"},
                                             {"HWLOC_COMPONENTS", "-x86"}};
 
-  for (size_t i = 0; i < APP_LENGTH(launchers); i++)
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(launchers); i++)
     if (getenv(launchers[i])) return;
-  for (size_t i = 0; i < APP_LENGTH(defaults); i++) (void)setenv(defaults[i][0], defaults[i][1], 0);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(defaults); i++) (void)setenv(defaults[i][0], defaults[i][1], 0);
 }
 
 static PetscErrorCode ReadCommandLine(int argc, char **argv, Launch *launch)
@@ -38,7 +38,7 @@ static PetscErrorCode ReadCommandLine(int argc, char **argv, Launch *launch)
 
   PetscFunctionBegin;
   launch->verb = verbs[0].run;
-  for (size_t i = 0; argc > 1 && i < APP_LENGTH(verbs); i++) {
+  for (size_t i = 0; argc > 1 && i < PETSC_STATIC_ARRAY_LENGTH(verbs); i++) {
     if (strcmp(argv[1], verbs[i].name) != 0) continue;
     launch->verb = verbs[i].run;
     first        = 2;

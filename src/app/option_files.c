@@ -40,7 +40,7 @@ void AppShippedFolder(const char kind[], char folder[PETSC_MAX_PATH_LEN])
 
   if (readlink("/proc/self/exe", program, sizeof(program) - 1) > 0) {
     *strrchr(program, '/') = 0;
-    for (size_t i = 0; i < APP_LENGTH(routes); i++) {
+    for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(routes); i++) {
       (void)snprintf(folder, PETSC_MAX_PATH_LEN, "%s/%s/%s", program, routes[i], kind);
       if (Exists(folder, S_IFDIR)) return;
     }
@@ -104,7 +104,7 @@ static int NamesFile(const AppArgument *argument)
 
 static int Overrides(const char name[], const char other[])
 {
-  for (size_t i = 0; i < APP_LENGTH(rivals); i++)
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rivals); i++)
     if (!strcmp(name, rivals[i].name) && !fnmatch(rivals[i].overrides, other, 0)) return 1;
   return !strcmp(name, other);
 }

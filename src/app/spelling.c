@@ -85,7 +85,7 @@ static void Nearest(const char name[], char nearest[LONGEST_WORD])
   char              word[LONGEST_WORD];
 
   nearest[0] = 0;
-  for (size_t i = 0; i < APP_LENGTH(lists); i++) {
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lists); i++) {
     for (const char *rest = lists[i]; (rest = NextWord(rest, word));) {
       const int abbreviates = strlen(name) > 3 && !strncmp(name, word, strlen(name));
       const int distance    = abbreviates ? 1 : Distance(name, word);

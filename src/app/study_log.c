@@ -84,7 +84,7 @@ PetscErrorCode AppStudyLogRow(AppStudyLog *log, const AppRow *row)
                             row->divergence,
                             row->unknowns / row->time_solve,
                             row->memory};
-  for (size_t i = 0; i < APP_LENGTH(figures); i++) {
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(figures); i++) {
     if (isfinite(figures[i])) (void)fprintf(stream, figures[i] == floor(figures[i]) ? "%.0f" : "%.6g", figures[i]);
     (void)fputc(',', stream);
   }

@@ -29,6 +29,13 @@ static inline PetscInt SolVolume(const PetscInt n[3])
   return n[0] * n[1] * n[2];
 }
 
+static inline int SolHasSmallFactors(PetscInt64 n, int largest)
+{
+  for (int factor = 2; factor <= largest; factor++)
+    while (n % factor == 0) n /= factor;
+  return n == 1;
+}
+
 /* The letter of an axis. */
 static inline char SolAxisName(PetscInt axis)
 {

@@ -14,10 +14,7 @@ PetscBool SolIsUniform(PetscInt n, const PetscReal x[])
 /* Even, with no prime factor above 7. */
 static int IsFast(PetscInt64 n)
 {
-  if (n % 2) return 0;
-  for (int factor = 2; factor <= 7; factor++)
-    while (n % factor == 0) n /= factor;
-  return n == 1;
+  return n % 2 == 0 && SolHasSmallFactors(n, 7);
 }
 
 void SolAxisFastMargin(PetscInt n, PetscBool staggered, PetscBool periodic, PetscReal fraction, PetscInt64 margin[2])

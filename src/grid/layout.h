@@ -36,6 +36,13 @@ static inline int SolLayoutOwns(const SolLayout *layout, PetscInt j, PetscInt k)
   return j >= layout->start[1] && j < layout->end[1] && k >= layout->start[2] && k < layout->end[2];
 }
 
+/* Cuts this rank's box down to its part, if any, of one layer across an axis. */
+static inline void SolLayoutKeepLayer(SolLayout *box, PetscInt axis, PetscInt index)
+{
+  box->start[axis] = PetscMax(box->start[axis], index);
+  box->end[axis]   = PetscMin(box->end[axis], index + 1);
+}
+
 /* Brings an index that is at most one period out back into its axis. False past a non-periodic end. */
 static inline int SolLayoutFold(const SolLayout *layout, PetscInt axis, PetscInt *i)
 {

@@ -195,7 +195,7 @@ static PetscErrorCode Project(SolProjector projector)
       break;
     if (pass + 1 == MOST_PASSES) PetscCall(SolSolverFail(solver, now.removable / first.removable));
   }
-  SolSolverRecord(solver, iterations, iterations ? now.removable / first.removable : 0);
+  SolSolverRecord(solver, iterations ? now.removable / first.removable : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

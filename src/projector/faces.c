@@ -17,11 +17,9 @@ static Patch OnFace(SolField *velocity, int face, PetscInt c)
 {
   const PetscInt d     = face / 2;
   Patch          patch = {&velocity->component[c], velocity->component[c].layout};
-  const PetscInt index = face % 2 ? patch.box.n[d] - 1 : 0;
-  const int here = (c == d || !velocity->grid->staggered) && index >= patch.box.start[d] && index < patch.box.end[d];
 
-  patch.box.start[d] = index;
-  patch.box.end[d]   = index + here;
+  SolLayoutKeepLayer(&patch.box, d, face % 2 ? patch.box.n[d] - 1 : 0);
+  if (c != d && velocity->grid->staggered) patch.box.end[d] = patch.box.start[d];
   return patch;
 }
 
@@ -172,8 +170,7 @@ PetscErrorCode SolProjectorGetFaceValues(SolProjector projector, SolFace face, P
   Patch          patch = {&plan->result.component[d], plan->result.component[d].layout};
 
   SolComponentWindow(&plan->grid, patch.u, patch.box.start, patch.box.end);
-  patch.box.start[d] = PetscMax(patch.box.start[d], index);
-  patch.box.end[d]   = PetscMin(patch.box.end[d], index + 1);
+  SolLayoutKeepLayer(&patch.box, d, index);
   PetscCall(PetscArrayzero(values, size));
   SolForPatch (patch, i, j, k) {
     const PetscInt at[3] = {i - axes[0].margin[0], j - axes[1].margin[0], k - axes[2].margin[0]};

@@ -80,8 +80,7 @@ static PetscReal EdgeFlow(const SolPlan *plan, int face)
   PetscReal flow = 0;
 
   if (plan->grid.axis[d].margin[side] == 0 && type != SOL_BC_DIRICHLET && type != SOL_BC_SLIP) return 0;
-  box.start[d] = PetscMax(box.start[d], index);
-  box.end[d]   = PetscMin(box.end[d], index + 1);
+  SolLayoutKeepLayer(&box, d, index);
   SolForRows (&box, j, k)
     for (PetscInt i = box.start[0]; i < box.end[0]; i++) flow = fmax(flow, fabs(SolComponentRow(u, j, k)[i]));
   return flow;

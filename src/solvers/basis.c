@@ -7,6 +7,7 @@
 #include "solvers/lanes.h"
 
 enum { PAIRS = SOL_BATCH / 2 };
+enum { LARGEST_KERNEL = 13 }; /* the largest prime for which FFTW has a short kernel */
 
 /* Mode k at slot j is cos(theta_k (j + shift) + phase), with theta_k = 2 pi (first + step k) / ring. */
 typedef struct {
@@ -103,14 +104,6 @@ static PetscErrorCode TrigonometricCreate(const SolLine *line, const Family *fam
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether FFTW has a short kernel for every prime factor. */
-static int IsSmooth(PetscInt n)
-{
-  for (int factor = 2; factor <= 13; factor++)
-    while (n % factor == 0) n /= factor;
-  return n == 1;
-}
-
 /* Short lines are dense if that is exact where the FFT is not, or if the FFT's length is awkward. */
 PetscErrorCode SolBasisCreate(const SolLine *line, const PetscInt size[3], SolBasis *basis)
 {
@@ -121,7 +114,8 @@ PetscErrorCode SolBasisCreate(const SolLine *line, const PetscInt size[3], SolBa
   *basis = (SolBasis){.n = line->n};
   PetscCall(PetscMalloc2(line->n, &basis->stiffness, line->n, &basis->mass));
   if (line->uniform) family = FindFamily(line);
-  if (!line->uniform || (SolDenseBasisOrder(line) <= short_order && !(family.exact && IsSmooth(family.ring))))
+  if (!line->uniform ||
+      (SolDenseBasisOrder(line) <= short_order && !(family.exact && SolHasSmallFactors(family.ring, LARGEST_KERNEL))))
     PetscCall(SolDenseBasisCreate(line, basis));
   else PetscCall(TrigonometricCreate(line, &family, SolPlanEffort(size), basis));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -201,11 +201,10 @@ PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscInt *ite
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SolSolverRecord(SolSolver *solver, PetscInt iterations, PetscReal residual)
+void SolSolverRecord(SolSolver *solver, PetscReal residual)
 {
   solver->log->solves++;
-  solver->log->iterations = PetscMax(solver->log->iterations, iterations);
-  solver->log->residual   = fmax(solver->log->residual, residual);
+  solver->log->residual = fmax(solver->log->residual, residual);
 }
 
 PetscErrorCode SolSolverFail(SolSolver *solver, PetscReal residual)
@@ -258,6 +257,6 @@ PetscErrorCode SolSolverSolve(SolSolver *solver)
     PetscCall(status);
     PetscCall(Verify(solver, goal, &residual, &good));
   }
-  SolSolverRecord(solver, iterations, size > 0 ? residual / size : 0);
+  SolSolverRecord(solver, size > 0 ? residual / size : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

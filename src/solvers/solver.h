@@ -45,7 +45,7 @@ PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscInt *ite
 /* Solves to the KSP's tolerance, and checks the true residual. */
 PetscErrorCode SolSolverSolve(SolSolver *solver);
 /* Adds a finished solve to the log. */
-void SolSolverRecord(SolSolver *solver, PetscInt iterations, PetscReal residual);
+void SolSolverRecord(SolSolver *solver, PetscReal residual);
 /* The error for a solve that ended at `residual` without reaching the tolerance. */
 PetscErrorCode SolSolverFail(SolSolver *solver, PetscReal residual);
 
