@@ -84,6 +84,10 @@ def test_a_host_can_rely_on(check, ranks, variant):
     assert f"{check.split()[0]} holds" in program("library", "-check", *check.split(), ranks=ranks, variant=variant)
 
 
+def test_blocks_with_other_values_between_them_work_beside_an_empty_rank():
+    assert "padded_blocks holds" in program("library", "-check", "padded_blocks", ranks=5, timeout=20)
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_wrong_dm_or_vec_is_named(ranks):
     printed = program("library", "-check", "refusals", ranks=ranks)

@@ -106,7 +106,9 @@ PetscErrorCode SolHostFromBlocks(MPI_Comm comm, PetscInt dim, const SolBlock blo
     values += count;
     if (count > 0) host->size = PetscMax(host->size, blocks[c].offset + blocks[c].stride * (count - 1) + 1);
   }
-  host->has_extras = values < host->size ? PETSC_TRUE : PETSC_FALSE;
+  int extras = values < host->size; /* an empty rank has none, and must take the same path as the others */
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &extras, 1, MPI_INT, MPI_MAX, comm));
+  host->has_extras = extras ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(CheckCover(host));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -254,6 +254,38 @@ static PetscErrorCode CheckReconfigure(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each node holds a pressure and then its velocity, and ranks beyond the fourth hold nothing. */
+static PetscErrorCode CheckPaddedBlocks(void)
+{
+  SolProjector projector;
+  SolBlock     blocks[2];
+  Vec          in, out;
+  PetscMPIInt  rank, ranks;
+  PetscReal    difference;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  const PetscInt first = SolSplit(4, ranks, rank), rows = SolSplit(4, ranks, rank + 1) - first;
+
+  for (PetscInt c = 0; c < 2; c++) blocks[c] = (SolBlock){{6, 4, 1}, {0, first, 0}, {6, rows, 1}, 1 + c, 3};
+  PetscCall(VecCreateMPI(PETSC_COMM_WORLD, 3 * 6 * rows, PETSC_DETERMINE, &in));
+  PetscCall(VecDuplicate(in, &out));
+  PetscCall(VecSet(in, 2));
+  PetscCall(SolProjectorCreate(PETSC_COMM_WORLD, &projector));
+  PetscCall(SolProjectorSetBlocks(projector, 2, blocks));
+  PetscCall(SolProjectorSetBoundary(projector, SOL_XMIN, SOL_BC_PERIODIC));
+  PetscCall(SolProjectorSetBoundary(projector, SOL_YMIN, SOL_BC_PERIODIC));
+  PetscCall(SolProjectorApply(projector, in, out));
+  PetscCall(VecAXPY(out, -1, in));
+  PetscCall(VecNorm(out, NORM_INFINITY, &difference));
+  Expect(difference < 1e-14);
+  PetscCall(SolProjectorDestroy(&projector));
+  PetscCall(VecDestroy(&in));
+  PetscCall(VecDestroy(&out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Say(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                           PetscErrorType type, const char *message, void *context)
 {
@@ -310,8 +342,9 @@ static PetscErrorCode CheckRefusals(void)
 
 int main(int argc, char **argv)
 {
-  const char *const names[]              = {"time_loop", "side_by_side", "reconfigure", "refusals"};
-  PetscErrorCode (*const checks[])(void) = {CheckTimeLoop, CheckSideBySide, CheckReconfigure, CheckRefusals};
+  const char *const names[]              = {"time_loop", "side_by_side", "reconfigure", "refusals", "padded_blocks"};
+  PetscErrorCode (*const checks[])(void) = {CheckTimeLoop, CheckSideBySide, CheckReconfigure, CheckRefusals,
+                                            CheckPaddedBlocks};
   PetscInt check                         = 0;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
