@@ -40,9 +40,9 @@ COMPILE  := -std=c11 -D_DEFAULT_SOURCE -Iinclude -Isrc $(WARNINGS) \
 LIBS     := $(PETSC_LIBS) $(MATH_LIBS)
 IO_LIBS  := $(HDF5_LIBS) -lexpat -lz
 
-objects  = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(addsuffix /*.c,$(1))))
+objects  = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(addsuffix /*.c,$(1)) $(addsuffix /*/*.c,$(1))))
 LIBRARY := $(call objects,$(addprefix src/,base grid operators bodies solvers projector))
-IO      := $(call objects,src/io)
+IO      := $(call objects,src/prepare src/io)
 APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
@@ -129,10 +129,10 @@ lint:
 	@run/setup.sh lint
 	@$(MAKE) --no-print-directory -j$(JOBS) lint-files
 
-C_FILES := $(wildcard src/*/*.c tests/*/*.c run/*/*.c)
+C_FILES := $(wildcard src/*/*.c src/*/*/*.c tests/*/*.c run/*/*.c)
 .PHONY: lint-files
 lint-files: $(C_FILES:%=tidy/%)
-	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h tests/*/*.h run/*/*.h)
+	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*/*.h run/*/*.h)
 	shellcheck .ci/run $(wildcard run/*.sh tests/*/*.sh)
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run
@@ -154,4 +154,4 @@ include tests/fuzz/fuzz.mk
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*/*/*.d $(BUILD)/src/*/*/*.d)

@@ -264,6 +264,8 @@ SOL_EXTERN PetscErrorCode SolBodySetScale(SolBody body, PetscReal scale);
 SOL_EXTERN PetscErrorCode SolBodySetRotation(SolBody body, PetscReal degrees, PetscReal x, PetscReal y, PetscReal z);
 SOL_EXTERN PetscErrorCode SolBodySetVelocity(SolBody body, PetscReal u, PetscReal v, PetscReal w);
 SOL_EXTERN PetscErrorCode SolBodySetSpin(SolBody body, PetscReal x, PetscReal y, PetscReal z);
+/* -body_offset: grows the body by this distance, in the grid's units. */
+SOL_EXTERN PetscErrorCode SolBodySetOffset(SolBody body, PetscReal distance);
 /* Translates and turns the body by its velocity and spin over the time dt. */
 SOL_EXTERN PetscErrorCode SolBodyMove(SolBody body, PetscReal dt);
 

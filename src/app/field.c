@@ -28,6 +28,8 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   else if (source->regrid_to) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &field->data));
   else PetscCall(AppFlowCreateGrid(source, &field->data));
   field->template = Template(field->data, path ? path : source->regrid_to);
+  for (PetscInt w = 0; w < field->data->provenance.n_warnings; w++)
+    AppWarn(&field->warnings, "%s", field->data->provenance.warnings[w]);
   if (!path) PetscCall(AppFlowFill(&source->flow, field->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

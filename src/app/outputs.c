@@ -2,7 +2,7 @@
 #include <libgen.h>
 
 #include "app/series.h"
-#include "io/numpy.h"
+#include "io/numpy/numpy.h"
 #include "io/replace.h"
 
 enum { OTHER_INPUTS = 4 };

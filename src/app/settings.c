@@ -100,6 +100,8 @@ static PetscErrorCode ReadFileOptions(SolOptionItems PetscOptionsObject, AppSour
   PetscCall(SolOptionsChoice(PetscOptionsObject, "-gaps", "Invalid vectors", AppGapNames, 1, &gaps));
   source->gaps = (AppGaps)gaps;
 
+  PetscCall(AppOptionsText("-valid", &read->valid));
+  PetscCall(AppOptionsText("-invalid", &read->invalid));
   PetscCall(AppOptionsText("-mask", &read->mask));
   PetscCall(
       SolOptionsReals(PetscOptionsObject, "-mask_threshold", "Least marked value", 1, 1, &read->mask_threshold, &n));

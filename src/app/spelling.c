@@ -9,6 +9,7 @@ enum { LONGEST_WORD = 64 };
 /* Lists of words, each followed by a space. */
 static const char valued[] =
     "-input -input_fields -input_coordinates -input_grid -axis_order -spacing -origin -frame -gaps -mask "
+    "-valid -invalid "
     "-mask_threshold -mask_velocity -flow -flow_velocity -flow_seed -grid_size -domain -layout -regrid_size "
     "-regrid_layout -regrid_to -method -scheme -mean -margin -margin_cells -bc -bc_x -bc_y -bc_z -bc_xmin -bc_xmax "
     "-bc_ymin -bc_ymax -bc_zmin -bc_zmax -bc_xmin_velocity -bc_xmax_velocity -bc_ymin_velocity -bc_ymax_velocity "

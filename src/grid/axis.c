@@ -11,6 +11,16 @@ PetscBool SolIsUniform(PetscInt n, const PetscReal x[])
   return PETSC_TRUE;
 }
 
+static PetscReal ClosingStep(PetscReal first, PetscReal last)
+{
+  return (first + last) / 2;
+}
+
+PetscReal SolAxisPeriod(PetscInt n, const PetscReal x[], PetscBool staggered)
+{
+  return x[n - 1] - x[0] + (staggered ? 0 : ClosingStep(x[1] - x[0], x[n - 1] - x[n - 2]));
+}
+
 /* Even, with no prime factor above 7. */
 static int IsFast(PetscInt64 n)
 {
@@ -48,7 +58,7 @@ static void PlaceVertices(const SolAxis *axis, PetscInt given, const PetscReal x
     sites->x[i] = g < 0 ? x[0] + g * first : g < given ? x[g] : x[given - 1] + (g - given + 1) * last;
     if (i > 0) sites->step[i] = axis->uniform ? axis->h : sites->x[i] - sites->x[i - 1];
   }
-  if (axis->periodic && !axis->staggered) sites->step[n] = (first + last) / 2;
+  if (axis->periodic && !axis->staggered) sites->step[n] = ClosingStep(first, last);
   if (axis->periodic) sites->step[0] = sites->step[sites->n];
   for (PetscInt i = 0; i < sites->n; i++) sites->weight[i] = (sites->step[i] + sites->step[i + 1]) / 2;
 }

@@ -26,6 +26,10 @@ typedef struct {
 /* Whether n increasing coordinates are evenly spaced, to rounding. */
 PetscBool SolIsUniform(PetscInt n, const PetscReal x[]);
 
+/* The period of an axis that wraps, from its n nodes or cell edges. The step that closes a period of nodes is the
+   mean of the first and the last. */
+PetscReal SolAxisPeriod(PetscInt n, const PetscReal x[], PetscBool staggered);
+
 /* The margins of at least `fraction` of the extent that make the axis quick to transform and to coarsen. */
 void SolAxisFastMargin(PetscInt n, PetscBool staggered, PetscBool periodic, PetscReal fraction, PetscInt64 margin[2]);
 

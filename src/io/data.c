@@ -142,15 +142,30 @@ PetscReal SolDataPosition(const SolData *data, PetscInt component, PetscInt axis
   return x[data->location == SOL_LOCATION_FACES ? i : i + 1];
 }
 
+static void AddLine(PetscInt *n, char lines[][SOL_NOTE_LENGTH], const char format[], va_list arguments)
+{
+  char line[SOL_NOTE_LENGTH] = "";
+
+  (void)vsnprintf(line, sizeof(line), format, arguments);
+  for (PetscInt i = 0; i < *n; i++)
+    if (strcmp(lines[i], line) == 0) return;
+  if (*n < SOL_MAX_NOTES) memcpy(lines[(*n)++], line, sizeof(line));
+}
+
 void SolProvenanceNote(SolProvenance *provenance, const char format[], ...)
 {
-  char    note[SOL_NOTE_LENGTH] = "";
   va_list arguments;
 
   va_start(arguments, format);
-  (void)vsnprintf(note, sizeof(note), format, arguments);
+  AddLine(&provenance->n_notes, provenance->notes, format, arguments);
   va_end(arguments);
-  for (PetscInt i = 0; i < provenance->n_notes; i++)
-    if (strcmp(provenance->notes[i], note) == 0) return;
-  if (provenance->n_notes < SOL_MAX_NOTES) memcpy(provenance->notes[provenance->n_notes++], note, sizeof(note));
+}
+
+void SolProvenanceWarn(SolProvenance *provenance, const char format[], ...)
+{
+  va_list arguments;
+
+  va_start(arguments, format);
+  AddLine(&provenance->n_warnings, provenance->warnings, format, arguments);
+  va_end(arguments);
 }

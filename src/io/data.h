@@ -21,6 +21,8 @@ typedef struct {
   PetscReal time;   /* of this frame; NaN if the file does not say */
   PetscInt  n_notes;
   char      notes[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything assumed */
+  PetscInt  n_warnings;
+  char      warnings[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything that may have been misread */
 } SolProvenance;
 
 typedef struct {
@@ -63,5 +65,7 @@ PetscReal SolDataPosition(const SolData *data, PetscInt component, PetscInt axis
 PetscInt SolDataAxisLength(const SolData *data, PetscInt axis);
 /* Adds a line to the notes, unless it is there already. */
 void SolProvenanceNote(SolProvenance *provenance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+/* The same for the warnings. */
+void SolProvenanceWarn(SolProvenance *provenance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 #endif

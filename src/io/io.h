@@ -14,6 +14,8 @@ typedef struct {
   PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
   PetscInt    frame;                 /* the entry of the time axis to read */
 
+  const char *valid, *invalid; /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
+
   const char *mask;           /* -mask: the dataset; "none" ignores even a format 1 /mask */
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
   PetscBool   has_threshold;  /* without one, non-zero marks a point */

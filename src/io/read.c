@@ -3,8 +3,8 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-#include "io/hdf5_plan.h"
-#include "io/numpy.h"
+#include "io/hdf5/plan.h"
+#include "io/numpy/numpy.h"
 #include "io/settle.h"
 
 enum { HEAD_LENGTH = 256 };

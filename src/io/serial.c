@@ -12,7 +12,7 @@ PetscErrorCode SolSerialCheckMemory(double bytes)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSerialAllocate(const SolLayout *layout, SolSerial *serial)
+PetscErrorCode SolSerialAllocate(const SolOrder *layout, SolSerial *serial)
 {
   PetscFunctionBegin;
   serial->dim        = layout->dim;

@@ -3,7 +3,7 @@
 #define SOL_SERIAL_H
 
 #include "base/text.h"
-#include "io/layout.h"
+#include "io/array/order.h"
 
 /* The largest table; the largest NumPy or VTK file, or array unpacked from one. */
 #define SOL_MAX_TABLE_BYTES ((size_t)2 << 30)
@@ -23,7 +23,7 @@ typedef struct {
 /* Fails if this rank cannot have so much more memory. */
 PetscErrorCode SolSerialCheckMemory(double bytes);
 /* Takes the sizes of a resolved layout, and allocates the velocity if memory allows. */
-PetscErrorCode SolSerialAllocate(const SolLayout *layout, SolSerial *serial);
+PetscErrorCode SolSerialAllocate(const SolOrder *layout, SolSerial *serial);
 PetscErrorCode SolSerialReset(SolSerial *serial);
 
 /* Parsers take a file's bytes, which they may change, and its name for messages. After an error the

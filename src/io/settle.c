@@ -1,6 +1,6 @@
 /* The same treatment of coordinates, masks and invalid vectors for every format. */
 #include "io/settle.h"
-#include "io/axis.h"
+#include "io/coordinates.h"
 
 static const PetscReal UNREMARKABLE = 1e-9; /* a move, in steps, that is not worth a note */
 

@@ -1,9 +1,9 @@
 /* Chooses a writer by the extension of the path. */
 #include <strings.h>
 
-#include "io/axis.h"
-#include "io/hdf5_output.h"
-#include "io/numpy.h"
+#include "io/coordinates.h"
+#include "io/hdf5/output.h"
+#include "io/numpy/numpy.h"
 #include "io/replace.h"
 
 typedef enum { HDF5, VTK_IMAGE, VTK_RECTILINEAR, TABLE, NUMPY } Format;

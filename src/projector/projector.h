@@ -7,9 +7,9 @@
 #include "bodies/mark.h"
 #include "grid/transfer.h"
 #include "operators/operators.h"
-#include "solvers/fourier.h"
+#include "solvers/fourier/fourier.h"
+#include "solvers/laplacian/regions.h"
 #include "solvers/poisson.h"
-#include "solvers/regions.h"
 
 enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_EDGE_FLOW + 1 };
 

@@ -2,7 +2,7 @@
 #ifndef SOL_PRECONDITIONERS_H
 #define SOL_PRECONDITIONERS_H
 
-#include "solvers/laplacian.h"
+#include "solvers/laplacian/laplacian.h"
 
 /* The inverse of the Laplacian without its bodies, by a transform along each axis. */
 #define SOL_PC_FFT "fft"

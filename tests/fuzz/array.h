@@ -3,7 +3,7 @@
 #define SOL_FUZZ_ARRAY_H
 
 #include "fuzz.h"
-#include "io/axis.h"
+#include "io/coordinates.h"
 #include "io/serial.h"
 
 enum { CHOICES = 8 };

@@ -1,0 +1,47 @@
+/* What the exact method asks of the bodies beyond the points that they cover: how open each velocity value is.
+
+   With openness m, a value is u_b + m (u_fluid - u_b). Nothing here communicates, and a value gets the same bits
+   whatever part of the lattice it is asked with. */
+#ifndef SOL_CUT_H
+#define SOL_CUT_H
+
+#include "bodies/mark.h"
+#include "grid/axis.h"
+
+/* The velocity values that a rank asks about. On nodes the three lattices are the same. */
+typedef struct {
+  PetscInt       dim;
+  const SolAxis *axis;       /* three, whose sites the lattices index */
+  SolLattice     lattice[3]; /* per component */
+} SolVelocitySites;
+
+typedef struct {
+  PetscInt  i, j, k;
+  PetscReal open;     /* m, from 0 to 1 */
+  PetscReal velocity; /* this component of u_b */
+} SolCut;
+
+/* Ordered by k, j and i, each value once. Starts zeroed and keeps its room between calls; release `cut` with
+   PetscFree(). */
+typedef struct {
+  SolCut  *cut;
+  PetscInt n, capacity;
+} SolCuts;
+
+/* Per component, the values whose openness is not what SolBodyMark() implies, which is 0 in a span and 1 elsewhere.
+   They are the links that a thin part closes and, with `fractions`, the faces that a surface cuts; u_b is then the
+   mean over the covered part. Sets touched[b] to 1 if body b has a share in any. */
+PetscErrorCode SolBodiesCut(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites, PetscBool fractions,
+                            SolCuts cuts[3], int touched[]);
+
+/* Per component, the values outside the bodies that lie within `thickness` of one, with the nearest's rigid motion. */
+PetscErrorCode SolBodiesLayer(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites, PetscReal thickness,
+                              SolCuts layer[3], int touched[]);
+
+/* The openness of a layer at t = distance / thickness. */
+static inline PetscReal SolLayerOpenness(PetscReal t)
+{
+  return t >= 1 ? 1 : t * t * (3 - 2 * t);
+}
+
+#endif

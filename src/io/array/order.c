@@ -1,0 +1,237 @@
+/* Infers what each index of an array means. An axis has at least 4 points, so an index of length 2 or 3 is
+   the component or the time. What the shape leaves open is an error, never a silent choice. */
+#include "io/array/order.h"
+
+int SolArrayIndex(const SolArray *array, char letter)
+{
+  for (int i = 0; i < array->rank; i++)
+    if (array->order[i] == letter) return i;
+  return -1;
+}
+
+PetscInt64 SolArrayLength(const SolArray *array, char letter)
+{
+  const int index = SolArrayIndex(array, letter);
+
+  return index < 0 ? 1 : array->shape[index];
+}
+
+double SolArraySize(const SolArray *array)
+{
+  double size = 1;
+
+  for (int i = 0; i < array->rank; i++) size *= (double)array->shape[i];
+  return size;
+}
+
+PetscBool SolArraySameShape(const SolArray *a, const SolArray *b)
+{
+  return (PetscBool)(a->rank == b->rank && memcmp(a->shape, b->shape, a->rank * sizeof(*a->shape)) == 0);
+}
+
+const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH])
+{
+  int used = snprintf(text, SOL_SHAPE_LENGTH, "(");
+
+  for (int i = 0; i < array->rank; i++)
+    used += snprintf(text + used, SOL_SHAPE_LENGTH - used, "%s%lld", i ? ", " : "", (long long)array->shape[i]);
+  (void)snprintf(text + used, SOL_SHAPE_LENGTH - used, ")");
+  return text;
+}
+
+/* The number of indices whose letter is among `letters`; with "", the number that have none yet. */
+static int Count(const SolArray *array, const char letters[])
+{
+  int count = 0;
+
+  for (int i = 0; i < array->rank; i++) count += array->order[i] ? strchr(letters, array->order[i]) != NULL : !*letters;
+  return count;
+}
+
+/* The last index without a letter whose length is from `least` to `most`, or -1. */
+static int LastOpen(const SolArray *array, PetscInt64 least, PetscInt64 most)
+{
+  for (int i = array->rank - 1; i >= 0; i--)
+    if (!array->order[i] && array->shape[i] >= least && array->shape[i] <= most) return i;
+  return -1;
+}
+
+/* The component is last, first, or second after the time. */
+static int FindComponent(SolArray *array)
+{
+  const int index = LastOpen(array, 2, 3), last = index == LastOpen(array, 2, INT64_MAX);
+
+  if (index < 0 || (index > 1 && !last)) return 0;
+  array->order[index] = 'c';
+  if (index == 1 && !last && !array->order[0] && !Count(array, "t")) array->order[0] = 't';
+  return 1;
+}
+
+/* Leaves at most `axes` indices open, by taking a leading one for time and dropping those of length 1. */
+static int FindTime(SolArray *array, int axes)
+{
+  const int spare = Count(array, "") - axes, single = LastOpen(array, 1, 1);
+  const int either = spare == 1 && single > 0 && array->shape[0] > 1; /* the time, or a needless index */
+
+  if (spare > 0 && !array->order[0] && !Count(array, "t")) {
+    if (either && axes == 3 && single == array->rank - 1 - (array->order[array->rank - 1] == 'c')) return 0;
+    if (!either || axes == 3) array->order[0] = 't';
+  }
+  for (int i = 0; i < array->rank; i++)
+    if (Count(array, "") > axes && !array->order[i] && array->shape[i] == 1) array->order[i] = '-';
+  return Count(array, "") <= axes;
+}
+
+/* Hands the letters to the open indices; a plane skips the z of three letters. */
+static int NameAxes(SolArray *array, const char letters[])
+{
+  const int open = Count(array, ""), skip_z = open == 2 && strlen(letters) == 3;
+
+  if (open < 2) return 0;
+  for (int i = 0; i < array->rank; i++) {
+    if (array->order[i]) continue;
+    if (skip_z && *letters == 'z') letters++;
+    array->order[i] = *letters++;
+  }
+  return 1;
+}
+
+static int Infer(SolArray *array, const char letters[], PetscInt arrays)
+{
+  if (arrays == 1 && !Count(array, "c") && !FindComponent(array)) return 0;
+  const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
+  const int        labelled   = Count(array, "xyz");
+
+  /* Beside two labelled axes, a long index could be the time or the third axis. */
+  if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return 0;
+  if (labelled) return FindTime(array, 0);
+  return FindTime(array, components == 2 || strlen(letters) == 2 ? 2 : 3) && NameAxes(array, letters);
+}
+
+static PetscErrorCode CheckAxisOrder(const char text[])
+{
+  int good = strspn(text, "tcxyz") == strlen(text), axes = 0;
+
+  PetscFunctionBegin;
+  for (const char *letter = text; *letter; letter++) {
+    good = good && !strchr(letter + 1, *letter);
+    axes += *letter >= 'x';
+  }
+  PetscCheck(good && axes >= 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "-axis_order takes the array's indices, slowest first, such as zyx, xyz or tcxy, not '%s'", text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], PetscInt arrays, SolOrder *layout)
+{
+  SolArray *array = &layout->array;
+  char      shape[SOL_SHAPE_LENGTH];
+
+  PetscFunctionBegin;
+  if (axis_order) PetscCall(CheckAxisOrder(axis_order));
+  if (axis_order && strpbrk(axis_order, "tc")) {
+    SolFileCheck((int)strlen(axis_order) == array->rank && (arrays == 1) == (strchr(axis_order, 'c') != NULL),
+                 "%s: -axis_order %s does not fit the shape %s: with t or c it needs a letter for every index, and c "
+                 "only if one array holds all components",
+                 name, axis_order, SolArrayShape(array, shape));
+    PetscCall(PetscStrncpy(array->order, axis_order, sizeof(array->order)));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  const int keep_labels = !axis_order && Count(array, "xyz") >= 2;
+
+  for (int i = 0; i < SOL_MAX_RANK; i++)
+    if (!keep_labels && array->order[i] >= 'x') array->order[i] = '\0';
+  layout->guessed = (PetscBool)(!axis_order && !keep_labels);
+  SolFileCheck(arrays > 1 || Count(array, "c") || LastOpen(array, 2, 3) >= 0,
+               "%s: an array of shape %s has no index of length 2 or 3 for the components: name one array for each",
+               name, SolArrayShape(array, shape));
+  SolFileCheck(Infer(array, axis_order ? axis_order : "zyx", arrays),
+               "%s: the shape %s does not tell time, component and axes apart: give -axis_order a letter for every "
+               "index, such as %s",
+               name, SolArrayShape(array, shape), arrays == 1 ? "tzyxc or cxyt" : "tzyx or xyt");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On a plane the two axes keep their order, and the component normal to it comes last. */
+static void ChooseAxes(SolOrder *layout)
+{
+  const SolArray *array  = &layout->array;
+  PetscInt        normal = -1;
+
+  for (PetscInt axis = 0; axis < 3; axis++)
+    if (SolArrayLength(array, SolAxisName(axis)) == 1) normal = axis;
+  layout->dim = normal < 0 ? 3 : 2;
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    layout->axis[axis]      = normal < 0 ? axis : axis == 2 ? normal : axis + (axis >= normal);
+    layout->component[axis] = layout->components == 3 ? layout->axis[axis] : axis;
+    layout->n[axis]         = SolArrayLength(array, SolOrderLetter(layout, axis));
+  }
+}
+
+static void Describe(const SolOrder *layout, SolProvenance *provenance)
+{
+  const char first = SolOrderLetter(layout, 0), second = SolOrderLetter(layout, 1);
+  char      *letter = provenance->axis_order;
+
+  for (const char *order = layout->array.order; *order; order++)
+    if (*order >= 'x') *letter++ = *order;
+  *letter            = '\0';
+  provenance->frames = (PetscInt)layout->frames;
+  if (layout->frames > 1)
+    SolProvenanceNote(provenance, "index %d, of length %lld, is read as time", SolArrayIndex(&layout->array, 't'),
+                      (long long)layout->frames);
+  if (second == 'y') return;
+  (void)snprintf(provenance->plane, sizeof(provenance->plane), "%c%c", first, second);
+  SolProvenanceNote(provenance, "the file's %c-%c plane and its components are read, and written, as x-y", first,
+                    second);
+}
+
+PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt frame, SolOrder *layout,
+                               SolProvenance *provenance)
+{
+  const PetscInt64 components = arrays == 1 ? SolArrayLength(&layout->array, 'c') : arrays;
+  char             shape[SOL_SHAPE_LENGTH], what[PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBegin;
+  (void)snprintf(what, sizeof(what), "%s: the array of shape %s, read as %s (see -axis_order),", name,
+                 SolArrayShape(&layout->array, shape), layout->array.order);
+  layout->components = (PetscInt)PetscMin(components, 4);
+  layout->frames     = SolArrayLength(&layout->array, 't');
+  ChooseAxes(layout);
+  SolFileCheck(components >= layout->dim && components <= 3, "%s has %lld components on a %dD grid", what,
+               (long long)components, (int)layout->dim);
+  PetscCall(SolCheckExtent(PETSC_COMM_SELF, what, layout->dim, layout->n));
+  SolFileCheck(frame >= 0 && frame < layout->frames && layout->frames < PETSC_MAX_INT,
+               "%s has %lld frames, and frame %" PetscInt_FMT " cannot be read", what, (long long)layout->frames,
+               frame);
+  Describe(layout, provenance);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolOrderNoteOrder(const SolOrder *layout, SolProvenance *provenance)
+{
+  if (layout->guessed)
+    SolProvenanceNote(provenance, "assumed the index order %s, slowest first; -axis_order changes it",
+                      provenance->axis_order);
+}
+
+/* Pairs the indices longer than 1 with those of the field that have one of `letters`, in order. */
+static int Pair(const SolArray *field, const char letters[], SolArray *array)
+{
+  int i = 0;
+
+  memset(array->order, '-', array->rank);
+  for (int j = 0; j < field->rank; j++) {
+    if (field->shape[j] == 1 || !strchr(letters, field->order[j])) continue;
+    while (i < array->rank && array->shape[i] == 1) i++;
+    if (i == array->rank || array->shape[i] != field->shape[j]) return 0;
+    array->order[i++] = field->order[j];
+  }
+  while (i < array->rank && array->shape[i] == 1) i++;
+  return i == array->rank;
+}
+
+PetscBool SolOrderMatch(const SolOrder *layout, SolArray *array)
+{
+  return (PetscBool)(Pair(&layout->array, "xyz", array) || Pair(&layout->array, "txyz", array));
+}

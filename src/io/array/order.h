@@ -1,0 +1,53 @@
+/* How the indices of an array in a file map to time, components and axes. Nothing here communicates. */
+#ifndef SOL_ORDER_H
+#define SOL_ORDER_H
+
+#include "io/io.h"
+
+enum { SOL_MAX_RANK = 6, SOL_SHAPE_LENGTH = 24 * SOL_MAX_RANK };
+
+/* `order` has a letter per index, slowest first: t, c (component), x, y, z, '-' for an index of length 1
+   that means nothing, or '\0' while it is unknown. */
+typedef struct {
+  int        rank;
+  PetscInt64 shape[SOL_MAX_RANK];
+  char       order[SOL_MAX_RANK + 1];
+} SolArray;
+
+/* The field that one array, or one array per component, holds. */
+typedef struct {
+  SolArray   array;
+  PetscBool  guessed; /* nothing said which index is x, y or z */
+  PetscInt   dim, components;
+  PetscInt64 n[3], frames;
+  PetscInt   axis[3], component[3]; /* the file's axis and component for each of ours */
+  PetscBool  reversed[3];
+} SolOrder;
+
+/* The index with this letter, or -1; and its length, or 1. */
+int        SolArrayIndex(const SolArray *array, char letter);
+PetscInt64 SolArrayLength(const SolArray *array, char letter);
+/* The number of entries; a double, so that it cannot overflow. */
+double    SolArraySize(const SolArray *array);
+PetscBool SolArraySameShape(const SolArray *a, const SolArray *b);
+/* Prints "(4, 5, 6)" into `text`, and returns it. */
+const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH]);
+
+/* Completes layout->array.order from the shape and from -axis_order, which may be NULL. `arrays` is the number
+   of arrays of this shape: 1, or one per component. `name` is the file's. */
+PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], PetscInt arrays, SolOrder *layout);
+/* Fills in the rest of the layout from the order, checks the grid and the frame, and describes them. */
+PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt frame, SolOrder *layout,
+                               SolProvenance *provenance);
+/* Notes the order if it is still a guess. */
+void SolOrderNoteOrder(const SolOrder *layout, SolProvenance *provenance);
+/* Orders an array with one value per point, such as a mask, like the field. False if its shape does not fit. */
+PetscBool SolOrderMatch(const SolOrder *layout, SolArray *array);
+
+/* The letter, in the file, of one of our axes. */
+static inline char SolOrderLetter(const SolOrder *layout, PetscInt axis)
+{
+  return SolAxisName(layout->axis[axis]);
+}
+
+#endif

@@ -1,0 +1,188 @@
+/* Opens and lists HDF5 files, and reads their attributes. Each rank opens a file by itself, without MPI-IO, so
+   that a fault on one rank cannot leave the others waiting inside HDF5. */
+#include <ctype.h>
+
+#include "io/hdf5/file.h"
+
+enum { MAX_DATASETS = 100000, MAX_TEXTS = 16 };
+
+void SolHdf5Silence(void)
+{
+  (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+/* Keeps the innermost message that says something; the system's own words if it quotes them. */
+static herr_t KeepReason(unsigned depth, const H5E_error2_t *error, void *context)
+{
+  static const char quote[] = "error message = '";
+  char             *reason  = context;
+
+  if (reason[0] || !error->desc || strstr(error->func_name, "H5PL")) return 0;
+  const char *system = strstr(error->desc, quote), *text = system ? system + strlen(quote) : error->desc;
+
+  (void)snprintf(reason, SOL_REASON_LENGTH, "%.*s", (int)strcspn(text, system ? "'" : "\n"), text);
+  return 0;
+}
+
+PetscBool SolHdf5Succeeded(hid_t result, char reason[SOL_REASON_LENGTH])
+{
+  if (result >= 0) return PETSC_TRUE;
+  (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, KeepReason, reason);
+  if (!reason[0]) (void)snprintf(reason, SOL_REASON_LENGTH, "HDF5 gives no reason");
+  return PETSC_FALSE;
+}
+
+void SolHdf5ReleaseAll(size_t n, const hid_t ids[])
+{
+  for (size_t i = 0; i < n; i++)
+    if (ids[i] > 0) (void)H5Idec_ref(ids[i]);
+}
+
+PetscBool SolHdf5Recognise(const char path[])
+{
+  SolHdf5Silence();
+  return (PetscBool)(H5Fis_hdf5(path) > 0);
+}
+
+PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, void *), void *context)
+{
+  SolHdf5 file                      = {.name = path, .catalog.name = path};
+  char    reason[SOL_REASON_LENGTH] = "";
+
+  PetscFunctionBegin;
+  SolHdf5Silence();
+  file.id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+  PetscCheck(SolHdf5Succeeded(file.id, reason), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot open %s as HDF5: %s",
+             path, reason);
+  const PetscErrorCode code = work(&file, context);
+
+  SolHdf5Release(file.id);
+  PetscCall(SolCatalogReset(&file.catalog));
+  PetscCall(code);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int IsNumeric(hid_t type)
+{
+  const H5T_class_t kind = H5Tget_class(type);
+
+  return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM; /* h5py stores booleans as an enum */
+}
+
+static SolArray Describe(hid_t dataset)
+{
+  const hid_t type = H5Dget_type(dataset), space = H5Dget_space(dataset);
+  SolArray    array = {.rank = H5Sget_simple_extent_ndims(space)};
+  hsize_t     shape[H5S_MAX_RANK];
+
+  if (!IsNumeric(type) || array.rank > SOL_MAX_RANK || H5Sget_simple_extent_type(space) == H5S_NULL) array.rank = -1;
+  if (H5Sget_simple_extent_dims(space, shape, NULL) < 0 || H5Aexists(dataset, "MATLAB_empty") > 0) array.rank = -1;
+  for (int i = 0; i < array.rank; i++) array.shape[i] = (PetscInt64)PetscMin(shape[i], INT64_MAX - 1);
+  SolHdf5Release(type, space);
+  return array;
+}
+
+/* A link that leads nowhere is listed too: a lost w must not turn a 3D field into a 2D one. */
+static herr_t AddLink(hid_t root, const char path[], const H5L_info_t *link, void *context)
+{
+  SolCatalog *catalog = context;
+
+  if (path[0] == '#') return 0; /* MATLAB's own groups */
+  const hid_t    object     = H5Oopen(root, path, H5P_DEFAULT);
+  const int      is_dataset = object >= 0 && H5Iget_type(object) == H5I_DATASET;
+  const SolArray array      = is_dataset ? Describe(object) : (SolArray){.rank = -1};
+
+  SolHdf5Release(object);
+  if ((is_dataset || object < 0) && SolCatalogAdd(catalog, path, &array)) return -1;
+  return catalog->n > MAX_DATASETS;
+}
+
+PetscErrorCode SolHdf5List(SolHdf5 *file)
+{
+  char reason[SOL_REASON_LENGTH] = "";
+
+  PetscFunctionBegin;
+  SolFileCheck(SolHdf5Succeeded(H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, AddLink, &file->catalog), reason),
+               "%s is damaged: %s", file->name, reason);
+  SolFileCheck(file->catalog.n <= MAX_DATASETS, "%s has more than %d datasets, which is the limit", file->name,
+               MAX_DATASETS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int SolHdf5Numbers(hid_t location, const char object[], const char name[], int most, double values[])
+{
+  const hid_t attribute = H5Aopen_by_name(location, object, name, H5P_DEFAULT, H5P_DEFAULT);
+
+  if (attribute < 0) return 0;
+  const hid_t    type = H5Aget_type(attribute), space = H5Aget_space(attribute);
+  const hssize_t n    = H5Sget_simple_extent_npoints(space);
+  const int      read = IsNumeric(type) && n > 0 && n <= most && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0;
+
+  SolHdf5Release(type, space, attribute);
+  return read ? (int)n : 0;
+}
+
+static void ReadVariableText(hid_t attribute, hid_t type, int index, char text[], size_t size)
+{
+  char *texts[MAX_TEXTS] = {NULL};
+
+  if (H5Aread(attribute, type, texts) >= 0 && texts[index]) (void)snprintf(text, size, "%s", texts[index]);
+  for (int i = 0; i < MAX_TEXTS; i++) (void)H5free_memory(texts[i]);
+}
+
+static void ReadFixedText(hid_t attribute, hid_t type, int index, char text[], size_t size)
+{
+  char         texts[MAX_TEXTS * SOL_PATH_LENGTH];
+  const size_t length = H5Tget_size(type);
+
+  if (length <= SOL_PATH_LENGTH && H5Aread(attribute, type, texts) >= 0)
+    (void)snprintf(text, size, "%.*s", (int)length, texts + index * length);
+}
+
+void SolHdf5Text(hid_t location, const char object[], const char name[], int index, char text[], size_t size)
+{
+  const hid_t attribute = H5Aopen_by_name(location, object, name, H5P_DEFAULT, H5P_DEFAULT);
+
+  text[0] = '\0';
+  if (attribute < 0) return;
+  const hid_t    type = H5Aget_type(attribute), space = H5Aget_space(attribute);
+  const hssize_t n = H5Sget_simple_extent_npoints(space);
+
+  if (H5Tget_class(type) == H5T_STRING && index < n && n <= MAX_TEXTS)
+    (H5Tis_variable_str(type) > 0 ? ReadVariableText : ReadFixedText)(attribute, type, index, text, size);
+  for (char *at = text; *at; at++)
+    if (iscntrl((unsigned char)*at)) *at = ' ';
+  SolHdf5Release(type, space, attribute);
+}
+
+/* netCDF's conventions: a value that stands for "none", and integers packed with a scale and an offset. */
+static void Unpack(hid_t dataset, hssize_t n, double values[])
+{
+  double    fill = NAN, missing = NAN, scale = 1, offset = 0;
+  const int found = SolHdf5Numbers(dataset, ".", "_FillValue", 1, &fill) +
+                    SolHdf5Numbers(dataset, ".", "missing_value", 1, &missing) +
+                    SolHdf5Numbers(dataset, ".", "scale_factor", 1, &scale) +
+                    SolHdf5Numbers(dataset, ".", "add_offset", 1, &offset);
+
+  for (hssize_t i = 0; found && i < n; i++)
+    values[i] = values[i] == fill || values[i] == missing ? NAN : scale * values[i] + offset;
+}
+
+PetscErrorCode SolHdf5ReadBox(const SolHdf5 *file, const char path[], const hsize_t start[], const hsize_t count[],
+                              double values[])
+{
+  char        reason[SOL_REASON_LENGTH] = "";
+  const hid_t dataset                   = H5Dopen2(file->id, path, H5P_DEFAULT);
+
+  PetscFunctionBegin;
+  SolFileCheck(SolHdf5Succeeded(dataset, reason), "%s: cannot open %s: %s", file->name, path, reason);
+  const hid_t space  = H5Dget_space(dataset);
+  const hid_t memory = start ? H5Screate_simple(H5Sget_simple_extent_ndims(space), count, NULL) : H5Scopy(space);
+
+  if ((!start || SolHdf5Succeeded(H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL), reason)) &&
+      SolHdf5Succeeded(H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values), reason))
+    Unpack(dataset, H5Sget_simple_extent_npoints(memory), values);
+  SolHdf5Release(memory, space, dataset);
+  PetscCheck(!reason[0], PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "%s: cannot read %s: %s", file->name, path, reason);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

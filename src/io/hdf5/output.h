@@ -1,0 +1,55 @@
+/* An HDF5 output as a list of datasets. Rank 0 lays out the file, then each rank writes its hyperslabs. */
+#ifndef SOL_HDF5_OUTPUT_H
+#define SOL_HDF5_OUTPUT_H
+
+#include "io/hdf5/file.h"
+
+enum { SOL_MAX_DATASETS = 12 };
+
+typedef struct {
+  char        path[64];
+  int         rank;
+  hsize_t     shape[4], start[4], count[4]; /* the whole, and this rank's hyperslab */
+  Vec         vec;
+  PetscInt    offset;    /* of the hyperslab in this rank's part of the vector */
+  PetscInt    component; /* whose faces the values are on; -1 for points */
+  PetscBool   flags;     /* 0 or 1, stored in a byte */
+  PetscBool   extended;  /* on the extended grid */
+  const char *unit;      /* may be NULL or empty */
+} SolDataset;
+
+typedef struct {
+  const SolData         *data;
+  const SolWriteOptions *options;
+  const char            *path;
+  const char            *group; /* what is ours goes here: "/", or "/solenoid/" in PetIBM's layout */
+  int                    n;
+  SolDataset             datasets[SOL_MAX_DATASETS];
+} SolOutput;
+
+/* Collective. Writes the HDF5 file and its XDMF description. */
+PetscErrorCode SolHdf5Write(const SolData *data, const char path[], const SolWriteOptions *options);
+/* Fails unless both files could be replaced. */
+PetscErrorCode SolHdf5CheckWritable(const char path[]);
+
+/* Creates the file `name` with everything but the values of the datasets, and with room for those. */
+PetscErrorCode SolHdf5LayOut(const SolOutput *output, const char name[]);
+
+/* A file being laid out. Calls on it go on after a failure, and the first reason is kept. */
+typedef struct {
+  hid_t id;
+  char  reason[SOL_REASON_LENGTH];
+} SolDraft;
+
+/* Creates a dataset, its groups and its space in the file. Without `values` the contents are undefined. */
+void SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
+                     const void *values);
+/* Sets a scalar attribute. */
+void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], hid_t type, const void *value);
+/* Adds what PetIBM expects besides the velocity: the rest of the source solution, or else a zero pressure. */
+PetscErrorCode SolPetibmComplete(const SolOutput *output, SolDraft *draft);
+
+/* For SolReplaceWrite(), with the output as its context. */
+PetscErrorCode SolXdmfWrite(FILE *file, void *output);
+
+#endif

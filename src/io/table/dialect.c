@@ -1,0 +1,120 @@
+/* Finds where the rows of a table start, and which separator and decimal mark make the most numbers of them. */
+#include "io/table/table.h"
+
+enum { RUN = 3, SAMPLES = 128 };
+
+/* Of two that read the rows equally well, the earlier one wins. */
+static const SolDialect dialects[] = {{',', '.'}, {';', '.'},  {'\t', '.'}, {'|', '.'}, {' ', '.'},
+                                      {';', ','}, {'\t', ','}, {'|', ','},  {' ', ','}, {',', ','}};
+enum { DIALECTS = PETSC_STATIC_ARRAY_LENGTH(dialects) };
+
+static const char *SkipIdle(const char line[])
+{
+  while (*line && SolLineIsIdle(line)) line = SolNextLine(line);
+  return line;
+}
+
+/* Split at blanks, prose can hold a few numbers too, so there they must be the majority. */
+static PetscBool IsRow(SolCensus census, SolDialect dialect)
+{
+  const int values = census.numbers + census.missing;
+
+  return (PetscBool)(census.numbers >= 2 && values >= 3 && (dialect.separator != ' ' || values >= census.words));
+}
+
+static PetscBool StartsRun(const char line[], SolDialect dialect)
+{
+  for (int row = 0; row < RUN && *line; row++, line = SkipIdle(SolNextLine(line)))
+    if (!IsRow(SolLineCensus(line, dialect), dialect)) return PETSC_FALSE;
+  return PETSC_TRUE;
+}
+
+PetscErrorCode SolTableFindBody(SolTable *table)
+{
+  int header = 0;
+
+  PetscFunctionBegin;
+  for (const char *line = table->text.first; *line; line = SolNextLine(line)) {
+    if (SolAtLineEnd(SolSkipBlanks(line, ' '))) continue;
+    for (int d = 0; d < DIALECTS && !SolLineIsIdle(line); d++) {
+      if (!StartsRun(line, dialects[d])) continue;
+      table->body = line;
+      PetscFunctionReturn(PETSC_SUCCESS);
+    }
+    SolTableCheck(header++ < SOL_TABLE_MAX_HEADER, table, line,
+                  "no rows of positions and velocities yet, and the limit for a table's header is %d lines",
+                  SOL_TABLE_MAX_HEADER);
+  }
+  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, "%s %s", table->name,
+          header ? "is text without rows of numbers: a table needs a row of position and velocity for each point"
+                 : "is empty");
+}
+
+/* The first rows, then rows spread over the rest: a table may well start with nothing but integers or gaps. */
+static int Sample(const SolTable *table, const char *samples[SAMPLES])
+{
+  const ptrdiff_t stride = (table->text.end - table->body) / (SAMPLES / 2);
+  int             n      = 0;
+
+  for (const char *line = table->body; *line && n < SAMPLES; line = SkipIdle(SolNextLine(line))) {
+    samples[n++] = line;
+    if (n >= SAMPLES / 2) line += PetscMin(stride, table->text.end - line);
+  }
+  return n;
+}
+
+/* The numbers in rows that are as long as the one before. Tabs before the second value only align the text. */
+static int Score(const char *const samples[], int n, SolDialect dialect)
+{
+  int score = 0, previous = 0;
+
+  for (int s = 0; s < n; s++) {
+    const SolCensus census = SolLineCensus(samples[s], dialect);
+    const char     *at     = samples[s];
+    const SolSpan   first  = SolNextCell(&at, dialect.separator);
+    const int       padded = dialect.separator == '\t' && (first.first == first.end || (at && *at == '\t'));
+
+    if (!s || census.cells == previous) score += 2 * census.numbers - padded;
+    previous = census.cells;
+  }
+  return score;
+}
+
+/* Where the sampled rows hold integers alone, a decimal comma in any other row decides. */
+static void SettleDecimal(SolTable *table, const char *const samples[], int n, int score)
+{
+  const SolDialect other = {table->dialect.separator, ','};
+
+  if (other.separator == ',' || table->dialect.decimal == ',' || Score(samples, n, other) < score) return;
+  for (const char *at = strchr(table->body, ','); at; at = strchr(SolNextLine(at), ',')) {
+    const char *line = at;
+
+    while (line > table->body && line[-1] != '\n') line--;
+    if (SolLineIsIdle(line) || SolLineCensus(line, other).numbers <= SolLineCensus(line, table->dialect).numbers)
+      continue;
+    table->dialect = other;
+    return;
+  }
+}
+
+void SolTableChooseDialect(SolTable *table)
+{
+  const char *samples[SAMPLES];
+  const int   n    = Sample(table, samples);
+  int         best = -SAMPLES - 1;
+
+  for (int d = 0; d < DIALECTS; d++) {
+    const int score = Score(samples, n, dialects[d]);
+
+    if (score > best) table->dialect = dialects[d];
+    best = PetscMax(best, score);
+  }
+  SettleDecimal(table, samples, n, best);
+
+  /* The length that most of the first rows have, so that a single damaged row is blamed and not the others. */
+  SolCensus first[RUN];
+  for (int s = 0; s < RUN; s++) first[s] = SolLineCensus(s < n ? samples[s] : table->body, table->dialect);
+  const SolCensus *usual = first[0].cells == first[1].cells ? &first[0] : &first[2];
+  table->n_columns       = usual->cells;
+  table->n_required      = PetscMax(usual->filled, 1);
+}

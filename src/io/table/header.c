@@ -1,0 +1,167 @@
+/* The lines above the rows: which of them names the columns, and which gives their units. */
+#include "io/table/table.h"
+
+/* A line, and the separator that splits it into names. "]" means that each name ends with its unit. */
+typedef struct {
+  const char *line;
+  char        separator;
+  int         count, filled, roles;
+} Names;
+
+static const char *SkipCommentMark(const char line[])
+{
+  const char *at = line + strspn(line, " \"");
+
+  return *at == '#' || *at == '%' || *at == '!' || *at == '/' ? at + strspn(at, "#%!/") : line;
+}
+
+/* Whether the next word between blanks belongs to the name so far, as its unit does: "x [mm]", "u m/s". */
+static PetscBool Continues(SolSpan name, SolSpan word, char separator)
+{
+  const int last = name.end > name.first ? name.end[-1] : 0;
+
+  if (separator == ']') return (PetscBool)(last != ']');
+  return (PetscBool)(*word.first == '[' || *word.first == '(' || (last != ']' && last != ')' && SolIsUnit(word)));
+}
+
+static SolSpan NextName(const char **at, char separator)
+{
+  if (separator != ' ' && separator != ']') return SolNextCell(at, separator);
+  SolSpan name = SolNextCell(at, ' ');
+
+  for (const char *rest = *at; rest; *at = rest) {
+    const SolSpan word = SolNextCell(&rest, ' ');
+
+    if (!Continues(name, word, separator)) break;
+    name.end = word.end;
+  }
+  return name;
+}
+
+static Names Split(const char line[], char separator)
+{
+  Names names = {line, separator, 0, 0, 0};
+
+  for (const char *at = SkipCommentMark(line); at && names.count <= SOL_TABLE_MAX_COLUMNS;) {
+    SolColumn column;
+
+    SolColumnSetName(&column, NextName(&at, separator));
+    names.count++;
+    if (*column.name) names.filled = names.count;
+    for (int role = 0; role < 6; role++) names.roles += SolKeyStyle(column.key, (PetscBool)(role < 3), role % 3) > 0;
+  }
+  return names;
+}
+
+static PetscBool Fits(const SolTable *table, Names names)
+{
+  return (PetscBool)(names.filled <= table->n_columns && names.count >= table->n_required);
+}
+
+/* Best is a name for each column, with several that we know. A line of mostly known names in the wrong number
+   still beats a title, so that the mismatch is reported. */
+static int Merit(const SolTable *table, Names names)
+{
+  if (Fits(table, names)) return names.roles ? names.roles + (names.roles > 1) * SOL_TABLE_MAX_COLUMNS : 0;
+  return names.roles >= 3 && 4 * names.roles > names.filled && 4 * names.roles > table->n_required;
+}
+
+static PetscBool IsUnitsRow(const SolTable *table, const char line[])
+{
+  for (const char *at = SkipCommentMark(line); at;) {
+    const SolSpan cell = SolNextCell(&at, table->dialect.separator);
+
+    if (cell.first < cell.end) return (PetscBool)(*cell.first == '[' || *cell.first == '(' || SolIsUnit(cell));
+  }
+  return PETSC_FALSE;
+}
+
+/* The last line above the body, if it has a word for each column, though none that we know. */
+static Names UnknownNames(const SolTable *table)
+{
+  Names names = {0};
+
+  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
+    const SolCensus census = SolLineCensus(SkipCommentMark(line), table->dialect);
+
+    /* Between blanks, an empty line sets a title apart. */
+    if (IsUnitsRow(table, line) || (!census.filled && table->dialect.separator != ' ')) continue;
+    names = Split(line, table->dialect.separator);
+    if (!Fits(table, names) || census.numbers || census.words < table->n_required - 1) names.line = NULL;
+  }
+  return names;
+}
+
+static Names FindNames(const SolTable *table)
+{
+  const char separators[] = {']', ' ', '\t', ';', ',', table->dialect.separator};
+  Names      best         = {0};
+  int        merit        = 0;
+
+  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line))
+    for (size_t s = 0; s < sizeof(separators) && *line != '\n' && !SolAfterWord(line, "#DaVis"); s++) {
+      const Names names = Split(line, separators[s]);
+
+      if (Merit(table, names) < PetscMax(merit, 1)) continue;
+      merit = Merit(table, names);
+      best  = names;
+    }
+  return merit ? best : UnknownNames(table);
+}
+
+static void ReadUnitsRow(SolTable *table, const char line[])
+{
+  const char *at = SkipCommentMark(line);
+
+  for (SolColumn *column = table->columns; at && column < table->columns + SOL_TABLE_MAX_COLUMNS; column++) {
+    SolSpan unit = SolNextCell(&at, table->dialect.separator);
+
+    if (unit.end - unit.first >= 2 && (*unit.first == '[' || *unit.first == '('))
+      unit = (SolSpan){unit.first + 1, unit.end - 1};
+    if (!*column->unit && !SolCellIsMissing(unit)) SolSpanCopy(unit, column->unit, sizeof(column->unit));
+  }
+}
+
+void SolTableReadNames(SolTable *table)
+{
+  const Names names = FindNames(table);
+
+  if (!names.line) return;
+  const char *at = SkipCommentMark(names.line), *next = SolNextLine(names.line);
+  for (int c = 0; at && c < SOL_TABLE_MAX_COLUMNS; c++)
+    SolColumnSetName(&table->columns[c], NextName(&at, names.separator));
+  if (next < table->body && IsUnitsRow(table, next)) ReadUnitsRow(table, next);
+  table->names      = names.line;
+  table->n_columns  = names.count;
+  table->n_required = names.filled;
+}
+
+/* A damaged row before the first good ones must not pass for a title: the body then starts there, and fails. */
+static void IncludeDamagedRows(SolTable *table)
+{
+  double value;
+
+  for (const char *line = table->names ? SolNextLine(table->names) : table->text.first; line < table->body;
+       line             = SolNextLine(line)) {
+    const SolCensus census = SolLineCensus(line, table->dialect);
+    const int       whole  = census.cells == table->n_columns && census.numbers + census.missing > census.words;
+    const int       begun  = table->names && SolTextNumber(line + strspn(line, " \t\""), '.', &value);
+
+    if (!SolLineIsIdle(line) && (begun || (whole && census.numbers > !table->names))) table->body = line;
+  }
+}
+
+PetscErrorCode SolTableReadHeader(SolTable *table)
+{
+  PetscFunctionBegin;
+  PetscCall(SolTableFindBody(table));
+  SolTableChooseDialect(table);
+  SolTableCheck(table->n_columns <= SOL_TABLE_MAX_COLUMNS, table, table->body,
+                "the row has %d cells, and the limit for a table is %d", table->n_columns, SOL_TABLE_MAX_COLUMNS);
+  SolTableIdentifyWriter(table);
+  SolTableReadNames(table);
+  table->n_columns  = PetscMin(table->n_columns, SOL_TABLE_MAX_COLUMNS);
+  table->n_required = PetscMin(table->n_required, SOL_TABLE_MAX_COLUMNS);
+  IncludeDamagedRows(table);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

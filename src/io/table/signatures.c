@@ -1,0 +1,76 @@
+/* The header lines by which DaVis, Dantec and PIVlab are known, and the sizes, units and times in them. */
+#include "io/table/table.h"
+
+/* The next word of a line, whatever separators and quotes a spreadsheet has put around it. */
+static SolSpan NextWord(const char **at)
+{
+  const char *first = *at + strspn(*at, " \t,;\"");
+
+  *at = first + strcspn(first, " \t,;\"\n");
+  return (SolSpan){first, *at};
+}
+
+static PetscBool EndsWith(SolSpan word, const char ending[])
+{
+  const ptrdiff_t length = (ptrdiff_t)strlen(ending);
+
+  return (PetscBool)(word.end - word.first >= length && SolAfterWord(word.end - length, ending));
+}
+
+/* #DaVis 8.1.6 2D-vector STEP SIZE SIZE "position" "mm" "position" "mm" "velocity" "m/s" */
+static void ReadDavisLine(SolTable *table, const char *at)
+{
+  SolProvenance *provenance = table->provenance;
+  int            figures    = 0;
+  double         value;
+
+  while (!EndsWith(NextWord(&at), "vector"))
+    if (SolAtLineEnd(at)) return;
+  table->writer = SOL_WRITER_DAVIS_TEXT;
+  while (!SolAtLineEnd(at)) {
+    const SolSpan word = NextWord(&at);
+    char         *unit = *provenance->length_unit ? provenance->velocity_unit : provenance->length_unit;
+
+    if (SolIsUnit(word)) SolSpanCopy(word, unit, sizeof(provenance->length_unit));
+    if (*provenance->length_unit || !SolCellIsNumber(word, '.', &value)) continue;
+    if (figures++ > 0) table->promised = fmax(table->promised, 1) * value;
+  }
+}
+
+/* The number after `key` in a line, or 0. */
+static double Figure(const char line[], const char key[])
+{
+  double value = 0;
+
+  for (const char *at = line; !SolAtLineEnd(at); at++)
+    if (SolAfterWord(at, key) && SolTextNumber(SolAfterWord(at, key), '.', &value)) break;
+  return value;
+}
+
+/* GridSize:{Width=6, Height=5}, and TimeStamp:#3, 0.25 s */
+static void ReadDantecLine(SolTable *table, const char line[])
+{
+  const char *at = SolAfterWord(line, "TimeStamp:");
+  double      time;
+
+  if (SolAfterWord(line, "GridSize:")) table->promised = Figure(line, "Width=") * Figure(line, "Height=");
+  if (!at) return;
+  if (*at == '#') (void)NextWord(&at);
+  at = SolTextNumber(at + strspn(at, " \t,;\""), table->dialect.decimal, &time);
+  if (at && (*at == ' ' || SolAtLineEnd(at))) table->provenance->time = time;
+}
+
+void SolTableIdentifyWriter(SolTable *table)
+{
+  static const char *const formats[] = {"table", "DaVis table", "Dantec table", "PIVlab table"};
+
+  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
+    const char *at = line + strspn(line, " \"");
+
+    if (SolAfterWord(at, "#DaVis")) ReadDavisLine(table, at);
+    else if (SolAfterWord(at, ">>*HEADER*<<") || SolAfterWord(at, ">>*DATA*<<")) table->writer = SOL_WRITER_DANTEC;
+    else if (SolAfterWord(at, "PIVlab")) table->writer = SOL_WRITER_PIVLAB;
+    else if (table->writer == SOL_WRITER_DANTEC) ReadDantecLine(table, at);
+  }
+  (void)snprintf(table->provenance->format, sizeof(table->provenance->format), "%s", formats[table->writer]);
+}

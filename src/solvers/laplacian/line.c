@@ -1,0 +1,90 @@
+/* The one-dimensional factors of both methods' operators. */
+#include "solvers/laplacian/line.h"
+
+PetscErrorCode SolLineCreate(PetscInt n, const PetscReal step[], const PetscReal mass[], const SolEnd end[2],
+                             PetscBool uniform, SolLine *line)
+{
+  PetscFunctionBegin;
+  *line = (SolLine){.n = n, .reach = 1, .end = {end[0], end[1]}, .uniform = uniform};
+  PetscCall(PetscMalloc6(n, &line->to[0], n, &line->to[1], n, &line->link[0], n, &line->link[1], n, &line->mass, n + 1,
+                         &line->step));
+  PetscCall(PetscArraycpy(line->mass, mass, n));
+  PetscCall(PetscArraycpy(line->step, step, n + 1));
+  for (int side = 0; side < 2; side++)
+    for (PetscInt i = 0; i < n; i++) {
+      const int at_end  = i == (side ? n - 1 : 0);
+      const int missing = at_end && (end[side] == SOL_END_CLOSED || (end[side] == SOL_END_PERIODIC && n == 1));
+
+      line->to[side][i]   = missing ? i : i + 2 * side - 1;
+      line->link[side][i] = missing ? 0 : 1 / step[i + side];
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolLineCreateFlat(SolLine *line)
+{
+  const PetscReal ones[2] = {1, 1};
+
+  PetscFunctionBegin;
+  PetscCall(SolLineCreate(1, ones, ones, (SolEnd[]){SOL_END_CLOSED, SOL_END_CLOSED}, PETSC_TRUE, line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolLineCreatePoisson(const SolAxis *axis, int at, PetscInt *first, SolLine *line)
+{
+  const SolSites *sites = &axis->at[at];
+  const SolEnd    end   = axis->periodic ? SOL_END_PERIODIC : SOL_END_GROUNDED;
+
+  PetscFunctionBegin;
+  *first = !axis->periodic && (!axis->staggered || at == SOL_FACES);
+  PetscCall(SolLineCreate(sites->n - 2 * *first, sites->step + *first, sites->weight + *first, (SolEnd[]){end, end},
+                          axis->uniform, line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The divergence at node i holds the velocities at i - 1 and i + 1, which link it to i - 2 and i + 2. The
+   one-sided difference at an end folds that pattern back: the end's velocity links nodes 0 and 1. */
+static void WidenToNodes(const SolSites *nodes, SolLine *line)
+{
+  const PetscInt n = line->n;
+
+  line->reach = 2;
+  for (int side = 0; side < 2; side++)
+    for (PetscInt i = 0; i < n; i++) {
+      PetscInt to = i + 4 * side - 2, through = SolWrap(i + 2 * side - 1, n);
+      int      missing = 0;
+
+      if (!SolLineIsPeriodic(line) && (to < 0 || to >= n)) {
+        to      = side ? 2 * n - 1 - to : -1 - to;
+        through = side ? n - 1 : 0;
+        missing = line->end[side] == SOL_END_CLOSED;
+      }
+      line->to[side][i]   = to;
+      line->link[side][i] = missing ? 0 : 0.25 / nodes->weight[through];
+    }
+}
+
+PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], SolLine *line)
+{
+  const SolSites *points = &axis->at[SOL_POINTS];
+  const SolEnd    open   = axis->staggered ? SOL_END_GROUNDED : SOL_END_JOINED;
+  SolEnd          end[2];
+
+  PetscFunctionBegin;
+  for (int side = 0; side < 2; side++)
+    end[side] = axis->periodic ? SOL_END_PERIODIC : faces[side] == SOL_BC_OPEN ? open : SOL_END_CLOSED;
+  PetscCall(SolLineCreate(points->n, points->step, points->weight, end, axis->uniform, line));
+  if (axis->staggered) PetscFunctionReturn(PETSC_SUCCESS);
+  WidenToNodes(points, line);
+  /* Where a face fixes the tangential velocity too, nothing links its nodes to each other. */
+  for (int side = 0; side < 2; side++)
+    if (faces[side] == SOL_BC_DIRICHLET || faces[side] == SOL_BC_FIXED) line->mass[side ? line->n - 1 : 0] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolLineDestroy(SolLine *line)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree6(line->to[0], line->to[1], line->link[0], line->link[1], line->mass, line->step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

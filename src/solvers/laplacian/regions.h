@@ -1,0 +1,38 @@
+/* The connected regions of a Laplacian's network. One that has no link to the ground floats: its constant
+   is a null vector, and A x = b has a solution only if b sums to zero over it. */
+#ifndef SOL_REGIONS_H
+#define SOL_REGIONS_H
+
+#include "solvers/laplacian/laplacian.h"
+
+/* The labels of a value with no link at all, and of one that is linked to the ground on this rank. */
+enum { SOL_LOCKED = -1, SOL_GROUNDED = 0 };
+
+/* What this rank holds of a region. */
+typedef struct {
+  PetscReal id, own_id; /* the least own_id of the region's parts; 0 if it is grounded */
+  PetscInt  first;      /* value */
+  PetscInt  shared;     /* its place among the regions that have several parts, or -1 */
+  PetscReal volume, sum;
+} SolPart;
+
+typedef struct {
+  SolLaplacian     A;
+  const PetscReal *weight[3]; /* along each axis */
+  PetscInt        *label;     /* per value: its part */
+  SolPart         *parts;
+  PetscInt         n_parts, n_locked, *pins;
+  PetscReal       *shared;
+  PetscInt         n_shared;
+} SolRegions;
+
+PetscErrorCode SolRegionsCreate(SolLaplacian A, const PetscReal *const weight[3], SolRegions *regions);
+PetscErrorCode SolRegionsDestroy(SolRegions *regions);
+/* Collective. Labels the values for the links as they are now, and pins the floating regions of A.
+   `scratch` has a value for each of A's. */
+PetscErrorCode SolRegionsFind(SolRegions *regions, PetscScalar scratch[]);
+/* Collective. Makes b solvable: zero where locked, and less a multiple of the weights in each floating region.
+   Gives the largest such multiple, and the sum of the magnitudes of what was taken. */
+PetscErrorCode SolRegionsBalance(SolRegions *regions, PetscScalar b[], PetscReal *density, PetscReal *total);
+
+#endif
