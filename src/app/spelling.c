@@ -15,9 +15,10 @@ static const char valued[] =
     "-bc_ymin -bc_ymax -bc_zmin -bc_zmax -bc_xmin_velocity -bc_xmax_velocity -bc_ymin_velocity -bc_ymax_velocity "
     "-bc_zmin_velocity -bc_zmax_velocity -bodies -body_shape -body_file -body_center -body_radius -body_scale "
     "-body_angle -body_axis -body_velocity -body_spin -output -output_layout -summary -solvers -sizes -time_limit "
-    "-histories -options_file -case -solver ";
+    "-histories -options_file -case -solver -surface -layer -layer_cells -body_offset -weight -weight_axes -source ";
 static const char flags[] =
-    "-mask_invert -domain_closed -least_squares -output_vorticity -output_divergence -output_extended -progress ";
+    "-mask_invert -domain_closed -least_squares -output_vorticity -output_divergence -output_extended -progress "
+    "-output_potential -balance -warm_start ";
 static const char often_meant[] = "-help -version -ksp_type -ksp_rtol -ksp_atol -ksp_max_it -ksp_view -ksp_monitor "
                                   "-ksp_monitor_true_residual -ksp_converged_reason -pc_type -pc_mg_levels -pc_mg_type "
                                   "-mg_levels_ksp_type -mg_levels_ksp_max_it -mg_levels_pc_type -mg_coarse_pc_type "
@@ -28,7 +29,7 @@ static const char solver_patterns[] = "-ksp_* -pc_* -mg_* -sub_* -mat_* -redunda
 static const char late_patterns[] =
     "-ksp_converged_reason -*_ksp_converged_reason -ksp_test_null_space "
     "-sub_* -*_sub_* -redundant_* -mg_*_redundant_* -telescope_* -mg_*_telescope_* -mat_* -mg_*_mat_* -matptap_* "
-    "-matmatmult_* -vec_* -vecscatter_* -sf_* -viewer_* -draw_* -build_twosided ";
+    "-da_* -dm_* -matmatmult_* -vec_* -vecscatter_* -sf_* -viewer_* -draw_* -build_twosided ";
 static const char final_patterns[] = "-help -options_left -options_view -objects_dump -malloc_dump -malloc_view "
                                      "-memory_view -log_view -log_view_* -get_total_flops -citations -mpidump -nox ";
 
