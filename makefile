@@ -1,6 +1,8 @@
 # make            the library and the command, in build/
+# make library    the library alone, which needs no HDF5; likewise make install-library
 # make demo       install what is missing, run the paper's cases, draw the figures
 # make test       install what is missing, run the tests
+# make test-debug the same on Debian's debug PETSc
 # make lint       formatting and static checks
 # make bench      speed and memory, as ratios to baselines
 # make fuzz       libFuzzer on each parser, FUZZ_SECONDS each
@@ -17,51 +19,61 @@ JOBS    ?= $(shell nproc)
 VERSION := $(shell awk '/define SOL_VERSION_/ {printf "%s%s", dot, $$3; dot = "."}' include/solenoid.h)
 SONAME  := libsolenoid.so.$(firstword $(subst ., ,$(VERSION)))
 
-PETSC_PC := $(if $(PETSC_DIR),$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig/PETSc.pc,PETSc)
-pkg       = $(shell pkg-config $(1) 2>/dev/null)
-comma    := ,
-ifeq ($(origin CC),default)
-  CC := $(or $(call pkg,--variable=ccompiler $(PETSC_PC)),mpicc)
-endif
-PETSC_CFLAGS := $(filter -I%,$(call pkg,--cflags $(PETSC_PC)))
-PETSC_LIBS   := $(call pkg,--libs $(PETSC_PC)) -Wl$(comma)-rpath$(comma)$(call pkg,--variable=libdir $(PETSC_PC))
-MPI_CFLAGS   ?= $(call pkg,--cflags mpi-c)
-MPI_LIBS     ?= $(call pkg,--libs mpi-c)
-# A PETSc that built its own HDF5 or FFTW keeps them in its own folders, which come first.
-HDF5_PC      := $(if $(wildcard $(call pkg,--variable=includedir $(PETSC_PC))/hdf5.h),,\
-                  $(if $(call pkg,--modversion hdf5-mpi),hdf5-mpi,hdf5))
-HDF5_CFLAGS  ?= $(call pkg,--cflags $(HDF5_PC))
-HDF5_LIBS    ?= $(or $(call pkg,--libs $(HDF5_PC)),-lhdf5) -lhdf5_hl
-MATH_LIBS    ?= -lfftw3 $(or $(filter -l%lapack -l%blas -lmkl%,$(call pkg,--static --libs $(PETSC_PC))),-llapack) -lm
+include dependencies.mk
 
+system    = $(patsubst -I%,-isystem %,$(1))
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
 COMPILE  := -std=c11 -D_DEFAULT_SOURCE -Iinclude -Isrc $(WARNINGS) \
-            $(patsubst -I%,-isystem %,$(PETSC_CFLAGS) $(HDF5_CFLAGS) $(MPI_CFLAGS)) $(CPPFLAGS)
-LIBS     := $(PETSC_LIBS) $(MATH_LIBS)
-IO_LIBS  := $(HDF5_LIBS) -lexpat -lz
+            $(call system,$(PETSC_CFLAGS) $(MPI_CFLAGS) $(HDF5_CFLAGS)) $(CPPFLAGS)
+LIBS     := $(PETSC_LIBS) $(MATH_LIBS) $(MPI_LIBS)
+IO_LIBS  := $(HDF5_LIBS) $(FORMAT_LIBS) -lexpat -lz
 
 objects  = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(addsuffix /*.c,$(1)) $(addsuffix /*/*.c,$(1))))
-LIBRARY := $(call objects,$(addprefix src/,base grid operators bodies solvers projector))
+LIBRARY := $(call objects,$(filter-out src/app src/io src/prepare,$(wildcard src/*)))
 IO      := $(call objects,src/prepare src/io)
 APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
 
-.PHONY: all programs demo test lint bench fuzz install dist clean
+.PHONY: all library programs demo test test-debug lint bench fuzz dist clean FORCE
+.PHONY: install install-library install-command
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(BUILD)/solenoid $(BUILD)/libsolenoid.so $(BUILD)/solenoid.pc
+NO_COMMAND := the command needs parallel HDF5, expat and zlib: set HDF5_CFLAGS and HDF5_LIBS, or on Debian run \
+              run/setup.sh build
 
-$(BUILD)/%.o: %.c | $(BUILD)/found
+ifeq ($(HDF5),yes)
+all: library $(BUILD)/solenoid
+install: install-library install-command
+else
+all: library
+install: install-library
+all install:
+	@echo "That was the library alone, since $(NO_COMMAND)"
+endif
+
+library: $(BUILD)/libsolenoid.so $(BUILD)/libsolenoid.a $(BUILD)/solenoid.pc
+
+# A build records its PETSc and its formats, so that a change of either compiles again, and the tests can ask.
+record = mkdir -p $(@D) && { echo '$(1)' | cmp -s - $@ || echo '$(1)' > $@; }
+
+$(BUILD)/petsc: FORCE
+	@pkg-config --exists $(PETSC_PC) || \
+	  { echo "PETSc not found: set PETSC_DIR and PETSC_ARCH, or on Debian run run/setup.sh build" >&2; exit 1; }
+	@$(call record,$(PETSC_PC))
+
+$(BUILD)/formats: FORCE | $(BUILD)/petsc
+	@test "$(HDF5)" = yes || { echo "Only the library can be built, since $(NO_COMMAND)" >&2; exit 1; }
+	@$(call record,$(FORMATS))
+
+$(IO) $(APP) $(call objects,tests/fuzz): $(BUILD)/formats
+$(BUILD)/src/io/%.o $(BUILD)/tests/fuzz/%.o tidy/src/io/% tidy/tests/fuzz/%: COMPILE += $(call system,$(FORMAT_CFLAGS))
+
+$(BUILD)/%.o: %.c $(BUILD)/petsc
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(COMPILE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-trapping-math -fopenmp-simd $(CFLAGS) -MMD -MP -c $< -o $@
-
-$(BUILD)/found:
-	@pkg-config --exists $(PETSC_PC) || \
-	  { echo "PETSc not found: set PETSC_DIR and PETSC_ARCH, or on Debian run run/setup.sh build" >&2; exit 1; }
-	@mkdir -p $(@D) && touch $@
 
 $(BUILD)/libsolenoid.a: $(LIBRARY)
 	@rm -f $@ && $(AR) rcs $@ $^
@@ -70,7 +82,7 @@ $(BUILD)/libsolio.a: $(IO)
 	@rm -f $@ && $(AR) rcs $@ $^
 
 # Hidden visibility alone lets the clones of a kernel through.
-$(BUILD)/exports.map: include/solenoid.h | $(BUILD)/found
+$(BUILD)/exports.map: include/solenoid.h | $(BUILD)/petsc
 	@{ echo '{ global:'; sed -nE 's/^SOL_EXTERN [^([]*[ *](\w+)[([].*/\1;/p' $<; echo 'local: *; };'; } > $@
 
 $(BUILD)/libsolenoid.so: $(LIBRARY) $(BUILD)/exports.map
@@ -91,22 +103,27 @@ programs: $(BUILD)/solenoid $(TESTS)
 
 # $(call describe,prefix,libdir) prints the pkg-config file.
 describe = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(MATH_LIBS)|' \
-               -e 's|@CFLAGS@|$(PETSC_CFLAGS) $(MPI_CFLAGS)|; s|@LIBS@|$(PETSC_LIBS) $(MPI_LIBS) -lm|' solenoid.pc.in
+               -e 's|@CFLAGS@|$(PETSC_CFLAGS) $(MPI_CFLAGS)|; s|@LIBS@|$(PETSC_LIBS) $(MPI_LIBS) -lm|' \
+               $(foreach name,ccompiler cxxcompiler fcompiler,\
+                 -e 's|@$(name)@|$(call pkg,--variable=$(name) $(PETSC_PC))|') solenoid.pc.in
 
-$(BUILD)/solenoid.pc: solenoid.pc.in include/solenoid.h | $(BUILD)/found
+$(BUILD)/solenoid.pc: solenoid.pc.in include/solenoid.h $(BUILD)/petsc
 	@$(call describe,$(CURDIR),$(abspath $(BUILD))) > $@
 
-install: all $(BUILD)/libsolenoid.a
-	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,bin include lib/pkgconfig share/solenoid)
-	install -m 755 $(BUILD)/solenoid "$(DESTDIR)$(PREFIX)/bin"
+install-library: library
+	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,include lib/pkgconfig share/solenoid)
 	install -m 644 include/solenoid.h "$(DESTDIR)$(PREFIX)/include"
 	cp -P $(BUILD)/libsolenoid.a $(BUILD)/libsolenoid.so* "$(DESTDIR)$(PREFIX)/lib"
 	cp -R options "$(DESTDIR)$(PREFIX)/share/solenoid"
-	$(call describe,$(abspath $(PREFIX)),$${prefix}/lib) > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/solenoid.pc"
+	@$(call describe,$(abspath $(PREFIX)),$${prefix}/lib) > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/solenoid.pc"
+
+install-command: $(BUILD)/solenoid
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 $< "$(DESTDIR)$(PREFIX)/bin"
 
 dist:
 	tar -czf solenoid-$(VERSION).tar.gz --transform 's|^|solenoid-$(VERSION)/|S' --exclude __pycache__ --owner 0 --group 0 \
-	  README.md makefile solenoid.pc.in setup.cfg .clang-format .clang-tidy .ci docs include options run src tests
+	  README.md makefile dependencies.mk solenoid.pc.in setup.cfg .clang-format .clang-tidy .ci docs include options run src tests
 
 # These install packages first, so they build in a second make that sees them.
 demo:
@@ -124,6 +141,11 @@ test:
 	@test ! -d $(PETSC64) || $(MAKE) -s -j$(JOBS) programs BUILD=$(BUILD)/int64 PETSC_DIR=$(PETSC64) PETSC_ARCH= \
 	  CFLAGS="-Og -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
 	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
+
+test-debug:
+	@run/setup.sh test-debug
+	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/debug PETSC64=none \
+	  PETSC_DIR=$$(pkg-config --variable=prefix PETSc)-debug PETSC_ARCH=
 
 lint:
 	@run/setup.sh lint

@@ -1,19 +1,24 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that a job needs and the machine lacks.
-# Usage: run/setup.sh build|demo|test|lint|bench|fuzz
+# Usage: run/setup.sh build|demo|test|test-debug|lint|bench|fuzz
 set -euo pipefail
 
 packages=(gcc make pkg-config libhdf5-openmpi-dev libfftw3-dev libexpat1-dev zlib1g-dev)
+packages+=(libnetcdf-mpi-dev libmatio-dev libzip-dev)
 [ -n "${PETSC_DIR:-}" ] || packages+=(petsc-dev openmpi-bin)
 python=(python3-numpy python3-h5py python3-matplotlib)
+writers=(python3-scipy python3-netcdf4 python3-xarray)
 case "${1:-}" in
   build) ;;
   demo) packages+=("${python[@]}") ;;
   bench) packages+=("${python[@]}" python3-scipy) ;;
-  test) packages+=("${python[@]}" python3-scipy python3-pytest python3-pytest-xdist python3-vtk9 petsc64-dev g++ git) ;;
+  test) packages+=("${python[@]}" "${writers[@]}" python3-pytest python3-pytest-xdist python3-vtk9 petsc64-dev g++ git) ;;
+  test-debug) # The package's name has the version of the PETSc that is installed.
+    "$0" build
+    packages+=("libpetsc-real$(pkg-config --modversion PETSc | cut -d . -f 1,2)-dbg") ;;
   lint) packages+=("${python[@]}" clang-format clang-tidy shellcheck python3-flake8 python3-mypy) ;;
-  fuzz) packages+=("${python[@]}" clang libclang-rt-dev) ;;
-  *) echo "usage: $0 build|demo|test|lint|bench|fuzz" >&2; exit 2 ;;
+  fuzz) packages+=("${python[@]}" "${writers[@]}" clang libclang-rt-dev) ;;
+  *) echo "usage: $0 build|demo|test|test-debug|lint|bench|fuzz" >&2; exit 2 ;;
 esac
 
 if ! command -v dpkg-query > /dev/null; then

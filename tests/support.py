@@ -1,6 +1,8 @@
 """Runs the command and the test programs, on any number of ranks and from any of the builds."""
+import functools
 import json
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -50,6 +52,31 @@ def built(name, variant=""):
     if variant == "int64" and not (BUILD / variant).exists():
         pytest.skip("no PETSc with 64-bit indices")
     return BUILD / variant / name
+
+
+@functools.cache
+def petsc_has(feature):
+    """Whether the default build's PETSc has a package or a language, such as "hypre", "mumps" or "cxx"."""
+    folder = subprocess.check_output(["pkg-config", "--variable=includedir", built("petsc").read_text().strip()],
+                                     text=True).strip()
+    return bool(re.search(rf"define PETSC_HAVE_{feature.upper()} ", Path(folder, "petscconf.h").read_text()))
+
+
+def need_petsc(feature):
+    """Skips the test if PETSc lacks this feature. None asks for nothing."""
+    if feature and not petsc_has(feature):
+        pytest.skip(f"PETSc has no {feature}")
+
+
+def package_in(options):
+    """The optional package of PETSc that these solver options select, or None."""
+    return next((word for word in options.split() if word in ("hypre", "mumps")), None)
+
+
+def need_format(library):
+    """Skips the test if the command was built without "netcdf", "matio" or "zip"."""
+    if library.upper() not in built("formats").read_text().split():
+        pytest.skip(f"built without {library}")
 
 
 def program(name, *arguments, variant="", **how):

@@ -5,6 +5,7 @@ import pytest
 import model
 from hosts import case, distance, random_axes, random_faces, random_layout, run
 from model import Grid, flat
+from support import need_petsc, package_in
 
 KINDS = ["dirichlet", "slip", "fixed", "open"]
 NOT_CONVERGED = 91
@@ -132,11 +133,14 @@ def test_a_tolerance_below_rounding_does_not_drift():
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_other_preconditioners_give_the_same_field(ranks):
-    rng, cases = np.random.default_rng(9), []
-    solvers = ["", "-pc_type hypre", "-pc_type gamg", "-pc_type jacobi", "-pc_type none", "-ksp_type gmres",
-               "-pc_type bjacobi -sub_pc_type icc", "-ksp_type minres",
-               "-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type mumps"]
+@pytest.mark.parametrize("others", [
+    ["-pc_type gamg", "-pc_type jacobi", "-pc_type none", "-ksp_type gmres", "-pc_type bjacobi -sub_pc_type icc",
+     "-ksp_type minres"],
+    ["-pc_type hypre"], ["-ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type mumps"]],
+    ids=["petsc", "hypre", "mumps"])
+def test_other_preconditioners_give_the_same_field(others, ranks):
+    need_petsc(package_in(others[0]))
+    rng, cases, solvers = np.random.default_rng(9), [], ["", *others]
     for staggered, faces in [(False, "dirichlet"), (False, "open"), (True, "slip")]:
         grid = Grid([np.arange(22.0), np.arange(19.0)], faces, staggered)
         mask = rng.random(grid.shape()) < 0.15

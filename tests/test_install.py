@@ -8,7 +8,7 @@ import tarfile
 import numpy as np
 import pytest
 
-from support import BUILD, ROOT, launch
+from support import BUILD, ROOT, built, launch, need_petsc
 
 HEADER = (ROOT / "include" / "solenoid.h").read_text()
 VERSION = ".".join(re.findall(r"define SOL_VERSION_\w+ (\d+)", HEADER))
@@ -24,12 +24,22 @@ def run(*command, cwd=ROOT, **environment):
     return done.stdout
 
 
+def as_built():
+    """The settings under which make finds the build's own PETSc and formats."""
+    absent = {"NETCDF", "MATIO", "ZIP"} - set(built("formats").read_text().split())
+    return [f"PETSC_PC={built('petsc').read_text().strip()}", *(f"{name}=no" for name in absent)]
+
+
 def install(*settings):
-    run("make", "install", f"BUILD={os.path.relpath(BUILD, ROOT)}", *settings)
+    return run("make", "install", f"BUILD={os.path.relpath(BUILD, ROOT)}", *as_built(), *settings)
 
 
 def flags(prefix, *what):
     return run("pkg-config", *what, "solenoid", PKG_CONFIG_PATH=str(prefix / "lib" / "pkgconfig")).split()
+
+
+def files_in(folder):
+    return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +78,48 @@ def test_destdir_stages_the_installed_names(tmp_path):
     assert "prefix=/opt/solenoid\n" in described and str(tmp_path) not in described and str(ROOT) not in described
 
 
+def test_without_hdf5_the_library_alone_is_installed(prefix, tmp_path):
+    """A header that stops the compiler stands for the missing HDF5."""
+    (tmp_path / "H5pubconf.h").write_text("#error\n")
+    missing = [f"HDF5_CFLAGS=-I{tmp_path}", "HDF5_LIBS=-lnonesuch"]
+    assert "the library alone" in install(f"PREFIX={tmp_path}/alone", *missing)
+    assert files_in(tmp_path / "alone") == files_in(prefix) - {"bin/solenoid"}
+    commands = run("make", "-n", "library", f"BUILD={tmp_path}/build", *as_built(), *missing)
+    assert "src/bodies/mark.c" in commands and not re.search("src/(io|app|prepare)|nonesuch|SOL_HAVE", commands)
+
+
+def test_the_library_links_no_file_format(prefix):
+    assert not re.search("hdf5|netcdf|matio|libzip|expat", run("readelf", "-d", prefix / "lib" / "libsolenoid.so"))
+
+
+def test_a_format_can_be_switched_off(tmp_path):
+    commands = run("make", "-n", f"BUILD={tmp_path}", *as_built(), "NETCDF=no", "ZIP=no")
+    assert "src/io/" in commands and not re.search("HAVE_NETCDF|-lnetcdf|HAVE_ZIP|-lzip", commands)
+
+
+def test_a_self_built_petsc_gives_its_compiler_mpi_and_lapack(tmp_path):
+    """The files by which PETSc describes itself, for one with everything in folders of its own."""
+    lib, compiler = tmp_path / "arch" / "lib", tmp_path / "owncc"
+    for folder in ("pkgconfig", "petsc/conf"):
+        (lib / folder).mkdir(parents=True)
+    compiler.write_text("#!/bin/sh\necho gcc -I/own/mpi/include -L/own/mpi/lib -lownmpi\n")
+    compiler.chmod(0o755)
+    lapack = "-Wl,-rpath,/own/blas -L/own/blas -lflame -lblis"
+    (lib / "petsc" / "conf" / "petscvariables").write_text(f"BLASLAPACK_LIB = {lapack}\n")
+    (lib / "pkgconfig" / "PETSc.pc").write_text(
+        f"libdir={lib}\nccompiler={compiler}\nName: PETSc\nDescription: PETSc\nVersion: 3.25.0\n"
+        f"Libs: -L{lib} -lpetsc\nLibs.private: -L/own/fftw -lfftw3 {lapack} -lX11\n")
+    settings = [f"PETSC_DIR={tmp_path}", "PETSC_ARCH=arch", f"BUILD={tmp_path}/lib/pkgconfig"]
+    run("make", f"{tmp_path}/lib/pkgconfig/solenoid.pc", *settings)
+    assert flags(tmp_path, "--variable=ccompiler") == [str(compiler)]
+    given = flags(tmp_path, "--cflags", "--libs", "--static")
+    assert {"-I/own/mpi/include", "-lownmpi", "-L/own/fftw", *lapack.split()} <= set(given)
+    assert not {"-lmpi", "-llapack", "-lX11"} & set(given)
+    assert re.search(rf"-shared .*\n.*{lapack}", run("make", "-n", "library", *settings))
+    assert run("make", "-nB", "host", f"PKG_CONFIG_PATH={tmp_path}/lib/pkgconfig", "--no-print-directory",
+               cwd=ROOT / "run" / "examples").startswith(str(compiler))
+
+
 def test_the_installed_command_finds_its_options_files(prefix, tmp_path):
     done = launch(prefix / "bin" / "solenoid", "-case", "square_periodic", "-output", "square.h5", cwd=tmp_path)
     assert done.returncode == 0 and (tmp_path / "square.h5").exists(), done.stderr
@@ -82,6 +134,7 @@ def test_the_library_has_a_soname_and_exports_the_header_alone(prefix):
 
 
 def test_the_header_compiles_and_links_as_cxx(prefix, tmp_path):
+    need_petsc("cxx")
     (tmp_path / "host.cxx").write_text("""#include <solenoid.h>
         #include <cstdio>
         int main() {
@@ -89,7 +142,8 @@ def test_the_header_compiles_and_links_as_cxx(prefix, tmp_path):
           if (SolGetVersion(&major, &minor, &patch)) return 1;
           std::printf("%d.%d.%d %s", int(major), int(minor), int(patch), SolShapes[SOL_SHAPE_BALL]);
         }""")
-    run("mpicxx", "-Wall", "-Werror", "host.cxx", *flags(prefix, "--cflags", "--libs"), "-o", "host", cwd=tmp_path)
+    run(*flags(prefix, "--variable=cxxcompiler"), "-Wall", "-Werror", "host.cxx", *flags(prefix, "--cflags", "--libs"),
+        "-o", "host", cwd=tmp_path)
     assert launch(tmp_path / "host").stdout == f"{VERSION} ball"
 
 
@@ -102,10 +156,11 @@ def test_the_tarball_holds_all_that_the_build_needs(tmp_path):
     with tarfile.open(copy / f"solenoid-{VERSION}.tar.gz") as archive:
         packed = {name.partition("/")[2] for name in archive.getnames()}
     run("tar", "-xzf", copy / f"solenoid-{VERSION}.tar.gz", cwd=tmp_path)
-    assert "src/bodies/mark.c" in run("make", "-n", "install", "programs", cwd=tmp_path / f"solenoid-{VERSION}")
+    assert "src/bodies/mark.c" in run("make", "-n", "install", "programs", *as_built(),
+                                      cwd=tmp_path / f"solenoid-{VERSION}")
 
     # The compiler has listed every source and header that it read.
-    used = {name for path in BUILD.glob("src/*/*.d") for name in re.findall(r"\S+\.[ch]\b", path.read_text())}
+    used = {name for path in BUILD.glob("src/**/*.d") for name in re.findall(r"\S+\.[ch]\b", path.read_text())}
     assert used and {name for name in used if not os.path.isabs(name) and (ROOT / name).exists()} <= packed
     if (ROOT / ".git").exists():
         assert set(run("git", "ls-files").splitlines()) - packed <= {".gitignore"}

@@ -5,7 +5,7 @@ import pytest
 import model
 from hosts import case, distance, run
 from model import Grid, flat
-from support import ROOT
+from support import ROOT, need_petsc, package_in
 
 NOT_CONVERGED = 91
 
@@ -52,10 +52,14 @@ def options_in(path):
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_all_shipped_solvers_give_the_same_field(ranks):
+@pytest.mark.parametrize("package", [None, "hypre", "mumps"])
+def test_all_shipped_solvers_give_the_same_field(package, ranks):
+    need_petsc(package)
     assert len(solver_files()) == 8 and all(path.read_text().startswith("# Use ") for path in solver_files())
+    solvers = [options for options in map(options_in, solver_files()) if package_in(options) == package]
+    assert solvers
     channel = ["periodic", "periodic", "dirichlet", "dirichlet"]
-    cases = [noise(size, (1, 1.5, 0.8), faces, options_in(path), staggered) for path in solver_files()
+    cases = [noise(size, (1, 1.5, 0.8), faces, options, staggered) for options in solvers
              for size, faces, staggered in [((45, 38), "dirichlet", False), ((14, 17, 12), "dirichlet", False),
                                             ((21, 24), channel, False), ((20, 23), "dirichlet", True)]]
     for one in run(cases, ranks):

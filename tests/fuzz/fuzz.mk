@@ -7,20 +7,19 @@
 FUZZ_TARGETS := $(filter-out harness mutate,$(basename $(notdir $(wildcard tests/fuzz/*.c))))
 FUZZ         ?= $(FUZZ_TARGETS)
 FUZZ_SECONDS ?= 300
-FUZZ_CFLAGS  := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -Wno-pass-failed -Wno-pass-failed
+FUZZ_CFLAGS  := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -Wno-pass-failed
 FUZZ_LINKED  := $(BUILD)/tests/fuzz/harness.o $(addprefix $(BUILD)/,libsolapp.a libsolio.a libsolenoid.a)
 MUTATORS     := $(FUZZ_TARGETS:%=$(BUILD)/tests/fuzz/%)
 
 programs: $(MUTATORS) $(MUTATORS:%=%.seeds)
 
-$(BUILD)/libsolapp.a: $(filter-out %/main.o,$(APP)) | $(BUILD)/found
+$(BUILD)/libsolapp.a: $(filter-out %/main.o,$(APP))
 	@rm -f $@ && $(AR) rcs $@ $^
 
 $(MUTATORS): %: %.o $(BUILD)/tests/fuzz/mutate.o $(FUZZ_LINKED)
 	$(link)
 
 $(BUILD)/%.fuzzer: LDFLAGS += -fsanitize=fuzzer
-$(BUILD)/%.fuzzer: LIBS += $(MPI_LIBS)
 $(BUILD)/%.fuzzer: $(BUILD)/tests/fuzz/%.o $(FUZZ_LINKED)
 	$(link)
 
