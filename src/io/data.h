@@ -61,6 +61,11 @@ PetscErrorCode SolDataDestroy(SolData **data);
 PetscErrorCode SolDataCreatePointVec(const SolData *data, PetscInt dof, Vec *vec);
 /* The position along `axis` of global entry i of a component, or of point i if the component is -1. */
 PetscReal SolDataPosition(const SolData *data, PetscInt component, PetscInt axis, PetscInt i);
+/* The number of points along an axis: nodes, or cells if staggered; 1 along z in 2D. */
+static inline PetscInt SolDataSize(const SolData *data, PetscInt axis)
+{
+  return data->n[axis];
+}
 /* The number of coordinates in x[axis]. */
 PetscInt SolDataAxisLength(const SolData *data, PetscInt axis);
 /* Adds a line to the notes, unless it is there already. */
