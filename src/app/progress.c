@@ -21,7 +21,7 @@ PetscErrorCode AppProgressFromOptions(AppProgress *progress)
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  PetscCall(PetscOptionsGetBool(NULL, NULL, "-progress", &wanted, &asked));
+  PetscCall(AppOptionsProgress(&wanted, &asked));
   *progress = (AppProgress){.stream = wanted && rank == 0 ? stderr : NULL, .delay = asked ? 0 : 1};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,9 +43,17 @@ typedef struct {
   SolLocation layout;
 } AppOutput;
 
-/* An option is read only where it matters, so that the others show up as unused. */
+typedef struct {
+  const char *solvers, *sizes, *table, *histories;
+  PetscReal   time_limit;
+} AppStudySettings;
+
+/* options/settings.c, from the rows of options/table.c. */
 PetscErrorCode AppSourceFromOptions(AppSource *source);
 PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output);
+PetscErrorCode AppStudyFromOptions(AppStudySettings *study);
+/* *wanted is kept unless the user has asked for or against. */
+PetscErrorCode AppOptionsProgress(PetscBool *wanted, PetscBool *asked);
 /* *value is kept if the option is absent, and otherwise lives as long as the options database. */
 PetscErrorCode AppOptionsText(const char name[], const char **value);
 /* Which axes the -bc options make periodic. A grid needs this before there is a projector. */

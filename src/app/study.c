@@ -31,7 +31,8 @@ static PetscErrorCode AddSolver(Study *study, const char name[])
   for (const AppSolver *other = study->solvers; other < solver; other++)
     if (!strcmp(other->name, solver->name)) PetscCall(PetscStrncpy(solver->name, name, sizeof(solver->name)));
   if (strcmp(name, "default") != 0) PetscCall(AppShippedFile("solvers", name, solver->path));
-  PetscCall(AppArgumentsResolve(&study->command->typed, solver->path[0] ? solver->path : NULL, &solver->options));
+  PetscCall(AppArgumentsResolve(&study->command->inherited, &study->command->typed,
+                                solver->path[0] ? solver->path : NULL, &solver->options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -91,25 +92,17 @@ static PetscErrorCode ReadSizes(Study *study, const char list[])
 
 static PetscErrorCode ReadOptions(Study *study)
 {
-  AppStudyLog *log     = &study->log;
-  const char  *solvers = NULL, *sizes = NULL;
-  PetscInt     n;
+  AppStudySettings settings;
 
   PetscFunctionBegin;
-  log->rows.path  = "study.csv";
-  log->time_limit = INFINITY;
   PetscCall(AppSourceFromOptions(&study->source));
-  PetscCall(AppProgressFromOptions(&log->progress));
-  PetscCall(AppOptionsText("-output", &log->rows.path));
-  PetscCall(AppOptionsText("-histories", &log->histories.path));
-  PetscCall(AppOptionsText("-solvers", &solvers));
-  PetscCall(AppOptionsText("-sizes", &sizes));
-  PetscOptionsBegin(PETSC_COMM_WORLD, NULL, "The study", NULL);
-  PetscCall(SolOptionsReals(PetscOptionsObject, "-time_limit", "Seconds for each run", 1, 1, &log->time_limit, &n));
-  PetscOptionsEnd();
-  PetscCheck(log->time_limit > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "-time_limit must be positive");
-  PetscCall(solvers ? AddSolvers(study, solvers) : AddShippedSolvers(study));
-  if (sizes) PetscCall(ReadSizes(study, sizes));
+  PetscCall(AppProgressFromOptions(&study->log.progress));
+  PetscCall(AppStudyFromOptions(&settings));
+  study->log.rows.path      = settings.table;
+  study->log.histories.path = settings.histories;
+  study->log.time_limit     = settings.time_limit;
+  PetscCall(settings.solvers ? AddSolvers(study, settings.solvers) : AddShippedSolvers(study));
+  if (settings.sizes) PetscCall(ReadSizes(study, settings.sizes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,11 +134,12 @@ static PetscErrorCode MakeField(Study *study, const AppShape *size)
   PetscCall(SolDataDestroy(&study->field.data));
   PetscCall(AppFieldLoad(&source, AppSeriesInput(&study->series, 0), source.read.frame, &study->field));
   if (size && !direct) {
-    const PetscInt *n = study->field.data->n;
+    const SolData   *data = study->field.data;
+    const PetscInt64 n[3] = {SolDataSize(data, 0), SolDataSize(data, 1), SolDataSize(data, 2)};
 
     PetscCheck(!source.regrid_to && !source.regrid.n[0], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
                "give -sizes, or -regrid_to or -regrid_size, but not both");
-    source.regrid = Scale(*size, (PetscInt64[]){n[0], n[1], n[2]}, source.regrid.location);
+    source.regrid = Scale(*size, n, source.regrid.location);
   }
   PetscCall(AppFieldPrepare(&source, &study->field));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -158,12 +152,32 @@ static PetscErrorCode RunSolver(Study *study, AppSolver *solver)
 
   PetscFunctionBegin;
   AppGridName(data, "x", row.grid);
-  if (solver->too_slow_at && solver->too_slow_at <= SolVolume(data->n))
+  if (solver->too_slow_at && solver->too_slow_at <= SolDataSize(data, 0) * SolDataSize(data, 1) * SolDataSize(data, 2))
     PetscCall(PetscStrncpy(row.failure.message, "out of time on a smaller grid", sizeof(row.failure.message)));
   else PetscCall(AppTrial(data, solver, &study->log, &row));
   if (row.failure.status) study->status = row.failure.status;
   study->solved |= isfinite(row.time_solve);
   PetscCall(AppStudyLogRow(&study->log, &row));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrintInherited(const AppArguments *options)
+{
+  SolProvenance said = {0};
+
+  PetscFunctionBegin;
+  PetscCall(AppArgumentsNoteInherited(options, &said));
+  for (int i = 0; i < said.n_notes; i++) PetscCall(PetscPrintf(PETSC_COMM_WORLD, "note: %s\n", said.notes[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The trials read and check the options in databases of their own, which -options_left does not see. */
+static PetscErrorCode MarkUsed(const AppArguments *options)
+{
+  PetscBool given;
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < options->n; i++) PetscCall(PetscOptionsHasName(NULL, NULL, options->item[i].name, &given));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,11 +192,13 @@ static PetscErrorCode Execute(Study *study)
              "a study takes one input, not %" PetscInt_FMT, study->series.n);
   PetscCall(AppSeriesCheckOutputs(&study->series, &study->source, NULL, PETSC_FALSE,
                                   (const char *const[]){log->rows.path, log->histories.path, NULL}));
+  PetscCall(PrintInherited(&study->command->options));
   PetscCall(AppStudyLogOpen(&study->log));
   for (PetscInt i = 0; i < PetscMax(study->n_sizes, 1); i++) {
     PetscCall(MakeField(study, study->n_sizes ? &study->sizes[i] : NULL));
     for (PetscInt s = 0; s < study->n_solvers; s++) PetscCall(RunSolver(study, &study->solvers[s]));
   }
+  PetscCall(MarkUsed(&study->command->options));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "The table is in %s\n", log->rows.path));
   PetscCheck(study->solved, PETSC_COMM_WORLD,
              study->status == APP_NO_SOLUTION ? PETSC_ERR_NOT_CONVERGED : PETSC_ERR_USER_INPUT,

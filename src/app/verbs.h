@@ -9,8 +9,9 @@
   PetscStringize(SOL_VERSION_MAJOR) "." PetscStringize(SOL_VERSION_MINOR) "." PetscStringize(SOL_VERSION_PATCH)
 
 typedef struct {
-  AppArguments typed;   /* the command line itself */
-  AppArguments options; /* with its options files read: what PETSc's database holds */
+  AppArguments inherited; /* from petscrc files and the environment */
+  AppArguments typed;     /* the command line itself */
+  AppArguments options;   /* both, with their options files read: what PETSc's database holds */
 } AppCommand;
 
 /* A verb that goes on after a part has failed reports that part itself, and leaves the exit status in *status. */

@@ -1,29 +1,11 @@
 /* Finds and reads options files. A file overrides the files that it names and those named before it, and
    the command line overrides them all. */
-#include <fnmatch.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "app/arguments.h"
+#include "app/options/table.h"
 
 enum { LARGEST_FILE = 1 << 20, DEEPEST = 16, LONGEST_PREFIX = 256 };
-
-/* An option also overrides those that say the same thing in another way. */
-static const struct {
-  const char *name, *overrides;
-} rivals[] = {{"-bc", "-bc_*"},
-              {"-bc_x", "-bc_xm*"},
-              {"-bc_y", "-bc_ym*"},
-              {"-bc_z", "-bc_zm*"},
-              {"-margin", "-margin_cells"},
-              {"-margin_cells", "-margin"},
-              {"-input", "-flow"},
-              {"-flow", "-input"},
-              {"-spacing", "-domain"},
-              {"-domain", "-spacing"},
-              {"-domain", "-origin"},
-              {"-body_file", "-body_shape"},
-              {"-body_shape", "-body_file"}};
 
 static int Exists(const char path[], mode_t type)
 {
@@ -64,49 +46,76 @@ PetscErrorCode AppShippedFile(const char kind[], const char name[], char path[PE
 }
 
 typedef struct {
-  const char *path;
-  SolBytes    text;
+  const char *name;
+  PetscBool   variable;
+  SolBytes   *text;
 } Reading;
 
 static PetscErrorCode ReadOnFirstRank(void *context)
 {
-  Reading    *reading = context;
-  PetscMPIInt rank;
+  const Reading *reading = context;
+  PetscMPIInt    rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
-  if (rank == 0) PetscCall(SolBytesRead(reading->path, LARGEST_FILE, &reading->text));
+  if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (reading->variable) {
+    PetscCall(PetscStrallocpy(getenv(reading->name), &reading->text->data));
+    PetscCall(PetscStrlen(reading->text->data, &reading->text->size));
+  } else PetscCall(SolBytesRead(reading->name, LARGEST_FILE, reading->text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadFile(const char path[], AppArguments *list)
+PetscErrorCode AppSourceText(const char name[], PetscBool variable, SolBytes *text)
 {
-  Reading reading = {path, {NULL, 0}};
+  PetscFunctionBegin;
+  *text = (SolBytes){NULL, 0};
+  PetscCall(SolTogether(PETSC_COMM_WORLD, ReadOnFirstRank, &(Reading){name, variable, text}));
+  int size = (int)text->size;
+  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, PETSC_COMM_WORLD));
+  if (!text->data) PetscCall(PetscCalloc1(size + 1, &text->data));
+  text->size = (size_t)size;
+  PetscCallMPI(MPI_Bcast(text->data, size, MPI_BYTE, 0, PETSC_COMM_WORLD));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* As in PETSc, ":yaml" after a name says that the file is YAML. */
+static PetscErrorCode ReadFile(const char name[], PetscBool yaml, AppArguments *list)
+{
+  const PetscBool marked = AppWordsMatch("*:yaml", name);
+  char            path[PETSC_MAX_PATH_LEN];
+  SolBytes        text;
 
   PetscFunctionBegin;
-  PetscCall(SolTogether(PETSC_COMM_WORLD, ReadOnFirstRank, &reading));
-  int size = (int)reading.text.size;
-  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, PETSC_COMM_WORLD));
-  if (!reading.text.data) PetscCall(PetscCalloc1(size + 1, &reading.text.data));
-  reading.text.size = (size_t)size;
-  PetscCallMPI(MPI_Bcast(reading.text.data, size, MPI_BYTE, 0, PETSC_COMM_WORLD));
-
-  const PetscErrorCode code = AppArgumentsParse(list, path, &reading.text);
-  PetscCall(SolBytesDestroy(&reading.text));
+  (void)snprintf(path, sizeof(path), "%.*s", (int)(strlen(name) - (marked ? strlen(":yaml") : 0)), name);
+  PetscCall(AppSourceText(path, PETSC_FALSE, &text));
+  PetscErrorCode code = SolTextDecode(path, &text);
+  if (!code && (yaml || marked || AppIsYaml(path, text.data))) code = AppArgumentsParseYaml(list, path, text.data);
+  else if (!code) code = AppArgumentsParse(list, path, &text);
+  PetscCall(SolBytesDestroy(&text));
   PetscFunctionReturn(code);
 }
 
 static int NamesFile(const AppArgument *argument)
 {
-  return !strcmp(argument->name, "-options_file") || !strcmp(argument->name, "-case") ||
-         !strcmp(argument->name, "-solver");
+  const AppOption *option = AppOptionFind(argument->name);
+
+  return option && option->kind == APP_INCLUDE;
 }
 
-static int Overrides(const char name[], const char other[])
+/* Drops the older options that `name` overrides, and returns how many are left. */
+static size_t DropOverridden(const char name[], size_t older, AppArguments *resolved)
 {
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(rivals); i++)
-    if (!strcmp(name, rivals[i].name) && !fnmatch(rivals[i].overrides, other, 0)) return 1;
-  return !strcmp(name, other);
+  const AppOption *option = AppOptionFind(name);
+
+  for (size_t j = older; j-- > 0;) {
+    const char *other = resolved->item[j].name;
+
+    if (strcmp(name, other) != 0 && !(option && AppWordsMatch(option->overrides, other))) continue;
+    AppArgumentsRemove(resolved, j);
+    older--;
+  }
+  return older;
 }
 
 /* Adds a source's own options, under PETSc's -prefix_push and -prefix_pop, and drops the older ones they override. */
@@ -128,11 +137,7 @@ static PetscErrorCode Overlay(const AppArguments *source, AppArguments *resolved
                  "%s%s is out of place: write -prefix_push PREFIX, some options, then -prefix_pop", argument->place,
                  argument->name);
       (void)snprintf(name, sizeof(name), "-%s%s", prefix, argument->name + 1);
-      for (size_t j = older; j-- > 0;) {
-        if (!Overrides(name, resolved->item[j].name)) continue;
-        AppArgumentsRemove(resolved, j);
-        older--;
-      }
+      older = DropOverridden(name, older, resolved);
       PetscCall(AppArgumentsAppend(resolved, name, argument->value, argument->place));
     }
   }
@@ -141,14 +146,28 @@ static PetscErrorCode Overlay(const AppArguments *source, AppArguments *resolved
 
 static PetscErrorCode Resolve(const AppArguments *source, const char solver[], int depth, AppArguments *resolved);
 
-static PetscErrorCode Include(const char path[], int depth, AppArguments *resolved)
+static PetscErrorCode ReadIncluded(const AppArgument *argument, AppArguments *contents)
+{
+  const char *shipped = AppOptionFind(argument->name)->shipped;
+  char        path[PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBegin;
+  PetscCheck(argument->value, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s%s needs the name of a file", argument->place,
+             argument->name);
+  if (shipped) PetscCall(AppShippedFile(shipped, argument->value, path));
+  if (strstr(argument->name, "_string")) PetscCall(AppArgumentsParseYaml(contents, argument->name, argument->value));
+  else PetscCall(ReadFile(shipped ? path : argument->value, AppWordsMatch("*_yaml", argument->name), contents));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Include(const AppArgument *argument, int depth, AppArguments *resolved)
 {
   AppArguments contents = {0};
 
   PetscFunctionBegin;
-  PetscCheck(depth < DEEPEST, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
-             "%s: options files include each other without end", path);
-  PetscErrorCode code = ReadFile(path, &contents);
+  PetscCheck(depth < DEEPEST, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%soptions files include each other without end",
+             argument->place);
+  PetscErrorCode code = ReadIncluded(argument, &contents);
   if (!code) code = Resolve(&contents, NULL, depth + 1, resolved);
   AppArgumentsReset(&contents);
   PetscFunctionReturn(code);
@@ -156,25 +175,24 @@ static PetscErrorCode Include(const char path[], int depth, AppArguments *resolv
 
 static PetscErrorCode Resolve(const AppArguments *source, const char solver[], int depth, AppArguments *resolved)
 {
-  char path[PETSC_MAX_PATH_LEN];
-
   PetscFunctionBegin;
-  for (size_t i = 0; i < source->n; i++) {
-    const AppArgument *argument = &source->item[i];
-
-    if (!NamesFile(argument)) continue;
-    PetscCheck(argument->value, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s%s needs the name of a file",
-               argument->place, argument->name);
-    if (!strcmp(argument->name, "-options_file")) PetscCall(PetscStrncpy(path, argument->value, sizeof(path)));
-    else PetscCall(AppShippedFile(strcmp(argument->name, "-case") ? "solvers" : "cases", argument->value, path));
-    PetscCall(Include(path, depth, resolved));
-  }
-  if (solver) PetscCall(Include(solver, depth, resolved));
+  for (size_t i = 0; i < source->n; i++)
+    if (NamesFile(&source->item[i])) PetscCall(Include(&source->item[i], depth, resolved));
+  if (solver) PetscCall(Include(&(AppArgument){"-options_file", (char *)solver, ""}, depth, resolved));
   PetscCall(Overlay(source, resolved));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppArgumentsResolve(const AppArguments *command, const char solver[], AppArguments *resolved)
+PetscErrorCode AppArgumentsOverlay(const AppArguments *source, AppArguments *resolved)
 {
-  return Resolve(command, solver, 0, resolved);
+  return Resolve(source, NULL, 0, resolved);
+}
+
+PetscErrorCode AppArgumentsResolve(const AppArguments *inherited, const AppArguments *typed, const char solver[],
+                                   AppArguments *resolved)
+{
+  PetscFunctionBegin;
+  PetscCall(Overlay(inherited, resolved));
+  PetscCall(Resolve(typed, solver, 0, resolved));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

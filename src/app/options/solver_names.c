@@ -1,0 +1,105 @@
+/* Tells an option of another solver from a misspelt one. PETSc itself supplies the names: a spare KSP of the kind
+   that the option speaks of prints its help, into a list. */
+#include <petscksp.h>
+
+#include "app/options/table.h"
+
+/* The prefixes of solvers within solvers. */
+static const char nests[] =
+    "mg_levels_ mg_coarse_ mg_fine_ up_ down_ sub_ redundant_ telescope_ esteig_ pc_gamg_esteig_";
+
+/* PetscHelpPrintf() takes no context. */
+static struct {
+  AppGuess *guess;
+  char      prefix[APP_LONGEST_WORD];
+} listener;
+
+static PetscErrorCode Listen(MPI_Comm comm, const char format[], ...)
+{
+  char    line[2 * APP_LONGEST_WORD];
+  va_list arguments;
+
+  va_start(arguments, format);
+  (void)vsnprintf(line, sizeof(line), format, arguments);
+  va_end(arguments);
+  if (strncmp(line, "  -", 3) != 0) return PETSC_SUCCESS;
+  line[2 + strcspn(line + 2, " :")] = 0;
+  AppGuessAmong(listener.guess, listener.prefix, line + 2);
+  return PETSC_SUCCESS;
+}
+
+/* -mg_levels_2_ksp_type gives ksp_type. */
+static const char *Stem(const char text[])
+{
+  const size_t digits = strspn(text, "0123456789");
+  char         nest[APP_LONGEST_WORD];
+
+  if (digits && text[digits] == '_') return Stem(text + digits + 1);
+  for (const char *rest = nests; (rest = AppWordsNext(rest, nest));)
+    if (!strncmp(text, nest, strlen(nest))) return Stem(text + strlen(nest));
+  return text;
+}
+
+/* The registered type that a stem such as ksp_gmres_restart names after `head`, or an empty string. */
+static PetscErrorCode NamedType(const char stem[], const char head[], PetscFunctionList types,
+                                char type[APP_LONGEST_WORD])
+{
+  void (*create)(void) = NULL;
+
+  PetscFunctionBegin;
+  if (!strncmp(stem, head, strlen(head))) {
+    stem += strlen(head);
+    (void)snprintf(type, APP_LONGEST_WORD, "%.*s", (int)strcspn(stem, "_"), stem);
+    if (type[0] && strchr(stem, '_')) PetscCall(PetscFunctionListFind(types, type, &create));
+  }
+  if (!create) type[0] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* ILU stands for the factorisations, whose options all start with -pc_factor. */
+static PetscErrorCode Recite(KSP ksp, const char stem[], PetscBool *typed)
+{
+  char ksp_type[APP_LONGEST_WORD], pc_type[APP_LONGEST_WORD];
+  PC   pc;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(KSPSetType(ksp, KSPGMRES)); /* these two also fill the lists of types */
+  PetscCall(PCSetType(pc, PCILU));
+  PetscCall(NamedType(stem, "ksp_", KSPList, ksp_type));
+  PetscCall(NamedType(stem, "pc_", PCList, pc_type));
+  *typed = (PetscBool)(ksp_type[0] || pc_type[0] || !strncmp(stem, "pc_factor_", 10));
+  if (ksp_type[0]) PetscCall(KSPSetType(ksp, ksp_type));
+  if (pc_type[0]) PetscCall(PCSetType(pc, pc_type));
+  PetscCall(KSPSetFromOptions(ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
+{
+  PetscErrorCode (*print)(MPI_Comm, const char[], ...) = PetscHelpPrintf;
+  const char  *stem                                    = Stem(guess->name + 1);
+  PetscBool    typed                                   = PETSC_FALSE;
+  PetscOptions database;
+  KSP          ksp;
+
+  PetscFunctionBegin;
+  listener.guess = guess;
+  (void)snprintf(listener.prefix, sizeof(listener.prefix), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
+  PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
+  PetscCall(PetscOptionsCreate(&database));
+  PetscCall(PetscOptionsSetValue(database, "-help", NULL));
+  PetscCall(PetscOptionsPush(database));
+  PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+  PetscHelpPrintf = Listen;
+  (void)Recite(ksp, stem, &typed); /* a type that needs a matrix first has listed what it could */
+  PetscHelpPrintf = print;
+  listener.guess  = NULL;
+  PetscCall(PetscPopErrorHandler());
+  PetscCall(PetscOptionsPop());
+  PetscCall(PetscOptionsDestroy(&database));
+  PetscCall(KSPDestroy(&ksp));
+  /* A type lists some options only once others are set, so there only a near miss is a misspelling. */
+  *exists = (PetscBool)(guess->distance == 0 || (typed && guess->distance > 2));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,83 @@
+/* What MPI and PETSc are told before and after a run. */
+#include "app/startup.h"
+
+static struct {
+  int    n;
+  char **words; /* PETSc's command line, which it keeps until the end */
+  PetscErrorCode (*allocate)(size_t, PetscBool, int, const char[], const char[], void **);
+} petsc;
+
+/* A process that no launcher started is alone: Open MPI need not start a daemon or search for networks, nor hwloc
+   for devices. Nor does it need a session folder, which lone processes would share and remove under each other.
+   Whatever the user has set stays. */
+void AppMpiPrepare(void)
+{
+  static const char *const launchers[]   = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
+  static const char *const defaults[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                            {"OMPI_MCA_orte_create_session_dirs", "0"},
+                                            {"OMPI_MCA_pml", "ob1"},
+                                            {"OMPI_MCA_btl", "self"},
+                                            {"HWLOC_PLUGINS_PATH", "/dev/null"},
+                                            {"HWLOC_COMPONENTS", "-x86"}};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(launchers); i++)
+    if (getenv(launchers[i])) return;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(defaults); i++) (void)setenv(defaults[i][0], defaults[i][1], 0);
+}
+
+/* PETSc's own allocation, with huge pages asked for before anything touches it. */
+static PetscErrorCode Allocate(size_t bytes, PetscBool clear, int line, const char function[], const char file[],
+                               void **memory)
+{
+  const PetscErrorCode code = petsc.allocate(bytes, PETSC_FALSE, line, function, file, memory);
+
+  if (code || !bytes) return code;
+  SolAdviseLarge(*memory, bytes);
+  if (clear) memset(*memory, 0, bytes);
+  return PETSC_SUCCESS;
+}
+
+static PetscErrorCode AddWord(const char word[])
+{
+  PetscFunctionBegin;
+  petsc.words[petsc.n] = strdup(word);
+  PetscCheck(petsc.words[petsc.n++], PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppPetscStart(char program[], const AppArguments *options)
+{
+  PetscBool traced;
+
+  PetscFunctionBegin;
+  petsc.words = calloc(2 * options->n + 3, sizeof(*petsc.words));
+  PetscCheck(petsc.words, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  PetscCall(AddWord(program));
+  for (size_t i = 0; i < options->n; i++) {
+    const AppArgument *option = &options->item[i];
+
+    PetscCall(AddWord(option->name));
+    if (option->value && strcmp(option->name, "-help") != 0) PetscCall(AddWord(option->value));
+  }
+  PetscCall(AddWord("-skip_petscrc")); /* the options include those files' */
+  PetscCall(PetscInitialize(&petsc.n, &petsc.words, NULL, NULL));
+  PetscCall(PetscPopSignalHandler()); /* an interrupt or a closed pipe needs no trace */
+  PetscCall(PetscMallocGetDebug(&traced, NULL, NULL));
+  petsc.allocate = PetscTrMalloc;
+  if (!traced) PetscTrMalloc = Allocate;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The command reports unused options itself, and a run that failed has not come to read them all. */
+PetscErrorCode AppPetscStop(PetscBool failed)
+{
+  PetscBool asked;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-options_left", &asked));
+  if (failed || !asked) PetscCall(PetscOptionsSetValue(NULL, "-options_left", "0"));
+  const PetscErrorCode code = PetscFinalize();
+  while (petsc.n) free(petsc.words[--petsc.n]);
+  free(petsc.words);
+  return code; /* PETSc's stack of calls is gone */
+}
