@@ -25,6 +25,10 @@ ENVIRONMENT = {
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    # Nor any launcher for other machines, shared store of job data, or survey of the hardware.
+    "OMPI_MCA_plm": "isolated",
+    "PMIX_MCA_gds": "hash",
+    "HWLOC_COMPONENTS": "-x86,-linuxio,-pci",
     "OPENBLAS_NUM_THREADS": "1",
     # MPI never frees some of its memory; -malloc_dump finds our own leaks.
     "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=16:malloc_context_size=5",

@@ -11,7 +11,8 @@ FUZZ_CFLAGS  := -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize
 FUZZ_LINKED  := $(BUILD)/tests/fuzz/harness.o $(addprefix $(BUILD)/,libsolapp.a libsolio.a libsolenoid.a)
 MUTATORS     := $(FUZZ_TARGETS:%=$(BUILD)/tests/fuzz/%)
 
-programs: $(MUTATORS) $(MUTATORS:%=%.seeds)
+# Only a build with sanitizers runs them; the others compile them, for the warnings.
+programs: $(if $(findstring -fsanitize,$(CFLAGS)),$(MUTATORS) $(MUTATORS:%=%.seeds),$(call objects,tests/fuzz))
 
 $(BUILD)/libsolapp.a: $(filter-out %/main.o,$(APP))
 	@rm -f $@ && $(AR) rcs $@ $^
