@@ -8,12 +8,17 @@
 static const char nests[] =
     "mg_levels_ mg_coarse_ mg_fine_ up_ down_ sub_ redundant_ telescope_ esteig_ pc_gamg_esteig_";
 
-/* PetscHelpPrintf() takes no context. */
+/* These list some options only once others are set, so among theirs only a near miss counts as misspelt. */
+static const char reticent[] = "pc_hypre_* pc_gamg_* pc_factor_* pc_fieldsplit_* ksp_chebyshev_*";
+
+/* PetscHelpPrintf() takes no context. PETSc prints the help of a prefix only once, so each spare KSP has its own. */
 static struct {
   AppGuess *guess;
-  char      prefix[APP_LONGEST_WORD];
+  char      nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD];
+  int       spares;
 } listener;
 
+/* Hears "  -spare1_ksp_rtol <1e-05>: ..." as -ksp_rtol. */
 static PetscErrorCode Listen(MPI_Comm comm, const char format[], ...)
 {
   char    line[2 * APP_LONGEST_WORD];
@@ -22,9 +27,12 @@ static PetscErrorCode Listen(MPI_Comm comm, const char format[], ...)
   va_start(arguments, format);
   (void)vsnprintf(line, sizeof(line), format, arguments);
   va_end(arguments);
-  if (strncmp(line, "  -", 3) != 0) return PETSC_SUCCESS;
-  line[2 + strcspn(line + 2, " :")] = 0;
-  AppGuessAmong(listener.guess, listener.prefix, line + 2);
+  char *name = strstr(line, listener.spare);
+  if (!name || name == line || name[-1] != '-') return PETSC_SUCCESS;
+  name += strlen(listener.spare) - 1;
+  name[0]                    = '-';
+  name[strcspn(name, " :)")] = 0;
+  AppGuessAmong(listener.guess, listener.nest, name);
   return PETSC_SUCCESS;
 }
 
@@ -57,7 +65,7 @@ static PetscErrorCode NamedType(const char stem[], const char head[], PetscFunct
 }
 
 /* ILU stands for the factorisations, whose options all start with -pc_factor. */
-static PetscErrorCode Recite(KSP ksp, const char stem[], PetscBool *typed)
+static PetscErrorCode Recite(KSP ksp, const char stem[])
 {
   char ksp_type[APP_LONGEST_WORD], pc_type[APP_LONGEST_WORD];
   PC   pc;
@@ -68,7 +76,6 @@ static PetscErrorCode Recite(KSP ksp, const char stem[], PetscBool *typed)
   PetscCall(PCSetType(pc, PCILU));
   PetscCall(NamedType(stem, "ksp_", KSPList, ksp_type));
   PetscCall(NamedType(stem, "pc_", PCList, pc_type));
-  *typed = (PetscBool)(ksp_type[0] || pc_type[0] || !strncmp(stem, "pc_factor_", 10));
   if (ksp_type[0]) PetscCall(KSPSetType(ksp, ksp_type));
   if (pc_type[0]) PetscCall(PCSetType(pc, pc_type));
   PetscCall(KSPSetFromOptions(ksp));
@@ -79,27 +86,27 @@ PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
 {
   PetscErrorCode (*print)(MPI_Comm, const char[], ...) = PetscHelpPrintf;
   const char  *stem                                    = Stem(guess->name + 1);
-  PetscBool    typed                                   = PETSC_FALSE;
   PetscOptions database;
   KSP          ksp;
 
   PetscFunctionBegin;
   listener.guess = guess;
-  (void)snprintf(listener.prefix, sizeof(listener.prefix), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
+  (void)snprintf(listener.nest, sizeof(listener.nest), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
+  (void)snprintf(listener.spare, sizeof(listener.spare), "spare%d_", ++listener.spares);
   PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
+  PetscCall(KSPSetOptionsPrefix(ksp, listener.spare));
   PetscCall(PetscOptionsCreate(&database));
   PetscCall(PetscOptionsSetValue(database, "-help", NULL));
   PetscCall(PetscOptionsPush(database));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   PetscHelpPrintf = Listen;
-  (void)Recite(ksp, stem, &typed); /* a type that needs a matrix first has listed what it could */
+  (void)Recite(ksp, stem); /* a type that needs a matrix first has listed what it could */
   PetscHelpPrintf = print;
   listener.guess  = NULL;
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscOptionsPop());
   PetscCall(PetscOptionsDestroy(&database));
   PetscCall(KSPDestroy(&ksp));
-  /* A type lists some options only once others are set, so there only a near miss is a misspelling. */
-  *exists = (PetscBool)(guess->distance == 0 || (typed && guess->distance > 2));
+  *exists = (PetscBool)(guess->distance == 0 || (AppWordsMatch(reticent, stem) && guess->distance > 2));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -155,8 +155,14 @@ static PetscErrorCode ReadIncluded(const AppArgument *argument, AppArguments *co
   PetscCheck(argument->value, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s%s needs the name of a file", argument->place,
              argument->name);
   if (shipped) PetscCall(AppShippedFile(shipped, argument->value, path));
-  if (strstr(argument->name, "_string")) PetscCall(AppArgumentsParseYaml(contents, argument->name, argument->value));
-  else PetscCall(ReadFile(shipped ? path : argument->value, AppWordsMatch("*_yaml", argument->name), contents));
+  if (strstr(argument->name, "_string")) {
+    char *text;
+
+    PetscCall(PetscStrallocpy(argument->value, &text));
+    const PetscErrorCode code = AppArgumentsParseYaml(contents, argument->name, text);
+    PetscCall(PetscFree(text));
+    PetscCall(code);
+  } else PetscCall(ReadFile(shipped ? path : argument->value, AppWordsMatch("*_yaml", argument->name), contents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -78,7 +78,7 @@ PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists);
 
 /* yaml.c. Whether PETSc would take a file of this name and decoded text for YAML. */
 PetscBool      AppIsYaml(const char path[], const char text[]);
-PetscErrorCode AppArgumentsParseYaml(AppArguments *list, const char name[], const char text[]);
+PetscErrorCode AppArgumentsParseYaml(AppArguments *list, const char name[], char text[]); /* may change the text */
 
 /* sources.c. Collective: the first rank reads a file or, if `variable`, a variable of its environment. */
 PetscErrorCode AppSourceText(const char name[], PetscBool variable, SolBytes *text);

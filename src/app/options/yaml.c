@@ -1,4 +1,4 @@
-/* Options in YAML. PETSc parses them, so that nested keys, lists, anchors and includes mean what they do elsewhere. */
+/* Options in YAML. PETSc parses them, so that nested keys, lists and anchors mean what they do elsewhere. */
 #include "app/options/table.h"
 
 enum { LONGEST_MESSAGE = 256 };
@@ -33,13 +33,37 @@ static PetscErrorCode Gather(PetscOptions database, const char place[], AppArgum
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode AppArgumentsParseYaml(AppArguments *list, const char name[], const char text[])
+/* PETSc cannot open a file before it has started, so a line `$$: !include FILE` becomes an option and is blanked. */
+static PetscErrorCode TakeIncludes(char text[], const char place[], AppArguments *list)
+{
+  static const char tag[] = "!include";
+
+  PetscFunctionBegin;
+  for (char *line = text; *line; line += strcspn(line, "\n"), line += *line == '\n') {
+    const size_t length = strcspn(line, "#\n");
+    char        *file = strstr(line, tag), *end = line + length, path[PETSC_MAX_PATH_LEN];
+
+    if (!file || file >= end) continue;
+    PetscCheck(!strncmp(line, "$$", 2), PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+               "%san include is a line of its own, without indent: $$: !include FILE", place);
+    file += strlen(tag);
+    file += strspn(file, " \t\"'");
+    while (end > file && strchr(" \t\"'", end[-1])) end--;
+    (void)snprintf(path, sizeof(path), "%.*s", (int)(end - file), file);
+    PetscCall(AppArgumentsAppend(list, "-options_file_yaml", path, place));
+    memset(line, ' ', length);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppArgumentsParseYaml(AppArguments *list, const char name[], char text[])
 {
   char         place[PETSC_MAX_PATH_LEN], message[LONGEST_MESSAGE] = "";
   PetscOptions database;
 
   PetscFunctionBegin;
   (void)snprintf(place, sizeof(place), "%s: ", name);
+  PetscCall(TakeIncludes(text, place, list));
   PetscCall(PetscOptionsCreate(&database));
   PetscCall(PetscPushErrorHandler(KeepMessage, message));
   const PetscErrorCode unreadable = PetscOptionsInsertStringYAML(database, text);
