@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import native
-from support import ROOT, built, launch, refusal, solenoid, summary
+from support import ROOT, built, launch, package_in, petsc_has, refusal, solenoid, summary
 
 CASE = ("-flow", "random", "-grid_size", "32,16", "-bc", "dirichlet", "-margin_cells", 0)
 
@@ -40,6 +40,10 @@ def test_every_shipped_solver_on_two_grids_with_a_plot(tmp_path):
     assert [(row["grid"], row["solver"]) for row in rows] == [(g, s) for g in ("24x12", "20x18") for s in solvers]
     alone = summary(*CASE, "-grid_size", "20,18", "-solver", "icc")
     for row in rows[len(solvers):]:
+        package = package_in((ROOT / "options" / "solvers" / f"{row['solver']}.opts").read_text())
+        if package and not petsc_has(package):
+            assert row["status"] == "failed"
+            continue
         assert row["status"] == "ok" and float(row["residual"]) < 1e-8
         assert float(row["divergence"]) == pytest.approx(alone["divergence_after"], rel=1e-5)
         assert float(row["unknowns_per_second"]) == pytest.approx(alone["unknowns"] / float(row["time_solve"]), 1e-4)

@@ -83,6 +83,7 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppArguments *options)
   if (!job->field.data->mask && AppArgumentsFind(options, "-mask_velocity"))
     AppWarn(&job->field.warnings, "the field has no mask, so -mask_velocity has no effect: -mask names one");
   PetscCall(WarnHoles(job));
+  PetscCall(AppArgumentsNoteInherited(options, &job->field.data->provenance));
   PetscCall(NoteIdleOptions(job, options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

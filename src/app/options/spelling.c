@@ -150,6 +150,8 @@ PetscErrorCode AppArgumentsCheckUsed(const AppArguments *list, PetscBool uses_ks
 
 PetscErrorCode AppArgumentsListUnused(const AppArguments *list, char names[], size_t size)
 {
+  int more = 0;
+
   PetscFunctionBegin;
   names[0] = 0;
   for (size_t i = 0; i < list->n; i++) {
@@ -157,8 +159,10 @@ PetscErrorCode AppArgumentsListUnused(const AppArguments *list, char names[], si
 
     PetscCall(AppArgumentIsUsed(&list->item[i], &used));
     if (used || AppWordsMatch(final_patterns, list->item[i].name)) continue;
-    if (names[0]) PetscCall(PetscStrlcat(names, ", ", size));
-    PetscCall(PetscStrlcat(names, list->item[i].name, size));
+    const size_t length = strlen(names);
+    if (length && length + strlen(list->item[i].name) + sizeof(",  and 10000 more") > size) more++;
+    else (void)snprintf(names + length, size - length, "%s%s", length ? ", " : "", list->item[i].name);
   }
+  if (more) (void)snprintf(names + strlen(names), size - strlen(names), " and %d more", more);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
