@@ -17,6 +17,12 @@ static const char *Template(const SolData *data, const char path[])
   return data->location == SOL_LOCATION_INNER_FACES && data->provenance.fields[0] ? path : NULL;
 }
 
+/* A built-in flow is made on the grid of -regrid_to. */
+static int Regrids(const AppSource *source, const char path[])
+{
+  return source->regrid.n[0] || source->regrid.location || (source->regrid_to && path);
+}
+
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field)
 {
   SolReadOptions options = source->read;
@@ -24,9 +30,12 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   PetscFunctionBegin;
   *field        = (AppField){.path = path, .frame = frame};
   options.frame = frame;
+  if (!Regrids(source, path)) PetscCall(AppDMReadRanks(&options.partition));
   if (path) PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, &field->data));
-  else if (source->regrid_to) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &field->data));
-  else PetscCall(AppFlowCreateGrid(source, &field->data));
+  else if (source->regrid_to)
+    PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &options.partition, &field->data));
+  else PetscCall(AppFlowCreateGrid(source, &options.partition, &field->data));
+  if (path || source->regrid_to) PetscCall(AppDMCheckSizes(field->data, path ? path : source->regrid_to));
   field->template = Template(field->data, path ? path : source->regrid_to);
   for (PetscInt w = 0; w < field->data->provenance.n_warnings; w++)
     AppWarn(&field->warnings, "%s", field->data->provenance.warnings[w]);
@@ -81,8 +90,8 @@ static PetscErrorCode CheckCover(const SolData *from, const SolData *to, AppWarn
              "the grid of -regrid_to is %dD, but the field is %dD", (int)to->dim, (int)from->dim);
   PetscCall(AppGridPeriodic(from, periodic));
   for (PetscInt axis = 0; axis < from->dim; axis++) {
-    const PetscReal low = from->x[axis][0], high = AppGridEnd(from, axis, PETSC_FALSE), slack = 1e-6 * (high - low);
-    const PetscReal new_low = to->x[axis][0], new_high = AppGridEnd(to, axis, PETSC_FALSE);
+    const PetscReal low = from->x[axis][0], high = SolDataEnd(from, axis, PETSC_FALSE), slack = 1e-6 * (high - low);
+    const PetscReal new_low = to->x[axis][0], new_high = SolDataEnd(to, axis, PETSC_FALSE);
 
     if (periodic[axis] || (new_low > low - slack && new_high < high + slack)) continue;
     PetscCheck(
@@ -112,11 +121,13 @@ static PetscErrorCode MoveTo(SolData *to, AppField *field)
 
 static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
 {
-  SolData *from = field->data, *to;
+  SolData     *from      = field->data, *to;
+  SolPartition partition = source->read.partition;
 
   PetscFunctionBegin;
-  if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &to));
-  else PetscCall(AppGridReshape(from, source->regrid, &to));
+  PetscCall(AppDMReadRanks(&partition));
+  if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &partition, &to));
+  else PetscCall(AppGridReshape(from, source->regrid, &partition, &to));
   if (Template(to, source->regrid_to) || !AppGridsMatch(from, to)) field->template = Template(to, source->regrid_to);
 
   const PetscErrorCode code = MoveTo(to, field);
@@ -125,13 +136,28 @@ static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
   PetscFunctionReturn(code);
 }
 
+static PetscErrorCode CheckOrientation(AppField *field)
+{
+  SolOrientation better;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataFindOrientation(field->data, &better));
+  if (better.name)
+    AppWarn(&field->warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", better.name,
+            better.ratio,
+            better.flipped ? "check whether y points down in the file, as in an image, while v points up"
+                           : "check -axis_order and the order of -input_fields");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field)
 {
+  const SolData *last = source->read.partition.like;
+
   PetscFunctionBegin;
-  if (field->path) PetscCall(AppCheckOrientation(field->data, &field->warnings));
+  if (field->path) PetscCall(CheckOrientation(field));
   PetscCall(TreatGaps(source->gaps, field));
-  /* A built-in flow is already on the grid of -regrid_to. */
-  if (source->regrid.n[0] || source->regrid.location || (source->regrid_to && field->path))
-    PetscCall(ChangeGrid(source, field));
+  if (Regrids(source, field->path)) PetscCall(ChangeGrid(source, field));
+  if (!last || last->points != field->data->points) PetscCall(AppDMView(field->data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -65,17 +65,14 @@ PetscErrorCode AppFlowFill(const AppFlow *flow, SolData *data)
   PetscCall(AppGridPeriodic(data, periodic));
   PetscCall(VecGetArray(data->velocity, &velocity));
   for (PetscInt c = 0; c < PetscMin(data->dim, 3); c++) {
-    const SolBlock *block = &data->block[c];
-    PetscInt        entry = block->offset;
+    const SolBlock block  = SolDataBlock(data, c);
+    const PetscInt repeat = periodic[c] ? SolDataSize(data, c) : -1; /* the last face repeats the first */
 
-    for (PetscInt k = block->start[2]; k < block->start[2] + block->count[2]; k++)
-      for (PetscInt j = block->start[1]; j < block->start[1] + block->count[1]; j++)
-        for (PetscInt i = 0; i < block->count[0]; i++, entry += block->stride) {
-          PetscInt index[3] = {i, j, k};
-
-          if (periodic[c] && index[c] == data->n[c]) index[c] = 0; /* the last face repeats the first */
-          velocity[entry] = Velocity(flow, data, c, index);
-        }
+    for (PetscInt entry = 0, index[3]; entry < SolVolume(block.count); entry++) {
+      (void)SolBlockLocate(&block, entry, index);
+      if (index[c] == repeat) index[c] = 0;
+      velocity[block.offset + block.stride * entry] = Velocity(flow, data, c, index);
+    }
   }
   PetscCall(VecRestoreArray(data->velocity, &velocity));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -94,7 +91,7 @@ static PetscErrorCode PlaceAxis(const AppSource *source, PetscInt axis, PetscBoo
     low  = flow->domain[flow->n_domain > 2 ? 2 * axis : 0];
     high = flow->domain[flow->n_domain > 2 ? 2 * axis + 1 : 1];
   }
-  const PetscInt  steps = data->n[axis] - (data->location == SOL_LOCATION_NODES && !open);
+  const PetscInt  steps = SolDataSize(data, axis) - (data->location == SOL_LOCATION_NODES && !open);
   const PetscReal extent =
       read->n_spacing ? read->spacing[read->n_spacing > 1 ? axis : 0] * (PetscReal)steps : high - low;
 
@@ -106,7 +103,7 @@ static PetscErrorCode PlaceAxis(const AppSource *source, PetscInt axis, PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppFlowCreateGrid(const AppSource *source, SolData **data)
+PetscErrorCode AppFlowCreateGrid(const AppSource *source, const SolPartition *partition, SolData **data)
 {
   const AppFlow *flow  = &source->flow;
   AppShape       shape = flow->shape;
@@ -116,13 +113,14 @@ PetscErrorCode AppFlowCreateGrid(const AppSource *source, SolData **data)
   if (!shape.dim) shape.dim = flow->n_domain == 6 ? 3 : 2;
   if (!shape.n[0]) shape.n[0] = shape.n[1] = shape.n[2] = DEFAULT_SIZE;
   if (shape.location == SOL_LOCATION_DEFAULT) shape.location = SOL_LOCATION_NODES;
+  PetscCall(AppDMResize(&shape));
   PetscCheck(!flow->n_domain || flow->n_domain == 2 || flow->n_domain == 2 * shape.dim, PETSC_COMM_WORLD,
              PETSC_ERR_USER_INPUT, "-domain takes two bounds for all axes, or two for each of the %d", (int)shape.dim);
   PetscCheck((source->read.n_spacing < 2 || source->read.n_spacing == shape.dim) &&
                  (source->read.n_origin < 2 || source->read.n_origin == shape.dim),
              PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "-spacing and -origin take one number for all axes, or one for each of the %d", (int)shape.dim);
-  PetscCall(SolDataCreate(PETSC_COMM_WORLD, shape.dim, shape.location, shape.n, NULL, data));
+  PetscCall(SolDataCreate(PETSC_COMM_WORLD, shape.dim, shape.location, shape.n, NULL, partition, data));
   PetscCall(AppGridPeriodic(*data, periodic));
   for (PetscInt axis = 0; axis < shape.dim; axis++)
     PetscCall(PlaceAxis(source, axis, (PetscBool)(periodic[axis] && !flow->closed), *data));

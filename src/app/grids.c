@@ -1,5 +1,6 @@
 /* Makes and compares the axes of grids. */
 #include "app/field.h"
+#include "grid/axis.h"
 
 void AppGridSpread(SolData *data, PetscInt axis, PetscReal low, PetscReal high, PetscBool open)
 {
@@ -9,31 +10,22 @@ void AppGridSpread(SolData *data, PetscInt axis, PetscReal low, PetscReal high, 
   for (PetscInt i = 0; i < length; i++) data->x[axis][i] = low + (high - low) * ((PetscReal)i / (PetscReal)steps);
 }
 
-PetscReal AppGridEnd(const SolData *data, PetscInt axis, PetscBool periodic)
-{
-  const PetscInt   last = SolDataAxisLength(data, axis) - 1;
-  const PetscReal *x    = data->x[axis];
-
-  return periodic && data->location == SOL_LOCATION_NODES ? x[last] + (x[last] - x[0]) / (PetscReal)last : x[last];
-}
-
 PetscReal AppGridSpacing(const SolData *data, PetscInt axis)
 {
-  const PetscInt   steps = SolDataAxisLength(data, axis) - 1;
-  const PetscReal *x = data->x[axis], h = (x[steps] - x[0]) / (PetscReal)steps;
+  const PetscInt   n = SolDataAxisLength(data, axis);
+  const PetscReal *x = data->x[axis];
 
-  for (PetscInt i = 0; i < steps; i++)
-    if (fabs(x[i + 1] - x[i] - h) > 1e-6 * h) return NAN;
-  return h;
+  return SolIsUniform(n, x) ? (x[n - 1] - x[0]) / (PetscReal)(n - 1) : NAN;
 }
 
 PetscBool AppGridsMatch(const SolData *a, const SolData *b)
 {
   if (a->dim != b->dim || a->location != b->location) return PETSC_FALSE;
   for (PetscInt axis = 0; axis < a->dim; axis++) {
-    const PetscReal tolerance = 1e-13 * (AppGridEnd(a, axis, PETSC_FALSE) - a->x[axis][0]);
+    const PetscReal tolerance = 1e-13 * (SolDataEnd(a, axis, PETSC_FALSE) - a->x[axis][0]);
 
-    if (a->n[axis] != b->n[axis] || a->wraps[axis] != b->wraps[axis]) return PETSC_FALSE;
+    if (SolDataSize(a, axis) != SolDataSize(b, axis) || SolDataWraps(a, axis) != SolDataWraps(b, axis))
+      return PETSC_FALSE;
     for (PetscInt i = 0; i < SolDataAxisLength(a, axis); i++)
       if (fabs(a->x[axis][i] - b->x[axis][i]) > tolerance) return PETSC_FALSE;
   }
@@ -45,12 +37,12 @@ PetscErrorCode AppGridPeriodic(const SolData *data, PetscBool periodic[3])
   PetscFunctionBegin;
   PetscCall(AppOptionsPeriodic(data->dim, periodic));
   for (PetscInt axis = 0; axis < data->dim; axis++)
-    if (data->wraps[axis]) periodic[axis] = PETSC_TRUE;
+    if (SolDataWraps(data, axis)) periodic[axis] = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Without a size, nodes become cell edges or the reverse, and stretching is kept. */
-PetscErrorCode AppGridReshape(const SolData *from, AppShape shape, SolData **to)
+PetscErrorCode AppGridReshape(const SolData *from, AppShape shape, const SolPartition *partition, SolData **to)
 {
   const int resized = shape.n[0] > 0, had_cells = from->location != SOL_LOCATION_NODES;
   const int has_cells = shape.location == SOL_LOCATION_DEFAULT ? had_cells : shape.location != SOL_LOCATION_NODES;
@@ -61,11 +53,11 @@ PetscErrorCode AppGridReshape(const SolData *from, AppShape shape, SolData **to)
              "the new grid has %d sizes, but the field has %d axes", (int)shape.dim, (int)from->dim);
   PetscCall(AppGridPeriodic(from, periodic));
   for (PetscInt axis = 0; axis < 3 && !resized; axis++)
-    shape.n[axis] = from->n[axis] + (periodic[axis] ? 0 : had_cells - has_cells);
-  PetscCall(
-      SolDataCreate(from->comm, from->dim, has_cells ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, shape.n, NULL, to));
+    shape.n[axis] = SolDataSize(from, axis) + (periodic[axis] ? 0 : had_cells - has_cells);
+  PetscCall(SolDataCreate(from->comm, from->dim, has_cells ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, shape.n, NULL,
+                          partition, to));
   for (PetscInt axis = 0; axis < from->dim; axis++) {
-    const PetscReal end = AppGridEnd(from, axis, periodic[axis]);
+    const PetscReal end = SolDataEnd(from, axis, periodic[axis]);
 
     if (resized) AppGridSpread(*to, axis, from->x[axis][0], end, periodic[axis]);
     for (PetscInt i = 0; i < SolDataAxisLength(*to, axis) && !resized; i++)
@@ -79,5 +71,16 @@ void AppGridName(const SolData *data, const char separator[], char name[64])
   int length = 0;
 
   for (PetscInt axis = 0; axis < data->dim; axis++)
-    length += snprintf(name + length, (size_t)(64 - length), "%s%" PetscInt_FMT, axis ? separator : "", data->n[axis]);
+    length += snprintf(name + length, (size_t)(64 - length), "%s%" PetscInt_FMT, axis ? separator : "",
+                       SolDataSize(data, axis));
+}
+
+PetscErrorCode AppRegrid(const SolData *from, SolData *to)
+{
+  PetscBool periodic[3];
+
+  PetscFunctionBegin;
+  PetscCall(AppGridPeriodic(from, periodic));
+  PetscCall(SolDataRegrid(from, periodic, to));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

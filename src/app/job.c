@@ -13,20 +13,24 @@ PetscErrorCode AppJobProject(AppJob *job)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Slabs of the slowest axis follow one another, so a Vec's order is that of the whole array. */
-static PetscErrorCode FindPeak(const SolData *data, Vec values, PetscReal *peak, PetscReal at[3])
+/* Among equal peaks the first in natural order counts, whatever the process grid. */
+static PetscErrorCode FindPeak(const SolData *data, Vec vec, PetscReal *peak, PetscReal at[3])
 {
-  PetscInt  highest, lowest;
-  PetscReal high, low;
+  const PetscInt     n = SolDataOwned(data, -1);
+  const PetscScalar *values;
+  PetscInt           entry = 0, index[3];
+  PetscReal          high, low;
 
   PetscFunctionBegin;
-  PetscCall(VecMax(values, &highest, &high));
-  PetscCall(VecMin(values, &lowest, &low));
+  PetscCall(VecMax(vec, NULL, &high));
+  PetscCall(VecMin(vec, NULL, &low));
   *peak = fmax(fabs(high), fabs(low));
-
-  PetscInt index = high >= -low ? highest : lowest;
-  for (PetscInt axis = 0; axis < data->dim; index /= data->n[axis++])
-    at[axis] = SolDataPosition(data, -1, axis, PetscMax(index, 0) % data->n[axis]);
+  PetscCall(VecGetArrayRead(vec, &values));
+  while (entry < n && values[entry] != (high >= -low ? high : low)) entry++;
+  PetscCall(VecRestoreArrayRead(vec, &values));
+  PetscCall(SolDataFirst(data, -1, entry, index));
+  for (PetscInt axis = 0; axis < data->dim; axis++)
+    at[axis] = SolDataPosition(data, -1, axis, index[0] < 0 ? 0 : index[axis]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -44,7 +48,7 @@ PetscErrorCode AppJobMeasure(AppJob *job)
   PetscCall(SolProjectorDivergence(job->projector, data->velocity, job->divergence));
   PetscCall(FindPeak(data, job->divergence, &job->statistic[SOL_STAT_DIVERGENCE_BEFORE], job->divergence_at));
   PetscCall(VecNorm(job->divergence, NORM_2, &job->divergence_rms));
-  job->divergence_rms /= sqrt((double)SolVolume(data->n));
+  job->divergence_rms /= sqrt((double)SolDataTotal(data, -1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -84,8 +84,9 @@ static PetscErrorCode Load(Run *run, PetscInt i)
   const double   start = MPI_Wtime();
 
   PetscFunctionBegin;
-  job->projects = run->projects;
-  run->blame    = THE_FIELD;
+  job->projects                   = run->projects;
+  run->blame                      = THE_FIELD;
+  run->source.read.partition.like = run->grid;
   PetscCall(AppFieldLoad(&run->source, AppSeriesInput(&run->series, i), frame, &job->field));
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
   PetscCall(AppFieldPrepare(&run->source, &job->field));
@@ -163,7 +164,7 @@ static void RecordFailure(Run *run, const AppFailure *failure)
   run->failed++;
 }
 
-/* Keeps the grid of a field that went through the projector, to compare the next one with. */
+/* Keeps the grid of a field that went through the projector, to compare the next one with and to lend it the DMs. */
 static PetscErrorCode Retire(Run *run)
 {
   SolData *data = run->job.field.data;

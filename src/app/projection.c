@@ -3,8 +3,12 @@
 
 static PetscErrorCode SetGrid(SolProjector projector, const SolData *data)
 {
+  SolBlock blocks[3];
+
   PetscFunctionBegin;
-  PetscCall(SolProjectorSetBlocks(projector, data->dim, data->block));
+  for (PetscInt c = 0; c < data->dim; c++) blocks[c] = SolDataBlock(data, c);
+  if (data->dm) PetscCall(SolProjectorSetDM(projector, data->dm));
+  else PetscCall(SolProjectorSetBlocks(projector, data->dim, blocks)); /* some ranks are spare */
   PetscCall(SolProjectorSetLocation(projector, data->location));
   for (PetscInt axis = 0; axis < data->dim; axis++)
     PetscCall(SolProjectorSetCoordinates(projector, axis, SolDataAxisLength(data, axis), data->x[axis]));
@@ -18,9 +22,9 @@ static PetscErrorCode CheckWrapping(const SolData *data, SolFace face, SolBounda
 
   PetscFunctionBegin;
   if (data->location != SOL_LOCATION_INNER_FACES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(type == SOL_BC_PERIODIC || !data->wraps[face / 2], data->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(type == SOL_BC_PERIODIC || !SolDataWraps(data, face / 2), data->comm, PETSC_ERR_USER_INPUT,
              "the PetIBM grid is periodic along %c: add -bc_%c periodic", axis, axis);
-  PetscCheck(type != SOL_BC_PERIODIC || data->wraps[face / 2], data->comm, PETSC_ERR_USER_INPUT,
+  PetscCheck(type != SOL_BC_PERIODIC || SolDataWraps(data, face / 2), data->comm, PETSC_ERR_USER_INPUT,
              "the PetIBM grid is not periodic along %c: give -bc_%c another type", axis, axis);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -32,7 +36,7 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
   PetscFunctionBegin;
   PetscCall(SolProjectorGetBoundary(projector, face, &type));
   if (type == SOL_BC_DEFAULT) {
-    type = data->wraps[face / 2] ? SOL_BC_PERIODIC : SOL_BC_OPEN;
+    type = SolDataWraps(data, face / 2) ? SOL_BC_PERIODIC : SOL_BC_OPEN;
     PetscCheck(
         type == SOL_BC_PERIODIC || !projects, data->comm, PETSC_ERR_USER_INPUT,
         "face %s has no type: give -bc open (a measured window, an outflow), dirichlet (walls at rest), periodic "

@@ -45,7 +45,7 @@ static void SayGrid(const SolData *data)
   for (PetscInt axis = 0; axis < data->dim; axis++) {
     const PetscReal spacing = AppGridSpacing(data, axis);
 
-    Say("; %c %g to %g", SolAxisName(axis), data->x[axis][0], AppGridEnd(data, axis, PETSC_FALSE));
+    Say("; %c %g to %g", SolAxisName(axis), data->x[axis][0], SolDataEnd(data, axis, PETSC_FALSE));
     if (isfinite(spacing)) Say(" by %g", spacing);
     else Say(", stretched");
   }

@@ -18,18 +18,21 @@ static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
 /* As nodes, a staggered field is written at its cell centres, where its mask and divergence are. */
 static PetscErrorCode PrepareLayout(AppJob *job, SolLocation layout)
 {
-  const SolData *data = job->field.data;
+  const SolData     *data = job->field.data;
+  const SolPartition same = {.like = data};
 
   PetscFunctionBegin;
   if (layout == SOL_LOCATION_DEFAULT || layout == data->location) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(data->location != SOL_LOCATION_NODES, data->comm, PETSC_ERR_USER_INPUT,
              "a field that is projected on nodes is not solenoidal on faces: use -regrid_layout, not -output_layout");
-  if (data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppGridReshape(data, (AppShape){0}, &job->faces));
+  if (data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppGridReshape(data, (AppShape){0}, &same, &job->faces));
   if (layout != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolDataCreate(data->comm, data->dim, layout, (PetscInt64[]){data->n[0], data->n[1], data->n[2]}, NULL,
+  PetscCall(SolDataCreate(data->comm, data->dim, layout,
+                          (PetscInt64[]){SolDataSize(data, 0), SolDataSize(data, 1), SolDataSize(data, 2)}, NULL, &same,
                           &job->centres));
   for (PetscInt axis = 0; axis < data->dim; axis++)
-    for (PetscInt i = 0; i < data->n[axis]; i++) job->centres->x[axis][i] = SolDataPosition(data, -1, axis, i);
+    for (PetscInt i = 0; i < SolDataSize(data, axis); i++)
+      job->centres->x[axis][i] = SolDataPosition(data, -1, axis, i);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -68,6 +71,7 @@ static PetscErrorCode FetchExtended(AppJob *job)
   const SolData *data      = job->field.data;
   PetscInt       margin[6] = {0}, added = 0;
   PetscInt64     n[3];
+  SolBlock       blocks[3];
 
   PetscFunctionBegin;
   for (int face = 0; face < 2 * data->dim; face++) {
@@ -78,12 +82,15 @@ static PetscErrorCode FetchExtended(AppJob *job)
     AppWarn(&job->field.warnings, "there is no margin, so -output_extended adds nothing");
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  for (PetscInt axis = 0; axis < 3; axis++) n[axis] = data->n[axis] + margin[2 * axis] + margin[2 * axis + 1];
+  for (PetscInt axis = 0; axis < 3; axis++) n[axis] = SolDataSize(data, axis) + margin[2 * axis] + margin[2 * axis + 1];
   PetscCall(SolDataCreate(data->comm, data->dim,
-                          data->location == SOL_LOCATION_NODES ? data->location : SOL_LOCATION_FACES, n, NULL,
+                          data->location == SOL_LOCATION_NODES ? data->location : SOL_LOCATION_FACES, n, NULL, NULL,
                           &job->extended));
-  for (PetscInt axis = 0; axis < data->dim; axis++) ExtendAxis(data, axis, margin[2 * axis], job->extended);
-  PetscCall(SolProjectorGetExtended(job->projector, job->extended->block, job->extended->velocity));
+  for (PetscInt axis = 0; axis < data->dim; axis++) {
+    ExtendAxis(data, axis, margin[2 * axis], job->extended);
+    blocks[axis] = SolDataBlock(job->extended, axis);
+  }
+  PetscCall(SolProjectorGetExtended(job->projector, blocks, job->extended->velocity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,21 +112,21 @@ static PetscErrorCode FetchMask(AppJob *job)
 /* Copies the projector's values into this rank's part of one boundary face. */
 static PetscErrorCode FetchFace(SolProjector projector, SolFace face, SolData *data)
 {
-  const PetscInt  c = face / 2, a = c == 0 ? 1 : 0, b = c == 2 ? 1 : 2;
-  const SolBlock *block     = &data->block[c];
-  const PetscInt  stride[3] = {1, block->count[0], block->count[0] * block->count[1]};
-  const PetscInt  layer     = (face % 2 ? data->n[c] : 0) - block->start[c];
-  const int       held      = layer >= 0 && layer < block->count[c];
-  PetscScalar    *values, *velocity;
+  const PetscInt c = face / 2, a = c == 0 ? 1 : 0, b = c == 2 ? 1 : 2;
+  const SolBlock block     = SolDataBlock(data, c);
+  const PetscInt stride[3] = {1, block.count[0], block.count[0] * block.count[1]};
+  const PetscInt layer     = (face % 2 ? SolDataSize(data, c) : 0) - block.start[c];
+  const int      held      = layer >= 0 && layer < block.count[c];
+  PetscScalar   *values, *velocity;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc1(data->n[a] * data->n[b], &values));
+  PetscCall(PetscMalloc1(block.size[a] * block.size[b], &values));
   PetscCall(SolProjectorGetFaceValues(projector, face, values));
   PetscCall(VecGetArray(data->velocity, &velocity));
-  for (PetscInt j = 0; held && j < block->count[b]; j++)
-    for (PetscInt i = 0; i < block->count[a]; i++)
-      velocity[block->offset + layer * stride[c] + i * stride[a] + j * stride[b]] =
-          values[block->start[a] + i + data->n[a] * (block->start[b] + j)];
+  for (PetscInt j = 0; held && j < block.count[b]; j++)
+    for (PetscInt i = 0; i < block.count[a]; i++)
+      velocity[block.offset + layer * stride[c] + i * stride[a] + j * stride[b]] =
+          values[block.start[a] + i + block.size[a] * (block.start[b] + j)];
   PetscCall(VecRestoreArray(data->velocity, &velocity));
   PetscCall(PetscFree(values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -133,7 +140,7 @@ static PetscErrorCode CompleteFaces(AppJob *job)
   PetscFunctionBegin;
   PetscCall(AppRegrid(data, job->faces));
   for (int face = 0; job->projects && face < 2 * data->dim; face++)
-    if (!data->wraps[face / 2]) PetscCall(FetchFace(job->projector, (SolFace)face, job->faces));
+    if (!SolDataWraps(data, face / 2)) PetscCall(FetchFace(job->projector, (SolFace)face, job->faces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

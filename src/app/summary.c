@@ -50,10 +50,10 @@ static void SummarizeGrid(const SolData *data, AppJson *json)
   double    size[3], spacing[3], domain[6];
 
   for (int axis = 0; axis < dim; axis++) {
-    size[axis]           = (double)data->n[axis];
+    size[axis]           = (double)SolDataSize(data, axis);
     spacing[axis]        = AppGridSpacing(data, axis);
     domain[2 * axis]     = data->x[axis][0];
-    domain[2 * axis + 1] = AppGridEnd(data, axis, PETSC_FALSE);
+    domain[2 * axis + 1] = SolDataEnd(data, axis, PETSC_FALSE);
   }
   AppJsonString(json, "layout", data->location == SOL_LOCATION_INNER_FACES ? "petibm" : AppLayoutNames[data->location]);
   AppJsonNumbers(json, "grid_size", dim, size);

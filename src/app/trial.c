@@ -163,6 +163,6 @@ PetscErrorCode AppTrial(SolData *data, AppSolver *solver, AppStudyLog *log, AppR
   AppArgumentsReset(&trial.own);
   AppArgumentsReset(&trial.shared);
   PetscCheck(!trial.fatal, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", row->failure.message);
-  if (trial.late) solver->too_slow_at = SolVolume(data->n);
+  if (trial.late) solver->too_slow_at = SolDataTotal(data, -1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

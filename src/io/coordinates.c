@@ -1,6 +1,7 @@
 /* Tells rounded coordinates from stretched ones, and descending ones from broken ones. */
 #include <float.h>
 
+#include "grid/axis.h"
 #include "io/coordinates.h"
 
 enum { PRINTED_DIGITS = 10 };           /* more than this is full precision */
@@ -23,11 +24,6 @@ static PetscReal Deviation(PetscInt n, const PetscReal x[])
 static PetscReal Magnitude(PetscInt n, const PetscReal x[])
 {
   return fmax(fabs(x[0]), fabs(x[n - 1]));
-}
-
-PetscBool SolAxisIsUniform(PetscInt n, const PetscReal x[])
-{
-  return Deviation(n, x) <= 8 * DBL_EPSILON * Magnitude(n, x) ? PETSC_TRUE : PETSC_FALSE;
 }
 
 static int HasDigits(PetscReal value, int digits)
@@ -72,7 +68,7 @@ static int IsSmooth(PetscInt n, const PetscReal x[])
 
 PetscReal SolAxisSnap(PetscInt n, PetscReal x[])
 {
-  if (n < 3 || SolAxisIsUniform(n, x)) return 0;
+  if (n < 3 || SolIsUniform(n, x)) return 0;
   const PetscReal step = (x[n - 1] - x[0]) / (PetscReal)(n - 1), deviation = Deviation(n, x);
 
   if (deviation > ROUNDING * step) return 0;

@@ -2,10 +2,8 @@
 #ifndef SOL_COORDINATES_H
 #define SOL_COORDINATES_H
 
-#include "io/data.h"
+#include "io/io.h"
 
-/* Whether n increasing coordinates are evenly spaced, to the rounding of double precision. */
-PetscBool SolAxisIsUniform(PetscInt n, const PetscReal x[]);
 /* Spaces increasing coordinates evenly between their ends if only single precision, printing or jitter keeps
    them from it. Returns the largest move as a fraction of a step. SolDataRead() does this for every format. */
 PetscReal SolAxisSnap(PetscInt n, PetscReal x[]);

@@ -2,7 +2,10 @@
 #ifndef SOL_IO_H
 #define SOL_IO_H
 
-#include "io/data.h"
+#include "prepare/data.h"
+
+/* A fault in a file, found by one rank; see SolTogether(). */
+#define SolFileCheck(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, __VA_ARGS__)
 
 /* What the user says about a file. All zero means "as the file says". */
 typedef struct {
@@ -20,18 +23,18 @@ typedef struct {
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
   PetscBool   has_threshold;  /* without one, non-zero marks a point */
   PetscBool   mask_invert;    /* -mask_invert: the other points are the given ones */
+
+  SolPartition partition;
 } SolReadOptions;
 
 /* Recognises the format by content. `path` may be "u.npy,v.npy". Invalid vectors (NaN, Inf, rejected,
    missing) come back as NaN in every component, marked in `gaps` and counted. */
 PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOptions *options, SolData **data);
-/* The grid of a field file, or of PetIBM's grid.h5, with a zero velocity. */
-PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], SolData **data);
+/* The grid of a field file, or of PetIBM's grid.h5, with a zero velocity. `partition` may be NULL. */
+PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], const SolPartition *partition, SolData **data);
 
 /* Fails, saying where the first gap is, if there is one. */
 PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[]);
-/* Fills the gaps smoothly from their neighbours; they stay marked. */
-PetscErrorCode SolDataFillGaps(SolData *data);
 
 /* What an output holds besides the field. Pointers may be NULL. */
 typedef struct {

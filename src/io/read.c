@@ -119,7 +119,7 @@ static PetscErrorCode ReadAndSettle(MPI_Comm comm, Reading *reading, PetscBool g
   PetscCall(SolTogether(comm, ReadOnRoot, reading));
   PetscCallMPI(MPI_Bcast(&reading->format, 1, MPI_INT, 0, comm));
   if (reading->format == HDF5) PetscCall(SolHdf5Read(comm, reading->path, reading->options, grid_only, data));
-  else PetscCall(SolSerialScatter(comm, &reading->serial, data));
+  else PetscCall(SolSerialScatter(comm, &reading->serial, &reading->options->partition, data));
   PetscCall(SolDataSettleAxes(*data, reading->path, reading->options));
   if (grid_only) PetscCall(KeepGridOnly(*data));
   else PetscCall(SolDataSettleValues(*data, reading->path, reading->options));
@@ -148,7 +148,7 @@ PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOption
   return Read(comm, path, options, PETSC_FALSE, data);
 }
 
-PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], SolData **data)
+PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], const SolPartition *partition, SolData **data)
 {
-  return Read(comm, path, NULL, PETSC_TRUE, data);
+  return Read(comm, path, partition ? &(SolReadOptions){.partition = *partition} : NULL, PETSC_TRUE, data);
 }

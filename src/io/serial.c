@@ -1,4 +1,4 @@
-/* Moves a whole field between rank 0 and the slabs. */
+/* Moves a whole field between rank 0 and its DMDA. */
 #include "io/serial.h"
 
 enum { SMALL_BYTES = 16 << 20 }; /* not worth asking the kernel about */
@@ -39,46 +39,56 @@ PetscErrorCode SolSerialReset(SolSerial *serial)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A row of n points, with `width` of every `stride` values. Counting rows keeps MPI's counts within int. */
-static PetscErrorCode CreateRowType(PetscInt n, PetscInt width, PetscInt stride, MPI_Datatype *row)
+/* Starts to send or to receive a box of an array that has `stride` values per point: the first `width` of each. */
+static PetscErrorCode Post(Vec vec, int sends, PetscScalar array[], const SolBlock *box, PetscInt width,
+                           PetscInt stride, PetscMPIInt partner, PetscMPIInt tag, MPI_Request *request)
 {
-  MPI_Datatype values;
+  int          size[4] = {(int)stride}, count[4] = {(int)width}, start[4] = {0};
+  MPI_Comm     comm = PetscObjectComm((PetscObject)vec);
+  MPI_Datatype type;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Type_vector((int)n, (int)width, (int)stride, MPIU_SCALAR, &values));
-  PetscCallMPI(MPI_Type_create_resized(values, 0, (MPI_Aint)sizeof(PetscScalar) * n * stride, row));
-  PetscCallMPI(MPI_Type_free(&values));
-  PetscCallMPI(MPI_Type_commit(row));
+  *request = MPI_REQUEST_NULL;
+  if (!SolVolume(box->count)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    size[axis + 1]  = (int)box->size[axis];
+    count[axis + 1] = (int)box->count[axis];
+    start[axis + 1] = (int)box->start[axis];
+  }
+  PetscCallMPI(MPI_Type_create_subarray(4, size, count, start, MPI_ORDER_FORTRAN, MPIU_SCALAR, &type));
+  PetscCallMPI(MPI_Type_commit(&type));
+  if (sends) PetscCallMPI(MPI_Isend(array, 1, type, partner, tag, comm, request));
+  else PetscCallMPI(MPI_Irecv(array, 1, type, partner, tag, comm, request));
+  PetscCallMPI(MPI_Type_free(&type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Between `vec` and `width` of every `stride` values of rank 0's array `whole`. */
+/* Between `vec` and `width` of every `stride` values of rank 0's array `whole`. PETSc's way, through a natural Vec,
+   would take two more copies of the field. */
 static PetscErrorCode Move(const SolData *data, Direction direction, PetscScalar whole[], PetscInt width,
                            PetscInt stride, Vec vec)
 {
-  const PetscInt planes = data->n[data->dim - 1], rows = data->dim == 3 ? data->n[1] : 1;
-  const int      mine = (int)(data->points.count[1] * data->points.count[2]);
-  MPI_Datatype   whole_row, slab_row;
-  PetscMPIInt    ranks, *counts, *starts;
-  PetscScalar   *slab;
+  SolBlock     mine = SolDataBlock(data, -1), *boxes;
+  PetscMPIInt  rank, ranks, tag;
+  MPI_Request *requests;
+  PetscScalar *owned;
 
   PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(data->comm, &rank));
   PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
-  PetscCall(PetscMalloc2(ranks, &counts, ranks, &starts));
-  for (PetscMPIInt rank = 0; rank < ranks; rank++) {
-    starts[rank] = (PetscMPIInt)(rows * SolSplit(planes, ranks, rank));
-    counts[rank] = (PetscMPIInt)(rows * SolSplit(planes, ranks, rank + 1)) - starts[rank];
-  }
-  PetscCall(CreateRowType(data->n[0], width, stride, &whole_row));
-  PetscCall(CreateRowType(data->n[0], width, width, &slab_row));
-  PetscCall(VecGetArray(vec, &slab));
-  if (direction == GATHER)
-    PetscCallMPI(MPI_Gatherv(slab, mine, slab_row, whole, counts, starts, whole_row, 0, data->comm));
-  else PetscCallMPI(MPI_Scatterv(whole, counts, starts, whole_row, slab, mine, slab_row, 0, data->comm));
-  PetscCall(VecRestoreArray(vec, &slab));
-  PetscCallMPI(MPI_Type_free(&whole_row));
-  PetscCallMPI(MPI_Type_free(&slab_row));
-  PetscCall(PetscFree2(counts, starts));
+  const PetscMPIInt served = rank == 0 ? ranks : 0;
+
+  PetscCall(PetscObjectGetNewTag((PetscObject)vec, &tag));
+  PetscCall(PetscMalloc2(served, &boxes, served + 1, &requests));
+  PetscCallMPI(MPI_Gather(&mine, sizeof(mine), MPI_BYTE, boxes, sizeof(mine), MPI_BYTE, 0, data->comm));
+  for (PetscInt axis = 0; axis < 3; axis++) mine.size[axis] = mine.count[axis], mine.start[axis] = 0;
+  PetscCall(VecGetArray(vec, &owned));
+  PetscCall(Post(vec, direction == GATHER, owned, &mine, width, width, 0, tag, &requests[served]));
+  for (PetscMPIInt r = 0; r < served; r++)
+    PetscCall(Post(vec, direction == SCATTER, whole, &boxes[r], width, stride, r, tag, &requests[r]));
+  PetscCallMPI(MPI_Waitall(served + 1, requests, MPI_STATUSES_IGNORE));
+  PetscCall(VecRestoreArray(vec, &owned));
+  PetscCall(PetscFree2(boxes, requests));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,7 +100,8 @@ static PetscErrorCode MoveVelocity(const SolData *data, Direction direction, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData **scattered)
+PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const SolPartition *partition,
+                                SolData **scattered)
 {
   SolSerial   root = *serial; /* away from rank 0, its pointers only tell which arrays exist */
   PetscMPIInt rank;
@@ -99,7 +110,7 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData 
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Bcast(&root, (int)sizeof(root), MPI_BYTE, 0, comm));
   PetscCall(SolDataCreateUnset(comm, root.dim, SOL_LOCATION_NODES, (PetscInt64[]){root.n[0], root.n[1], root.n[2]},
-                               NULL, scattered));
+                               NULL, partition, scattered));
   SolData *data = *scattered;
 
   data->provenance = root.provenance;
@@ -138,14 +149,14 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
   PetscCheck(data->location == SOL_LOCATION_NODES, data->comm, PETSC_ERR_SUP, "Only a field on nodes can be gathered");
   PetscCallMPI(MPI_Comm_rank(data->comm, &rank));
   *serial = (SolSerial){.dim = data->dim, .components = data->carried ? 3 : data->dim, .provenance = data->provenance};
-  PetscCall(PetscArraycpy(serial->n, data->n, 3));
-  const PetscInt points = rank == 0 ? SolVolume(data->n) : 0;
+  for (PetscInt axis = 0; axis < 3; axis++) serial->n[axis] = SolDataSize(data, axis);
+  const PetscInt points = rank == 0 ? SolVolume(serial->n) : 0;
   const PetscInt values = serial->components + !!data->mask + !!data->gaps + !!divergence + (vorticity ? curls : 0);
 
   PetscCall(SolCheckMemory(data->comm, (double)points * values * sizeof(PetscScalar), "Writing from one rank"));
   for (PetscInt axis = 0; axis < data->dim; axis++) {
-    PetscCall(PetscMalloc1(data->n[axis], &serial->x[axis]));
-    PetscCall(PetscArraycpy(serial->x[axis], data->x[axis], data->n[axis]));
+    PetscCall(PetscMalloc1(serial->n[axis], &serial->x[axis]));
+    PetscCall(PetscArraycpy(serial->x[axis], data->x[axis], serial->n[axis]));
   }
   if (points) PetscCall(PetscMalloc1(serial->components * points, &serial->velocity));
   PetscCall(MoveVelocity(data, GATHER, serial->velocity));

@@ -38,8 +38,8 @@ PetscErrorCode SolVtkImageWrite(FILE *file, const SolSerial *serial);
 PetscErrorCode SolVtkRectilinearWrite(FILE *file, const SolSerial *serial);
 PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
 
-/* Collective: rank 0's field to slabs, and back. The mask is copied as it is; `options` may be NULL. */
-PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, SolData **data);
+/* Collective: rank 0's field to its DMDA, and back. The mask is copied as it is; `options` may be NULL. */
+PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const SolPartition *partition, SolData **data);
 PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *options, SolSerial *serial);
 
 #endif

@@ -52,14 +52,15 @@ PetscErrorCode SolDataSettleAxes(SolData *data, const char path[], const SolRead
 
 static PetscErrorCode SettleMask(SolData *data, const char path[], const SolReadOptions *options)
 {
-  PetscScalar *mask;
+  const PetscInt n = SolDataOwned(data, -1);
+  PetscScalar   *mask;
 
   PetscFunctionBegin;
   PetscCheck(data->mask || !(options->has_threshold || options->mask_invert), data->comm, PETSC_ERR_USER_INPUT,
              "-mask_threshold and -mask_invert need a mask: name one in %s with -mask", path);
   if (!data->mask) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArray(data->mask, &mask));
-  for (PetscInt i = 0; i < SolVolume(data->points.count); i++) {
+  for (PetscInt i = 0; i < n; i++) {
     const int marked = options->has_threshold ? mask[i] >= options->mask_threshold : fabs(mask[i]) > 0;
 
     mask[i] = marked != (options->mask_invert != PETSC_FALSE);
@@ -95,15 +96,16 @@ static PetscErrorCode ScanFinite(Vec vec, int *finite)
 
 static PetscErrorCode MarkGaps(SolData *data)
 {
-  PetscScalar *velocity, *gaps, *carried = NULL;
-  PetscInt     count = 0;
+  const PetscInt n = SolDataOwned(data, -1);
+  PetscScalar   *velocity, *gaps, *carried = NULL;
+  PetscInt       count = 0;
 
   PetscFunctionBegin;
   PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
   PetscCall(VecGetArray(data->velocity, &velocity));
   PetscCall(VecGetArray(data->gaps, &gaps));
   if (data->carried) PetscCall(VecGetArray(data->carried, &carried));
-  for (PetscInt i = 0; i < SolVolume(data->points.count); i++) {
+  for (PetscInt i = 0; i < n; i++) {
     PetscScalar *u = velocity + i * data->dim;
 
     if (isfinite(u[0]) && isfinite(u[1]) && isfinite(u[data->dim - 1]) && (!carried || isfinite(carried[i]))) continue;
@@ -124,25 +126,22 @@ enum { PLACE_LENGTH = 160 };
 /* Describes the first place where a component, or on nodes the vector, is not finite; leaves "" if there is none. */
 static PetscErrorCode FindInvalid(const SolData *data, PetscInt component, char place[PLACE_LENGTH])
 {
-  const SolBlock    *block = &data->block[component];
-  const PetscInt     n     = SolVolume(block->count);
+  const SolBlock     block = SolDataBlock(data, component);
+  const PetscInt     n     = SolVolume(block.count);
   const PetscScalar *values;
-  PetscInt           i = 0;
+  PetscInt           i = 0, index[3];
   PetscReal          x[3];
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(data->velocity, &values));
-  while (i < n && isfinite(values[block->offset + i * block->stride])) i++;
+  while (i < n && isfinite(values[block.offset + i * block.stride])) i++;
   PetscCall(VecRestoreArrayRead(data->velocity, &values));
-  PetscInt first = i < n ? i + block->size[0] * (block->start[1] + block->size[1] * block->start[2]) : PETSC_MAX_INT;
-
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPIU_INT, MPI_MIN, data->comm));
+  PetscCall(SolDataFirst(data, component, i, index));
   place[0] = '\0';
-  if (first == PETSC_MAX_INT) PetscFunctionReturn(PETSC_SUCCESS);
-  const long long at[3] = {first % block->size[0], first / block->size[0] % block->size[1],
-                           first / block->size[0] / block->size[1]};
+  if (index[0] < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const long long at[3] = {index[0], index[1], index[2]};
 
-  for (PetscInt axis = 0; axis < 3; axis++) x[axis] = SolDataPosition(data, component, axis, (PetscInt)at[axis]);
+  for (PetscInt axis = 0; axis < 3; axis++) x[axis] = SolDataPosition(data, component, axis, index[axis]);
   if (data->dim == 2)
     (void)snprintf(place, PLACE_LENGTH, "(i, j) = (%lld, %lld), x = %g, y = %g", at[0], at[1], x[0], x[1]);
   else

@@ -1,7 +1,7 @@
 /* Chooses a writer by the extension of the path. */
 #include <strings.h>
 
-#include "io/coordinates.h"
+#include "grid/axis.h"
 #include "io/hdf5/output.h"
 #include "io/numpy/numpy.h"
 #include "io/replace.h"
@@ -53,7 +53,7 @@ static PetscErrorCode CheckContents(const Writing *writing)
              PETSC_ERR_SUP, "%s can hold only the velocity: write .h5, .vtr or .csv for divergence and vorticity",
              path);
   for (PetscInt axis = 0; writing->format == VTK_IMAGE && axis < data->dim; axis++)
-    PetscCheck(SolAxisIsUniform(data->n[axis], data->x[axis]), data->comm, PETSC_ERR_SUP,
+    PetscCheck(SolIsUniform(SolDataSize(data, axis), data->x[axis]), data->comm, PETSC_ERR_SUP,
                "%s cannot hold the stretched %c axis: write .vtr", path, SolAxisName(axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,7 @@
 #include <sys/resource.h>
 
 #include "io/io.h"
+#include "prepare/prepare.h"
 
 typedef struct {
   int    n;
@@ -34,7 +35,7 @@ static PetscInt Numbers(Job job, const char key[], PetscReal values[])
 static PetscErrorCode Read(Job job, SolData **data)
 {
   const char    *path = Value(job, "input"), *gaps = Value(job, "gaps");
-  PetscReal      frame[3] = {0}, threshold[3] = {0};
+  PetscReal      frame[3] = {0}, threshold[3] = {0}, ranks[3] = {0};
   SolReadOptions options = {.fields      = Value(job, "fields"),
                             .coordinates = Value(job, "coordinates"),
                             .axis_order  = Value(job, "axis_order"),
@@ -48,7 +49,8 @@ static PetscErrorCode Read(Job job, SolData **data)
   options.frame          = Numbers(job, "frame", frame) ? (PetscInt)frame[0] : 0;
   options.has_threshold  = (PetscBool)Numbers(job, "mask_threshold", threshold);
   options.mask_threshold = threshold[0];
-  if (Value(job, "grid_only")) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, path, data));
+  for (PetscInt axis = Numbers(job, "ranks", ranks); axis--;) options.partition.ranks[axis] = (PetscInt)ranks[axis];
+  if (Value(job, "grid_only")) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, path, &options.partition, data));
   else PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, data));
   if (gaps && strcmp(gaps, "fill") == 0) PetscCall(SolDataFillGaps(*data));
   if (gaps && strcmp(gaps, "error") == 0) PetscCall(SolDataRefuseGaps(*data, path));
@@ -58,14 +60,15 @@ static PetscErrorCode Read(Job job, SolData **data)
 /* A point vector whose entries count up in the order of the file. */
 static PetscErrorCode CreateCount(const SolData *data, PetscInt dof, Vec *vec)
 {
-  PetscInt     first, end;
-  PetscScalar *values;
+  const SolBlock box = SolDataBlock(data, -1);
+  PetscInt       index[3];
+  PetscScalar   *values;
 
   PetscFunctionBegin;
   PetscCall(SolDataCreatePointVec(data, dof, vec));
-  PetscCall(VecGetOwnershipRange(*vec, &first, &end));
   PetscCall(VecGetArray(*vec, &values));
-  for (PetscInt i = first; i < end; i++) values[i - first] = (PetscScalar)i;
+  for (PetscInt i = 0; i < dof * SolVolume(box.count); i++)
+    values[i] = (PetscScalar)(dof * SolBlockLocate(&box, i / dof, index) + i % dof);
   PetscCall(VecRestoreArray(*vec, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -103,8 +106,8 @@ static void Print(const SolData *data)
                file->axis_order, file->length_unit, file->velocity_unit);
   (void)printf("table=%d\tgaps=%d\tframes=%d\ttime=%.17g\t", (int)file->table, (int)file->gaps, (int)file->frames,
                file->time);
-  (void)printf("location=%s\twraps=%d%d%d\tnotes=", locations[data->location], (int)data->wraps[0], (int)data->wraps[1],
-               (int)data->wraps[2]);
+  (void)printf("location=%s\twraps=%d%d%d\tnotes=", locations[data->location], (int)SolDataWraps(data, 0),
+               (int)SolDataWraps(data, 1), (int)SolDataWraps(data, 2));
   for (PetscInt i = 0; i < file->n_notes; i++) (void)printf("%s%s", i ? " | " : "", file->notes[i]);
   (void)printf("\n");
 }

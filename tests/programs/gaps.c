@@ -1,22 +1,22 @@
 /* Punches holes in a linear staggered field on a stretched grid, fills them, and prints the largest error.
    No file can do this, since readers refuse gaps in a staggered field. */
-#include "io/io.h"
+#include "prepare/prepare.h"
 
 /* Constant along x, so that it is harmonic where that axis wraps too. Holes stay off the other faces. */
 static PetscScalar Field(const SolData *data, PetscInt component, PetscInt entry, PetscBool *hole)
 {
-  const SolBlock *block    = &data->block[component];
-  const PetscInt  index[3] = {entry % block->count[0], entry / block->count[0] % block->count[1],
-                              entry / block->count[0] / block->count[1]};
-  PetscScalar     value    = (PetscScalar)component;
+  const SolBlock block = SolDataBlock(data, component);
+  PetscInt       index[3];
+  PetscScalar    value = (PetscScalar)component;
 
-  *hole = (PetscBool)(data->wraps[0] || (index[0] + component) % 5 != 2);
+  (void)SolBlockLocate(&block, entry, index);
+  *hole = (PetscBool)(SolDataWraps(data, 0) || (index[0] + component) % 5 != 2);
   for (PetscInt axis = 0; axis < PetscMin(data->dim, 3); axis++) {
-    const PetscInt i = index[axis] + block->start[axis];
+    const PetscInt i = index[axis];
 
-    if (axis == 0 && data->wraps[0]) continue;
+    if (axis == 0 && SolDataWraps(data, 0)) continue;
     value += (PetscReal)(axis + 1) * SolDataPosition(data, component, axis, i);
-    if (i == 0 || i == block->size[axis] - 1) *hole = PETSC_FALSE;
+    if (i == 0 || i == block.size[axis] - 1) *hole = PETSC_FALSE;
   }
   return value;
 }
@@ -30,9 +30,9 @@ static PetscErrorCode Visit(SolData *data, PetscReal *error)
   PetscFunctionBegin;
   PetscCall(VecGetArray(data->velocity, &values));
   for (PetscInt c = 0; c < data->dim; c++)
-    for (PetscInt entry = 0; entry < SolVolume(data->block[c].count); entry++) {
+    for (PetscInt entry = 0; entry < SolDataOwned(data, c); entry++) {
       const PetscScalar exact = Field(data, c, entry, &hole);
-      PetscScalar      *value = &values[data->block[c].offset + entry];
+      PetscScalar      *value = &values[SolDataBlock(data, c).offset + entry];
 
       if (error) *error = fmax(*error, isfinite(*value) ? fabs(*value - exact) : INFINITY);
       else *value = hole ? NAN : exact;
@@ -43,14 +43,16 @@ static PetscErrorCode Visit(SolData *data, PetscReal *error)
 
 static PetscErrorCode Run(PetscInt dim, SolLocation location, PetscBool wraps)
 {
-  SolData  *data;
-  PetscReal error = 0;
+  SolPartition partition = {0};
+  SolData     *data;
+  PetscReal    error = 0;
 
   PetscFunctionBegin;
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-da_processors_x", &partition.ranks[0], NULL));
   PetscCall(SolDataCreate(PETSC_COMM_WORLD, dim, location, (PetscInt64[]){9, 7, 4},
-                          (PetscBool[]){wraps, PETSC_FALSE, PETSC_FALSE}, &data));
+                          (PetscBool[]){wraps, PETSC_FALSE, PETSC_FALSE}, &partition, &data));
   for (PetscInt axis = 0; axis < dim; axis++)
-    for (PetscInt i = 0; i <= data->n[axis]; i++) data->x[axis][i] = pow(1.3, (double)i);
+    for (PetscInt i = 0; i <= SolDataSize(data, axis); i++) data->x[axis][i] = pow(1.3, (double)i);
   PetscCall(Visit(data, NULL));
   PetscCall(SolDataFillGaps(data));
   PetscCall(Visit(data, &error));

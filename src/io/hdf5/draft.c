@@ -11,8 +11,8 @@
 
 enum { METADATA_BYTES = 16 << 10 };
 
-void SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
-                     const void *values)
+haddr_t SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
+                        const void *values)
 {
   const hid_t space = H5Screate_simple(rank, shape, NULL);
   const hid_t links = H5Pcreate(H5P_LINK_CREATE), properties = H5Pcreate(H5P_DATASET_CREATE);
@@ -25,7 +25,10 @@ void SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, c
 
   if (SolHdf5Succeeded(dataset, draft->reason) && values)
     (void)SolHdf5Succeeded(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), draft->reason);
+  const haddr_t address = H5Dget_offset(dataset);
+
   SolHdf5Release(dataset, properties, links, space);
+  return address;
 }
 
 void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], hid_t type, const void *value)
@@ -56,12 +59,12 @@ static void AddCoordinates(SolDraft *draft, const SolOutput *output, const char 
     char          path[64];
 
     (void)snprintf(path, sizeof(path), "%s%s%c", output->group, subgroup, SolAxisName(axis));
-    SolDraftDataset(draft, path, H5T_NATIVE_DOUBLE, 1, &n, data->x[axis]);
+    (void)SolDraftDataset(draft, path, H5T_NATIVE_DOUBLE, 1, &n, data->x[axis]);
     AddText(draft, path, "units", output->data->provenance.length_unit);
   }
 }
 
-static PetscErrorCode Fill(SolDraft *draft, const SolOutput *output)
+static PetscErrorCode Fill(SolDraft *draft, SolOutput *output)
 {
   const SolData *data    = output->data;
   const int      version = SOL_FORMAT_VERSION, petibm = data->location == SOL_LOCATION_INNER_FACES;
@@ -74,8 +77,9 @@ static PetscErrorCode Fill(SolDraft *draft, const SolOutput *output)
   if (!petibm && isfinite(data->provenance.time))
     SolDraftAttribute(draft, "/", "time", H5T_NATIVE_DOUBLE, &data->provenance.time);
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
-    SolDraftDataset(draft, dataset->path, dataset->flags ? H5T_NATIVE_UINT8 : H5T_NATIVE_DOUBLE, dataset->rank,
-                    dataset->shape, NULL);
+    output->addresses[dataset - output->datasets] =
+        SolDraftDataset(draft, dataset->path, dataset->flags ? H5T_NATIVE_UINT8 : H5T_NATIVE_DOUBLE, dataset->rank,
+                        dataset->shape, NULL);
     if (!petibm) AddText(draft, dataset->path, "units", dataset->unit);
   }
   if (petibm) PetscCall(SolPetibmComplete(output, draft));
@@ -92,7 +96,7 @@ static PetscErrorCode CheckRoom(const SolOutput *output, const char name[])
   struct rlimit  limit;
 
   PetscFunctionBegin;
-  for (PetscInt axis = 0; axis < 3; axis++) bytes += (double)output->data->n[axis] * sizeof(double);
+  for (PetscInt axis = 0; axis < 3; axis++) bytes += (double)SolDataSize(output->data, axis) * sizeof(double);
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
     double size = dataset->flags ? 1 : sizeof(double);
 
@@ -101,7 +105,7 @@ static PetscErrorCode CheckRoom(const SolOutput *output, const char name[])
   }
   if (output->data->location == SOL_LOCATION_INNER_FACES)
     bytes += source && stat(source, &status) == 0 ? (double)status.st_size
-                                                  : (double)SolVolume(output->data->n) * sizeof(double);
+                                                  : (double)SolDataTotal(output->data, -1) * sizeof(double);
   if (statvfs(name, &disk) == 0 && disk.f_blocks && bytes > (double)disk.f_bavail * (double)disk.f_frsize)
     errno = ENOSPC;
   else if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur) errno = EFBIG;
@@ -123,7 +127,7 @@ static PetscErrorCode Reserve(const SolOutput *output, const char name[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolHdf5LayOut(const SolOutput *output, const char name[])
+PetscErrorCode SolHdf5LayOut(SolOutput *output, const char name[])
 {
   SolDraft       draft = {0};
   PetscErrorCode code  = PETSC_SUCCESS;

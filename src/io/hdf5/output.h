@@ -1,4 +1,4 @@
-/* An HDF5 output as a list of datasets. Rank 0 lays out the file, then each rank writes its hyperslabs. */
+/* An HDF5 output as a list of datasets. Rank 0 lays out the file, then each rank writes its boxes. */
 #ifndef SOL_HDF5_OUTPUT_H
 #define SOL_HDF5_OUTPUT_H
 
@@ -9,9 +9,10 @@ enum { SOL_MAX_DATASETS = 12 };
 typedef struct {
   char        path[64];
   int         rank;
-  hsize_t     shape[4], start[4], count[4]; /* the whole, and this rank's hyperslab */
+  hsize_t     shape[4];
   Vec         vec;
-  PetscInt    offset;    /* of the hyperslab in this rank's part of the vector */
+  PetscInt    dof;
+  SolBlock    box;       /* this rank's */
   PetscInt    component; /* whose faces the values are on; -1 for points */
   PetscBool   flags;     /* 0 or 1, stored in a byte */
   PetscBool   extended;  /* on the extended grid */
@@ -25,6 +26,7 @@ typedef struct {
   const char            *group; /* what is ours goes here: "/", or "/solenoid/" in PetIBM's layout */
   int                    n;
   SolDataset             datasets[SOL_MAX_DATASETS];
+  haddr_t                addresses[SOL_MAX_DATASETS]; /* of their values in the file */
 } SolOutput;
 
 /* Collective. Writes the HDF5 file and its XDMF description. */
@@ -32,8 +34,8 @@ PetscErrorCode SolHdf5Write(const SolData *data, const char path[], const SolWri
 /* Fails unless both files could be replaced. */
 PetscErrorCode SolHdf5CheckWritable(const char path[]);
 
-/* Creates the file `name` with everything but the values of the datasets, and with room for those. */
-PetscErrorCode SolHdf5LayOut(const SolOutput *output, const char name[]);
+/* Creates the file `name` with everything but the values of the datasets, and notes the room for those. */
+PetscErrorCode SolHdf5LayOut(SolOutput *output, const char name[]);
 
 /* A file being laid out. Calls on it go on after a failure, and the first reason is kept. */
 typedef struct {
@@ -41,9 +43,10 @@ typedef struct {
   char  reason[SOL_REASON_LENGTH];
 } SolDraft;
 
-/* Creates a dataset, its groups and its space in the file. Without `values` the contents are undefined. */
-void SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
-                     const void *values);
+/* Creates a dataset, its groups and its space in the file, whose address it returns. Without `values` the contents are
+ * undefined. */
+haddr_t SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
+                        const void *values);
 /* Sets a scalar attribute. */
 void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], hid_t type, const void *value);
 /* Adds what PetIBM expects besides the velocity: the rest of the source solution, or else a zero pressure. */

@@ -80,7 +80,7 @@ static PetscErrorCode CopySolution(SolHdf5 *source, void *context)
 
 static void AddZeroPressure(const SolData *data, SolDraft *draft)
 {
-  const hsize_t shape[]    = {data->n[2], data->n[1], data->n[0]};
+  const hsize_t shape[]    = {SolDataSize(data, 2), SolDataSize(data, 1), SolDataSize(data, 0)};
   const double  time       = 0;
   const hid_t   space      = H5Screate_simple((int)data->dim, shape + 3 - data->dim, NULL);
   const hid_t   properties = H5Pcreate(H5P_DATASET_CREATE);

@@ -1,4 +1,4 @@
-/* What to read from an HDF5 file. Rank 0 makes the plan, and then each rank reads its own slab. */
+/* What to read from an HDF5 file. Rank 0 makes the plan, and then each rank reads its own box. */
 #ifndef SOL_HDF5_PLAN_H
 #define SOL_HDF5_PLAN_H
 

@@ -1,4 +1,4 @@
-/* Reads each rank's slab of a planned HDF5 file. A dataset in our own order goes straight into the vector; any
+/* Reads each rank's box of a planned HDF5 file. A dataset in our own order goes straight into the vector; any
    other passes through a small buffer, a few planes at a time. */
 #include "io/array/view.h"
 #include "io/hdf5/plan.h"
@@ -16,9 +16,9 @@ typedef struct {
 
 /* Where one of a dataset's components goes. */
 typedef struct {
-  PetscInt        component;
-  PetscScalar    *values;
-  const SolBlock *block;
+  PetscInt     component;
+  PetscScalar *values;
+  SolBlock     block;
 } Target;
 
 /* One dataset on its way into memory. All its targets have the same box. */
@@ -34,7 +34,7 @@ typedef struct {
 static void SelectBox(Transfer *transfer, PetscInt frame)
 {
   const SolArray *array = &transfer->entry->array;
-  const SolBlock *block = transfer->targets[0].block;
+  const SolBlock *block = &transfer->targets[0].block;
 
   for (int i = 0; i < array->rank; i++) {
     transfer->start[i] = array->order[i] == 't' ? frame : 0;
@@ -56,7 +56,7 @@ static int IsInOurOrder(const Transfer *transfer)
   int             inner  = transfer->n > 1 ? SolArrayIndex(array, 'c') : array->rank;
 
   for (PetscInt c = 0; c < transfer->n; c++)
-    if (transfer->targets[c].block->stride != transfer->n || transfer->targets[c].component != c) return 0;
+    if (transfer->targets[c].block.stride != transfer->n || transfer->targets[c].component != c) return 0;
   for (PetscInt axis = 0; axis < layout->dim; axis++) {
     const int index = SolArrayIndex(array, SolOrderLetter(layout, axis));
 
@@ -84,7 +84,7 @@ static PetscErrorCode ReadPlanes(const Transfer *transfer, PetscInt axis, hsize_
   SolView         view  = {transfer->entry->array, SOL_DOUBLE, PETSC_FALSE, (const char *)buffer};
   const int       index = SolArrayIndex(&view.array, SolOrderLetter(transfer->layout, axis));
   const hsize_t   low = transfer->start[index], high = low + transfer->count[index];
-  const PetscInt *size = transfer->targets[0].block->count;
+  const PetscInt *size = transfer->targets[0].block.count;
   Transfer        part = *transfer;
   PetscInt        skip = (PetscInt)(transfer->layout->reversed[axis] ? high - end : first - low);
 
@@ -95,8 +95,8 @@ static PetscErrorCode ReadPlanes(const Transfer *transfer, PetscInt axis, hsize_
   for (int i = 0; i < view.array.rank; i++) view.array.shape[i] = (PetscInt64)part.count[i];
   for (PetscInt inner = 0; inner < axis; inner++) skip *= size[inner];
   for (const Target *target = transfer->targets; target < transfer->targets + transfer->n; target++)
-    SolViewCopy(&view, transfer->layout, 0, target->component, size, target->block->stride,
-                target->values + target->block->offset + skip * target->block->stride);
+    SolViewCopy(&view, transfer->layout, 0, target->component, size, target->block.stride,
+                target->values + target->block.offset + skip * target->block.stride);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -114,7 +114,7 @@ static PetscErrorCode ReadBuffered(const Transfer *transfer)
 
     if (i < index) index = i, axis = other;
   }
-  const hsize_t plane  = transfer->n * SolVolume(transfer->targets[0].block->count) / transfer->count[index];
+  const hsize_t plane  = transfer->n * SolVolume(transfer->targets[0].block.count) / transfer->count[index];
   const hsize_t wish   = PetscMax(BUFFER_VALUES / plane, axis == 0 ? CACHE_LINE_VALUES : 1),
                 chunk  = ChunkLength(transfer, index);
   const hsize_t planes = (wish + chunk - 1) / chunk * chunk, stop = transfer->start[index] + transfer->count[index];
@@ -135,21 +135,22 @@ static PetscErrorCode ReadDataset(const SolHdf5 *file, const Reading *reading, c
   Transfer transfer = {.file = file, .entry = entry, .layout = &reading->plan.layout, .n = n};
 
   PetscFunctionBegin;
-  if (!entry->path[0] || !SolVolume(targets[0].block->count)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!entry->path[0] || !SolVolume(targets[0].block.count)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscArraycpy(transfer.targets, targets, n));
   SelectBox(&transfer, reading->options->frame);
   if (!IsInOurOrder(&transfer)) PetscCall(ReadBuffered(&transfer));
   else
-    PetscCall(SolHdf5ReadBox(file, entry->path, transfer.start, transfer.count,
-                             targets[0].values + targets[0].block->offset));
+    PetscCall(
+        SolHdf5ReadBox(file, entry->path, transfer.start, transfer.count, targets[0].values + targets[0].block.offset));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadInto(const SolHdf5 *file, const Reading *reading, PetscScalar velocity[],
                                PetscScalar carried[], PetscScalar mask[])
 {
-  const SolPlan *plan = &reading->plan;
-  const SolData *data = reading->data;
+  const SolPlan *plan   = &reading->plan;
+  const SolData *data   = reading->data;
+  const SolBlock points = SolDataBlock(data, -1);
   Target         targets[3];
 
   PetscFunctionBegin;
@@ -157,13 +158,13 @@ static PetscErrorCode ReadInto(const SolHdf5 *file, const Reading *reading, Pets
     const PetscInt component = plan->arrays == 1 ? plan->layout.component[c] : 0;
 
     targets[c] =
-        c < data->dim ? (Target){component, velocity, &data->block[c]} : (Target){component, carried, &data->points};
+        c < data->dim ? (Target){component, velocity, SolDataBlock(data, c)} : (Target){component, carried, points};
   }
   if (plan->arrays == 1) PetscCall(ReadDataset(file, reading, plan->velocity, plan->layout.components, targets));
   for (PetscInt c = 0; plan->arrays > 1 && c < plan->arrays; c++)
     PetscCall(ReadDataset(file, reading, &plan->velocity[plan->layout.component[c]], 1, &targets[c]));
-  PetscCall(ReadDataset(file, reading, &plan->carried, 1, &(Target){0, carried, &data->points}));
-  PetscCall(ReadDataset(file, reading, &plan->mask, 1, &(Target){0, mask, &data->points}));
+  PetscCall(ReadDataset(file, reading, &plan->carried, 1, &(Target){0, carried, points}));
+  PetscCall(ReadDataset(file, reading, &plan->mask, 1, &(Target){0, mask, points}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,7 +185,7 @@ static PetscErrorCode ReadVectors(SolHdf5 *file, void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSlab(void *context)
+static PetscErrorCode ReadOwned(void *context)
 {
   return SolHdf5With(((Reading *)context)->path, ReadVectors, context);
 }
@@ -218,7 +219,8 @@ static PetscErrorCode Read(MPI_Comm comm, Reading *reading)
   PetscCall(SolTogether(comm, PlanOnRoot, reading));
   PetscCallMPI(MPI_Bcast(plan, (int)sizeof(*plan), MPI_BYTE, 0, comm));
   if (reading->rank > 0) PetscCall(PetscArrayzero(plan->x, 3));
-  PetscCall(SolDataCreateUnset(comm, plan->layout.dim, plan->location, plan->layout.n, plan->wraps, &reading->data));
+  PetscCall(SolDataCreateUnset(comm, plan->layout.dim, plan->location, plan->layout.n, plan->wraps,
+                               &reading->options->partition, &reading->data));
   SolData *data = reading->data;
 
   data->provenance = plan->provenance;
@@ -230,7 +232,7 @@ static PetscErrorCode Read(MPI_Comm comm, Reading *reading)
   if (plan->layout.components > data->dim || plan->carried.path[0])
     PetscCall(SolDataCreatePointVec(data, 1, &data->carried));
   if (plan->mask.path[0]) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
-  PetscCall(SolTogether(comm, ReadSlab, reading));
+  PetscCall(SolTogether(comm, ReadOwned, reading));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

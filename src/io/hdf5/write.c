@@ -1,32 +1,30 @@
-/* Writes HDF5 format 1, or PetIBM's layout. Each slab is contiguous in memory and in the file, so it goes
-   straight from the vector in one independent write. */
+/* Writes HDF5 format 1, or PetIBM's layout. Each dataset is one stretch of the file that rank 0 has reserved, so
+   the ranks write straight from their Vecs with pwrite(). MPI-IO would add only its limits: transfers below 2 GiB,
+   short folder names, and no colon in a path. */
 #include <errno.h>
+#include <fcntl.h>
 #include <unistd.h>
 
 #include "io/hdf5/output.h"
 #include "io/replace.h"
 
+enum { MOST_BYTES = 1 << 30 }; /* in one call: systems refuse or shorten 2 GiB */
+
 typedef struct {
   SolOutput   output;
-  PetscMPIInt rank, ranks;
+  PetscMPIInt rank;
   char        temporary[PETSC_MAX_PATH_LEN];
-  char        reason[SOL_REASON_LENGTH]; /* of this rank's first failure in HDF5 */
 } Writing;
 
-static SolDataset *Add(SolOutput *output, const char group[], const char name[], const SolBlock *block, PetscInt dof,
-                       Vec vec)
+static SolDataset *Add(SolOutput *output, const char group[], const char name[], SolBlock box, PetscInt dof, Vec vec)
 {
   SolDataset *dataset = &output->datasets[output->n++];
   const int   dim     = (int)output->data->dim;
 
-  *dataset = (SolDataset){.rank = dim + (dof > 1), .vec = vec, .offset = block->offset, .component = -1};
+  *dataset = (SolDataset){.rank = dim + (dof > 1), .vec = vec, .dof = dof, .box = box, .component = -1};
   (void)snprintf(dataset->path, sizeof(dataset->path), "%s%s", group, name);
-  for (int axis = 0; axis < dim; axis++) {
-    dataset->shape[dim - 1 - axis] = block->size[axis];
-    dataset->start[dim - 1 - axis] = block->start[axis];
-    dataset->count[dim - 1 - axis] = block->count[axis];
-  }
-  dataset->shape[dim] = dataset->count[dim] = dof;
+  for (int axis = 0; axis < dim; axis++) dataset->shape[dim - 1 - axis] = box.size[axis];
+  dataset->shape[dim] = dof;
   return dataset;
 }
 
@@ -37,7 +35,7 @@ static void AddVelocity(SolOutput *output, const char group[], const SolData *da
   for (PetscInt c = 0; c < (nodes ? 1 : data->dim); c++) {
     const char  letter[] = {(char)('u' + c), '\0'};
     SolDataset *dataset =
-        Add(output, group, nodes ? "velocity" : letter, &data->block[c], nodes ? data->dim : 1, data->velocity);
+        Add(output, group, nodes ? "velocity" : letter, SolDataBlock(data, c), nodes ? data->dim : 1, data->velocity);
 
     dataset->component = nodes ? -1 : c;
     dataset->extended  = (PetscBool)(data != output->data);
@@ -49,7 +47,7 @@ static void ListDatasets(SolOutput *output)
 {
   const SolData         *data    = output->data;
   const SolWriteOptions *options = output->options;
-  const SolBlock        *points  = &data->points;
+  const SolBlock         points  = SolDataBlock(data, -1);
   const char            *group   = data->location == SOL_LOCATION_INNER_FACES ? "/solenoid/" : "/";
   char                   extended[32];
 
@@ -64,41 +62,75 @@ static void ListDatasets(SolOutput *output)
   if (options->extended) AddVelocity(output, extended, options->extended);
 }
 
-static void WriteHyperslab(hid_t file, const SolDataset *slab, const PetscScalar values[],
-                           char reason[SOL_REASON_LENGTH])
+/* Returns 0, or the system's error number. */
+static int WriteRun(int file, const char bytes[], size_t size, off_t address)
 {
-  const hid_t dataset = H5Dopen2(file, slab->path, H5P_DEFAULT);
+  for (size_t done = 0; done < size;) {
+    const ssize_t written = pwrite(file, bytes + done, PetscMin(size - done, MOST_BYTES), address + (off_t)done);
 
-  if (!SolHdf5Succeeded(dataset, reason)) return;
-  const hid_t space = H5Dget_space(dataset), memory = H5Screate_simple(slab->rank, slab->count, NULL);
-
-  if (slab->count[0] &&
-      SolHdf5Succeeded(H5Sselect_hyperslab(space, H5S_SELECT_SET, slab->start, NULL, slab->count, NULL), reason))
-    (void)SolHdf5Succeeded(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values), reason);
-  SolHdf5Release(memory, space, dataset);
+    if (written > 0) done += (size_t)written;
+    else if (written == 0 || errno != EINTR) return written ? errno : ENOSPC;
+  }
+  return 0;
 }
 
-/* Every rank makes every collective call, whatever has failed on it; the verdict comes afterwards. */
-static PetscErrorCode WriteSlabs(Writing *writing)
+/* A run is a row, or a plane or the whole box where the faster axes are not cut. The lock keeps the caches of NFS
+   clients from overwriting each other; a file system without locks does not need it. */
+static int WriteBox(int file, const SolBlock *box, size_t point_size, const char bytes[], off_t address)
 {
-  const SolOutput *output = &writing->output;
-  const hid_t      access = H5Pcreate(H5P_FILE_ACCESS);
+  const PetscInt n     = SolVolume(box->count);
+  PetscInt       run   = box->count[0], index[3];
+  const off_t    first = SolBlockLocate(box, 0, index), end = SolBlockLocate(box, n - 1, index) + 1,
+              size  = (off_t)point_size;
+  struct flock lock = {
+      .l_type = F_WRLCK, .l_whence = SEEK_SET, .l_start = address + first * size, .l_len = (end - first) * size};
+  int failure = 0;
+
+  for (PetscInt axis = 0; axis < 2 && box->count[axis] == box->size[axis]; axis++) run *= box->count[axis + 1];
+  (void)fcntl(file, F_SETLKW, &lock);
+  for (PetscInt entry = 0; entry < n && !failure; entry += run)
+    failure = WriteRun(file, bytes + entry * point_size, run * point_size,
+                       address + SolBlockLocate(box, entry, index) * size);
+  lock.l_type = F_UNLCK;
+  (void)fcntl(file, F_SETLK, &lock);
+  return failure;
+}
+
+static PetscErrorCode WriteDataset(int file, const SolDataset *dataset, haddr_t address, int *failure)
+{
+  const PetscInt     n = SolVolume(dataset->box.count);
+  const PetscScalar *values;
+  char              *flags = NULL;
 
   PetscFunctionBegin;
-  if (writing->ranks > 1) (void)H5Pset_fapl_mpio(access, output->data->comm, MPI_INFO_NULL);
-  const hid_t     file   = H5Fopen(writing->temporary, H5F_ACC_RDWR, access);
-  const PetscBool opened = SolHdf5Succeeded(file, writing->reason);
+  if (!n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetArrayRead(dataset->vec, &values));
+  if (dataset->flags) PetscCall(PetscMalloc1(n, &flags));
+  for (PetscInt i = 0; flags && i < n; i++) flags[i] = (char)(values[i] != 0);
+  *failure = WriteBox(file, &dataset->box, flags ? 1 : dataset->dof * sizeof(*values),
+                      flags ? flags : (const char *)(values + dataset->box.offset), (off_t)address);
+  PetscCall(PetscFree(flags));
+  PetscCall(VecRestoreArrayRead(dataset->vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  SolHdf5Release(access);
-  if (!opened) PetscFunctionReturn(PETSC_SUCCESS);
-  for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
-    const PetscScalar *values;
+static PetscErrorCode WriteOwned(void *context)
+{
+  const Writing   *writing = context;
+  const SolOutput *output  = &writing->output;
+  const int        file    = open(writing->temporary, O_WRONLY);
+  int              failure = 0;
+  PetscErrorCode   code    = PETSC_SUCCESS;
 
-    PetscCall(VecGetArrayRead(dataset->vec, &values));
-    WriteHyperslab(file, dataset, values ? values + dataset->offset : NULL, writing->reason);
-    PetscCall(VecRestoreArrayRead(dataset->vec, &values));
-  }
-  (void)SolHdf5Succeeded(H5Fclose(file), writing->reason);
+  PetscFunctionBegin;
+  PetscCheck(file >= 0, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+             "Cannot write %s from rank %d (%s): use a folder that all ranks share", output->path, writing->rank,
+             strerror(errno));
+  for (int d = 0; d < output->n && !code && !failure; d++)
+    code = WriteDataset(file, &output->datasets[d], output->addresses[d], &failure);
+  if (close(file) != 0 && !failure) failure = errno;
+  PetscCall(code);
+  PetscCheck(!failure, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s: %s", output->path, strerror(failure));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,27 +153,6 @@ static PetscErrorCode Begin(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckShared(void *context)
-{
-  const Writing *writing = context;
-
-  PetscFunctionBegin;
-  PetscCheck(access(writing->temporary, W_OK) == 0, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
-             "Cannot write %s from rank %d (%s): use a folder that all ranks share", writing->output.path,
-             writing->rank, strerror(errno));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckWritten(void *context)
-{
-  const Writing *writing = context;
-
-  PetscFunctionBegin;
-  PetscCheck(!writing->reason[0], PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s: %s", writing->output.path,
-             writing->reason);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Finish(void *context)
 {
   Writing *writing = context;
@@ -159,9 +170,8 @@ static PetscErrorCode Write(MPI_Comm comm, Writing *writing)
   PetscFunctionBegin;
   PetscCall(SolTogether(comm, Begin, writing));
   PetscCallMPI(MPI_Bcast(writing->temporary, (int)sizeof(writing->temporary), MPI_CHAR, 0, comm));
-  PetscCall(SolTogether(comm, CheckShared, writing));
-  PetscCall(WriteSlabs(writing));
-  PetscCall(SolTogether(comm, CheckWritten, writing));
+  PetscCallMPI(MPI_Bcast(writing->output.addresses, (int)sizeof(writing->output.addresses), MPI_BYTE, 0, comm));
+  PetscCall(SolTogether(comm, WriteOwned, writing));
   PetscCall(SolTogether(comm, Finish, writing));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -172,7 +182,6 @@ PetscErrorCode SolHdf5Write(const SolData *data, const char path[], const SolWri
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(data->comm, &writing.rank));
-  PetscCallMPI(MPI_Comm_size(data->comm, &writing.ranks));
   SolHdf5Silence();
   ListDatasets(&writing.output);
   const PetscErrorCode code = Write(data->comm, &writing);

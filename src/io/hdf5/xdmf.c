@@ -84,9 +84,10 @@ static void PrintAttribute(FILE *file, const SolOutput *output, const SolDataset
 
 static void PrintMesh(FILE *file, const SolOutput *output, PetscInt component)
 {
-  const SolData  *data = output->data;
-  const PetscInt *n    = component < 0 ? data->n : data->block[component].size;
-  const char     *name = component < 0 ? "points" : output->datasets[component].path + 1;
+  const SolData  *data  = output->data;
+  const SolBlock  block = SolDataBlock(data, component);
+  const PetscInt *n     = block.size;
+  const char     *name  = component < 0 ? "points" : output->datasets[component].path + 1;
 
   (void)fprintf(file, "    <Grid Name=\"%s\" GridType=\"Uniform\">\n", name);
   if (isfinite(data->provenance.time)) (void)fprintf(file, "      <Time Value=\"%.17g\"/>\n", data->provenance.time);

@@ -1,6 +1,6 @@
 /* A field read with its axes swapped, or with v upside down, still projects, but to nonsense. It gives itself away
    by having far less divergence the other way round. */
-#include "app/field.h"
+#include "prepare/prepare.h"
 
 enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
 
@@ -23,16 +23,17 @@ typedef struct {
   double divergence[READINGS], terms[READINGS];
 } Sums;
 
-/* Adds a node that is inside the slab, unless it is beside a gap. */
-static void AddNode(const SolData *data, const PetscScalar velocity[], const PetscInt index[3], Sums *sums)
+/* Adds a node that is inside this rank's box, unless it is beside a gap. */
+static void AddNode(const SolData *data, const SolBlock *box, const PetscScalar velocity[], const PetscInt index[3],
+                    Sums *sums)
 {
-  const PetscInt *count = data->points.count, dim = data->dim;
+  const PetscInt *count = box->count, dim = data->dim;
   const PetscInt  stride[3]      = {dim, dim * count[0], dim * count[0] * count[1]};
   double          gradient[3][3] = {{0}};
 
   velocity += index[0] * stride[0] + index[1] * stride[1] + index[2] * stride[2];
   for (PetscInt a = 0; a < dim; a++) {
-    const PetscReal *x = data->x[a] + data->points.start[a] + index[a];
+    const PetscReal *x = data->x[a] + box->start[a] + index[a];
 
     for (PetscInt c = 0; c < dim; c++) {
       gradient[c][a] = (velocity[c + stride[a]] - velocity[c - stride[a]]) / (x[1] - x[-1]);
@@ -54,7 +55,8 @@ static void AddNode(const SolData *data, const PetscScalar velocity[], const Pet
 
 static PetscErrorCode SampleRows(const SolData *data, Sums *sums)
 {
-  const PetscInt    *count = data->points.count, depth = data->dim == 3 ? count[2] - 2 : 1;
+  const SolBlock     box   = SolDataBlock(data, -1);
+  const PetscInt    *count = box.count, depth = data->dim == 3 ? count[2] - 2 : 1;
   const PetscInt     rows = PetscMax(count[1] - 2, 0) * PetscMax(depth, 0);
   const PetscScalar *velocity;
 
@@ -63,7 +65,7 @@ static PetscErrorCode SampleRows(const SolData *data, Sums *sums)
   for (PetscInt row = 0; row < rows; row += 1 + rows / SAMPLED_ROWS) {
     PetscInt index[3] = {0, 1 + row % (count[1] - 2), data->dim == 3 ? 1 + row / (count[1] - 2) : 0};
 
-    for (index[0] = 1; index[0] < count[0] - 1; index[0]++) AddNode(data, velocity, index, sums);
+    for (index[0] = 1; index[0] < count[0] - 1; index[0]++) AddNode(data, &box, velocity, index, sums);
   }
   PetscCall(VecRestoreArrayRead(data->velocity, &velocity));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * READINGS, MPI_DOUBLE, MPI_SUM, data->comm));
@@ -76,20 +78,19 @@ static int IsSolenoidal(const Sums *sums, int reading)
   return 2 * sums->divergence[reading] < sums->terms[reading];
 }
 
-PetscErrorCode AppCheckOrientation(const SolData *data, AppWarnings *warnings)
+PetscErrorCode SolDataFindOrientation(const SolData *data, SolOrientation *orientation)
 {
   Sums sums = {{0}, {0}};
   int  best = 0;
 
   PetscFunctionBegin;
+  *orientation = (SolOrientation){0};
   if (data->location != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SampleRows(data, &sums));
   for (int r = 1; r < (data->dim == 2 ? READINGS_2D : READINGS); r++)
     if (IsSolenoidal(&sums, r) && sums.divergence[r] < sums.divergence[best]) best = r;
   if (!IsSolenoidal(&sums, 0) && sums.divergence[0] > PetscSqr(CLEAR_RATIO) * sums.divergence[best])
-    AppWarn(warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", readings[best].name,
-            sqrt(sums.divergence[best] / sums.divergence[0]),
-            best == FLIPPED ? "check whether y points down in the file, as in an image, while v points up"
-                            : "check -axis_order and the order of -input_fields");
+    *orientation = (SolOrientation){readings[best].name, sqrt(sums.divergence[best] / sums.divergence[0]),
+                                    (PetscBool)(best == FLIPPED)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

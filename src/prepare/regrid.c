@@ -1,18 +1,18 @@
 /* Moves a field to another grid or layout, with its mask, its gaps and a carried component. */
-#include "app/field.h"
+#include "prepare/prepare.h"
 
 /* A weight below this is rounding. */
 static const PetscReal negligible = 1e-9;
 
 typedef struct {
-  const SolData *from;
-  SolData       *to;
-  PetscBool      periodic[3];
+  const SolData   *from;
+  SolData         *to;
+  const PetscBool *periodic;
 } Transfer;
 
-static PetscInt Length(AppLattice lattice)
+static PetscErrorCode Move(const Transfer *transfer, PetscInt component, const PetscScalar in[], PetscScalar out[])
 {
-  return SolVolume(AppLatticeBlock(lattice)->count);
+  return SolDataInterpolate(transfer->from, component, in, transfer->periodic, transfer->to, component, out);
 }
 
 static PetscErrorCode MovePoints(const Transfer *transfer, Vec from, Vec *to)
@@ -24,8 +24,7 @@ static PetscErrorCode MovePoints(const Transfer *transfer, Vec from, Vec *to)
   PetscCall(SolDataCreatePointVec(transfer->to, 1, to));
   PetscCall(VecGetArrayRead(from, &in));
   PetscCall(VecGetArray(*to, &out));
-  PetscCall(
-      AppInterpolate((AppLattice){transfer->from, -1}, in, transfer->periodic, (AppLattice){transfer->to, -1}, out));
+  PetscCall(Move(transfer, -1, in, out));
   PetscCall(VecRestoreArray(*to, &out));
   PetscCall(VecRestoreArrayRead(from, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -57,33 +56,34 @@ static PetscErrorCode MoveMarks(const Transfer *transfer, Vec from, Vec *to)
 }
 
 /* 1 at the entries of a component that belong to a masked point, and 0 elsewhere. */
-static PetscErrorCode GivenEntries(AppLattice lattice, const PetscBool periodic[3], PetscScalar given[])
+static PetscErrorCode GivenEntries(const SolData *data, PetscInt c, const PetscBool periodic[3], PetscScalar given[])
 {
+  const PetscInt     n = SolDataOwned(data, c);
   const PetscScalar *mask;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(lattice.data->mask, &mask));
-  PetscCall(AppInterpolate((AppLattice){lattice.data, -1}, mask, periodic, lattice, given));
-  PetscCall(VecRestoreArrayRead(lattice.data->mask, &mask));
-  for (PetscInt i = 0; i < Length(lattice); i++) given[i] = given[i] > negligible;
+  PetscCall(VecGetArrayRead(data->mask, &mask));
+  PetscCall(SolDataInterpolate(data, -1, mask, periodic, data, c, given));
+  PetscCall(VecRestoreArrayRead(data->mask, &mask));
+  for (PetscInt i = 0; i < n; i++) given[i] = given[i] > negligible;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Given velocities come from given ones alone, so that no fluid is mixed into a body: with m the mask and I the
    interpolation, u = I(m u) / I(m). Spoils `in`. */
-static PetscErrorCode KeepGiven(AppLattice from, PetscScalar in[], const PetscBool periodic[3], AppLattice to,
-                                PetscScalar out[])
+static PetscErrorCode KeepGiven(const Transfer *transfer, PetscInt c, PetscScalar in[], PetscScalar out[])
 {
-  PetscScalar *was_given, *is_given, *sum, *weight;
+  const PetscInt n_in = SolDataOwned(transfer->from, c), n_out = SolDataOwned(transfer->to, c);
+  PetscScalar   *was_given, *is_given, *sum, *weight;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc4(Length(from), &was_given, Length(to), &is_given, Length(to), &sum, Length(to), &weight));
-  PetscCall(GivenEntries(from, periodic, was_given));
-  PetscCall(GivenEntries(to, periodic, is_given));
-  for (PetscInt i = 0; i < Length(from); i++) in[i] *= was_given[i];
-  PetscCall(AppInterpolate(from, in, periodic, to, sum));
-  PetscCall(AppInterpolate(from, was_given, periodic, to, weight));
-  for (PetscInt i = 0; i < Length(to); i++)
+  PetscCall(PetscMalloc4(n_in, &was_given, n_out, &is_given, n_out, &sum, n_out, &weight));
+  PetscCall(GivenEntries(transfer->from, c, transfer->periodic, was_given));
+  PetscCall(GivenEntries(transfer->to, c, transfer->periodic, is_given));
+  for (PetscInt i = 0; i < n_in; i++) in[i] *= was_given[i];
+  PetscCall(Move(transfer, c, in, sum));
+  PetscCall(Move(transfer, c, was_given, weight));
+  for (PetscInt i = 0; i < n_out; i++)
     if (is_given[i] != 0 && weight[i] > negligible) out[i] = sum[i] / weight[i];
   PetscCall(PetscFree4(was_given, is_given, sum, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -92,28 +92,27 @@ static PetscErrorCode KeepGiven(AppLattice from, PetscScalar in[], const PetscBo
 static PetscErrorCode MoveComponent(const Transfer *transfer, PetscInt c, const PetscScalar source[],
                                     PetscScalar target[])
 {
-  const AppLattice from = {transfer->from, c}, to = {transfer->to, c};
-  const SolBlock  *old = AppLatticeBlock(from), *new = AppLatticeBlock(to);
-  PetscScalar     *in, *out;
+  const SolBlock from = SolDataBlock(transfer->from, c), to = SolDataBlock(transfer->to, c);
+  const PetscInt n_in = SolVolume(from.count), n_out = SolVolume(to.count);
+  PetscScalar   *in, *out;
 
   PetscFunctionBegin;
-  PetscCall(PetscMalloc2(Length(from), &in, Length(to), &out));
-  for (PetscInt i = 0; i < Length(from); i++) in[i] = source[old->offset + i * old->stride];
-  PetscCall(AppInterpolate(from, in, transfer->periodic, to, out));
-  if (transfer->from->mask) PetscCall(KeepGiven(from, in, transfer->periodic, to, out));
-  for (PetscInt i = 0; i < Length(to); i++) target[new->offset + i *new->stride] = out[i];
+  PetscCall(PetscMalloc2(n_in, &in, n_out, &out));
+  for (PetscInt i = 0; i < n_in; i++) in[i] = source[from.offset + i * from.stride];
+  PetscCall(Move(transfer, c, in, out));
+  if (transfer->from->mask) PetscCall(KeepGiven(transfer, c, in, out));
+  for (PetscInt i = 0; i < n_out; i++) target[to.offset + i * to.stride] = out[i];
   PetscCall(PetscFree2(in, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppRegrid(const SolData *from, SolData *to)
+PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], SolData *to)
 {
-  Transfer           transfer = {.from = from, .to = to};
+  const Transfer     transfer = {from, to, periodic};
   const PetscScalar *source;
   PetscScalar       *target;
 
   PetscFunctionBegin;
-  PetscCall(AppGridPeriodic(from, transfer.periodic));
   PetscCall(MoveMarks(&transfer, from->mask, &to->mask));
   PetscCall(MoveMarks(&transfer, from->gaps, &to->gaps));
   if (from->carried) PetscCall(MovePoints(&transfer, from->carried, &to->carried));

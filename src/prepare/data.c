@@ -1,5 +1,6 @@
-/* A field with its grid, in slabs of the slowest axis. */
-#include "io/data.h"
+/* A field with its grid: its Vecs, its axes and its provenance. */
+#include "prepare/data.h"
+#include "grid/axis.h"
 
 PetscErrorCode SolCheckExtent(MPI_Comm comm, const char what[], PetscInt dim, const PetscInt64 n[3])
 {
@@ -20,94 +21,82 @@ PetscErrorCode SolCheckExtent(MPI_Comm comm, const char what[], PetscInt dim, co
 
 PetscInt SolDataAxisLength(const SolData *data, PetscInt axis)
 {
-  return data->n[axis] + (axis < data->dim && data->location != SOL_LOCATION_NODES);
+  return SolDataSize(data, axis) + (axis < data->dim && data->location != SOL_LOCATION_NODES);
 }
 
-/* This rank's slab of a component, or of the points if the component is -1. */
-static SolBlock Slab(const SolData *data, PetscInt component, PetscInt ranks, PetscInt rank)
+PetscReal SolDataEnd(const SolData *data, PetscInt axis, PetscBool periodic)
 {
-  const PetscInt slow  = data->dim - 1;
-  SolBlock       block = {.stride = 1};
+  const PetscInt   n = SolDataAxisLength(data, axis);
+  const PetscReal *x = data->x[axis];
 
-  for (PetscInt axis = 0; axis < 3; axis++) {
-    block.size[axis] = data->n[axis];
-    if (axis == component && data->location == SOL_LOCATION_FACES) block.size[axis]++;
-    if (axis == component && data->location == SOL_LOCATION_INNER_FACES && !data->wraps[axis]) block.size[axis]--;
-    block.count[axis] = block.size[axis];
-  }
-  const PetscInt end = rank == ranks - 1 ? block.size[slow] : SolSplit(data->n[slow], ranks, rank + 1);
-
-  block.start[slow] = PetscMin(SolSplit(data->n[slow], ranks, rank), block.size[slow]);
-  block.count[slow] = PetscMin(end, block.size[slow]) - block.start[slow];
-  return block;
+  return periodic && data->location == SOL_LOCATION_NODES ? x[0] + SolAxisPeriod(n, x, PETSC_FALSE) : x[n - 1];
 }
 
-/* Sets the blocks, and gives the length of this rank's part of the velocity. */
-static PetscErrorCode Distribute(SolData *data, PetscInt *length)
+PetscInt SolDataOwned(const SolData *data, PetscInt component)
 {
-  PetscMPIInt ranks, rank;
+  const SolBlock block = SolDataBlock(data, component);
+
+  return SolVolume(block.count);
+}
+
+PetscInt SolDataTotal(const SolData *data, PetscInt component)
+{
+  const SolBlock block = SolDataBlock(data, component);
+
+  return SolVolume(block.size);
+}
+
+PetscErrorCode SolDataFirst(const SolData *data, PetscInt component, PetscInt entry, PetscInt index[3])
+{
+  const SolBlock block = SolDataBlock(data, component),
+                 whole = {.count = {block.size[0], block.size[1], block.size[2]}};
+  PetscInt first       = entry < SolVolume(block.count) ? SolBlockLocate(&block, entry, index) : PETSC_MAX_INT;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
-  PetscCallMPI(MPI_Comm_rank(data->comm, &rank));
-  data->points = Slab(data, -1, ranks, rank);
-  *length      = 0;
-  for (PetscInt c = 0; c < data->dim; c++) {
-    SolBlock *block = &data->block[c];
-
-    *block        = Slab(data, c, ranks, rank);
-    block->offset = data->location == SOL_LOCATION_NODES ? c : *length;
-    block->stride = data->location == SOL_LOCATION_NODES ? data->dim : 1;
-    *length += SolVolume(block->count);
-  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPIU_INT, MPI_MIN, data->comm));
+  (void)SolBlockLocate(&whole, first, index);
+  if (first == PETSC_MAX_INT) index[0] = -1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc would clear an array of its own, and so touch it before huge pages can be asked for. */
-static PetscErrorCode CreateUnsetVec(MPI_Comm comm, PetscInt block_size, PetscInt length, Vec *vec)
+static PetscErrorCode Allocate(SolData *data)
 {
-  PetscScalar *array;
+  PetscInt length = 0;
 
   PetscFunctionBegin;
-  PetscCall(VecCreateMPIWithArray(comm, block_size, length, PETSC_DETERMINE, NULL, vec));
-  PetscCall(PetscMalloc1(length + 1, &array));
-  SolAdviseLarge(array, (size_t)length * sizeof(*array));
-  PetscCall(VecReplaceArray(*vec, array));
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    const PetscInt n = SolDataAxisLength(data, axis);
+
+    PetscCall(PetscMalloc1(n, &data->x[axis]));
+    for (PetscInt i = 0; i < n; i++) data->x[axis][i] = (PetscReal)i;
+  }
+  for (PetscInt c = 0; c < data->dim; c++) length += SolDataOwned(data, c);
+  if (data->dm) PetscCall(SolVecCreateUnset(data->dm, &data->velocity));
+  else PetscCall(VecCreateMPI(data->comm, length, PETSC_DETERMINE, &data->velocity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolDataCreateUnset(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
-                                  const PetscBool wraps[3], SolData **created)
+                                  const PetscBool wraps[3], const SolPartition *partition, SolData **created)
 {
-  SolData  data   = {.comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .time = NAN}};
-  PetscInt length = 0;
+  SolData data = {.comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .time = NAN}};
 
   PetscFunctionBegin;
   *created = NULL;
   PetscCheck(dim == 2 || dim == 3, comm, PETSC_ERR_ARG_OUTOFRANGE, "A grid has 2 or 3 axes, not %" PetscInt_FMT, dim);
   PetscCall(SolCheckExtent(comm, "The grid", dim, n));
-  for (PetscInt axis = 0; axis < 3; axis++) {
-    data.n[axis]     = axis < dim ? (PetscInt)n[axis] : 1;
-    data.wraps[axis] = axis < dim && wraps && wraps[axis] ? PETSC_TRUE : PETSC_FALSE;
-  }
-  PetscCall(Distribute(&data, &length));
-  PetscCall(SolCheckMemory(comm, (double)length * sizeof(PetscScalar), "The field"));
-
-  for (PetscInt axis = 0; axis < 3; axis++) {
-    PetscCall(PetscMalloc1(SolDataAxisLength(&data, axis), &data.x[axis]));
-    for (PetscInt i = 0; i < SolDataAxisLength(&data, axis); i++) data.x[axis][i] = (PetscReal)i;
-  }
-  PetscCall(CreateUnsetVec(comm, location == SOL_LOCATION_NODES ? dim : 1, length, &data.velocity));
+  PetscCall(SolDataDistribute(&data, n, wraps, partition ? partition : &(SolPartition){0}));
+  PetscCall(Allocate(&data));
   PetscCall(PetscNew(created));
   **created = data;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolDataCreate(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
-                             const PetscBool wraps[3], SolData **data)
+                             const PetscBool wraps[3], const SolPartition *partition, SolData **data)
 {
   PetscFunctionBegin;
-  PetscCall(SolDataCreateUnset(comm, dim, location, n, wraps, data));
+  PetscCall(SolDataCreateUnset(comm, dim, location, n, wraps, partition, data));
   PetscCall(VecZeroEntries((*data)->velocity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -121,14 +110,23 @@ PetscErrorCode SolDataDestroy(SolData **data)
   PetscCall(VecDestroy(&(*data)->mask));
   PetscCall(VecDestroy(&(*data)->gaps));
   PetscCall(VecDestroy(&(*data)->carried));
+  for (PetscInt c = 0; c < 3; c++) PetscCall(DMDestroy(&(*data)->da[c]));
+  PetscCall(DMDestroy(&(*data)->dm));
+  PetscCall(DMDestroy(&(*data)->points));
   PetscCall(PetscFree(*data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolDataCreatePointVec(const SolData *data, PetscInt dof, Vec *vec)
 {
+  DM da;
+
   PetscFunctionBegin;
-  PetscCall(CreateUnsetVec(data->comm, dof, dof * SolVolume(data->points.count), vec));
+  if (data->dm) {
+    PetscCall(DMSetUp(data->points));
+    PetscCall(SolDMDAWithDof(data->points, dof, &da));
+    PetscCall(SolVecCreateUnset(da, vec));
+  } else PetscCall(VecCreateMPI(data->comm, dof * SolDataOwned(data, -1), PETSC_DETERMINE, vec));
   PetscCall(VecZeroEntries(*vec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

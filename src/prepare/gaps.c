@@ -3,18 +3,17 @@
    The fill never leaves the range of the data, and inside the box it reproduces a linear field. */
 #include <float.h>
 #include <petscksp.h>
-#include <petscsf.h>
 
-#include "io/io.h"
+#include "prepare/prepare.h"
 
 enum { SIDES = 6 };
 
 /* One scalar array of the field: a velocity component, or the carried one on the points (component -1). */
 typedef struct {
-  const SolData  *data;
-  PetscInt        component;
-  const SolBlock *block;
-  PetscScalar    *values;
+  const SolData *data;
+  PetscInt       component;
+  SolBlock       block;
+  PetscScalar   *values;
 } Part;
 
 /* The system for one pattern of gaps. Side s of gap g has the index SIDES g + s. */
@@ -27,36 +26,35 @@ typedef struct {
 
 static PetscScalar *Entry(const Part *part, PetscInt entry)
 {
-  return &part->values[part->block->offset + part->block->stride * entry];
+  return &part->values[part->block.offset + part->block.stride * entry];
 }
 
 /* The distance from entry i to the next along an axis; zero past either end, unless the axis wraps. */
 static PetscReal Step(const Part *part, PetscInt axis, PetscInt i)
 {
   const SolData *data = part->data;
-  const PetscInt last = part->block->size[axis] - 1;
+  const PetscInt last = part->block.size[axis] - 1;
   const int      seam = i < 0 || i == last;
 
-  if (seam && !data->wraps[axis]) return 0;
+  if (seam && !SolDataWraps(data, axis)) return 0;
   const PetscReal from = SolDataPosition(data, part->component, axis, seam ? last : i);
   const PetscReal to   = SolDataPosition(data, part->component, axis, seam ? 0 : i + 1);
 
-  return to - from + (seam ? data->x[axis][data->n[axis]] - data->x[axis][0] : 0);
+  return to - from + (seam ? SolDataEnd(data, axis, PETSC_TRUE) - data->x[axis][0] : 0);
 }
 
-/* The global entries beside one of this rank's, and their weights. A side without a neighbour gets the entry itself. */
+/* The natural indices of the entries beside one of this rank's, and their weights. A side without a neighbour gets the
+ * entry itself. */
 static void Stencil(const Part *part, PetscInt entry, PetscInt beside[SIDES], PetscReal weights[SIDES])
 {
-  const SolBlock *block = part->block;
+  const SolBlock *block = &part->block;
   const PetscInt  dim = part->data->dim, strides[3] = {1, block->size[0], block->size[0] * block->size[1]};
-  const PetscInt  global = entry + block->start[dim - 1] * strides[dim - 1];
   PetscInt        index[3];
+  const PetscInt  global = SolBlockLocate(block, entry, index);
   PetscReal       widths[3];
 
-  for (PetscInt axis = 0; axis < 3; axis++) {
-    index[axis]  = global / strides[axis] % block->size[axis];
+  for (PetscInt axis = 0; axis < 3; axis++)
     widths[axis] = axis < dim ? (Step(part, axis, index[axis] - 1) + Step(part, axis, index[axis])) / 2 : 1;
-  }
   for (PetscInt side = 0; side < SIDES; side++) {
     const PetscInt  axis = side / 2, i = index[axis], next = SolWrap(side % 2 ? i + 1 : i - 1, block->size[axis]);
     const PetscReal step = axis < dim ? Step(part, axis, side % 2 ? i : i - 1) : 0;
@@ -68,9 +66,8 @@ static void Stencil(const Part *part, PetscInt entry, PetscInt beside[SIDES], Pe
 
 static PetscErrorCode Connect(const Part *part, System *system)
 {
-  const PetscInt size = SolVolume(part->block->count);
+  const PetscInt size = SolVolume(part->block.count);
   PetscInt      *beside;
-  PetscLayout    layout;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc2(system->n, &system->entries, SIDES * system->n, &system->weights));
@@ -80,10 +77,7 @@ static PetscErrorCode Connect(const Part *part, System *system)
     Stencil(part, entry, &beside[SIDES * g], &system->weights[SIDES * g]);
     system->entries[g++] = entry;
   }
-  PetscCall(PetscLayoutCreateFromSizes(part->data->comm, size, PETSC_DETERMINE, 1, &layout));
-  PetscCall(PetscSFCreate(part->data->comm, &system->neighbours));
-  PetscCall(PetscSFSetGraphLayout(system->neighbours, layout, SIDES * system->n, NULL, PETSC_COPY_VALUES, beside));
-  PetscCall(PetscLayoutDestroy(&layout));
+  PetscCall(SolDataCreateFetch(part->data, part->component, 1, SIDES * system->n, beside, &system->neighbours));
   PetscCall(PetscFree(beside));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,7 +85,7 @@ static PetscErrorCode Connect(const Part *part, System *system)
 /* The unknown at each side of each gap, or -1 where the neighbour is valid. */
 static PetscErrorCode NumberSides(const Part *part, const System *system, PetscInt first, PetscInt columns[])
 {
-  const PetscInt size = SolVolume(part->block->count);
+  const PetscInt size = SolVolume(part->block.count);
   PetscInt      *unknowns;
 
   PetscFunctionBegin;
@@ -109,8 +103,8 @@ static PetscErrorCode Assemble(const Part *part, const System *system, Mat *matr
   PetscInt first, *columns;
 
   PetscFunctionBegin;
-  PetscCall(MatCreateAIJ(part->data->comm, system->n, system->n, PETSC_DETERMINE, PETSC_DETERMINE, SIDES + 1, NULL, 2,
-                         NULL, matrix));
+  PetscCall(MatCreateAIJ(part->data->comm, system->n, system->n, PETSC_DETERMINE, PETSC_DETERMINE, SIDES + 1, NULL,
+                         SIDES, NULL, matrix));
   PetscCall(MatGetOwnershipRange(*matrix, &first, NULL));
   PetscCall(PetscMalloc1(SIDES * system->n, &columns));
   PetscCall(NumberSides(part, system, first, columns));
@@ -159,7 +153,7 @@ static PetscErrorCode Reset(System *system)
 /* Makes the system for this part's gaps, unless the last one fits, as it does for all components on nodes. */
 static PetscErrorCode Prepare(const Part *part, System *system, PetscBool *any)
 {
-  const PetscInt size = SolVolume(part->block->count);
+  const PetscInt size = SolVolume(part->block.count);
   PetscInt       n = 0, counts[2] = {0, !system->ksp || part->data->location != SOL_LOCATION_NODES}; /* gaps, misfits */
 
   PetscFunctionBegin;
@@ -172,7 +166,7 @@ static PetscErrorCode Prepare(const Part *part, System *system, PetscBool *any)
   counts[1] |= n != system->n;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, 2, MPIU_INT, MPI_SUM, part->data->comm));
   PetscCheck(
-      counts[0] < SolVolume(part->block->size), part->data->comm, PETSC_ERR_USER_INPUT,
+      counts[0] < SolVolume(part->block.size), part->data->comm, PETSC_ERR_USER_INPUT,
       "The field has no valid vector to fill its gaps from: check which columns or arrays are read (-input_fields)");
   *any = (PetscBool)(counts[0] > 0);
   if (!*any || !counts[1]) PetscFunctionReturn(PETSC_SUCCESS);
@@ -186,7 +180,7 @@ static PetscErrorCode Prepare(const Part *part, System *system, PetscBool *any)
 /* The pull of the valid neighbours on each gap. */
 static PetscErrorCode RightHandSide(const Part *part, const System *system, Vec rhs)
 {
-  const PetscInt size = SolVolume(part->block->count);
+  const PetscInt size = SolVolume(part->block.count);
   PetscScalar   *packed, *sides, *pull;
 
   PetscFunctionBegin;
@@ -222,7 +216,7 @@ static PetscErrorCode Fill(const Part *part, System *system)
 {
   const PetscScalar *filled;
   KSPConvergedReason reason;
-  PetscBool          any;
+  PetscBool          any = PETSC_FALSE;
   Vec                rhs, solution;
 
   PetscFunctionBegin;
@@ -245,7 +239,7 @@ static PetscErrorCode Fill(const Part *part, System *system)
 
 static PetscErrorCode FillPart(const SolData *data, PetscInt component, System *system)
 {
-  Part part = {data, component, component < 0 ? &data->points : &data->block[component], NULL};
+  Part part = {data, component, SolDataBlock(data, component), NULL};
   Vec  vec  = component < 0 ? data->carried : data->velocity;
 
   PetscFunctionBegin;

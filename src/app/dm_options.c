@@ -1,0 +1,100 @@
+/* PETSc's own options for the command's DMDA. DMSetFromOptions() cannot read them: it would resize a file's grid,
+   and each component of a staggered one by itself. */
+#include "app/field.h"
+
+enum { MOST_REFINEMENTS = 30 };
+
+/* *value is 0 if the option is absent. */
+static PetscErrorCode ReadCount(const char name[], PetscInt least, PetscInt most, PetscInt *value)
+{
+  const char *text = NULL;
+  char       *end;
+  PetscBool   given;
+
+  PetscFunctionBegin;
+  *value = 0;
+  PetscCall(PetscOptionsFindPair(NULL, NULL, name, &text, &given));
+  if (!given) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(text && text[0], PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s needs a whole number", name);
+  const long long count = strtoll(text, &end, 10);
+
+  PetscCheck(!*end && count >= least && count <= most, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "%s takes a whole number from %" PetscInt_FMT " to %" PetscInt_FMT ", not '%s'", name, least, most, text);
+  *value = (PetscInt)count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadAxes(const char stem[], PetscInt least, PetscInt values[3])
+{
+  char name[32];
+
+  PetscFunctionBegin;
+  for (PetscInt axis = 0; axis < 3; axis++) {
+    PetscCall(PetscSNPrintf(name, sizeof(name), "%s_%c", stem, SolAxisName(axis)));
+    PetscCall(ReadCount(name, least, INT_MAX, &values[axis]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadSizes(PetscInt sizes[3], PetscInt *refinements)
+{
+  PetscFunctionBegin;
+  PetscCall(ReadAxes("-da_grid", SOL_MIN_POINTS, sizes));
+  PetscCall(ReadCount("-da_refine", 0, MOST_REFINEMENTS, refinements));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppDMReadRanks(SolPartition *partition)
+{
+  return ReadAxes("-da_processors", 1, partition->ranks);
+}
+
+/* A refinement halves each step, as DMRefine() does: n cells or periodic nodes become 2 n, other nodes 2 n - 1. */
+PetscErrorCode AppDMResize(AppShape *shape)
+{
+  PetscInt  sizes[3], refinements;
+  PetscBool periodic[3], studied = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(ReadSizes(sizes, &refinements));
+  if (sizes[0] || sizes[1] || sizes[2]) PetscCall(PetscOptionsHasName(NULL, NULL, "-sizes", &studied));
+  PetscCheck(!studied, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "give -sizes, or -da_grid_x, _y and _z, but not both");
+  if (sizes[2]) shape->dim = 3;
+  PetscCall(AppOptionsPeriodic(shape->dim, periodic));
+  for (PetscInt axis = 0; axis < shape->dim; axis++) {
+    const int ends = shape->location == SOL_LOCATION_NODES && !periodic[axis];
+
+    shape->n[axis] = ends + (((sizes[axis] ? sizes[axis] : shape->n[axis]) - ends) << refinements);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppDMCheckSizes(const SolData *data, const char path[])
+{
+  PetscInt sizes[3], refinements;
+  char     name[64];
+
+  PetscFunctionBegin;
+  PetscCall(ReadSizes(sizes, &refinements));
+  AppGridName(data, " x ", name);
+  PetscCheck(!refinements, data->comm, PETSC_ERR_USER_INPUT,
+             "-da_refine cannot change the %s grid of %s: -regrid_size interpolates to another", name, path);
+  for (PetscInt axis = 0; axis < 3; axis++)
+    PetscCheck(!sizes[axis] || sizes[axis] == SolDataSize(data, axis), data->comm, PETSC_ERR_USER_INPUT,
+               "-da_grid_%c %" PetscInt_FMT " contradicts the %s grid of %s: -regrid_size interpolates to another",
+               SolAxisName(axis), sizes[axis], name, path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The velocity lends its empty options prefix. */
+PetscErrorCode AppDMView(const SolData *data)
+{
+  const PetscInt parts = data->dm || data->location == SOL_LOCATION_NODES ? 1 : data->dim;
+  PetscBool      asked;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-dm_view", &asked));
+  for (PetscInt c = 0; asked && !data->spare && c < parts; c++)
+    PetscCall(DMViewFromOptions(data->dm ? data->dm : data->da[c], (PetscObject)data->velocity, "-dm_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
