@@ -39,6 +39,7 @@ static PetscErrorCode Reshape(SolBody body, SolShape shape)
   PetscFunctionBegin;
   PetscCall(SolSurfaceDestroy(&body->surface));
   PetscCall(SolPolygonDestroy(&body->outline));
+  PetscCall(SolTreeDestroy(&body->tree));
   body->shape = shape;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,6 +85,18 @@ PetscErrorCode SolBodySetRadius(SolBody body, PetscReal rx, PetscReal ry, PetscR
   PetscCheck(rx >= 0 && ry >= 0 && rz >= 0, body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
              "-%sradius must be positive, not %.9g,%.9g,%.9g", SolBodyPrefix(body), rx, ry, rz);
   for (int a = 0; a < 3; a++) body->radius[a] = radius[a] < PETSC_INFINITY ? radius[a] : INFINITY;
+  PetscCall(PetscObjectStateIncrease((PetscObject)body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetOffset(SolBody body, PetscReal distance)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(distance >= 0 && isfinite(distance), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE,
+             "-%soffset grows a body and must be zero or positive, not %.9g: shrink it with -%sscale",
+             SolBodyPrefix(body), distance, SolBodyPrefix(body));
+  body->offset = distance;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

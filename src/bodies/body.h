@@ -7,6 +7,7 @@
 #include "bodies/mark.h"
 #include "bodies/polygon.h"
 #include "bodies/surface.h"
+#include "bodies/tree.h"
 
 struct SolBodyImpl {
   PETSCHEADER(int);
@@ -16,19 +17,24 @@ struct SolBodyImpl {
   SolPolygon     outline;
   SolDistanceFn *distance;
   void          *context;
+  SolTree        tree; /* of the triangles or the outline's edges; made when a distance is first asked for */
+  PetscReal      offset;
   PetscReal      center[3], scale, rotation[3][3];
   PetscReal      velocity[3], spin[3];
 };
 
-/* One periodic image of a body, and the points begin <= (i, j, k) < end of a lattice in its bounding box. */
+/* One periodic image of a body, and the points begin <= (i, j, k) < end of a lattice in or near its bounding box. */
 typedef struct {
   SolBody           body;
   const SolLattice *lattice;
   PetscReal         center[3];
   PetscReal         slack; /* a point this near the surface is on it, to rounding */
+  SolBounds         bounds;
   PetscInt          begin[3], end[3];
   SolSpans         *spans;
 } SolImage;
+
+typedef PetscErrorCode SolImageFn(SolImage *image, void *context);
 
 extern PetscClassId SOL_BODY_CLASSID;
 
@@ -38,11 +44,39 @@ static inline const char *SolBodyPrefix(SolBody body)
   return body->hdr.prefix ? body->hdr.prefix : "";
 }
 
+/* The half-width along one of the body's own axes, before scaling: infinite if it sets no bound on this grid. */
+static inline PetscReal SolImageRadius(const SolImage *image, int axis)
+{
+  return axis < image->lattice->dim && image->body->radius[axis] > 0 ? image->body->radius[axis] : INFINITY;
+}
+
+/* Component c of velocity + spin x (x - center). */
+static inline PetscReal SolImageVelocity(const SolImage *image, PetscInt c, const PetscReal x[3])
+{
+  const PetscInt   next = (c + 1) % 3, last = (c + 2) % 3;
+  const PetscReal *w = image->body->spin, plane[3] = {0, 0, w[2]}, *spin = image->lattice->dim == 2 ? plane : w;
+
+  return image->body->velocity[c] +
+         (spin[next] * (x[last] - image->center[last]) - spin[last] * (x[next] - image->center[next]));
+}
+
+/* Visits, in a fixed order, the images whose bounding box comes within `pad` of the lattice's. */
+PetscErrorCode SolBodyVisitImages(SolBody body, const SolLattice *lattice, PetscReal pad, SolImageFn *visit,
+                                  void *context);
+
 /* Records that the image covers points begin <= i < end of row (j, k). */
 PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end, PetscInt j, PetscInt k);
 
 /* Marks a shape that can tell of any one point whether it is inside. */
 PetscErrorCode SolImageMarkPoints(const SolImage *image);
 PetscErrorCode SolImageMarkSurface(const SolImage *image);
+/* Marks the points that the offset adds. */
+PetscErrorCode SolImageMarkOffset(const SolImage *image);
+
+/* The distance from x to the image without its offset; in the plane, on a 2D grid. It is not positive inside, except
+   that a surface does not tell its sides apart. One beyond `limit` may be given as the limit. *hint starts at 0, and
+   speeds up a run of nearby points. */
+PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], PetscReal limit, int *hint,
+                                PetscReal *distance);
 
 #endif

@@ -22,7 +22,25 @@ static inline PetscReal SolLength(const PetscReal v[3])
 
 static inline void SolCross(const PetscReal u[3], const PetscReal v[3], PetscReal w[3])
 {
-  for (int a = 0; a < 3; a++) w[a] = u[(a + 1) % 3] * v[(a + 2) % 3] - u[(a + 2) % 3] * v[(a + 1) % 3];
+  w[0] = u[1] * v[2] - u[2] * v[1];
+  w[1] = u[2] * v[0] - u[0] * v[2];
+  w[2] = u[0] * v[1] - u[1] * v[0];
+}
+
+/* Leaves a zero vector as it is. */
+static inline void SolNormalize(PetscReal v[3])
+{
+  const PetscReal length = SolLength(v), factor = length > 0 ? 1 / length : 0;
+
+  for (int a = 0; a < 3; a++) v[a] *= factor;
+}
+
+/* Twice as long as the triangle's area. */
+static inline void SolTriangleNormal(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3],
+                                     PetscReal normal[3])
+{
+  SolCross((SolPoint){b[0] - a[0], b[1] - a[1], b[2] - a[2]}, (SolPoint){c[0] - a[0], c[1] - a[1], c[2] - a[2]},
+           normal);
 }
 
 static inline SolBounds SolBoundsEmpty(void)
@@ -64,6 +82,16 @@ PetscBool SolCutTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2]);
 /* Keeps the part of a convex polygon within `slack` of the level, and returns its number of corners. */
 enum { SOL_MOST_CORNERS = 16 };
 int SolClipPolygon(int n, SolPoint polygon[], int axis, PetscReal level, PetscReal slack, SolPoint part[]);
+
+/* The square of the distance from x to the segment from p to q. */
+static inline PetscReal SolSegmentDistance2(const PetscReal p[3], const PetscReal q[3], const PetscReal x[3])
+{
+  const SolPoint  edge = {q[0] - p[0], q[1] - p[1], q[2] - p[2]}, to = {x[0] - p[0], x[1] - p[1], x[2] - p[2]};
+  const PetscReal along = SolDot(to, edge), square = SolDot(edge, edge);
+  const PetscReal part = along <= 0 ? 0 : along >= square ? 1 : along / square;
+
+  return PetscSqr(to[0] - part * edge[0]) + PetscSqr(to[1] - part * edge[1]) + PetscSqr(to[2] - part * edge[2]);
+}
 
 /* Lets an array of n items, with room for *room, take one more. `array` is the address of its pointer. */
 PetscErrorCode SolMakeRoom(size_t n, size_t item, size_t *room, void *array);

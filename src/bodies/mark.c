@@ -35,13 +35,15 @@ static SolBounds OwnBounds(SolBody body)
   return own;
 }
 
-/* The box around the body once it is scaled and turned, measured from its centre. */
+/* The box around the body once it is scaled, turned and grown, measured from its centre. */
 static SolBounds Reach(SolBody body)
 {
   const SolBounds own   = OwnBounds(body);
   SolBounds       reach = {{0, 0, 0}, {0, 0, 0}};
 
   for (int a = 0; a < 3; a++) {
+    reach.low[a] -= body->offset;
+    reach.high[a] += body->offset;
     for (int b = 0; b < 3; b++) {
       const PetscReal factor = body->scale * body->rotation[a][b];
 
@@ -60,7 +62,8 @@ static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds 
   const SolBounds own  = OwnBounds(body);
   PetscReal       size = 0, thinnest = INFINITY;
 
-  for (int a = 0; a < lattice->dim; a++) thinnest = fmin(thinnest, body->scale * (own.high[a] - own.low[a]));
+  for (int a = 0; a < lattice->dim; a++)
+    thinnest = fmin(thinnest, body->scale * (own.high[a] - own.low[a]) + body->offset);
   for (PetscInt a = 0; a < lattice->dim; a++) {
     const PetscReal far = fmin(fmax(fabs(reach->low[a]), fabs(reach->high[a])), 1e3 * thinnest);
 
@@ -85,8 +88,8 @@ static PetscBool LiesAlong(SolBody body, PetscInt axis)
 /* The images that may meet the lattice along an axis are `count` in a row, from the one `first` periods
    away. A distance function without bounds is cut off one period from its centre. Of a body that lies along
    the axis, one period is enough. */
-static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds *reach, PetscReal *first,
-                                 PetscInt *count)
+static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, PetscReal pad, SolBounds *reach,
+                                 PetscReal *first, PetscInt *count)
 {
   SolBody           body    = image->body;
   const SolLattice *lattice = image->lattice;
@@ -109,45 +112,62 @@ static PetscErrorCode FindImages(const SolImage *image, PetscInt axis, SolBounds
              SolShapes[body->shape], MOST_PERIODS, SolAxisName(axis), SolBodyPrefix(body), SolBodyPrefix(body));
   if (lattice->start[axis] >= lattice->end[axis]) PetscFunctionReturn(PETSC_SUCCESS);
 
-  const PetscReal last = ceil((x[lattice->end[axis] - 1] - body->center[axis] - *low) / period);
-  *first               = floor((x[lattice->start[axis]] - body->center[axis] - *high) / period);
+  const PetscReal near = fmin(pad, period); /* no image further off is the nearest */
+  const PetscReal last = ceil((x[lattice->end[axis] - 1] + near - body->center[axis] - *low) / period);
+  *first               = floor((x[lattice->start[axis]] - near - body->center[axis] - *high) / period);
   *count               = (PetscInt)(last - *first) + 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Marks the image that lies shift[a] periods away along each axis. On a 2D grid, only a surface keeps the
-   z of its centre, which chooses the section. */
-static PetscErrorCode MarkImage(SolImage *image, const SolBounds *reach, const PetscReal shift[3])
+/* Moves the image shift[a] periods along each axis, and tells whether it then comes near the lattice. On a 2D grid,
+   only a surface keeps the z of its centre, which chooses the section. */
+static PetscBool Place(SolImage *image, const SolBounds *reach, PetscReal pad, const PetscReal shift[3])
 {
   const SolLattice *lattice = image->lattice;
-  const PetscReal   pad     = 4 * image->slack;
   const int         surface = image->body->shape == SOL_SHAPE_SURFACE;
 
-  PetscFunctionBegin;
   for (int a = 0; a < 3; a++) {
     const PetscReal center = a < lattice->dim || surface ? image->body->center[a] + shift[a] * lattice->period[a] : 0;
+    const PetscReal low = center + reach->low[a] - 4 * image->slack, high = center + reach->high[a] + 4 * image->slack;
 
-    image->center[a] = center;
-    image->begin[a]  = SolFirstAtLeast(lattice->x[a], lattice->start[a], lattice->end[a], center + reach->low[a] - pad);
-    image->end[a]    = SolFirstAtLeast(lattice->x[a], image->begin[a], lattice->end[a], center + reach->high[a] + pad);
-    if (image->begin[a] >= image->end[a]) PetscFunctionReturn(PETSC_SUCCESS);
+    image->center[a]      = center;
+    image->bounds.low[a]  = low;
+    image->bounds.high[a] = high;
+    image->begin[a]       = SolFirstAtLeast(lattice->x[a], lattice->start[a], lattice->end[a], low - pad);
+    image->end[a]         = SolFirstAtLeast(lattice->x[a], image->begin[a], lattice->end[a], high + pad);
+    if (image->begin[a] >= lattice->end[a] || image->end[a] <= lattice->start[a]) return PETSC_FALSE;
   }
-  PetscCall(surface ? SolImageMarkSurface(image) : SolImageMarkPoints(image));
+  return PETSC_TRUE;
+}
+
+PetscErrorCode SolBodyVisitImages(SolBody body, const SolLattice *lattice, PetscReal pad, SolImageFn *visit,
+                                  void *context)
+{
+  SolBounds reach = Reach(body);
+  SolImage  image = {.body = body, .lattice = lattice, .slack = Slack(body, lattice, &reach)};
+  PetscReal first[3];
+  PetscInt  count[3];
+
+  PetscFunctionBegin;
+  for (int a = 0; a < 3; a++) PetscCall(FindImages(&image, a, pad, &reach, &first[a], &count[a]));
+  for (PetscInt k = 0; k < count[2]; k++)
+    for (PetscInt j = 0; j < count[1]; j++)
+      for (PetscInt i = 0; i < count[0]; i++)
+        if (Place(&image, &reach, pad, (PetscReal[3]){first[0] + i, first[1] + j, first[2] + k}))
+          PetscCall(visit(&image, context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MarkImage(SolImage *image, void *spans)
+{
+  PetscFunctionBegin;
+  image->spans = spans;
+  PetscCall(image->body->shape == SOL_SHAPE_SURFACE ? SolImageMarkSurface(image) : SolImageMarkPoints(image));
+  if (image->body->offset > 0) PetscCall(SolImageMarkOffset(image));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans)
 {
-  SolBounds reach = Reach(body);
-  SolImage  image = {.body = body, .lattice = lattice, .slack = Slack(body, lattice, &reach), .spans = spans};
-  PetscReal first[3];
-  PetscInt  count[3];
-
-  PetscFunctionBegin;
-  for (int a = 0; a < 3; a++) PetscCall(FindImages(&image, a, &reach, &first[a], &count[a]));
-  for (PetscInt k = 0; k < count[2]; k++)
-    for (PetscInt j = 0; j < count[1]; j++)
-      for (PetscInt i = 0; i < count[0]; i++)
-        PetscCall(MarkImage(&image, &reach, (PetscReal[3]){first[0] + i, first[1] + j, first[2] + k}));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SolBodyVisitImages(body, lattice, 0, MarkImage, spans);
 }

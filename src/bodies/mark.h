@@ -24,7 +24,7 @@ typedef struct {
   PetscInt n, capacity;
 } SolSpans;
 
-/* Appends the spans that the body covers. Does not communicate, and marks a point alike whatever
+/* Appends the spans that the body covers, which may overlap. Does not communicate, and marks a point alike whatever
    part of the lattice it is asked about. Every setter increases the body's PetscObjectState. */
 PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans);
 

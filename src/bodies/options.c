@@ -45,7 +45,7 @@ static PetscErrorCode RadiusFromOptions(SolBody body, SolOptionItems PetscOption
 
 static PetscErrorCode PlaceFromOptions(SolBody body, SolOptionItems PetscOptionsObject)
 {
-  PetscReal x[3] = {0, 0, 0}, axis[3] = {0, 0, 1}, scale, angle;
+  PetscReal x[3] = {0, 0, 0}, axis[3] = {0, 0, 1}, scale, offset, angle;
   PetscInt  n, tilted;
 
   PetscFunctionBegin;
@@ -53,6 +53,8 @@ static PetscErrorCode PlaceFromOptions(SolBody body, SolOptionItems PetscOptions
   if (n) PetscCall(SolBodySetCenter(body, x[0], x[1], x[2]));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-scale", "Factor on the body's size", 1, 1, &scale, &n));
   if (n) PetscCall(SolBodySetScale(body, scale));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-offset", "Distance by which the body grows", 1, 1, &offset, &n));
+  if (n) PetscCall(SolBodySetOffset(body, offset));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-angle", "Turn in degrees, anticlockwise", 1, 1, &angle, &n));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-axis", "Axis of that turn: x,y,z (0,0,1)", 3, 3, axis, &tilted));
   PetscCheck(n || !tilted, body->hdr.comm, PETSC_ERR_USER_INPUT,
@@ -138,12 +140,15 @@ PetscErrorCode SolBodyView(SolBody body, PetscViewer viewer)
   if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscViewerASCIIPrintf(viewer, "SolBody (%s): %s, scale %.9g\n", SolBodyPrefix(body),
                                    SolShapes[body->shape], body->scale));
-  if (body->shape == SOL_SHAPE_SURFACE)
+  if (body->surface.sheet)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  triangles: %d, a sheet with no inside\n", body->surface.triangles));
+  else if (body->shape == SOL_SHAPE_SURFACE)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  triangles: %d, shells: %d, capped holes: %d\n", body->surface.triangles,
                                      body->surface.shells, body->surface.holes));
   if (body->shape == SOL_SHAPE_OUTLINE)
     PetscCall(PetscViewerASCIIPrintf(viewer, "  points: %d\n", body->outline.points));
   if (body->radius[0] > 0 || body->radius[2] > 0) PetscCall(ViewVector(viewer, "radius", body->radius));
+  if (body->offset > 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  offset: %.9g\n", body->offset));
   PetscCall(ViewVector(viewer, "center", body->center));
   for (int a = 0; a < 3; a++) PetscCall(ViewVector(viewer, "rotation", body->rotation[a]));
   PetscCall(ViewVector(viewer, "velocity", body->velocity));

@@ -71,15 +71,6 @@ PetscErrorCode SolPolygonDestroy(SolPolygon *polygon)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool NearEdge(const PetscReal p[3], const PetscReal q[3], const PetscReal x[3], PetscReal slack)
-{
-  const SolPoint  edge = {q[0] - p[0], q[1] - p[1], 0}, to = {x[0] - p[0], x[1] - p[1], 0};
-  const PetscReal along = SolDot(to, edge), square = SolDot(edge, edge);
-  const PetscReal part = along <= 0 ? 0 : along >= square ? 1 : along / square;
-
-  return (PetscBool)(PetscSqr(to[0] - part * edge[0]) + PetscSqr(to[1] - part * edge[1]) <= slack * slack);
-}
-
 PetscBool SolPolygonContains(const SolPolygon *polygon, const PetscReal x[3], PetscReal slack)
 {
   const int *start = polygon->start, strip = Strip(polygon, x[1]), beyond = start[Strip(polygon, x[1] + slack) + 1];
@@ -94,6 +85,8 @@ PetscBool SolPolygonContains(const SolPolygon *polygon, const PetscReal x[3], Pe
   }
   if (winding) return PETSC_TRUE;
   for (int at = start[Strip(polygon, x[1] - slack)]; at < beyond; at++)
-    if (NearEdge(point[polygon->edge[at]], point[polygon->edge[at] + 1], x, slack)) return PETSC_TRUE;
+    if (SolSegmentDistance2(point[polygon->edge[at]], point[polygon->edge[at] + 1], (SolPoint){x[0], x[1], 0}) <=
+        slack * slack)
+      return PETSC_TRUE;
   return PETSC_FALSE;
 }

@@ -100,7 +100,7 @@ static PetscErrorCode NoteShell(Raster *raster, SolPoint placed[], int s)
     for (int c = 0; c < 3; c++) memcpy(triangle[c], placed[surface->corner[3 * t + c]], sizeof(SolPoint));
     Range(raster, 3, triangle, 2, &begin, &end);
     for (PetscInt k = begin; k < end; k++) {
-      PetscCall(NoteCrossings(raster, triangle, k, s));
+      if (!surface->sheet) PetscCall(NoteCrossings(raster, triangle, k, s));
       if (t < shell->caps) PetscCall(NoteTouches(raster, triangle, k));
     }
   }
@@ -128,11 +128,7 @@ static PetscErrorCode Sweep(const Raster *raster, int winding[])
     const int    s     = event->shell;
 
     if (s == TOUCH) touches += event->step;
-    else {
-      depth -= winding[s] & shell[s].test ? shell[s].sign : 0;
-      winding[s] += event->step;
-      depth += winding[s] & shell[s].test ? shell[s].sign : 0;
-    }
+    else depth += SolShellCross(&shell[s], event->step, &winding[s]);
     if (e + 1 < raster->events && !CompareEvents(event, event + 1)) continue;
     if (depth || touches) {
       if (begin < 0) begin = event->i;

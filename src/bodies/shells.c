@@ -65,9 +65,7 @@ static void Flood(Builder *builder, SolShell *shell, int seed)
 /* The triangle's normal, as long as its area. */
 static void AreaVector(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3], PetscReal normal[3])
 {
-  const SolPoint u = {b[0] - a[0], b[1] - a[1], b[2] - a[2]}, v = {c[0] - a[0], c[1] - a[1], c[2] - a[2]};
-
-  SolCross(u, v, normal);
+  SolTriangleNormal(a, b, c, normal);
   for (int axis = 0; axis < 3; axis++) normal[axis] /= 2;
 }
 

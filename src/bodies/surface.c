@@ -1,4 +1,5 @@
-/* From loose triangles to a surface with an inside: weld, close, and tell cavities from solids. */
+/* From loose triangles to a surface with an inside: weld, close, and tell cavities from solids. One that is
+   too open for that is a sheet. */
 #include "bodies/surface.h"
 
 /* Parts of the surface's size. STL files hold about seven digits. */
@@ -93,13 +94,31 @@ static void FindCavities(SolSurface *surface)
   }
 }
 
+/* Takes the caps off again. */
+static void MakeSheet(SolSurface *surface)
+{
+  int kept = 0;
+
+  for (int s = 0; s < surface->shells; s++) {
+    const int first = surface->shell[s].first, n = surface->shell[s].caps - first;
+
+    memmove(&surface->corner[3 * kept], &surface->corner[3 * first], 3 * sizeof(int) * n);
+    kept += n;
+  }
+  surface->shell[0]  = (SolShell){.caps = kept, .end = kept, .bounds = surface->bounds};
+  surface->shells    = 1;
+  surface->triangles = kept;
+  surface->holes     = 0;
+  surface->sheet     = PETSC_TRUE;
+}
+
 PetscErrorCode SolSurfaceCreate(MPI_Comm comm, const char name[], PetscInt n, const PetscReal xyz[],
                                 SolSurface *surface)
 {
   PetscFunctionBegin;
   *surface = (SolSurface){0};
-  PetscCheck(n >= 4 && n <= SOL_MOST_TRIANGLES, comm, PETSC_ERR_USER_INPUT,
-             "%s has %" PetscInt_FMT " triangles, and a surface takes from 4 to %d", name, n, SOL_MOST_TRIANGLES);
+  PetscCheck(n >= 1 && n <= SOL_MOST_TRIANGLES, comm, PETSC_ERR_USER_INPUT,
+             "%s has %" PetscInt_FMT " triangles, and a surface takes from 1 to %d", name, n, SOL_MOST_TRIANGLES);
   PetscCall(SolBoundsOfPoints(comm, name, 3, 3 * n, xyz, &surface->bounds));
   surface->precision = Precision(&surface->bounds);
   PetscCall(WeldAndClose(surface, (int)n, xyz));
@@ -109,11 +128,17 @@ PetscErrorCode SolSurfaceCreate(MPI_Comm comm, const char name[], PetscInt n, co
     FindCavities(surface);
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  /* Triangles that mostly stand alone are a broken solid, which would leak if it were taken for a sheet. */
+  if (made.area > 0 && (n < 4 || 2 * made.shells <= n)) {
+    MakeSheet(surface);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(SolSurfaceDestroy(surface));
   PetscCheck(made.area > 0, comm, PETSC_ERR_USER_INPUT, "%s has no inside: none of its triangles has any area", name);
   SETERRQ(comm, PETSC_ERR_USER_INPUT,
-          "%s is too open to have an inside: its holes (%d) are %.0f%% of its area; export it as a watertight solid",
-          name, made.holes, 100 * made.cap_area / made.area);
+          "%s is too open to have an inside: its %" PetscInt_FMT
+          " triangles form %d loose pieces; export it as a watertight solid or a connected sheet",
+          name, n, made.shells);
 }
 
 PetscErrorCode SolSurfaceDestroy(SolSurface *surface)

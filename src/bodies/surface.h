@@ -1,4 +1,4 @@
-/* A closed surface, made from loose triangles of any winding. */
+/* A closed surface or a sheet, made from loose triangles of any winding. */
 #ifndef SOL_SURFACE_H
 #define SOL_SURFACE_H
 
@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
   int       vertices, triangles, shells, holes;
+  PetscBool sheet; /* has no inside, and no caps */
   SolPoint *vertex;
   int      *corner; /* three vertices per triangle */
   SolShell *shell;
@@ -33,6 +34,15 @@ enum { SOL_SIDE_OPEN = -1, SOL_SIDE_ODD = -2 /* the third or fifth along an edge
 static inline int SolNextCorner(int side)
 {
   return side % 3 == 2 ? side - 2 : side + 1;
+}
+
+/* Adds `step` to a shell's winding number. Returns the change in the solids around the point, less the cavities. */
+static inline int SolShellCross(const SolShell *shell, int step, int *winding)
+{
+  const int before = (*winding & shell->test) != 0;
+
+  *winding += step;
+  return (((*winding & shell->test) != 0) - before) * shell->sign;
 }
 
 /* Does not communicate. Errors give `name`, and leave nothing to destroy. */

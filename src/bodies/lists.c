@@ -1,0 +1,82 @@
+/* Lists of items by bucket, and of velocity values in the lattice's order. */
+#include "bodies/lists.h"
+
+PetscErrorCode SolBucketsCreate(size_t buckets, SolBuckets *lists)
+{
+  PetscFunctionBegin;
+  *lists = (SolBuckets){.buckets = buckets};
+  PetscCall(PetscMalloc1(buckets + 1, &lists->head));
+  SolBucketsEmpty(lists);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolBucketsEmpty(SolBuckets *lists)
+{
+  memset(lists->head, -1, lists->buckets * sizeof(int));
+  lists->entries = 0;
+}
+
+PetscErrorCode SolBucketsDestroy(SolBuckets *lists)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscFree(lists->head));
+  PetscCall(PetscFree(lists->entry));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscReal open, PetscReal velocity)
+{
+  size_t room = cuts->capacity;
+
+  PetscFunctionBeginHot;
+  PetscCall(SolMakeRoom(cuts->n, sizeof(SolCut), &room, &cuts->cut));
+  cuts->capacity       = (PetscInt)room;
+  cuts->cut[cuts->n++] = (SolCut){index[0], index[1], index[2], open, velocity};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt Index(const SolCut *cut, int axis)
+{
+  return axis == 0 ? cut->i : axis == 1 ? cut->j : cut->k;
+}
+
+/* A counting sort, which keeps the order of equals. */
+static PetscErrorCode SortAlong(SolCuts *cuts, const SolLattice *lattice, int axis, SolCut copy[])
+{
+  const PetscInt start = lattice->start[axis], n = lattice->end[axis] - start;
+  PetscInt      *place;
+
+  PetscFunctionBegin;
+  PetscCall(PetscCalloc1(n + 1, &place));
+  PetscCall(PetscArraycpy(copy, cuts->cut, cuts->n));
+  for (PetscInt v = 0; v < cuts->n; v++) place[Index(&copy[v], axis) - start + 1]++;
+  for (PetscInt i = 0; i < n; i++) place[i + 1] += place[i];
+  for (PetscInt v = 0; v < cuts->n; v++) cuts->cut[place[Index(&copy[v], axis) - start]++] = copy[v];
+  PetscCall(PetscFree(place));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt Compare(const SolCut *a, const SolCut *b)
+{
+  return a->k != b->k ? a->k - b->k : a->j != b->j ? a->j - b->j : a->i - b->i;
+}
+
+PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice)
+{
+  SolCut  *cut  = cuts->cut, *copy;
+  PetscInt kept = 1;
+
+  PetscFunctionBegin;
+  while (kept < cuts->n && Compare(&cut[kept - 1], &cut[kept]) < 0) kept++;
+  if (kept >= cuts->n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(cuts->n, &copy));
+  for (int a = 0; a < lattice->dim; a++) PetscCall(SortAlong(cuts, lattice, a, copy));
+  PetscCall(PetscFree(copy));
+  kept = 1;
+  for (PetscInt v = 1; v < cuts->n; v++) {
+    if (Compare(&cut[kept - 1], &cut[v])) cut[kept++] = cut[v];
+    else if (cut[v].open <= cut[kept - 1].open) cut[kept - 1] = cut[v];
+  }
+  cuts->n = kept;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
