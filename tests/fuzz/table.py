@@ -24,6 +24,16 @@ SEEDS = {
               "x (mm)[mm],y (mm)[mm],U[m/s],V[m/s],Status\n" + rows(PLANE, ","),
     "zones": 'TITLE="a\\b" VARIABLES="X mm", "Y mm", "U m/s", "V m/s", "CHC" DATASETAUXDATA a="1" ' + ZONE + ZONE,
     "resaved": '"VARIABLES=""x""";y;u;v\n' + rows(PLANE, ";"),
+    "davis10": '#DaVis 10.x 2C vector field 4 4 5 "x [mm]";"y [mm]";"Vx [m/s]";"Vy [m/s]";"ok"\n' + rows(PLANE, ";"),
+    "comsol": "% Model: a\n% Version: COMSOL 6\n% Nodes: 20\n% Length unit: m\n"
+              "% x y u (m/s) @ t=0, a=1 v (m/s) @ t=0, a=1 u (m/s) @ t=1 v (m/s) @ t=1\n"
+              + rows([row[:4] + row[2:4] for row in PLANE], form="{:<9g}"),
+    "fluent": "x-coordinate,y-coordinate,x-velocity,y-velocity,x-coordinate\n"
+              + rows([row[:4] + row[:1] for row in PLANE], ",", "{:12.4E}"),
+    "openfoam": "# B POINT_DATA 27\n# x y z B_x B_y B_z\n" + rows(VOLUME).replace("0.5", "9.99e9", 2),
+    "legend": "# flag: 0=Outlier, 1=Valid\nx y u v flag\n" + rows(PLANE),
+    "jpiv": rows([(*row[:4], 1.5 * row[4] - 1) for row in PLANE], form="{:+.4E}"),
+    "polar": "r,theta,ur,utheta,mask\n" + rows(PLANE, ","),
     "block": "VARIABLES = x y z u v w\nZONE I=3 J=3 K=3 DATAPACKING=BLOCK\n"
              + rows(zip(*VOLUME)).replace("0.5 0.5 0.5", "3*0.5"),
 }

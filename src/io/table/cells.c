@@ -77,7 +77,7 @@ SolSpan SolNextCell(const char **at, char separator)
 
 PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value)
 {
-  char        copy[SOL_TABLE_NAME_LENGTH];
+  char        copy[SOL_NAME_LENGTH];
   const char *end = SolTextNumber(cell.first, decimal, value);
 
   if (!end || end <= cell.end) return (PetscBool)(end == cell.end);

@@ -13,9 +13,10 @@ static PetscBool IsFree(const SolTable *table, ptrdiff_t c)
 {
   const SolColumn *column = &table->columns[PetscMin(c, SOL_TABLE_MAX_COLUMNS - 1)];
 
-  for (int axis = 0; axis < 3; axis++)
-    if (column == table->coordinates[axis] || column == table->components[axis]) return PETSC_FALSE;
-  return (PetscBool)(IsRead(table, c) && column != table->mask);
+  for (PetscInt e = 0; e < table->n_extras; e++)
+    if (column == table->extra_columns[e]) return PETSC_FALSE;
+  return (PetscBool)(IsRead(table, c) && !SolTableIsField(table, column) && column != table->mask &&
+                     column->rule.reject == SOL_REJECT_NONE);
 }
 
 /* How many grid lines a column would make; infinity if it cannot be a coordinate. */
@@ -84,13 +85,43 @@ static PetscErrorCode GuessFlags(SolTable *table, ptrdiff_t c)
     positive += column->values[row] > 0;
     zero += column->values[row] == 0;
   }
-  if (table->writer == SOL_WRITER_PIVLAB || positive >= 0.75 * finite) column->reject = SOL_REJECT_NONPOSITIVE;
-  else if (zero >= 0.75 * finite) column->reject = SOL_REJECT_NONZERO;
-  PetscCheck(column->reject != SOL_REJECT_NONE, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: column %td looks like flags, but 1 could mean valid or rejected: name it isValid or isNaN in a first "
-             "line, or ignore it with -input_fields",
-             table->name, c + 1);
+  if (table->writer == SOL_WRITER_PIVLAB || positive >= 0.75 * finite) column->rule.reject = SOL_REJECT_NONPOSITIVE;
+  else if (zero >= 0.75 * finite) column->rule.reject = SOL_REJECT_NONZERO;
+  PetscCheck(
+      column->rule.reject != SOL_REJECT_NONE, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+      "%s: column %td looks like flags, but 1 could mean valid or rejected: choose with -valid or -invalid, name it "
+      "isValid or isNaN in a first line, or ignore it with -input_fields",
+      table->name, c + 1);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* JPIV prints every number like +1.2345E+00. */
+static PetscBool IsPrintedByJpiv(const SolTable *table)
+{
+  for (const char *at = table->body; at;) {
+    const SolSpan cell = SolNextCell(&at, table->dialect.separator);
+
+    if (cell.end - cell.first != 11 || !strchr("+-", *cell.first) || cell.first[7] != 'E') return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+/* A last column may rate each vector, as JPIV's does by the height of its correlation peak, with -1 for none.
+   A third component or a pressure that is ever negative takes other negative values too. */
+static void GuessRating(const SolTable *table, SolColumn *column)
+{
+  PetscInt positive = 0, zero = 0, minus_one = 0;
+
+  for (PetscInt row = 0; row < table->n_rows; row++) {
+    positive += column->values[row] > 0;
+    zero += column->values[row] == 0;
+    minus_one += column->values[row] == -1;
+  }
+  const int jpiv = IsPrintedByJpiv(table), marked = positive + zero + minus_one == table->n_rows;
+  const int mostly = (double)positive >= 0.75 * (double)table->n_rows;
+
+  if ((jpiv && (marked || mostly)) || (marked && mostly && minus_one)) column->rule.reject = SOL_REJECT_NONPOSITIVE;
+  else column->suspect = (PetscBool)(jpiv || (marked && positive && positive < table->n_rows));
 }
 
 static PetscErrorCode GuessComponents(SolTable *table)
@@ -109,8 +140,11 @@ static PetscErrorCode GuessComponents(SolTable *table)
 
   for (int axis = 0; axis < count; axis++) table->components[axis] = &table->columns[first + axis];
   /* Beyond a type column, PIVlab writes derived quantities; OpenPIV writes up to two kinds of flags. */
-  for (ptrdiff_t c = first + count; dim == 2 && c < first + 4; c++)
+  const int guessing = dim == 2 && !table->options->valid && !table->options->invalid;
+  for (ptrdiff_t c = first + count; guessing && c < first + 4; c++)
     if (HoldsFlags(table, c) && (c == first + count || table->n_required == c + 1)) PetscCall(GuessFlags(table, c));
+  if (guessing && table->n_required == first + 3 && IsFree(table, first + 2) && !HoldsFlags(table, first + 2))
+    GuessRating(table, &table->columns[first + 2]);
   if (table->writer != SOL_WRITER_DAVIS_TEXT)
     SolProvenanceNote(table->provenance, "the columns have no names: %td to %td of %d are taken as the velocity",
                       first + 1, first + count, table->n_required);

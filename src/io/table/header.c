@@ -12,6 +12,7 @@ static const char *SkipCommentMark(const char line[])
 {
   const char *at = line + strspn(line, " \"");
 
+  if (SolDavisNames(at)) return SolDavisNames(at);
   return *at == '#' || *at == '%' || *at == '!' || *at == '/' ? at + strspn(at, "#%!/") : line;
 }
 
@@ -24,15 +25,34 @@ static PetscBool Continues(SolSpan name, SolSpan word, char separator)
   return (PetscBool)(*word.first == '[' || *word.first == '(' || (last != ']' && last != ')' && SolIsUnit(word)));
 }
 
+static PetscBool Holds(SolSpan text, char letter)
+{
+  return (PetscBool)(memchr(text.first, letter, (size_t)(text.end - text.first)) != NULL);
+}
+
+/* The same for the time or parameters with which COMSOL ends a name: "u (m/s) @ t=1 s, a=2", "u @ 3: a=2". */
+static PetscBool ContinuesCondition(SolSpan name, SolSpan word, PetscBool blanks)
+{
+  static const char *const units[] = {"s", "ms", "min", "hz", NULL};
+  char                     key[SOL_NAME_LENGTH];
+
+  if (!Holds(name, '@')) return (PetscBool)(blanks && SolAfterWord(word.first, "@") == word.end);
+  if (Holds(word, '@')) return PETSC_FALSE;
+  if (Holds(word, '=') || !blanks) return Holds(word, '=');
+  SolNameKey(word.first, strcspn(word.first, " \t,;\n"), key);
+  return (PetscBool)(strchr("@:", name.end[-1]) || SolKeyIsAmong(key, units));
+}
+
 static SolSpan NextName(const char **at, char separator)
 {
-  if (separator != ' ' && separator != ']') return SolNextCell(at, separator);
-  SolSpan name = SolNextCell(at, ' ');
+  const PetscBool blanks = (PetscBool)(separator == ' ' || separator == ']');
+  const char      split  = (char)(blanks ? ' ' : separator);
+  SolSpan         name   = SolNextCell(at, split);
 
   for (const char *rest = *at; rest; *at = rest) {
-    const SolSpan word = SolNextCell(&rest, ' ');
+    const SolSpan word = SolNextCell(&rest, split);
 
-    if (!Continues(name, word, separator)) break;
+    if (!(blanks && Continues(name, word, separator)) && !ContinuesCondition(name, word, blanks)) break;
     name.end = word.end;
   }
   return name;
@@ -99,7 +119,8 @@ static Names FindNames(const SolTable *table)
   int        merit        = 0;
 
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line))
-    for (size_t s = 0; s < sizeof(separators) && *line != '\n' && !SolAfterWord(line, "#DaVis"); s++) {
+    for (size_t s = 0;
+         s < sizeof(separators) && *line != '\n' && (!SolAfterWord(line, "#DaVis") || SolDavisNames(line)); s++) {
       const Names names = Split(line, separators[s]);
 
       if (Merit(table, names) < PetscMax(merit, 1)) continue;
@@ -154,6 +175,7 @@ static void IncludeDamagedRows(SolTable *table)
 PetscErrorCode SolTableReadHeader(SolTable *table)
 {
   PetscFunctionBegin;
+  PetscCall(SolTableRefuseSections(table));
   PetscCall(SolTableFindBody(table));
   SolTableChooseDialect(table);
   SolTableCheck(table->n_columns <= SOL_TABLE_MAX_COLUMNS, table, table->body,
@@ -163,5 +185,6 @@ PetscErrorCode SolTableReadHeader(SolTable *table)
   table->n_columns  = PetscMin(table->n_columns, SOL_TABLE_MAX_COLUMNS);
   table->n_required = PetscMin(table->n_required, SOL_TABLE_MAX_COLUMNS);
   IncludeDamagedRows(table);
+  SolTableCountFrames(table);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,33 +1,5 @@
-/* What the name of a column says: its unit, and whether it is a coordinate or a velocity component. */
+/* What the name of a column says: its key, its unit, and the time to which it belongs. */
 #include "io/table/table.h"
-
-/* In a style, L stands for the axis (x, y, z), C for its component (u, v, w), I for i, j, k and D for 0, 1, 2. */
-static const char *const coordinate_styles[] = {"L",      "Lcoordinate", "coordinateL", "Lcoord",
-                                                "coordL", "Lposition",   "Lpos",        "positionL",
-                                                "posL",   "points:D",    "pointsD",     NULL};
-static const char *const velocity_styles[]   = {
-      "C",         "vL",        "uL",    "velocityL", "Lvelocity",  "velL",          "Lvel",
-      "velocityC", "Cvelocity", "velC",  "Cvel",      "velocity:D", "velocityD",     "u:D",
-      "velocityI", "Cmean",     "meanC", "Cavg",      "Ccomponent", "Cdisplacement", NULL};
-
-static PetscBool HasStyle(const char key[], const char style[], int axis)
-{
-  for (; *style; style++, key++) {
-    const char *symbols = "LCID", *symbol = strchr(symbols, *style);
-
-    if (*key != (symbol ? "xui0"[symbol - symbols] + axis : *style)) return PETSC_FALSE;
-  }
-  return (PetscBool) !*key;
-}
-
-int SolKeyStyle(const char key[], PetscBool coordinate, int axis)
-{
-  const char *const *styles = coordinate ? coordinate_styles : velocity_styles;
-
-  for (int s = 0; styles[s]; s++)
-    if (HasStyle(key, styles[s], axis)) return s + 1;
-  return 0;
-}
 
 /* What follows the longest of `words` that starts the text, or NULL. */
 static const char *AfterAny(SolSpan text, const char *const words[])
@@ -78,17 +50,46 @@ static SolSpan TakeUnit(SolSpan *name)
 
 void SolColumnSetName(SolColumn *column, SolSpan name)
 {
-  size_t length = 0;
-
   name = Strip(name, " \t\"");
   if (name.end - name.first > 2 && *name.first == '\'' && name.end[-1] == '\'') name = Strip(name, "'");
   SolSpanCopy(name, column->name, sizeof(column->name));
-  name = (SolSpan){column->name, column->name + strlen(column->name)};
+  const char *sign = memchr(name.first, '@', (size_t)(name.end - name.first));
+  if (sign && (sign == name.first || sign[-1] != ' ')) sign = NULL;
+  SolSpanCopy(Strip((SolSpan){sign ? sign + 1 : name.end, name.end}, " "), column->when, sizeof(column->when));
+  name = Strip(
+      (SolSpan){column->name, column->name + strnlen(column->name, (size_t)((sign ? sign : name.end) - name.first))},
+      " ");
 
   const SolSpan unit = TakeUnit(&name);
   SolSpanCopy(Strip(unit, "-"), column->unit, sizeof(column->unit));
   (void)TakeUnit(&name); /* Dantec gives it twice: "x (mm)[mm]", "U pix[px]" */
-  for (const char *at = name.first; at < name.end; at++)
-    if (!strchr(" _-.[]()?#", *at)) column->key[length++] = (char)(*at >= 'A' && *at <= 'Z' ? *at | 0x20 : *at);
-  column->key[length] = '\0';
+  SolNameKey(name.first, (size_t)(name.end - name.first), column->key);
+}
+
+void SolTableCountFrames(SolTable *table)
+{
+  PetscInt frames[SOL_TABLE_MAX_COLUMNS], n = 0;
+
+  for (int c = 0; c < table->n_columns; c++) {
+    int earlier = 0;
+
+    while (strcmp(table->columns[earlier].when, table->columns[c].when) != 0) earlier++;
+    frames[c] = !*table->columns[c].when ? -1 : earlier < c ? frames[earlier] : n++;
+  }
+  for (int c = 0; c < table->n_columns; c++)
+    table->columns[c].elsewhen =
+        (PetscBool)(frames[c] >= 0 && frames[c] != PetscClipInterval(table->options->frame, 0, n - 1));
+  table->provenance->frames = PetscMax(n, 1);
+}
+
+void SolTableReadTime(SolTable *table)
+{
+  const SolColumn *column = table->components[table->components[0] ? 0 : 1];
+
+  if (!column || !*column->when) {
+    table->provenance->frames = 1;
+    return;
+  }
+  for (const char *at = strstr(column->when, "t="); at; at = strstr(at + 1, "t="))
+    if (at == column->when || strchr(" ,;", at[-1])) (void)SolTextNumber(at + 2, '.', &table->provenance->time);
 }

@@ -1,9 +1,5 @@
-/* Which columns hold the coordinates, the velocity, the mask, and the writer's verdict on each vector. */
-#include <strings.h>
-
+/* Which columns hold the coordinates, the velocity, the mask, and further values. */
 #include "io/table/table.h"
-
-enum { LIST_LENGTH = 400 };
 
 /* The coordinates, or the velocity components. */
 typedef struct {
@@ -12,72 +8,6 @@ typedef struct {
   SolColumn **columns;
 } Group;
 
-/* Lists as 1 "x", 2 "y" the columns of the given rank, or all without `ranks`. */
-static const char *List(const SolTable *table, const int ranks[], int rank, char list[LIST_LENGTH])
-{
-  int length = 0;
-
-  *list = '\0';
-  for (int c = 0; c < table->n_columns; c++) {
-    const char *comma = length ? ", " : "";
-
-    if (ranks ? ranks[c] != rank : table->names && !*table->columns[c].name) continue;
-    if (length > LIST_LENGTH - 2 * SOL_TABLE_NAME_LENGTH) return strncat(list, ", ...", 6);
-    if (table->names)
-      length +=
-          snprintf(list + length, (size_t)(LIST_LENGTH - length), "%s%d \"%s\"", comma, c + 1, table->columns[c].name);
-    else length += snprintf(list + length, (size_t)(LIST_LENGTH - length), "%s%d", comma, c + 1);
-  }
-  return list;
-}
-
-/* The one column of the highest positive rank, or NULL. A tie is an error. */
-static PetscErrorCode Best(SolTable *table, const int ranks[], const char what[], const char option[], SolColumn **best)
-{
-  int  top = 0, ties = 0;
-  char list[LIST_LENGTH];
-
-  PetscFunctionBegin;
-  *best = NULL;
-  for (int c = 0; c < table->n_columns; c++) {
-    if (ranks[c] < PetscMax(top, 1)) continue;
-    ties  = ranks[c] == top ? ties + 1 : 0;
-    top   = ranks[c];
-    *best = &table->columns[c];
-  }
-  PetscCheck(!ties, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s: %s could be any of the columns %s: choose with %s, by name or number", table->name, what,
-             List(table, ranks, top, list), option);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* 3 for the very name, 2 in another letter case, 1 for other spacing or without the unit, and otherwise 0. */
-static int Likeness(const SolColumn *wanted, const SolColumn *column)
-{
-  if (!*wanted->key || strcmp(wanted->key, column->key) != 0) return 0;
-  if (*wanted->unit && strcasecmp(wanted->unit, column->unit) != 0) return 0;
-  return 1 + (strcasecmp(wanted->name, column->name) == 0) + (strcmp(wanted->name, column->name) == 0);
-}
-
-/* The column that an option means. A number comes before any name. */
-static PetscErrorCode Find(SolTable *table, SolSpan word, const char option[], SolColumn **column)
-{
-  SolColumn wanted;
-  int       ranks[SOL_TABLE_MAX_COLUMNS];
-  char      list[LIST_LENGTH];
-  double    number = 0;
-
-  PetscFunctionBegin;
-  SolColumnSetName(&wanted, word);
-  if (!SolCellIsNumber(word, '.', &number)) number = 0;
-  for (int c = 0; c < table->n_columns; c++)
-    ranks[c] = number == c + 1 ? INT_MAX : Likeness(&wanted, &table->columns[c]);
-  PetscCall(Best(table, ranks, wanted.name, option, column));
-  PetscCheck(*column, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "%s has no column \"%s\" for %s: its columns are %s",
-             table->name, wanted.name, option, List(table, NULL, 0, list));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
 {
   const char *at = group->choice;
@@ -85,7 +15,14 @@ static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
 
   PetscFunctionBegin;
   for (; at && n < 3; n++) {
-    PetscCall(Find(table, SolNextCell(&at, ','), group->option, &group->columns[n]));
+    const SolSpan word = SolNextCell(&at, ',');
+    double        number;
+
+    PetscCall(SolTableFindColumn(table, word, group->option, &group->columns[n]));
+    /* A number, or a name with its time, means that very column and no series. */
+    if (!group->coordinate &&
+        (SolCellIsNumber(word, '.', &number) || memchr(word.first, '@', (size_t)(word.end - word.first))))
+      table->provenance->frames = 1;
     PetscCheck(!group->columns[n]->wanted, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
                "%s: %s gives column %td a second role", table->name, group->option,
                group->columns[n] - table->columns + 1);
@@ -99,7 +36,9 @@ static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
 
 static int StyleOf(const SolTable *table, const Group *group, int c, int axis)
 {
-  return table->columns[c].wanted ? 0 : SolKeyStyle(table->columns[c].key, group->coordinate, axis);
+  return table->columns[c].wanted || table->columns[c].elsewhen
+             ? 0
+             : SolKeyStyle(table->columns[c].key, group->coordinate, axis);
 }
 
 /* Whether another axis has a column named in the same style: beside Vx and Vy, a lone V is the speed. */
@@ -117,11 +56,61 @@ static int UnitRank(const SolColumn *column)
   return !*column->unit ? 1 : SolAfterWord(column->unit, "px") || SolAfterWord(column->unit, "pix") ? 2 : 3;
 }
 
+/* Judges the columns that the group has, or, if it lacks them, all those that might have been meant. */
+static PetscErrorCode CheckGeometry(SolTable *table, const Group *group, PetscBool lacking)
+{
+  SolGeometry geometry = SOL_CARTESIAN;
+  int         shown[SOL_TABLE_MAX_COLUMNS];
+  char        list[SOL_TABLE_LIST_LENGTH];
+
+  PetscFunctionBegin;
+  for (int c = 0; c < table->n_columns; c++) {
+    const SolColumn  *column = &table->columns[c];
+    const SolGeometry kind   = group->coordinate ? SolCoordinateGeometry(column->key, lacking ? "" : column->unit)
+                                                 : SolComponentGeometry(column->key);
+    const int chosen = column == group->columns[0] || column == group->columns[1] || column == group->columns[2];
+
+    shown[c] = chosen || (lacking && kind != SOL_CARTESIAN);
+    if (shown[c]) geometry = PetscMax(geometry, kind);
+  }
+  table->curvilinear = (PetscBool)(geometry != SOL_CARTESIAN);
+  PetscCall(SolCheckCartesian(table->name, geometry, SolTableList(table, shown, 1, list),
+                              group->coordinate ? "-input_coordinates and -input_fields" : group->option,
+                              (PetscBool)(group->choice != NULL), table->provenance));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where no name is a velocity's, the table's only vector is the field. */
+static PetscErrorCode ChooseByStem(SolTable *table, int *found)
+{
+  const char *keys[SOL_TABLE_MAX_COLUMNS];
+  int         first[3], members[SOL_TABLE_MAX_COLUMNS];
+  char        list[SOL_TABLE_LIST_LENGTH];
+
+  PetscFunctionBegin;
+  for (int c = 0; c < table->n_columns; c++) {
+    const SolColumn *column = &table->columns[c];
+
+    keys[c] = column->wanted || column->elsewhen ? "" : column->key;
+  }
+  const int vectors = SolFindVectors(table->n_columns, keys, first, members);
+
+  PetscCheck(vectors <= 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the columns %s hold %d vectors: choose one with -input_fields, by name or number", table->name,
+             SolTableList(table, members, 1, list), vectors);
+  if (!vectors) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int axis = 0; axis < 3; axis++) table->components[axis] = first[axis] < 0 ? NULL : &table->columns[first[axis]];
+  *found = 2;
+  SolProvenanceNote(table->provenance, "the vector in columns %s is taken as the velocity",
+                    SolTableList(table, members, 1, list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ChooseByName(SolTable *table, const Group *group)
 {
   int       ranks[SOL_TABLE_MAX_COLUMNS], found = 0;
   PetscBool families = PETSC_FALSE;
-  char      what[32], list[LIST_LENGTH];
+  char      what[32], list[SOL_TABLE_LIST_LENGTH];
 
   PetscFunctionBegin;
   for (int c = 0; c < 3 * table->n_columns; c++)
@@ -133,20 +122,17 @@ static PetscErrorCode ChooseByName(SolTable *table, const Group *group)
       ranks[c] = style && (!families || HasSibling(table, group, style, axis)) ? UnitRank(&table->columns[c]) : 0;
     }
     (void)snprintf(what, sizeof(what), "the %c %s", SolAxisName(axis), group->noun);
-    PetscCall(Best(table, ranks, what, group->option, &group->columns[axis]));
+    PetscCall(SolTableBest(table, ranks, what, group->option, &group->columns[axis]));
     found += group->columns[axis] != NULL;
   }
+  if (found < 2) PetscCall(CheckGeometry(table, group, PETSC_TRUE));
+  /* Velocity1 and Velocity2 count from one. */
+  const int shifted = !group->columns[0] && group->columns[1] && strchr(group->columns[1]->key, '1');
+  if (!group->coordinate && (found < 2 || shifted)) PetscCall(ChooseByStem(table, &found));
   PetscCheck(found >= 2, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s, line %zu: cannot tell the %s columns among %s: choose them with %s, by name or number", table->name,
-             SolTableLineNumber(table, table->names), group->noun, List(table, NULL, 0, list), group->option);
+             SolTableLineNumber(table, table->names), group->noun, SolTableList(table, NULL, 0, list), group->option);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static SolColumn *WithKey(SolTable *table, const char key[])
-{
-  for (int c = 0; c < table->n_columns; c++)
-    if (strcmp(table->columns[c].key, key) == 0) return &table->columns[c];
-  return NULL;
 }
 
 static PetscErrorCode ChooseMask(SolTable *table)
@@ -156,42 +142,26 @@ static PetscErrorCode ChooseMask(SolTable *table)
 
   PetscFunctionBegin;
   SolColumnSetName(&own, (SolSpan){SOL_TABLE_MASK, &SOL_TABLE_MASK[sizeof(SOL_TABLE_MASK) - 1]});
-  if (!choice || (strcmp(choice, "mask") == 0 && WithKey(table, own.key))) table->mask = WithKey(table, own.key);
+  if (!choice || (strcmp(choice, "mask") == 0 && SolTableWithKey(table, own.key)))
+    table->mask = SolTableWithKey(table, own.key);
   else if (strcmp(choice, "none") != 0)
-    PetscCall(Find(table, (SolSpan){choice, choice + strlen(choice)}, "-mask", &table->mask));
+    PetscCall(SolTableFindColumn(table, (SolSpan){choice, choice + strlen(choice)}, "-mask", &table->mask));
   if (table->mask) table->mask->wanted = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* "mask" and "status" mean many things, so they count only in the files of OpenPIV and of Dantec. */
-static void ChooseFlags(SolTable *table)
+static PetscErrorCode ChooseExtras(SolTable *table)
 {
-  const SolColumn *x       = table->coordinates[0];
-  const int        openpiv = WithKey(table, "flags") || WithKey(table, "s2n") || WithKey(table, "sig2noise");
-  const int        dantec  = table->writer == SOL_WRITER_DANTEC || (x && strstr(x->name, ")["));
-  const struct {
-    const char *key;
-    SolReject   reject;
-  } rules[] = {{"chc", SOL_REJECT_NONPOSITIVE},
-               {"isvalid", SOL_REJECT_NONPOSITIVE},
-               {"valid", SOL_REJECT_NONPOSITIVE},
-               {"vectortype", SOL_REJECT_NONPOSITIVE},
-               {"isnan", SOL_REJECT_NONZERO},
-               {"flags", SOL_REJECT_NONZERO},
-               {"flag", SOL_REJECT_NONE},
-               {"mask", openpiv ? SOL_REJECT_NONZERO : SOL_REJECT_NONE},
-               {"status", dantec ? SOL_REJECT_STATUS : SOL_REJECT_NONE}};
+  PetscFunctionBegin;
+  for (PetscInt e = 0; e < table->n_extras; e++) {
+    const char *name = table->extras[e].name;
 
-  for (size_t r = 0; r < PETSC_STATIC_ARRAY_LENGTH(rules); r++) {
-    SolColumn *column = WithKey(table, rules[r].key);
-
-    if (!column || column->wanted) continue;
-    column->reject = rules[r].reject;
-    column->wanted = (PetscBool)(column->reject != SOL_REJECT_NONE);
-    if (!column->wanted)
-      SolProvenanceNote(table->provenance, "column \"%s\" is not used, since its meaning depends on the writer",
-                        column->name);
+    if (!name) continue;
+    PetscCall(SolTableFindColumn(table, (SolSpan){name, name + strlen(name)}, table->extras[e].option,
+                                 &table->extra_columns[e]));
+    table->extra_columns[e]->wanted = PETSC_TRUE;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Without names, every column that SolTableGuessColumns() may need: the leading ones that hold numbers. */
@@ -224,6 +194,7 @@ PetscErrorCode SolTableChooseColumns(SolTable *table)
     if (groups[g].choice) PetscCall(ChooseByOption(table, &groups[g]));
   for (int g = 0; g < 2; g++)
     if (!groups[g].choice && table->names) PetscCall(ChooseByName(table, &groups[g]));
+  for (int g = 0; g < 2 && !table->curvilinear; g++) PetscCall(CheckGeometry(table, &groups[g], PETSC_FALSE));
   for (int axis = 0; axis < 3; axis++)
     for (int g = 0; g < 2; g++)
       if (groups[g].columns[axis]) groups[g].columns[axis]->wanted = PETSC_TRUE;
@@ -235,7 +206,8 @@ PetscErrorCode SolTableChooseColumns(SolTable *table)
              "%s: with -input_coordinates %s, name the components along them with -input_fields", table->name,
              groups[0].choice);
   PetscCall(ChooseMask(table));
-  if (table->names) ChooseFlags(table);
-  else WantLeadingColumns(table);
+  PetscCall(ChooseExtras(table));
+  PetscCall(SolTableChooseFlags(table));
+  if (!table->names) WantLeadingColumns(table);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,6 +13,7 @@ PetscErrorCode SolTableReserveRows(SolTable *table, size_t rows)
     if (!column->wanted) continue;
     PetscCall(PetscMalloc1(rows, &column->values));
     SolAdviseLarge(column->values, rows * sizeof(*column->values));
+    if (table->keep_cells) PetscCall(PetscCalloc1(rows, &column->cells));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -27,9 +28,10 @@ static PetscBool IsFlagWord(const SolTable *table, const SolColumn *column, SolS
   } words[] = {{"false", PETSC_FALSE, 0},   {"true", PETSC_FALSE, 1},   {"valid", PETSC_TRUE, 0},
                {"rejected", PETSC_TRUE, 1}, {"outside", PETSC_TRUE, 4}, {"substituted", PETSC_TRUE, 16}};
 
-  if (column != table->mask && column->reject == SOL_REJECT_NONE) return PETSC_FALSE;
+  if (column != table->mask && column->rule.reject == SOL_REJECT_NONE) return PETSC_FALSE;
   for (size_t w = 0; w < PETSC_STATIC_ARRAY_LENGTH(words); w++) {
-    if (words[w].status != (column->reject == SOL_REJECT_STATUS) || SolAfterWord(cell.first, words[w].word) != cell.end)
+    if (words[w].status != (column->rule.reject == SOL_REJECT_STATUS) ||
+        SolAfterWord(cell.first, words[w].word) != cell.end)
       continue;
     *value = words[w].value;
     return PETSC_TRUE;
@@ -49,6 +51,16 @@ PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, 
                 "\"%s\" in column %td is not a number: write numbers like -1234%c5, and nan for a gap",
                 SolSpanCopy(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolTableWatchCell(const SolTable *table, SolColumn *column, SolSpan cell)
+{
+  double value = NAN;
+
+  if (SolAfterWord(cell.first, "true") == cell.end || SolAfterWord(cell.first, "false") == cell.end)
+    value = cell.end - cell.first == 4;
+  else if (!SolCellIsNumber(cell, table->dialect.decimal, &value)) value = NAN;
+  column->seen |= SolFlagSeen(value);
 }
 
 /* The common case, in one pass: a bare number that fills its cell. Moves *at like SolNextCell(). */
@@ -90,16 +102,20 @@ static PetscErrorCode ReadRow(SolTable *table, const char line[])
   SolTableCheck(table->n_rows < table->capacity, table, line,
                 "more rows than the %" PetscInt_FMT " that a file of this size can hold", table->capacity);
   for (; at && c < table->n_columns; c++) {
-    const SolColumn *column = &table->columns[c];
-    PetscReal       *value  = column->values ? &column->values[table->n_rows] : NULL;
+    SolColumn *column = &table->columns[c];
+    PetscReal *value  = column->values ? &column->values[table->n_rows] : NULL;
 
-    if (value && ReadBareNumber(&at, separator, decimal, value)) continue;
+    if (value && !column->cells && ReadBareNumber(&at, separator, decimal, value)) continue;
     const SolSpan cell = SolNextCell(&at, separator);
+    if (column->cells) column->cells[table->n_rows] = (SolCell){cell, 0};
+    if (!value && column->seen < SOL_SEEN_OTHER) SolTableWatchCell(table, column, cell);
     if (value && (at || c + 1 >= table->n_required)) PetscCall(SolTableReadCell(table, column, cell, value));
   }
   if (c < table->n_required || (at && SolLineCensus(at, table->dialect).filled)) PetscCall(RefuseLength(table, line));
-  for (; c < table->n_columns; c++)
-    if (table->columns[c].values) table->columns[c].values[table->n_rows] = NAN;
+  for (SolColumn *column = table->columns + c; column < table->columns + table->n_columns; column++) {
+    if (column->values) column->values[table->n_rows] = NAN;
+    if (column->cells) column->cells[table->n_rows] = (SolCell){{NULL, NULL}, 0};
+  }
   table->rows[table->n_rows++] = line;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

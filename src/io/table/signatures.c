@@ -1,4 +1,4 @@
-/* The header lines by which DaVis, Dantec and PIVlab are known, and the sizes, units and times in them. */
+/* The header lines by which writers are known, and the sizes, units and times in them. */
 #include "io/table/table.h"
 
 /* The next word of a line, whatever separators and quotes a spreadsheet has put around it. */
@@ -37,6 +37,54 @@ static void ReadDavisLine(SolTable *table, const char *at)
   }
 }
 
+/* #DaVis 10.x 2C vector field STEP SIZE SIZE "x [mm]";"y [mm]";"Vx [m/s]";"Vy [m/s]" */
+const char *SolDavisNames(const char line[])
+{
+  if (!SolAfterWord(line, "#DaVis")) return NULL;
+  while (!SolAtLineEnd(line) && !SolAfterWord(line, "vector field")) line++;
+  if (SolAtLineEnd(line)) return NULL;
+  line += strlen("vector field");
+  return line + strspn(line, " \t0123456789");
+}
+
+/* % Version: COMSOL 6.2, % Nodes: 20, and % Length unit: m. In CSV, a comma takes the place of the colon. */
+static void ReadComsolLine(SolTable *table, const char *at)
+{
+  const char *version = SolAfterWord(at, "% Version"), *nodes = SolAfterWord(at, "% Nodes");
+  const char *unit = SolAfterWord(at, "% Length unit"), *rest = version ? version : nodes ? nodes : unit;
+
+  if (!rest) return;
+  rest += *rest == ':';
+  const SolSpan word = NextWord(&rest);
+
+  if (version && SolAfterWord(word.first, "COMSOL")) table->writer = SOL_WRITER_COMSOL;
+  if (table->writer != SOL_WRITER_COMSOL) return;
+  if (nodes) (void)SolCellIsNumber(word, '.', &table->promised);
+  if (unit) SolSpanCopy(word, table->provenance->length_unit, sizeof(table->provenance->length_unit));
+}
+
+/* # U POINT_DATA 20, or FACE_DATA */
+static void ReadOpenFoamLine(SolTable *table, const char *at)
+{
+  (void)NextWord(&at);
+  (void)NextWord(&at);
+  const SolSpan kind = NextWord(&at);
+
+  if (SolAfterWord(kind.first, "POINT_DATA") != kind.end && SolAfterWord(kind.first, "FACE_DATA") != kind.end) return;
+  if (SolCellIsNumber(NextWord(&at), '.', &table->promised)) table->writer = SOL_WRITER_OPENFOAM;
+}
+
+PetscErrorCode SolTableRefuseSections(const SolTable *table)
+{
+  PetscFunctionBegin;
+  for (const char *line = table->text.first; *line == '%'; line = SolNextLine(line))
+    SolTableCheck(!SolAfterWord(table->text.first, "% Model") ||
+                      !(SolAfterWord(line, "% Grid\n") || SolAfterWord(line, "% Coordinates\n")),
+                  table, line, "COMSOL's grid and sectionwise formats cannot be read: %s",
+                  "export with the data format Spreadsheet");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The number after `key` in a line, or 0. */
 static double Figure(const char line[], const char key[])
 {
@@ -62,7 +110,8 @@ static void ReadDantecLine(SolTable *table, const char line[])
 
 void SolTableIdentifyWriter(SolTable *table)
 {
-  static const char *const formats[] = {"table", "DaVis table", "Dantec table", "PIVlab table"};
+  static const char *const formats[] = {"table",        "DaVis table",  "Dantec table",
+                                        "PIVlab table", "COMSOL table", "OpenFOAM table"};
 
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
     const char *at = line + strspn(line, " \"");
@@ -71,6 +120,8 @@ void SolTableIdentifyWriter(SolTable *table)
     else if (SolAfterWord(at, ">>*HEADER*<<") || SolAfterWord(at, ">>*DATA*<<")) table->writer = SOL_WRITER_DANTEC;
     else if (SolAfterWord(at, "PIVlab")) table->writer = SOL_WRITER_PIVLAB;
     else if (table->writer == SOL_WRITER_DANTEC) ReadDantecLine(table, at);
+    else if (*at == '%') ReadComsolLine(table, at);
+    else if (*at == '#') ReadOpenFoamLine(table, at);
   }
   (void)snprintf(table->provenance->format, sizeof(table->provenance->format), "%s", formats[table->writer]);
 }

@@ -27,30 +27,40 @@ static PetscErrorCode ReadPlainRows(SolTable *table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(SolTable *table, SolSerial *serial)
+PetscErrorCode SolTableLoad(SolTable *table, SolSerial *serial)
 {
   const PetscInt frame = table->options->frame;
   PetscBool      tecplot;
 
   PetscFunctionBegin;
+  table->provenance         = &serial->provenance;
+  serial->provenance.table  = PETSC_TRUE;
+  serial->provenance.frames = 1;
+  serial->provenance.time   = NAN;
   PetscCall(MeasureLines(table));
   PetscCall(SolTecplotReadHeader(table, &tecplot));
   if (!tecplot) PetscCall(SolTableReadHeader(table));
   PetscCall(SolTableChooseColumns(table));
+  if (!tecplot) SolTableReadTime(table);
   PetscCall(tecplot ? SolTecplotReadZones(table) : ReadPlainRows(table));
   PetscCheck(frame >= 0 && frame < table->provenance->frames, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "%s has no frame %" PetscInt_FMT ": they are counted from 0, and its last is %" PetscInt_FMT, table->name,
              frame, table->provenance->frames - 1);
   if (!table->names) PetscCall(SolTableGuessColumns(table));
+  PetscCall(SolTableCheckTwins(table));
   PetscCall(SolTablePlaceRows(table));
   PetscCall(SolTableMakeField(table, serial));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Destroy(SolTable **table)
+PetscErrorCode SolTableDestroy(SolTable **table)
 {
   PetscFunctionBegin;
-  for (int c = 0; c < SOL_TABLE_MAX_COLUMNS; c++) PetscCall(PetscFree((*table)->columns[c].values));
+  if (!*table) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int c = 0; c < SOL_TABLE_MAX_COLUMNS; c++) {
+    PetscCall(PetscFree((*table)->columns[c].values));
+    PetscCall(PetscFree((*table)->columns[c].cells));
+  }
   for (int axis = 0; axis < 3; axis++) PetscCall(SolLinesDestroy(&(*table)->lines[axis]));
   PetscCall(PetscFree((*table)->rows));
   PetscCall(PetscFree((*table)->owners));
@@ -58,24 +68,36 @@ static PetscErrorCode Destroy(SolTable **table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
+PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadOptions *options, SolTable **table)
+{
+  PetscFunctionBegin;
+  PetscCall(SolTextDecode(name, bytes));
+  SolTecplotUndoQuoting(bytes->data);
+  PetscCall(PetscNew(table));
+  (*table)->name    = name;
+  (*table)->text    = (SolSpan){bytes->data, bytes->data + bytes->size};
+  (*table)->options = options;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolTableParseWithExtras(const char name[], SolBytes *bytes, const SolReadOptions *options, PetscInt n,
+                                       SolTableExtra extras[], SolSerial *serial)
 {
   SolTable *table;
 
   PetscFunctionBegin;
-  PetscCall(SolTextDecode(name, bytes));
-  SolTecplotUndoQuoting(bytes->data);
-  PetscCall(PetscNew(&table));
-  table->name               = name;
-  table->text               = (SolSpan){bytes->data, bytes->data + bytes->size};
-  table->options            = options;
-  table->provenance         = &serial->provenance;
-  serial->provenance.table  = PETSC_TRUE;
-  serial->provenance.frames = 1;
-  serial->provenance.time   = NAN;
+  PetscCheck(n <= SOL_TABLE_MAX_EXTRAS, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many further columns");
+  PetscCall(SolTableCreate(name, bytes, options, &table));
+  table->n_extras = n;
+  table->extras   = extras;
 
-  const PetscErrorCode error = Parse(table, serial);
-  PetscCall(Destroy(&table));
+  const PetscErrorCode error = SolTableLoad(table, serial);
+  PetscCall(SolTableDestroy(&table));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
+{
+  return SolTableParseWithExtras(name, bytes, options, 0, NULL, serial);
 }

@@ -3,13 +3,15 @@
 #ifndef SOL_TABLE_H
 #define SOL_TABLE_H
 
-#include "io/serial.h"
+#include "io/table/tables.h"
+#include "io/validity.h"
 
 enum {
-  SOL_TABLE_MAX_LINE    = 65536, /* bytes */
-  SOL_TABLE_MAX_COLUMNS = 256,
-  SOL_TABLE_MAX_HEADER  = 1000, /* lines with text above the first row */
-  SOL_TABLE_NAME_LENGTH = 80,
+  SOL_TABLE_MAX_LINE      = 65536, /* bytes */
+  SOL_TABLE_MAX_COLUMNS   = 256,
+  SOL_TABLE_MAX_HEADER    = 1000, /* lines with text above the first row */
+  SOL_TABLE_LIST_LENGTH   = 400,
+  SOL_TABLE_NUMBER_LENGTH = 32,
 };
 
 /* The column in which our own output keeps its mask: other writers' "mask" may mean anything. */
@@ -32,18 +34,32 @@ typedef struct {
   int numbers, missing, words;
 } SolCensus;
 
-typedef enum { SOL_WRITER_ANY, SOL_WRITER_DAVIS_TEXT, SOL_WRITER_DANTEC, SOL_WRITER_PIVLAB } SolWriter;
+typedef enum {
+  SOL_WRITER_ANY,
+  SOL_WRITER_DAVIS_TEXT,
+  SOL_WRITER_DANTEC,
+  SOL_WRITER_PIVLAB,
+  SOL_WRITER_COMSOL,
+  SOL_WRITER_OPENFOAM
+} SolWriter;
 
-/* Which values of a column reject the vector in their row. */
-typedef enum { SOL_REJECT_NONE, SOL_REJECT_NONZERO, SOL_REJECT_NONPOSITIVE, SOL_REJECT_STATUS } SolReject;
-
+/* Where a value stands in the text. */
 typedef struct {
-  char       name[SOL_TABLE_NAME_LENGTH];
-  char       key[SOL_TABLE_NAME_LENGTH]; /* the name in lower case, without unit, spaces, "_", "-" and "." */
-  char       unit[32];
-  SolReject  reject;
-  PetscBool  wanted;
-  PetscReal *values; /* one per row, if wanted */
+  SolSpan text;
+  double  left; /* 0 in a row. In Tecplot's free form, 3, 2 and 1 for the values of "3*0.5" */
+} SolCell;
+
+typedef struct SolColumn {
+  char                    name[SOL_NAME_LENGTH], key[SOL_NAME_LENGTH], unit[32];
+  char                    when[SOL_NAME_LENGTH]; /* what follows " @ " in the name */
+  PetscBool               elsewhen;              /* it belongs to a frame that is not being read */
+  SolFlagRule             rule;
+  int                     seen;    /* see SolFlagSeen(); kept only if it is not wanted */
+  PetscBool               suspect; /* it may rate the vectors */
+  PetscBool               wanted;
+  PetscReal              *values; /* one per row, if wanted */
+  SolCell                *cells;  /* likewise, if the table keeps them */
+  const struct SolColumn *twin;   /* the earlier coordinate that it must repeat */
 } SolColumn;
 
 /* The grid lines that one coordinate column lies on. */
@@ -70,6 +86,13 @@ typedef struct {
   /* Roles, by axis; NULL where the table has no such column. */
   SolColumn *coordinates[3], *components[3], *mask;
   PetscBool  in_plane; /* the user chose two components: those along the axes that vary */
+  PetscBool  trusting; /* -valid none: only what has no value is a gap */
+  PetscBool  curvilinear;
+
+  PetscInt       n_extras;
+  SolTableExtra *extras;
+  SolColumn     *extra_columns[SOL_TABLE_MAX_EXTRAS];
+  PetscBool      keep_cells;
 
   size_t       n_lines;
   PetscInt     n_rows, capacity;
@@ -77,6 +100,10 @@ typedef struct {
 
   SolLines  lines[3];
   PetscInt *owners; /* the row at each node, or -1 */
+
+  /* The axes and components in the field's order: on a plane, the normal comes last. */
+  int              axes[3];
+  const SolColumn *ordered[3];
 } SolTable;
 
 /* Fails with the file's name and the number of the line that holds `place`. */
@@ -96,7 +123,12 @@ static inline PetscBool SolAtLineEnd(const char at[])
   return (PetscBool)(*at == '\n' || !*at);
 }
 
-/* table_cells.c */
+/* table.c. The table points into `bytes`, which it decodes. */
+PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadOptions *options, SolTable **table);
+PetscErrorCode SolTableLoad(SolTable *table, SolSerial *serial);
+PetscErrorCode SolTableDestroy(SolTable **table);
+
+/* cells.c */
 const char *SolNextLine(const char at[]);
 size_t      SolTableLineNumber(const SolTable *table, const char place[]);
 /* What follows `word` if the text starts with it in any letter case, or NULL. */
@@ -112,43 +144,69 @@ PetscBool SolCellIsMissing(SolSpan cell);
 PetscBool SolLineIsIdle(const char line[]);
 SolCensus SolLineCensus(const char line[], SolDialect dialect);
 
-/* table_dialect.c. The first line of the first run of rows, in whichever dialect. */
+/* dialect.c. The first line of the first run of rows, in whichever dialect. */
 PetscErrorCode SolTableFindBody(SolTable *table);
 /* Sets the dialect, and counts the columns, from rows all over the body. */
 void SolTableChooseDialect(SolTable *table);
 
-/* table_names.c */
+/* names.c */
 void      SolColumnSetName(SolColumn *column, SolSpan name);
 PetscBool SolIsUnit(SolSpan text);
-/* Whether a key names a coordinate or else a velocity component along `axis`: the number of its style, or 0. */
-int SolKeyStyle(const char key[], PetscBool coordinate, int axis);
+/* Each time or parameter value in the names is a frame. */
+void SolTableCountFrames(SolTable *table);
+/* Once the velocity is chosen: its time, and whether it has frames at all. */
+void SolTableReadTime(SolTable *table);
 
-/* table_header.c. Names the columns from the lines above the body, where one of them does so. */
+/* columns.c. A column's name, or its number if it has none. */
+const char *SolTableLabel(const SolTable *table, const SolColumn *column, char label[SOL_NAME_LENGTH]);
+/* Lists as 1 "x", 2 "y" the columns of the given rank, or all without `ranks`. */
+const char *SolTableList(const SolTable *table, const int ranks[], int rank, char list[SOL_TABLE_LIST_LENGTH]);
+/* The one column of the highest positive rank, or NULL. A tie is an error, but for a coordinate's twin. */
+PetscErrorCode SolTableBest(SolTable *table, const int ranks[], const char what[], const char option[],
+                            SolColumn **best);
+PetscErrorCode SolTableCheckTwins(const SolTable *table);
+/* The column that an option means. A number comes before any name. */
+PetscErrorCode SolTableFindColumn(SolTable *table, SolSpan word, const char option[], SolColumn **column);
+SolColumn     *SolTableWithKey(SolTable *table, const char key[]);
+/* Whether it is a coordinate or a component. */
+PetscBool SolTableIsField(const SolTable *table, const SolColumn *column);
+
+/* header.c. Names the columns from the lines above the body, where one of them does so. */
 void SolTableReadNames(SolTable *table);
 /* The same, and all else that the header of a plain table says. */
 PetscErrorCode SolTableReadHeader(SolTable *table);
 
-/* table_signatures.c. Sets the writer and the format's name from the signatures above the body. */
+/* signatures.c. Sets the writer and the format's name from the signatures above the body. */
 void SolTableIdentifyWriter(SolTable *table);
+/* Where the names start, if this is the first line of DaVis 10; or NULL. */
+const char *SolDavisNames(const char line[]);
+/* Fails on COMSOL's formats that are not a row for each point. */
+PetscErrorCode SolTableRefuseSections(const SolTable *table);
 
-/* table_tecplot.c. Restores a Tecplot header that has been through a spreadsheet. */
+/* tecplot.c. Restores a Tecplot header that has been through a spreadsheet. */
 void SolTecplotUndoQuoting(char text[]);
 /* Names the columns and finds the body if the text is Tecplot's. */
 PetscErrorCode SolTecplotReadHeader(SolTable *table, PetscBool *found);
 PetscErrorCode SolTecplotReadZones(SolTable *table);
 
-/* table_roles.c. Gives roles to columns by the options and by name, and marks the wanted ones. */
+/* roles.c. Gives roles to columns by the options and by name, and marks the wanted ones. */
 PetscErrorCode SolTableChooseColumns(SolTable *table);
-/* table_guess.c. In a table without names, gives the remaining roles by the values read. */
+/* guess.c. In a table without names, gives the remaining roles by the values read. */
 PetscErrorCode SolTableGuessColumns(SolTable *table);
+/* flags.c */
+PetscErrorCode SolTableChooseFlags(SolTable *table);
+/* Puts a NaN into each invalid vector, and warns of flags that are not used. */
+void SolTableReject(SolTable *table, PetscInt components);
 
-/* table_rows.c */
+/* rows.c */
 PetscErrorCode SolTableReserveRows(SolTable *table, size_t rows);
 /* Appends the rows of these lines. */
 PetscErrorCode SolTableReadRows(SolTable *table, SolSpan lines);
 PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, SolSpan cell, PetscReal *value);
+/* For a column that is not read: notes whether it could still be flags. */
+void SolTableWatchCell(const SolTable *table, SolColumn *column, SolSpan cell);
 
-/* table_lines.c. The distinct ones among n finite values, in increasing order. */
+/* lines.c. The distinct ones among n finite values, in increasing order. */
 PetscErrorCode SolLinesCreate(PetscInt n, const PetscReal values[], SolLines *lines);
 PetscErrorCode SolLinesDestroy(SolLines *lines);
 /* Makes one line of those that only jitter keeps apart. */
@@ -161,9 +219,12 @@ void SolLinesEven(SolLines *lines);
 /* The line nearest to a value; `guess` is tried first. */
 PetscInt SolLinesFind(const SolLines *lines, PetscReal value, PetscInt guess);
 
-/* table_grid.c. Finds the grid, and the row at each of its nodes. */
+/* grid.c. Finds the grid, and the row at each of its nodes. */
 PetscErrorCode SolTablePlaceRows(SolTable *table);
-/* table_field.c */
+/* field.c */
 PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial);
+
+/* write.c. The shorter of 15 and 17 digits that gives the same double. */
+void SolFormatExactly(PetscReal value, char number[SOL_TABLE_NUMBER_LENGTH]);
 
 #endif

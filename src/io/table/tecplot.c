@@ -205,7 +205,7 @@ static PetscErrorCode ReadFreeForm(SolTable *table, const Zone *zone)
                 "the header promises %.0f points, more than the file holds: it may be cut off", zone->points);
   const PetscInt64 points = (PetscInt64)zone->points, total = points * table->n_columns;
   for (PetscInt64 v = 0; v < total; v++) {
-    const SolColumn *column = &table->columns[zone->block ? v / points : v % table->n_columns];
+    SolColumn       *column = &table->columns[zone->block ? v / points : v % table->n_columns];
     const PetscInt64 row    = table->n_rows + (zone->block ? v % points : v / table->n_columns);
 
     SolTableCheck(NextValue(&stream), table, stream.end - 1,
@@ -214,6 +214,8 @@ static PetscErrorCode ReadFreeForm(SolTable *table, const Zone *zone)
                   total, v);
     if (column == table->columns) table->rows[row] = stream.cell.first;
     if (column->values) PetscCall(SolTableReadCell(table, column, stream.cell, &column->values[row]));
+    else if (column->seen < SOL_SEEN_OTHER) SolTableWatchCell(table, column, stream.cell);
+    if (column->cells) column->cells[row] = (SolCell){stream.cell, fmax(floor(stream.repeats), 1)};
   }
   SolTableCheck(zone->elements || !NextValue(&stream), table, stream.cell.first,
                 "the zone holds more than the %" PetscInt64_FMT " values that its header announces", total);

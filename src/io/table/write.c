@@ -1,17 +1,15 @@
 /* Writes a field as CSV: a line of names, then a row for each node, x fastest. It reads back bit for bit. */
 #include "io/table/table.h"
 
-enum { NUMBER_LENGTH = 32 };
-typedef char Number[NUMBER_LENGTH];
+typedef char Number[SOL_TABLE_NUMBER_LENGTH];
 
-/* The shorter of 15 and 17 digits that gives the same double. */
-static void Format(PetscReal value, Number number)
+void SolFormatExactly(PetscReal value, char number[SOL_TABLE_NUMBER_LENGTH])
 {
   double back = NAN;
 
-  (void)snprintf(number, NUMBER_LENGTH, "%.15g", value);
+  (void)snprintf(number, SOL_TABLE_NUMBER_LENGTH, "%.15g", value);
   (void)SolTextNumber(number, '.', &back);
-  if (back != value) (void)snprintf(number, NUMBER_LENGTH, "%.17g", value);
+  if (back != value) (void)snprintf(number, SOL_TABLE_NUMBER_LENGTH, "%.17g", value);
 }
 
 /* A unit that could break the line of names is left out. */
@@ -51,11 +49,11 @@ PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial)
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(n[0], &x));
-  for (PetscInt i = 0; i < n[0]; i++) Format(serial->x[0][i], x[i]);
+  for (PetscInt i = 0; i < n[0]; i++) SolFormatExactly(serial->x[0][i], x[i]);
   WriteHeader(file, serial);
   for (PetscInt line = 0, node = 0; line < n[1] * n[2] && !ferror(file); line++) {
-    Format(serial->x[1][line % n[1]], y);
-    if (serial->dim == 3) Format(serial->x[2][line / n[1]], z);
+    SolFormatExactly(serial->x[1][line % n[1]], y);
+    if (serial->dim == 3) SolFormatExactly(serial->x[2][line / n[1]], z);
     for (PetscInt i = 0; i < n[0]; i++, node++) {
       (void)fprintf(file, "%s,%s%s%s", x[i], y, *z ? "," : "", z);
       WriteValues(file, serial->velocity, serial->components, node);
