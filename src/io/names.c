@@ -74,7 +74,9 @@ static PetscBool OpensVector(Keys all, const char key[], size_t at, int start, i
   if (digits) return (PetscBool)(Sibling(all, key, at, 1, start - 1) < 0 && Sibling(all, key, at, 1, start + 3) < 0);
   const size_t pair = at ? at - 1 : 0;
   const int    next = key[at ? pair : 1] - start;
-  return (PetscBool)(next < 0 || next > 2 || Sibling(all, key, pair, 2, start + (next + 1) % 3) < 0);
+  for (int a = 0; a < 3 && next >= 0 && next <= 2; a++)
+    if (a != next && Sibling(all, key, pair, 2, start + a) >= 0) return PETSC_FALSE;
+  return PETSC_TRUE;
 }
 
 /* 2 for a velocity, 0 for what describes the mesh, and 1 for any other vector. */

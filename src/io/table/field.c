@@ -56,7 +56,7 @@ static PetscErrorCode Describe(const SolTable *table, SolSerial *serial)
 
   PetscFunctionBegin;
   for (int c = 0; c < 3; c++) coordinates[c] = table->coordinates[table->axes[c]];
-  PetscCall(CommonUnit(table, serial->dim, coordinates, provenance->length_unit));
+  if (!table->curvilinear) PetscCall(CommonUnit(table, serial->dim, coordinates, provenance->length_unit));
   PetscCall(CommonUnit(table, serial->dim, table->ordered, provenance->velocity_unit));
   for (int c = 0, length = 0; c < serial->components; c++)
     length += snprintf(provenance->fields + length, sizeof(provenance->fields) - (size_t)length, "%s%s", c ? "," : "",
