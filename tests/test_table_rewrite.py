@@ -82,8 +82,8 @@ def test_gaps_rounding_and_other_grids(tables):
 
 def test_planes_zones_and_frames(tables):
     old, new = RANDOM.normal(size=(2, 120, 3))
-    upright = [text_of(np.c_[GRID[:, 0], np.ones(30), GRID[:, 1], velocity[:30, [0, 2, 1]]], "x,y,z,u,v,w", form="{:.5f}")
-               for velocity in (old, new)]
+    upright = [text_of(np.c_[GRID[:, 0], np.ones(30), GRID[:, 1], field[:30, [0, 2, 1]]], "x,y,z,u,v,w", form="{:.5f}")
+               for field in (old, new)]
     tables.rewrites(upright[0], new[:30], upright[1])
 
     def zone(velocity, packing, width, first=0, count=120, more=""):
@@ -112,7 +112,8 @@ def test_tecplot_repeats_are_taken_apart(tables):
     job = {"result": tables.folder / "new", "output": tables.folder / "output"}
     tabulate([{"input": tables.write(header + "89*0 31*2.5\n"), **job}])
     words = job["output"].read_text()[len(header):].split()
-    values = [float(value) for count, _, value in (word.rpartition("*") for word in words) for _ in range(int(count or 1))]
+    values = [float(value) for count, _, value in (word.rpartition("*") for word in words)
+              for _ in range(int(count or 1))]
     assert values == [0] * 30 + [*new.T.ravel()] + [2.5] * 30
 
 

@@ -169,7 +169,8 @@ def test_a_further_column_is_placed_on_the_grid(tables):
 
 def test_warnings_reach_the_summary(tmp_path):
     (tmp_path / "a.csv").write_text(flagged("x,y,u,v,mask,good", BAD, ~BAD))
-    warnings = summary("-input", tmp_path / "a.csv", "-valid", "good", "-bc", "open", "-output", tmp_path / "a.h5")["warnings"]
+    warnings = summary("-input", tmp_path / "a.csv", "-valid", "good", "-bc", "open",
+                       "-output", tmp_path / "a.h5")["warnings"]
     assert sum("-valid mask" in line and "-invalid mask" in line for line in warnings) == 1
     assert np.array_equal(load(tmp_path / "a.h5")["gaps"].ravel(), BAD)
 
