@@ -46,12 +46,16 @@ static void Flatten(char text[])
     if ((unsigned char)*c < ' ' || *c == '\x7f') *c = ' ';
 }
 
+/* When one rank fails, it cleans up while the others go on, and their messages no longer match. The faults that follow
+   from that must not hide their cause, here or in the verdict. */
 static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                              PetscErrorType type, const char *message, void *context)
 {
   int size = 1;
 
   if (type != PETSC_ERROR_INITIAL) return code;
+  if (Status(code) == APP_FAULT && recorder.last.status) return code;
+  recorder.last.status = Status(code);
   if (code == PETSC_ERR_MEM) message = "out of memory: use a smaller grid or more machines";
   (void)snprintf(recorder.last.message, sizeof(recorder.last.message), "%s", message ? message : "");
   if (comm != MPI_COMM_NULL) (void)MPI_Comm_size(comm, &size);
@@ -112,21 +116,21 @@ AppFailure AppFailureAgree(PetscErrorCode code)
   const char *kind = NULL;
   int         rank, size, first;
 
-  failure.status = Status(code);
+  if (Status(code) != APP_FAULT || !failure.status) failure.status = Status(code);
   if (code && !failure.message[strspn(failure.message, " ")]) {
     (void)PetscErrorMessage(code, &kind, NULL);
     (void)snprintf(failure.message, sizeof(failure.message), "%s (PETSc error %d)", kind ? kind : "failed", (int)code);
   }
   Flatten(failure.message);
-  recorder.last.message[0] = 0;
+  recorder.last = (AppFailure){0};
 
   (void)MPI_Comm_rank(recorder.comm, &rank);
   (void)MPI_Comm_size(recorder.comm, &size);
-  first = code ? rank : size;
+  first = !code ? 2 * size : failure.status == APP_FAULT ? size + rank : rank;
   (void)MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, recorder.comm, &request);
   if (code) WaitOrAbort(&request, &failure, rank);
   else (void)MPI_Wait(&request, MPI_STATUS_IGNORE);
-  if (first < size) (void)MPI_Bcast(&failure, (int)sizeof(failure), MPI_BYTE, first, recorder.comm);
+  if (first < 2 * size) (void)MPI_Bcast(&failure, (int)sizeof(failure), MPI_BYTE, first % size, recorder.comm);
   return failure;
 }
 
