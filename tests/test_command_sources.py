@@ -127,6 +127,11 @@ def test_a_refusal_says_nothing_of_unused_options():
     assert (done.returncode, done.stdout) == (2, "")
 
 
+def test_a_rank_that_fails_alone_names_the_cause(tmp_path):
+    """In a PETSc built for debugging, its clean-up waits for the other rank, which is elsewhere."""
+    assert "none/log" in refusal(*RUN, "-ksp_view", ":none/log", ranks=2, cwd=tmp_path, timeout=40)
+
+
 def test_a_lone_run_needs_no_session_folder(tmp_path):
     """Lone runs that start together would race for one. Here none can be made."""
     (tmp_path / "file").touch()

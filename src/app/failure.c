@@ -1,4 +1,5 @@
 /* Records errors, and brings the ranks to one verdict without waiting for ever on those that did not fail. */
+#include <signal.h>
 #include <unistd.h>
 
 #include "app/failure.h"
@@ -46,20 +47,42 @@ static void Flatten(char text[])
     if ((unsigned char)*c < ' ' || *c == '\x7f') *c = ' ';
 }
 
+/* Seconds to wait for the other ranks. Higher ranks wait longer, so that one speaks and ends the others first. */
+static double Patience(void)
+{
+  int rank;
+
+  (void)MPI_Comm_rank(recorder.comm, &rank);
+  return (recorder.collective ? 60 : 3) + 2 * log2(1 + rank);
+}
+
+/* A rank that failed alone is stuck in its clean-up, which waits for the others. Its exit ends them. */
+static void GiveUp(int number)
+{
+  const char *const parts[] = {"solenoid: ", recorder.last.message, "\n"};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(parts); i++)
+    if (write(STDERR_FILENO, parts[i], strlen(parts[i])) < 0) break;
+  _exit(recorder.last.status);
+}
+
 /* When one rank fails, it cleans up while the others go on, and their messages no longer match. The faults that follow
    from that must not hide their cause, here or in the verdict. */
 static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                              PetscErrorType type, const char *message, void *context)
 {
-  int size = 1;
+  int size = 1, ranks;
 
   if (type != PETSC_ERROR_INITIAL) return code;
   if (Status(code) == APP_FAULT && recorder.last.status) return code;
   recorder.last.status = Status(code);
   if (code == PETSC_ERR_MEM) message = "out of memory: use a smaller grid or more machines";
   (void)snprintf(recorder.last.message, sizeof(recorder.last.message), "%s", message ? message : "");
+  Flatten(recorder.last.message);
   if (comm != MPI_COMM_NULL) (void)MPI_Comm_size(comm, &size);
   recorder.collective = size > 1;
+  (void)MPI_Comm_size(recorder.comm, &ranks);
+  if (ranks > 1 && !recorder.collective && signal(SIGALRM, GiveUp) != SIG_ERR) (void)alarm(2 + (unsigned)Patience());
   return code;
 }
 
@@ -75,6 +98,7 @@ PetscErrorCode AppFailureStart(void)
 
 void AppFailureStop(void)
 {
+  (void)alarm(0);
   (void)MPI_Comm_free(&recorder.comm);
 }
 
@@ -97,10 +121,9 @@ void AppFailurePrint(const AppFailure *failure, const char subject[])
   if (rank == 0) Print(failure, subject);
 }
 
-/* Higher ranks wait longer, so that one rank speaks and ends the others first. */
-static void WaitOrAbort(MPI_Request *request, const AppFailure *failure, int rank)
+static void WaitOrAbort(MPI_Request *request, const AppFailure *failure)
 {
-  const double deadline = MPI_Wtime() + (recorder.collective ? 60 : 3) + 2 * log2(1 + rank);
+  const double deadline = MPI_Wtime() + Patience();
 
   for (int done = 0; MPI_Test(request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && !done; usleep(1000)) {
     if (MPI_Wtime() < deadline) continue;
@@ -116,19 +139,19 @@ AppFailure AppFailureAgree(PetscErrorCode code)
   const char *kind = NULL;
   int         rank, size, first;
 
+  (void)alarm(0);
   if (Status(code) != APP_FAULT || !failure.status) failure.status = Status(code);
   if (code && !failure.message[strspn(failure.message, " ")]) {
     (void)PetscErrorMessage(code, &kind, NULL);
     (void)snprintf(failure.message, sizeof(failure.message), "%s (PETSc error %d)", kind ? kind : "failed", (int)code);
   }
-  Flatten(failure.message);
   recorder.last = (AppFailure){0};
 
   (void)MPI_Comm_rank(recorder.comm, &rank);
   (void)MPI_Comm_size(recorder.comm, &size);
   first = !code ? 2 * size : failure.status == APP_FAULT ? size + rank : rank;
   (void)MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, recorder.comm, &request);
-  if (code) WaitOrAbort(&request, &failure, rank);
+  if (code) WaitOrAbort(&request, &failure);
   else (void)MPI_Wait(&request, MPI_STATUS_IGNORE);
   if (first < 2 * size) (void)MPI_Bcast(&failure, (int)sizeof(failure), MPI_BYTE, first % size, recorder.comm);
   return failure;
