@@ -11,7 +11,7 @@ static const char nests[] =
 /* These list some options only once others are set, so among theirs only a near miss counts as misspelt. */
 static const char reticent[] = "pc_hypre_* pc_gamg_* pc_factor_* pc_fieldsplit_* ksp_chebyshev_*";
 
-/* PetscHelpPrintf() takes no context. PETSc prints the help of a prefix only once, so each spare KSP has its own. */
+/* PetscVFPrintf() takes no context. PETSc prints the help of a prefix only once, so each spare KSP has its own. */
 static struct {
   AppGuess *guess;
   char      nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD];
@@ -19,14 +19,11 @@ static struct {
 } listener;
 
 /* Hears "  -spare1_ksp_rtol <1e-05>: ..." as -ksp_rtol. */
-static PetscErrorCode Listen(MPI_Comm comm, const char format[], ...)
+static PetscErrorCode Listen(FILE *file, const char format[], va_list arguments)
 {
-  char    line[2 * APP_LONGEST_WORD];
-  va_list arguments;
+  char line[2 * APP_LONGEST_WORD];
 
-  va_start(arguments, format);
   (void)vsnprintf(line, sizeof(line), format, arguments);
-  va_end(arguments);
   char *name = strstr(line, listener.spare);
   if (!name || name == line || name[-1] != '-') return PETSC_SUCCESS;
   name += strlen(listener.spare) - 1;
@@ -84,8 +81,8 @@ static PetscErrorCode Recite(KSP ksp, const char stem[])
 
 PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
 {
-  PetscErrorCode (*print)(MPI_Comm, const char[], ...) = PetscHelpPrintf;
-  const char  *stem                                    = Stem(guess->name + 1);
+  PetscErrorCode (*print)(FILE *, const char[], va_list) = PetscVFPrintf;
+  const char  *stem                                      = Stem(guess->name + 1);
   PetscOptions database;
   KSP          ksp;
 
@@ -99,10 +96,10 @@ PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
   PetscCall(PetscOptionsSetValue(database, "-help", NULL));
   PetscCall(PetscOptionsPush(database));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  PetscHelpPrintf = Listen;
+  PetscVFPrintf = Listen;
   (void)Recite(ksp, stem); /* a type that needs a matrix first has listed what it could */
-  PetscHelpPrintf = print;
-  listener.guess  = NULL;
+  PetscVFPrintf  = print;
+  listener.guess = NULL;
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscOptionsPop());
   PetscCall(PetscOptionsDestroy(&database));
