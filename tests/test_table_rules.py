@@ -35,6 +35,8 @@ def test_flags_of_known_writers(tables):
         tables.gives(flagged(header.format(name, "Interpolated"), codes, separator=" "), GAPPY, {"notes": "legend"})
     tables.gives(flagged(header.format("flag", "Odd"), codes, separator=" "), PLANE, {"warnings": "-valid flag"})
     tables.gives(flagged("# status: 0 = good; -1 = masked\nx,y,u,v,status", -1 * BAD), GAPPY)
+    tables.gives(flagged("# flag: 0=valid, 1=masked\nx,y,u,v,flag,mask", BAD, ~BAD), GAPPY, {"warnings": "-valid mask"})
+    tables.gives(flagged("# x y u v mask p", BAD, ROWS[:, 2], separator=" "), GAPPY)
 
     peak, rounded = np.linspace(0.3, 0.9, 30), {**PLANE, "velocity": PLANE["velocity"].round(1)}
     for mark in [-1, 0, -0.4]:

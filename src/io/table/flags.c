@@ -1,14 +1,16 @@
 /* Which columns hold a verdict on each vector, and which vectors are gaps for that or another reason. */
+#include <ctype.h>
+
 #include "io/table/table.h"
 
-/* OpenPIV's older files have just these columns, named in a comment. */
+/* OpenPIV's older files start with these columns, named in a comment. */
 static PetscBool IsOldOpenPiv(const SolTable *table)
 {
   static const char *const keys[] = {"x", "y", "u", "v", "mask"};
 
   for (int c = 0; c < 5; c++)
     if (strcmp(table->columns[c].key, keys[c]) != 0) return PETSC_FALSE;
-  return (PetscBool)(table->n_required == 5 && table->names[strspn(table->names, " \"")] == '#');
+  return (PetscBool)(table->names[strspn(table->names, " \"")] == '#');
 }
 
 /* The legend in a line above the rows that mentions the column. */
@@ -17,8 +19,11 @@ static SolFlagRule FindLegend(const SolTable *table, const SolColumn *column)
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
     const SolFlagRule rule = SolLegendRule(line);
 
-    for (const char *at = line; rule.reject != SOL_REJECT_NONE && !SolAtLineEnd(at); at++)
-      if (SolAfterWord(at, column->name)) return rule;
+    for (const char *at = line; rule.reject != SOL_REJECT_NONE && !SolAtLineEnd(at); at++) {
+      const char *end = SolAfterWord(at, column->name);
+
+      if (end && !isalnum((unsigned char)*end) && (at == line || !isalnum((unsigned char)at[-1]))) return rule;
+    }
   }
   return (SolFlagRule){SOL_REJECT_NONE, 0};
 }
@@ -107,12 +112,9 @@ static void RejectFlagged(SolTable *table, const SolColumn *flags, PetscReal u[]
 
 void SolTableReject(SolTable *table, PetscInt components)
 {
-  SolVectors   vectors   = {.n = table->n_rows, .stride = 1, .components = components};
-  SolSentinels sentinels = {0};
-
-  for (PetscInt c = 0; c < components; c++) vectors.component[c] = table->ordered[c]->values;
-  PetscReal       *u = vectors.component[0];
-  const PetscReal *v = vectors.component[1], *w = vectors.component[components - 1];
+  PetscReal *u = table->ordered[0]->values, *v = table->ordered[1]->values, *w = table->ordered[components - 1]->values;
+  const SolVectors vectors   = {.n = table->n_rows, .stride = 1, .components = components, .component = {u, v, w}};
+  SolSentinels     sentinels = {0};
 
   for (const SolColumn *column = table->columns; column < table->columns + table->n_columns; column++)
     if (column->rule.reject != SOL_REJECT_NONE) RejectFlagged(table, column, u);
