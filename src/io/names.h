@@ -2,7 +2,7 @@
 #ifndef SOL_NAMES_H
 #define SOL_NAMES_H
 
-#include "io/data.h"
+#include "prepare/data.h"
 
 enum { SOL_NAME_LENGTH = 80 };
 
