@@ -97,7 +97,7 @@ int main(int argc, char **argv)
     PetscCall(PetscStrToArray(argv[a], '|', &job.n, &job.words));
     const PetscErrorCode code = Run(&job);
 
-    PetscCall(PetscErrorMessage(code, NULL, &message));
+    PetscCall(PetscErrorMessage(code, NULL, (void *)&message)); /* const in later PETScs */
     if (code) (void)printf("code=%d\terror=%s\n", (int)code, message);
     PetscCall(PetscFree(job.extra.values));
     PetscCall(SolSerialReset(&job.serial));
