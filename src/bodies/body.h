@@ -74,9 +74,7 @@ PetscErrorCode SolImageMarkSurface(const SolImage *image);
 PetscErrorCode SolImageMarkOffset(const SolImage *image);
 
 /* The distance from x to the image without its offset; in the plane, on a 2D grid. It is not positive inside, except
-   that a surface does not tell its sides apart. One beyond `limit` may be given as the limit. *hint starts at 0, and
-   speeds up a run of nearby points. */
-PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], PetscReal limit, int *hint,
-                                PetscReal *distance);
+   that a surface does not tell its sides apart. */
+PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], SolSearch *search, PetscReal *distance);
 
 #endif

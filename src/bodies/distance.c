@@ -12,7 +12,7 @@ static PetscErrorCode PlantTree(SolBody body)
     for (int c = 0; c < 3; c++)
       memcpy(body->tree.facet[f].corner[c],
              edges ? body->outline.point[f + (c > 0)] : surface->vertex[surface->corner[3 * f + c]], sizeof(SolPoint));
-  PetscCall(SolTreeSetUp(&body->tree, n));
+  PetscCall(SolTreeSetUp(&body->tree, n, edges ? &body->outline.bounds : &surface->bounds));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,13 +38,13 @@ static PetscReal ToEllipsoid(int n, const PetscReal r[3], const PetscReal p[3])
   return sqrt(sum);
 }
 
-PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], PetscReal limit, int *hint,
-                                PetscReal *distance)
+PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], SolSearch *search, PetscReal *distance)
 {
   SolBody   body = image->body;
   const int flat = image->lattice->dim == 2;
   SolPoint  p    = {0, 0, 0}, r, beyond;
-  PetscReal d = 0, most = limit / body->scale;
+  PetscReal d    = 0;
+  SolSearch own  = {search->exact / body->scale, search->hint};
 
   PetscFunctionBeginHot;
   for (int a = 0; a < 3; a++) {
@@ -56,11 +56,11 @@ PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], Pet
   if (!body->tree.nodes && (body->surface.triangles || body->outline.points)) PetscCall(PlantTree(body));
   switch (body->shape) {
   case SOL_SHAPE_SURFACE:
-    d = SolTreeDistance(&body->tree, p, flat ? body->rotation[2] : NULL, image->slack / body->scale, most, hint);
+    d = SolTreeDistance(&body->tree, p, flat ? body->rotation[2] : NULL, image->slack / body->scale, &own);
     break;
   case SOL_SHAPE_OUTLINE:
     p[2] = 0;
-    if (!SolPolygonContains(&body->outline, p, 0)) d = SolTreeDistance(&body->tree, p, NULL, 0, most, hint);
+    if (!SolPolygonContains(&body->outline, p, 0)) d = SolTreeDistance(&body->tree, p, NULL, 0, &own);
     d = hypot(d, beyond[2]);
     break;
   case SOL_SHAPE_FUNCTION:
@@ -80,6 +80,7 @@ PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], Pet
   default:
     d = ToEllipsoid(3, r, p);
   }
-  *distance = d < most ? d * body->scale : limit;
+  *distance    = d * body->scale;
+  search->hint = own.hint;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

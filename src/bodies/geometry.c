@@ -23,17 +23,6 @@ PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, PetscInt end, PetscReal value)
-{
-  while (begin < end) {
-    const PetscInt middle = begin + (end - begin) / 2;
-
-    if (x[middle] < value) begin = middle + 1;
-    else end = middle;
-  }
-  return begin;
-}
-
 /* As SolCrossSegment(), with the whole point. It is always found from the lower end. */
 static int Intersect(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal point[3])
 {

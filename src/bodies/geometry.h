@@ -68,7 +68,13 @@ PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, Pets
                                  SolBounds *bounds);
 
 /* The first i in [begin, end) with x[i] >= value, or end. x increases. */
-PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, PetscInt end, PetscReal value);
+static inline PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, PetscInt end, PetscReal value)
+{
+  if (begin >= end) return begin;
+  const PetscReal *at = x + begin;
+  for (size_t n = end - begin; n > 1; n -= n / 2) at += at[n / 2] < value ? n / 2 : 0;
+  return (PetscInt)(at - x) + (*at < value);
+}
 
 /* In these two, a point at the level counts as below it, and a segment gives the same bits in either
    direction. So a line through vertices and edges meets a closed surface as one just beside them does. */

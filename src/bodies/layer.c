@@ -3,14 +3,11 @@
 #include "bodies/body.h"
 #include "bodies/lists.h"
 
-enum { LEAP = 8 }; /* in steps; a search for longer leaps costs more than it saves */
-
 typedef struct {
   const SolImage *image;
-  PetscReal       reach;
+  SolSearch       search; /* is exact as far as the walk reaches */
   PetscInt        index[3];
   PetscReal       x[3], distance;
-  int             hint;
 } Walk;
 
 /* Goes from walk->index to the row's first point before `end` that is within reach, or else to `end` or beyond. A
@@ -24,12 +21,10 @@ static PetscErrorCode Advance(Walk *walk, PetscInt end)
 
   PetscFunctionBeginHot;
   while (*i < end) {
-    const PetscReal limit = 1.001 * walk->reach + x[PetscMin(*i + LEAP, end - 1)] - x[*i];
-
     for (int a = 0; a < 3; a++) walk->x[a] = lattice->x[a][walk->index[a]];
-    PetscCall(SolImageDistance(walk->image, walk->x, limit, &walk->hint, &walk->distance));
-    if (walk->distance <= walk->reach) break;
-    const PetscReal clear = x[*i] + 0.999 * (walk->distance - walk->reach);
+    PetscCall(SolImageDistance(walk->image, walk->x, &walk->search, &walk->distance));
+    if (walk->distance <= walk->search.exact) break;
+    const PetscReal clear = x[*i] + 0.999 * (walk->distance - walk->search.exact);
     for (++*i; leaps && *i < end && x[*i] < clear;) ++*i;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -37,7 +32,7 @@ static PetscErrorCode Advance(Walk *walk, PetscInt end)
 
 PetscErrorCode SolImageMarkOffset(const SolImage *image)
 {
-  Walk      walk = {.image = image, .reach = image->body->offset + image->slack};
+  Walk      walk = {.image = image, .search.exact = image->body->offset + image->slack};
   PetscInt *at = walk.index, end = image->end[0];
 
   PetscFunctionBegin;
@@ -109,7 +104,7 @@ static PetscErrorCode LayGap(Layer *layer, Walk *walk, PetscInt end)
 static PetscErrorCode LayImage(SolImage *image, void *context)
 {
   Layer    *layer = context;
-  Walk      walk  = {.image = image, .reach = image->body->offset + layer->thickness};
+  Walk      walk  = {.image = image, .search.exact = image->body->offset + layer->thickness};
   PetscInt *at    = walk.index;
 
   PetscFunctionBegin;

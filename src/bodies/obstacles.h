@@ -6,11 +6,17 @@
 
 /* How many steps of the fine lattice a verdict on a control volume looks beyond its middle. */
 enum { SOL_LOOK = SOL_HALO - 2 };
+/* Neighbouring links ask about the same volumes, so this many verdicts are remembered. */
+enum { SOL_VERDICTS = 2048 };
+
+/* The cosine between outward normals below which two sides are back to back: a wedge sharper than about 55 degrees. */
+#define SOL_OPPOSED (-0.57f)
 
 /* A chord, which covers the points first <= f <= last of its line. With none it lies between `last` and `first`. */
 typedef struct {
-  PetscInt first, last;
-  SolChord chord;
+  PetscInt      first, last;
+  SolChord      chord;
+  unsigned char leans[2]; /* per end: bits a and 3 + a, if its normal points well up or down axis a */
 } SolObstacle;
 
 /* The lines through the fine points begin <= f < end. Line l along axis a has obstacle[a][start[a][l]] and those that
@@ -21,6 +27,7 @@ typedef struct {
   SolObstacle    *obstacle[3];
   size_t          n[3], room[3];
   int            *start[3];
+  int             verdict[SOL_VERDICTS][4]; /* a point, and 1 + whether its volume is thin */
 } SolObstacles;
 
 /* Given the scene and a box of fine points, which it narrows to the solids. Destroy after an error too. */
@@ -44,9 +51,6 @@ static inline int SolObstaclesOnLine(const SolObstacles *obstacles, int axis, co
 }
 
 /* Whether the control volume around f holds a thin part. */
-PetscBool SolObstaclesAreThin(const SolObstacles *obstacles, const PetscInt f[3]);
-
-/* Whether all fine points of the face around f, normal to an axis, are covered. */
-PetscBool SolObstaclesHideFace(const SolObstacles *obstacles, int axis, const PetscInt f[3]);
+PetscBool SolObstaclesAreThin(SolObstacles *obstacles, const PetscInt f[3]);
 
 #endif

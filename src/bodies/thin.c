@@ -83,8 +83,26 @@ static const SolObstacle *Cover(const SolObstacles *obstacles, const PetscInt f[
   return met;
 }
 
+/* Whether the fine points of the face around f are all covered. Corners come first, as the likeliest not to be. */
+static PetscBool FaceIsHidden(const SolObstacles *obstacles, int c, const PetscInt f[3])
+{
+  static const int shift[8][2] = {{-1, -1}, {1, 1}, {-1, 1}, {1, -1}, {0, -1}, {0, 1}, {-1, 0}, {1, 0}};
+
+  for (int p = 0; p < 8; p++) {
+    PetscInt point[3] = {f[0], f[1], f[2]};
+
+    for (int n = 0; n < 2; n++) {
+      const int a = (c + 1 + n) % 3;
+
+      point[a] = PetscClipInterval(f[a] + shift[p][n], 0, obstacles->scene->fine[a].n - 1);
+    }
+    if (!Cover(obstacles, point)) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
 /* On a staggered grid, the box's end has no volume beyond it. On nodes, its value joins the first two volumes. */
-static PetscBool JoinsThin(const SolObstacles *obstacles, int c, const PetscInt f[3])
+static PetscBool JoinsThin(SolObstacles *obstacles, int c, const PetscInt f[3])
 {
   for (int side = -1; side <= 1; side += 2) {
     PetscInt middle[3] = {f[0], f[1], f[2]};
@@ -106,8 +124,8 @@ static void Close(const SolScene *scene, int c, const PetscInt f[3], const SolOb
   touched[solid->body] = 1;
 }
 
-/* The values that are listed, and themselves covered. */
-static void CloseCovered(const SolObstacles *obstacles, int c, SolCuts *cuts, int touched[])
+/* The values that are listed, and themselves covered. A plate may lie in the link, with a side in each volume. */
+static void CloseCovered(SolObstacles *obstacles, int c, SolCuts *cuts, int touched[])
 {
   const SolScene *scene = obstacles->scene;
 
@@ -116,13 +134,16 @@ static void CloseCovered(const SolObstacles *obstacles, int c, SolCuts *cuts, in
     const PetscInt     f[3] = {Fine(scene, c, 0, cut->i), Fine(scene, c, 1, cut->j), Fine(scene, c, 2, cut->k)};
     const SolObstacle *met  = Cover(obstacles, f);
 
-    if (met && (SolObstaclesHideFace(obstacles, c, f) || JoinsThin(obstacles, c, f)))
-      Close(scene, c, f, met, cut, touched);
+    if (!met) continue;
+    const SolObstacle *own     = Meet(obstacles, c, f, 0);
+    const int          pierced = own && own->first == own->last && SolObstaclesAreThin(obstacles, f);
+
+    if (pierced || JoinsThin(obstacles, c, f) || FaceIsHidden(obstacles, c, f)) Close(scene, c, f, met, cut, touched);
   }
 }
 
 /* The values in the fluid, on the line through `at`, that lie next to an end of an obstacle. */
-static PetscErrorCode CloseBeside(const SolObstacles *obstacles, int c, PetscInt at[3], SolCuts *cuts, int touched[])
+static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3], SolCuts *cuts, int touched[])
 {
   const SolScene    *scene   = obstacles->scene;
   const SolLattice  *lattice = &scene->sites->lattice[c];

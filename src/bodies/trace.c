@@ -10,7 +10,7 @@ typedef struct {
   SolLine        *line;
   const SolImage *image;
   SolChord        chord; /* the one that is being followed */
-  int             hint;
+  SolSearch       search;
 } Tracer;
 
 static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
@@ -18,7 +18,7 @@ static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
   const SolImage *image = tracer->image;
 
   PetscFunctionBeginHot;
-  PetscCall(SolImageDistance(image, x, PETSC_MAX_REAL, &tracer->hint, d));
+  PetscCall(SolImageDistance(image, x, &tracer->search, d));
   *d -= image->body->offset + image->slack / 2;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -128,7 +128,7 @@ PetscErrorCode SolLineTrace(SolLine *line, int solid)
 {
   const SolImage  *image  = &line->scene->solid[solid].image;
   const PetscReal *ends   = line->scene->ends[line->along];
-  Tracer           tracer = {.line = line, .image = image, .chord.solid = solid};
+  Tracer           tracer = {.line = line, .image = image, .chord.solid = solid, .search.exact = INFINITY};
 
   PetscFunctionBeginHot;
   PetscCall(

@@ -10,25 +10,36 @@ typedef struct {
   SolPoint normal; /* of unit length, or zero */
 } SolFacet;
 
-/* The facets first <= f < end. The two halves of a node that is no leaf are nodes `halves` and `halves` + 1. */
+enum { SOL_BRANCHES = 4 };
+
+/* Each branch has a box turned to fit it, |axis[a] . (x - origin) - middle[a]| <= half[a] in the tree's unit, and leads
+   to node `next` or, if that is negative, to facet -1 - next. */
 typedef struct {
-  SolBounds bounds;
-  int       first, end, halves;
+  float axis[3][3][SOL_BRANCHES], middle[3][SOL_BRANCHES], half[3][SOL_BRANCHES];
+  int   next[SOL_BRANCHES];
 } SolNode;
 
 typedef struct {
   SolFacet *facet;
   SolNode  *node;
   size_t    nodes, room;
+  SolPoint  origin;
+  PetscReal unit;
 } SolTree;
 
-/* Builds on the corners of n facets, which the caller has put into tree->facet with PetscMalloc(). */
-PetscErrorCode SolTreeSetUp(SolTree *tree, int n);
+/* How to look for a distance. One beyond `exact` may be given too small, though still
+   beyond it. `hint` starts at 0, and speeds up a run of nearby points. */
+typedef struct {
+  PetscReal exact;
+  int       hint;
+} SolSearch;
+
+/* Builds on the corners of n facets within `bounds`, which the caller has put into tree->facet with PetscMalloc(). */
+PetscErrorCode SolTreeSetUp(SolTree *tree, int n, const SolBounds *bounds);
 PetscErrorCode SolTreeDestroy(SolTree *tree);
 
-/* The least of `limit` and the distance from x to the facets or, given a unit normal, to their section by that plane
-   through x. Facet *hint is tried first, and becomes the nearest. */
+/* The distance from x to the facets or, given a unit normal, to their section by that plane through x. */
 PetscReal SolTreeDistance(const SolTree *tree, const PetscReal x[3], const PetscReal plane[], PetscReal slack,
-                          PetscReal limit, int *hint);
+                          SolSearch *search);
 
 #endif
