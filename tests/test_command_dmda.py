@@ -28,7 +28,7 @@ def petibm(folder, n):
     ("-da_grid_x 9", [9, 64]),
     ("-grid_size 6 -da_grid_z 5", [6, 6, 5]),
     ("-da_grid_x 5 -da_grid_y 6 -da_refine 2 -bc_y periodic", [17, 24]),
-    ("-grid_size 5,4 -layout staggered -da_refine 1", [10, 8])])
+    ("-grid_size 5,4 -layout staggered -da_refine 1 -da_refine_y 3", [10, 12])])
 def test_options_size_a_flow(options, size):
     assert summary("check", *FLOW, *options.split())["grid_size"] == size
 

@@ -49,14 +49,16 @@ PetscErrorCode AppDMReadRanks(SolPartition *partition)
   return ReadAxes("-da_processors", 1, partition->ranks);
 }
 
-/* A refinement halves each step, as DMRefine() does: n cells or periodic nodes become 2 n, other nodes 2 n - 1. */
+/* As in DMRefine(), a refinement divides each step by r = -da_refine_x, or 2: n cells or periodic nodes become r n,
+   and other nodes r (n - 1) + 1. */
 PetscErrorCode AppDMResize(AppShape *shape)
 {
-  PetscInt  sizes[3], refinements;
+  PetscInt  sizes[3], ratios[3], refinements;
   PetscBool periodic[3], studied = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(ReadSizes(sizes, &refinements));
+  PetscCall(ReadAxes("-da_refine", 1, ratios));
   if (sizes[0] || sizes[1] || sizes[2]) PetscCall(PetscOptionsHasName(NULL, NULL, "-sizes", &studied));
   PetscCheck(!studied, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "give -sizes, or -da_grid_x, _y and _z, but not both");
   if (sizes[2]) shape->dim = 3;
@@ -64,7 +66,11 @@ PetscErrorCode AppDMResize(AppShape *shape)
   for (PetscInt axis = 0; axis < shape->dim; axis++) {
     const int ends = shape->location == SOL_LOCATION_NODES && !periodic[axis];
 
-    shape->n[axis] = ends + (((sizes[axis] ? sizes[axis] : shape->n[axis]) - ends) << refinements);
+    if (sizes[axis]) shape->n[axis] = sizes[axis];
+    for (PetscInt r = 0; r < refinements && shape->n[axis] <= INT_MAX; r++)
+      shape->n[axis] = ends + (shape->n[axis] - ends) * (ratios[axis] ? ratios[axis] : 2);
+    PetscCheck(shape->n[axis] <= INT_MAX, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+               "the refined grid is too large: lower -da_refine");
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -87,14 +93,22 @@ PetscErrorCode AppDMCheckSizes(const SolData *data, const char path[])
 }
 
 /* The velocity lends its empty options prefix. */
-PetscErrorCode AppDMView(const SolData *data)
+static PetscErrorCode View(const SolData *data, const char option[])
 {
   const PetscInt parts = data->dm || data->location == SOL_LOCATION_NODES ? 1 : data->dim;
   PetscBool      asked;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-dm_view", &asked));
+  PetscCall(PetscOptionsHasName(NULL, NULL, option, &asked));
   for (PetscInt c = 0; asked && !data->spare && c < parts; c++)
-    PetscCall(DMViewFromOptions(data->dm ? data->dm : data->da[c], (PetscObject)data->velocity, "-dm_view"));
+    PetscCall(DMViewFromOptions(data->dm ? data->dm : data->da[c], (PetscObject)data->velocity, option));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppDMView(const SolData *data)
+{
+  PetscFunctionBegin;
+  PetscCall(View(data, "-dm_view"));
+  PetscCall(View(data, "-da_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
