@@ -53,8 +53,8 @@ PetscErrorCode AppDMReadRanks(SolPartition *partition)
    and other nodes r (n - 1) + 1. */
 PetscErrorCode AppDMResize(AppShape *shape)
 {
-  PetscInt  sizes[3], ratios[3], refinements;
-  PetscBool periodic[3], studied = PETSC_FALSE;
+  PetscInt  sizes[3] = {0}, ratios[3] = {0}, refinements;
+  PetscBool periodic[3] = {PETSC_FALSE}, studied = PETSC_FALSE;
 
   PetscFunctionBegin;
   PetscCall(ReadSizes(sizes, &refinements));

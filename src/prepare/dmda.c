@@ -3,6 +3,10 @@
 
 #include "prepare/data.h"
 
+#if defined(__GLIBC__)
+  #include <malloc.h>
+#endif
+
 /* What a DMDA is made from. */
 typedef struct {
   PetscInt       dim, size[3], ranks[3];
@@ -153,6 +157,9 @@ static PetscErrorCode CreateDMs(const Shape *shape, SolData *data)
   }
   if (all) PetscCall(nodes ? Share(data->points, &data->dm) : Compose(data));
   else PetscCallMPI(MPI_Comm_free(&comm));
+#if defined(__GLIBC__)
+  (void)malloc_trim(0); /* the work arrays of DMSetUp(), 8 bytes a point, would stay resident */
+#endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
