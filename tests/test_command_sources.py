@@ -56,7 +56,7 @@ def test_misspelt_options_of_petsc_are_refused(name, words):
 
 
 @pytest.mark.parametrize("name, text, options, ranks", [
-    ("a.yaml", YAML.encode(), ["-options_file", "a.yaml"], 2),
+    ("a.YAML", YAML.encode(), ["-options_file", "a.YAML"], 2),
     ("a", YAML.replace("\n", "\r\n").encode("utf-16"), ["-options_file_yaml", "a"], 1),
     ("a", YAML.encode("utf-8-sig"), ["-options_file", "a:yaml"], 1),
     ("a", b"---\n" + YAML.encode(), ["-case", "a"], 1),

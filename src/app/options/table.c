@@ -15,7 +15,7 @@ const char *const AppLayoutNames[] = {"default", "nodes", "staggered", "SolLocat
 #define REALS(member, fewest, room) AT(APP_REALS, member), .least = (fewest), .most = (room)
 #define COUNTS(member, room, low, high)                                                                                \
   AT(APP_COUNTS, member), .least = 1, .most = (room), .lowest = (low), .highest = (high)
-#define SIZES(shape)    COUNTS(shape.n, 3, SOL_MIN_POINTS, INT_MAX), COUNTED(shape.dim)
+#define SIZES(member)   COUNTS(member, 3, SOL_MIN_POINTS, INT_MAX)
 #define COUNTED(member) .count = offsetof(AppSettings, member)
 #define INCLUDE(folder) .kind = APP_INCLUDE, .shipped = (folder)
 #define PROJECTOR       .scope = APP_BY_PROJECTOR
@@ -46,12 +46,13 @@ const AppOption AppOptions[] = {
   {"-flow", "NAME", "built in", APP_FOR_FIELD, CHOICE(source.flow.kind, AppFlowNames), COUNTED(n_flow), .overrides = "-input"},
   {"-flow_velocity", "u,v,w", NULL, APP_FOR_UNIFORM, REALS(source.flow.velocity, 2, 3)},
   {"-flow_seed", "N", NULL, APP_FOR_RANDOM, COUNTS(source.flow.seed, 1, 0, 1e15)},
-  {"-grid_size", "nx,ny[,nz]", "the flow's grid", APP_FOR_FLOW_GRID, SIZES(source.flow.shape)},
+  {"-grid_size", "nx,ny[,nz]", "the flow's grid", APP_FOR_FLOW_GRID, SIZES(source.flow.shape.n),
+   COUNTED(source.flow.shape.dim)},
   {"-domain", "xmin,xmax,...", NULL, APP_FOR_FLOW_GRID, REALS(source.flow.domain, 2, 6), COUNTED(source.flow.n_domain),
    .overrides = "-spacing -origin"},
   {"-domain_closed", NULL, NULL, APP_FOR_FLOW_GRID, FLAG(source.flow.closed)},
   {"-layout", NULL, NULL, APP_FOR_FLOW_GRID, CHOICE(source.flow.shape.location, AppLayoutNames)},
-  {"-regrid_size", "nx,ny,nz", "interpolate first", APP_FOR_FIELD, SIZES(source.regrid)},
+  {"-regrid_size", "nx,ny,nz", "interpolate first", APP_FOR_FIELD, SIZES(source.regrid.n), COUNTED(source.regrid.dim)},
   {"-regrid_layout", NULL, NULL, APP_FOR_FIELD, CHOICE(source.regrid.location, AppLayoutNames)},
   {"-regrid_to", "FILE", NULL, APP_FOR_FIELD, TEXT(source.regrid_to)},
 

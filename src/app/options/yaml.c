@@ -1,12 +1,16 @@
 /* Options in YAML. PETSc parses them, so that nested keys, lists and anchors mean what they do elsewhere. */
+#include <strings.h>
+
 #include "app/options/table.h"
 
 enum { LONGEST_MESSAGE = 256 };
 
 PetscBool AppIsYaml(const char path[], const char text[])
 {
-  return (PetscBool)(AppWordsMatch("*.yaml *.yml *.json", path) || !strncmp(text, "%YAML ", 6) ||
-                     !strncmp(text, "---", 3));
+  const char *extension = strrchr(path, '.') ? strrchr(path, '.') : "";
+
+  return (PetscBool)(!strcasecmp(extension, ".yaml") || !strcasecmp(extension, ".yml") ||
+                     !strcasecmp(extension, ".json") || !strncmp(text, "%YAML ", 6) || !strncmp(text, "---", 3));
 }
 
 static PetscErrorCode KeepMessage(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
