@@ -1,14 +1,13 @@
 """Where options come from (YAML, petscrc files, the environment), options of other solvers, and starting up."""
 import csv
 import json
-import os
 import subprocess
 
 import h5py
 import numpy as np
 import pytest
 
-from support import built, launch, refusal, solenoid, summary
+from support import ENVIRONMENT, built, launch, refusal, solenoid, summary
 
 RUN = ("-flow", "random", "-grid_size", 16, "-bc", "dirichlet")
 YAML = """# A case
@@ -135,7 +134,7 @@ def test_a_rank_that_fails_alone_names_the_cause(tmp_path):
 def test_a_lone_run_needs_no_session_folder(tmp_path):
     """Lone runs that start together would race for one. Here none can be made."""
     (tmp_path / "file").touch()
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("OMPI_")}
+    environment = {name: value for name, value in ENVIRONMENT.items() if not name.startswith("OMPI_")}
     done = subprocess.run([built("solenoid"), *map(str, RUN), "-output", "a.h5"], cwd=tmp_path, capture_output=True,
                           env={**environment, "TMPDIR": str(tmp_path / "file")}, timeout=60)
     assert (done.returncode, done.stderr) == (0, b"")
