@@ -18,7 +18,7 @@
 #include <petscksp.h>
 
 #define SOL_VERSION_MAJOR 0
-#define SOL_VERSION_MINOR 1
+#define SOL_VERSION_MINOR 2
 #define SOL_VERSION_PATCH 0
 
 #if defined(__cplusplus)
@@ -53,8 +53,21 @@ typedef enum {
   SOL_BC_DIRICHLET, /* zero velocity */
   SOL_BC_SLIP,      /* zero normal velocity */
   SOL_BC_FIXED,     /* keeps the input's values, or those of SolProjectorSetFaceVelocity() */
-  SOL_BC_OPEN       /* free to change */
+  SOL_BC_OPEN,      /* free to change */
+  SOL_BC_UNBOUNDED  /* free to change as in fluid that goes on for ever */
 } SolBoundary;
+
+typedef enum {
+  SOL_SURFACE_STAIRCASE, /* a value is in a body or is not */
+  SOL_SURFACE_CUT        /* a value is the mean over its face, which a body may cover in part */
+} SolSurfaceType;
+
+/* Whether to change the values of fixed faces and of the mask, where they admit no solenoidal field. */
+typedef enum {
+  SOL_BALANCE_NEVER,
+  SOL_BALANCE_ALWAYS,
+  SOL_BALANCE_SLIGHT /* in a region with an open face, or whose net flux is under 2% of the gross */
+} SolBalance;
 
 /* Where a host keeps the components. The sizes are those along a component's own axis, of N cells. */
 typedef enum {
@@ -81,6 +94,7 @@ SOL_EXTERN const char *const SolSchemes[];
 SOL_EXTERN const char *const SolMeans[];
 SOL_EXTERN const char *const SolFaces[];
 SOL_EXTERN const char *const SolBoundaries[];
+SOL_EXTERN const char *const SolSurfaceTypes[];
 SOL_EXTERN const char *const SolLocations[];
 SOL_EXTERN const char *const SolShapes[];
 
@@ -93,7 +107,7 @@ typedef struct {
 } SolBlock;
 
 /* What SolProjectorGetStatistic() reports of the last Apply. A "point" is a node, or a cell of a
-   staggered grid, and u* is the input with bodies and mask imposed. Divergences are max norms. */
+   staggered grid, and u* is the input with bodies and mask imposed. Divergences are max norms, less the source. */
 typedef enum {
   SOL_STAT_TIME_SETUP,    /* seconds */
   SOL_STAT_TIME_APPLY,    /* seconds, most of the measuring left out */
@@ -102,7 +116,7 @@ typedef enum {
   SOL_STAT_UNKNOWNS,      /* summed over the solves */
   SOL_STAT_LOCKED_POINTS, /* exact: points whose whole stencil is fixed, left out of the solve */
   SOL_STAT_NET_FLUX,      /* exact: the net flux that fixed values force into closed regions */
-  /* The rest need SolProjectorSetMeasure(). */
+  /* From here to SOL_STAT_EDGE_FLOW they need SolProjectorSetMeasure(). */
   SOL_STAT_DIVERGENCE_BEFORE,   /* over the input's points */
   SOL_STAT_DIVERGENCE_AFTER,    /* over the input's points */
   SOL_STAT_DIVERGENCE_EXTENDED, /* after, the margin included */
@@ -114,7 +128,9 @@ typedef enum {
   SOL_STAT_BODY_POINTS,         /* points in bodies and mask; if staggered, faces per component */
   SOL_STAT_BODY_VOLUME,         /* their volume */
   SOL_STAT_KINETIC_ENERGY,      /* half the integral of |u|^2 outside bodies and mask */
-  SOL_STAT_EDGE_FLOW            /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
+  SOL_STAT_EDGE_FLOW,           /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
+  SOL_STAT_BALANCED_VALUES,     /* exact: given values that the balance changed */
+  SOL_STAT_BALANCE_CHANGE       /* the largest of those changes */
 } SolStatistic;
 
 /* The velocity at x on a face of the box. Called by the ranks that hold part of the face. */
@@ -135,8 +151,8 @@ SOL_EXTERN PetscErrorCode SolProjectorSetOptionsPrefix(SolProjector projector, c
 SOL_EXTERN PetscErrorCode SolProjectorSetFromOptions(SolProjector projector);
 /* Makes every plan, scatter and work array. Apply calls it when needed. */
 SOL_EXTERN PetscErrorCode SolProjectorSetUp(SolProjector projector);
-/* `in` may be `out`. Fails with PETSC_ERR_NOT_CONVERGED when the solver does not converge or no
-   solenoidal field exists. On any error both vectors are left as they were. */
+/* `in` may be `out`, and either may be a ghosted local Vec of the DM. Fails with PETSC_ERR_NOT_CONVERGED when the
+   solver does not converge or no solenoidal field exists. On any error both vectors are left as they were. */
 SOL_EXTERN PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out);
 SOL_EXTERN PetscErrorCode SolProjectorView(SolProjector projector, PetscViewer viewer);
 SOL_EXTERN PetscErrorCode SolProjectorDestroy(SolProjector *projector);
@@ -145,7 +161,9 @@ SOL_EXTERN PetscErrorCode SolProjectorDestroy(SolProjector *projector);
 
 /* A DMDA with dof = dim, a DMComposite of one DMDA per component, or a DMStag with one dof on faces. */
 SOL_EXTERN PetscErrorCode SolProjectorSetDM(SolProjector projector, DM dm);
-/* For a host without a DM: blocks[c] describes this rank's part of component c. */
+/* -components: which dof of a DMDA, or parts of a DMComposite, are u, v and w, where it has others too. */
+SOL_EXTERN PetscErrorCode SolProjectorSetComponents(SolProjector projector, PetscInt u, PetscInt v, PetscInt w);
+/* For a host without a DM: blocks[c] describes this rank's part of component c, in a Vec that may be longer. */
 SOL_EXTERN PetscErrorCode SolProjectorSetBlocks(SolProjector projector, PetscInt dim, const SolBlock blocks[]);
 /* -location. Needed only where sizes and coordinates leave it open: when every axis is periodic. */
 SOL_EXTERN PetscErrorCode SolProjectorSetLocation(SolProjector projector, SolLocation location);
@@ -165,6 +183,14 @@ SOL_EXTERN PetscErrorCode SolProjectorSetBoundary(SolProjector projector, SolFac
 SOL_EXTERN PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, PetscReal fraction);
 /* -margin_cells: exactly this many points on each side. */
 SOL_EXTERN PetscErrorCode SolProjectorSetMarginCells(SolProjector projector, PetscInt axis, PetscInt cells);
+/* -surface: how bodies meet the grid. */
+SOL_EXTERN PetscErrorCode SolProjectorSetSurface(SolProjector projector, SolSurfaceType surface);
+/* -layer, -layer_cells: over this distance the field blends smoothly into that of bodies, the mask and dirichlet
+   walls. 0 for none. A cell is the largest of the axes' smallest steps. */
+SOL_EXTERN PetscErrorCode SolProjectorSetLayer(SolProjector projector, PetscReal thickness);
+SOL_EXTERN PetscErrorCode SolProjectorSetLayerCells(SolProjector projector, PetscReal cells);
+/* -weight_axes: a factor of the weight for each component. */
+SOL_EXTERN PetscErrorCode SolProjectorSetWeightAxes(SolProjector projector, PetscReal u, PetscReal v, PetscReal w);
 /* The solver of the Poisson systems. The periodic kinematic method leaves it unused. */
 SOL_EXTERN PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp);
 
@@ -202,6 +228,16 @@ SOL_EXTERN PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, Pe
 /* Writes 1 at the points in a body or the mask, and 0 elsewhere. */
 SOL_EXTERN PetscErrorCode SolProjectorGetMask(SolProjector projector, Vec mask);
 
+/* One positive value per point, a density or a confidence: the result is nearest in the norm that it weighs.
+   NULL for none. Kept and watched as the mask is. */
+SOL_EXTERN PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight);
+/* One value per point: the divergence that the result is to have. NULL for zero. Kept and watched likewise. */
+SOL_EXTERN PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source);
+
+/* -warm_start: the exact method starts each solve from the last potential. */
+SOL_EXTERN PetscErrorCode SolProjectorSetWarmStart(SolProjector projector, PetscBool warm);
+/* -balance sets SOL_BALANCE_ALWAYS, and -balance false the default, SOL_BALANCE_NEVER. */
+SOL_EXTERN PetscErrorCode SolProjectorSetBalance(SolProjector projector, SolBalance balance);
 /* -least_squares: where the fixed values admit no solenoidal field, spread the net flux evenly over
    its region instead of failing. */
 SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow);
@@ -213,8 +249,11 @@ SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, Pe
 SOL_EXTERN PetscErrorCode SolProjectorSetMeasure(SolProjector projector, PetscBool measure);
 SOL_EXTERN PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic statistic, PetscReal *value);
 SOL_EXTERN PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMonitorFn *monitor, void *context);
+/* The exact method's last potential, one value per point: the fluid's velocity changed by -grad(potential) / weight.
+   It has zero mean in a closed region, and is zero at locked points. */
+SOL_EXTERN PetscErrorCode SolProjectorGetPotential(SolProjector projector, Vec potential);
 /* The last result before the crop, in the caller's own blocks of the extended grid. Staggered blocks
-   are SOL_LOCATION_FACES. Needs a margin. */
+   are SOL_LOCATION_FACES. Without a margin it may fail, since a periodic box is projected in the host's Vec. */
 SOL_EXTERN PetscErrorCode SolProjectorGetExtended(SolProjector projector, const SolBlock blocks[], Vec extended);
 
 /* ---- Operators, in the projector's scheme: extend by the margin, differentiate, crop. ---- */
@@ -223,7 +262,7 @@ SOL_EXTERN PetscErrorCode SolProjectorGetExtended(SolProjector projector, const 
    the elements of its DMStag; with one block per component, the range along each axis is that of the
    first component which is not normal to it. Either output may be NULL. */
 SOL_EXTERN PetscErrorCode SolProjectorCreatePointVec(SolProjector projector, PetscInt dof, Vec *vec, SolBlock *block);
-/* Copies `in` to `out` with the velocities of bodies and mask imposed: u*. `in` may be `out`. */
+/* Copies `in` to `out` with the velocities of bodies and mask imposed, as Apply itself does: u*. `in` may be `out`. */
 SOL_EXTERN PetscErrorCode SolProjectorImpose(SolProjector projector, Vec in, Vec out);
 /* One value per point. */
 SOL_EXTERN PetscErrorCode SolProjectorDivergence(SolProjector projector, Vec velocity, Vec divergence);

@@ -13,6 +13,9 @@
   #define SOL_KERNEL
 #endif
 
+/* A part of a kernel, which its callers specialise by constant arguments. */
+#define SOL_INLINE static inline __attribute__((always_inline))
+
 /* The first of n items that belongs to `part` of `parts`; the first n % parts get one more, as in PETSc. */
 static inline PetscInt SolSplit(PetscInt n, PetscInt parts, PetscInt part)
 {
@@ -45,6 +48,10 @@ static inline char SolAxisName(PetscInt axis)
 /* Collective. Runs work(context), which must not communicate, and if it fails on any rank raises the
    error of the lowest such rank on all of them. This is how one rank reads a file without a hang. */
 PetscErrorCode SolTogether(MPI_Comm comm, PetscErrorCode (*work)(void *), void *context);
+
+/* Collective. Hangs a pointer on an object under a key, and finds it again; NULL if there is none. */
+PetscErrorCode SolCompose(PetscObject object, const char key[], void *pointer);
+PetscErrorCode SolQuery(PetscObject object, const char key[], void *pointer);
 
 /* Collective. Fails, naming `what`, if the ranks of a machine together ask for more than it has free. */
 PetscErrorCode SolCheckMemory(MPI_Comm comm, double bytes, const char what[]);

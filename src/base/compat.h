@@ -30,8 +30,13 @@ typedef PetscOptionItems *SolOptionItems;
 typedef PetscOptionItems SolOptionItems;
 #endif
 
-/* PetscBool is one byte from 3.24, so flags cross MPI as int. Viewer options, context destructors and
-   KSPSetDMActive() also change; the code reaches the first through PetscObjectViewFromOptions() and
-   uses neither of the others. */
+#if PETSC_VERSION_LT(3, 25, 0)
+  #define SolKSPSetDMInactive(ksp) KSPSetDMActive(ksp, PETSC_FALSE)
+#else
+  #define SolKSPSetDMInactive(ksp) KSPSetDMActive(ksp, KSP_DMACTIVE_ALL, PETSC_FALSE)
+#endif
+
+/* PetscBool is one byte from 3.24, so flags cross MPI as int. Viewer options and context destructors also change; the
+   code reaches the first through PetscObjectViewFromOptions() and does not use the second. */
 
 #endif

@@ -1,16 +1,33 @@
-/* The extended grid, and fields on it. 2D is 3D with one plane; nodes are a staggered grid whose faces and
-   points coincide. */
+/* The extended grid: a DMDA of points, with one more for each other place where a staggered component lies. A field
+   is an array of three Vecs of those DMDAs, with NULL for a component that it lacks.
+
+   2D is 3D with one plane, and nodes are a staggered grid whose faces and points coincide. */
 #ifndef SOL_GRID_H
 #define SOL_GRID_H
 
-#include "grid/axis.h"
-#include "grid/halo.h"
+#include "grid/stencil.h"
 
+/* Points, the faces normal to an axis, or the edges along one. */
 typedef struct {
-  PetscInt  dim;
-  PetscBool staggered;
-  SolAxis   axis[3];
-  SolLayout points;
+  SolRows         rows;
+  int             at[3]; /* SOL_POINTS or SOL_FACES, along each axis */
+  const SolSites *sites[3];
+  SolHalo         halo[3]; /* one row wide, for each component of a field */
+} SolPlace;
+
+typedef struct SolTransferImpl *SolTransfer;
+
+/* What a DMDA lacks. It is the application context of `dm`. */
+typedef struct {
+  DM             dm; /* of the points */
+  const SolRows *points;
+  PetscInt       dim;
+  PetscBool      staggered;
+  PetscBool      bare; /* its DMDAs do without DMSetUp(): see SolRowsSetUp() */
+  SolAxis        axis[3];
+  SolStencils    stencils[3];
+  SolPlace       place[8]; /* by a bit for each axis along which the values lie on faces */
+  SolTransfer    host;     /* to and from the host's velocity */
 } SolGrid;
 
 typedef enum {
@@ -20,49 +37,27 @@ typedef enum {
   SOL_POINT_VORTICITY, /* the same components, at points */
 } SolQuantity;
 
-typedef struct {
-  int             at[3]; /* SOL_POINTS or SOL_FACES, along each axis */
-  const SolSites *sites[3];
-  SolLayout       layout;
-  PetscScalar    *data;
-  PetscInt        stride; /* 1, unless the data is a host's */
-  SolHalo         halo;   /* one row wide */
-} SolComponent;
+/* The field whose only component is this Vec. */
+#define SolScalar(vec) ((Vec[3]){(vec), NULL, NULL})
 
-/* Components begin <= c < end, one after another in `storage`. */
-typedef struct {
-  const SolGrid *grid;
-  PetscInt       begin, end, size;
-  SolComponent   component[3];
-  PetscScalar   *storage; /* NULL in a view of a host's array */
-  PetscBool      rolled;  /* a view whose entry i is periodic face i + 1 */
-} SolField;
-
-static inline PetscScalar *SolComponentRow(const SolComponent *component, PetscInt j, PetscInt k)
-{
-  return component->data + component->stride * SolLayoutOffset(&component->layout, j, k);
-}
-
-/* The area that a row stands for. */
-static inline PetscReal SolComponentRowWeight(const SolComponent *component, PetscInt j, PetscInt k)
-{
-  return component->sites[1]->weight[j] * component->sites[2]->weight[k];
-}
-
+/* Collective. Takes over the DMDA of the points. The axes must be there. */
+PetscErrorCode SolGridSetUp(const SolRows *points, const SolBoundary faces[], SolGrid *grid);
 PetscErrorCode SolGridDestroy(SolGrid *grid);
 
-/* The shape of a field, with no storage: enough to describe a host's array. */
-void SolFieldDescribe(const SolGrid *grid, SolQuantity quantity, SolField *field);
-/* Collective. Gives a zeroed SolField its storage and halos; does nothing to one that has them. */
-PetscErrorCode SolFieldCreate(const SolGrid *grid, SolQuantity quantity, SolField *field);
-PetscErrorCode SolFieldDestroy(SolField *field);
-PetscErrorCode SolFieldUpdateHalos(SolField *field);
+/* Where component c of a quantity lies; NULL if it has none. */
+SolPlace *SolGridPlace(const SolGrid *grid, SolQuantity quantity, PetscInt c);
 
-/* The host's part of a component: indices start <= i < end on this rank, margins left out. */
-void SolComponentWindow(const SolGrid *grid, const SolComponent *component, PetscInt start[3], PetscInt end[3]);
-/* Collective. The max norm, over the host's part or the whole. */
-PetscErrorCode SolFieldMaxNorm(const SolField *field, PetscBool with_margin, PetscReal *norm);
-/* Collective. Fails, with the position, if a value is NaN or infinite. */
-PetscErrorCode SolFieldCheckFinite(const SolField *field);
+/* Collective. Makes the Vecs of a field, zeroed, unless it has them. */
+PetscErrorCode SolGridCreateVecs(SolGrid *grid, SolQuantity quantity, Vec vecs[]);
+PetscErrorCode SolDestroyVecs(Vec vecs[3]);
+
+/* The area that a row stands for. */
+static inline PetscReal SolPlaceRowWeight(const SolPlace *place, PetscInt j, PetscInt k)
+{
+  return place->sites[1]->weight[j] * place->sites[2]->weight[k];
+}
+
+/* This rank's rows, cut down to the host's part of the grid. */
+SolRows SolPlaceWindow(const SolGrid *grid, const SolPlace *place);
 
 #endif

@@ -1,50 +1,51 @@
-/* Ghost rows, fetched by a star forest whose unit is a row. */
+/* Ghost rows, fetched by a star forest on the DMDA's ranges, whose unit is a row. */
 #include "grid/halo.h"
 
-PetscErrorCode SolHaloCreate(const SolLayout *layout, const PetscInt from[3], const PetscInt to[3], SolHalo *halo)
+PetscErrorCode SolHaloCreate(const SolRows *rows, const PetscInt from[3], const PetscInt to[3], size_t bytes,
+                             SolHalo *halo)
 {
-  const PetscInt rows   = (to[1] - from[1]) * (to[2] - from[2]);
+  const PetscInt count  = (to[1] - from[1]) * (to[2] - from[2]);
   PetscInt       copies = 0, most;
   PetscSFNode   *source;
 
   PetscFunctionBegin;
-  *halo = (SolHalo){.length = layout->n[0], .from = {0, from[1], from[2]}, .to = {0, to[1], to[2]}};
-  PetscCall(PetscMalloc1(rows, &halo->place));
-  PetscCall(PetscMalloc1(rows, &source));
-  for (PetscInt r = 0; r < rows; r++) {
+  *halo = (SolHalo){.bytes = bytes, .from = {0, from[1], from[2]}, .to = {0, to[1], to[2]}};
+  PetscCall(PetscMalloc1(count, &halo->place));
+  PetscCall(PetscMalloc1(count, &source));
+  for (PetscInt r = 0; r < count; r++) {
     PetscInt j = from[1] + r % (to[1] - from[1]), k = from[2] + r / (to[1] - from[1]);
 
-    if (SolLayoutOwns(layout, j, k)) halo->place[r] = SolLayoutOffset(layout, j, k);
-    else if (SolLayoutFold(layout, 1, &j) && SolLayoutFold(layout, 2, &k)) {
-      source[copies++] = SolLayoutOwner(layout, j, k);
-      halo->place[r]   = ~(copies * halo->length);
+    if (SolRowsOwn(rows, j, k)) halo->place[r] = SolRowNumber(rows, j, k);
+    else if (SolRowsFold(rows, 1, &j) && SolRowsFold(rows, 2, &k)) {
+      source[copies++] = SolRowOwner(rows, j, k);
+      halo->place[r]   = ~copies;
     } else halo->place[r] = ~(PetscInt)0;
   }
-  PetscCall(PetscCalloc1((copies + 1) * halo->length, &halo->ghosts));
+  PetscCall(SolArrayCreate((copies + 1) * (bytes / sizeof(PetscScalar)), &halo->ghosts));
 
-  PetscCallMPI(MPI_Allreduce(&copies, &most, 1, MPIU_INT, MPI_MAX, layout->comm));
+  PetscCallMPI(MPI_Allreduce(&copies, &most, 1, MPIU_INT, MPI_MAX, rows->comm));
   if (most > 0) {
-    PetscCallMPI(MPI_Type_contiguous((int)halo->length, MPIU_SCALAR, &halo->row));
+    PetscCallMPI(MPI_Type_contiguous((int)(bytes / sizeof(PetscScalar)), MPIU_SCALAR, &halo->row));
     PetscCallMPI(MPI_Type_commit(&halo->row));
-    PetscCall(PetscSFCreate(layout->comm, &halo->forest));
-    PetscCall(PetscSFSetGraph(halo->forest, SolLayoutRows(layout), copies, NULL, PETSC_COPY_VALUES, source,
-                              PETSC_COPY_VALUES));
+    PetscCall(PetscSFCreate(rows->comm, &halo->forest));
+    PetscCall(
+        PetscSFSetGraph(halo->forest, SolRowsCount(rows), copies, NULL, PETSC_COPY_VALUES, source, PETSC_COPY_VALUES));
     PetscCall(PetscSFSetUp(halo->forest));
   }
   PetscCall(PetscFree(source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolHaloCreateAround(const SolLayout *layout, PetscInt width, SolHalo *halo)
+PetscErrorCode SolHaloCreateAround(const SolRows *rows, PetscInt width, size_t bytes, SolHalo *halo)
 {
   PetscInt from[3] = {0}, to[3] = {0};
 
   PetscFunctionBegin;
-  for (PetscInt d = 1; d < 3 && SolLayoutRows(layout) > 0; d++) {
-    from[d] = layout->start[d] - (d < layout->dim ? width : 0);
-    to[d]   = layout->end[d] + (d < layout->dim ? width : 0);
+  for (PetscInt d = 1; d < 3 && SolRowsCount(rows) > 0; d++) {
+    from[d] = rows->start[d] - (d < rows->dim ? PetscMin(width, rows->n[d]) : 0);
+    to[d]   = rows->end[d] + (d < rows->dim ? PetscMin(width, rows->n[d]) : 0);
   }
-  PetscCall(SolHaloCreate(layout, from, to, halo));
+  PetscCall(SolHaloCreate(rows, from, to, bytes, halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,16 +57,18 @@ PetscErrorCode SolHaloDestroy(SolHalo *halo)
     PetscCallMPI(MPI_Type_free(&halo->row));
   }
   PetscCall(PetscFree(halo->place));
-  PetscCall(PetscFree(halo->ghosts));
+  PetscCall(SolArrayDestroy(&halo->ghosts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolHaloUpdate(SolHalo *halo, const PetscScalar data[])
+PetscErrorCode SolHaloUpdate(SolHalo *halo, const void *data)
 {
+  void *copies = (char *)halo->ghosts + halo->bytes;
+
   PetscFunctionBegin;
   halo->data = data;
   if (!halo->forest) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscSFBcastBegin(halo->forest, halo->row, data, halo->ghosts + halo->length, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(halo->forest, halo->row, data, halo->ghosts + halo->length, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(halo->forest, halo->row, data, copies, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(halo->forest, halo->row, data, copies, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

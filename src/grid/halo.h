@@ -1,38 +1,45 @@
-/* Read access to a range of rows of a distributed array. Owned rows are read in place; only the others are
-   copied. Indices run past the ends of an axis: to the periodic image, or else to a row of zeros. */
+/* Read access to a range of rows of a DMDA. Owned rows are read in place, where DMGlobalToLocal() would copy them
+   all. Indices run past the ends of an axis: to the periodic image, or else to a row of zeros. */
 #ifndef SOL_HALO_H
 #define SOL_HALO_H
 
 #include <petscsf.h>
 
-#include "grid/layout.h"
+#include "grid/rows.h"
 
 typedef struct {
-  PetscInt           length, from[3], to[3];
-  PetscInt          *place; /* of each row: its offset in `data`, or the complement of its offset in `ghosts` */
-  const PetscScalar *data;
-  PetscScalar       *ghosts; /* the row of zeros, then the copies */
-  PetscSF            forest; /* NULL if no rank needs a copy */
-  MPI_Datatype       row;
+  size_t       bytes; /* of a row */
+  PetscInt     from[3], to[3];
+  PetscInt    *place; /* of each row: its number in `data`, or the complement of its number in `ghosts` */
+  const void  *data;
+  PetscScalar *ghosts; /* the row of zeros, then the copies */
+  PetscSF      forest; /* NULL if no rank needs a copy */
+  MPI_Datatype row;
 } SolHalo;
 
-/* Rows from[d] <= index < to[d] along y and z. */
-PetscErrorCode SolHaloCreate(const SolLayout *layout, const PetscInt from[3], const PetscInt to[3], SolHalo *halo);
+/* Rows from[d] <= index < to[d] along y and z, of an array whose rows are so many bytes long. */
+PetscErrorCode SolHaloCreate(const SolRows *rows, const PetscInt from[3], const PetscInt to[3], size_t bytes,
+                             SolHalo *halo);
 /* This rank's rows and `width` more on every side. */
-PetscErrorCode SolHaloCreateAround(const SolLayout *layout, PetscInt width, SolHalo *halo);
+PetscErrorCode SolHaloCreateAround(const SolRows *rows, PetscInt width, size_t bytes, SolHalo *halo);
 PetscErrorCode SolHaloDestroy(SolHalo *halo);
 /* Collective. Points the halo at an array and fetches the copies. */
-PetscErrorCode SolHaloUpdate(SolHalo *halo, const PetscScalar data[]);
+PetscErrorCode SolHaloUpdate(SolHalo *halo, const void *data);
 
-static inline const PetscScalar *SolHaloRow(const SolHalo *halo, PetscInt j, PetscInt k)
+static inline PetscInt SolHaloPlace(const SolHalo *halo, PetscInt j, PetscInt k)
 {
-  const PetscInt place = halo->place[(k - halo->from[2]) * (halo->to[1] - halo->from[1]) + j - halo->from[1]];
+  return halo->place[(k - halo->from[2]) * (halo->to[1] - halo->from[1]) + j - halo->from[1]];
+}
 
-  return place >= 0 ? halo->data + place : halo->ghosts + ~place;
+static inline const void *SolHaloRow(const SolHalo *halo, PetscInt j, PetscInt k)
+{
+  const PetscInt place = SolHaloPlace(halo, j, k);
+
+  return place >= 0 ? (const char *)halo->data + place * halo->bytes : (char *)halo->ghosts + ~place * halo->bytes;
 }
 
 /* The row at index i along `axis` (y or z), in line with row (j, k). */
-static inline const PetscScalar *SolHaloRowAlong(const SolHalo *halo, PetscInt axis, PetscInt i, PetscInt j, PetscInt k)
+static inline const void *SolHaloRowAlong(const SolHalo *halo, PetscInt axis, PetscInt i, PetscInt j, PetscInt k)
 {
   return axis == 1 ? SolHaloRow(halo, i, k) : SolHaloRow(halo, j, i);
 }

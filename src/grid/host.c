@@ -19,6 +19,7 @@ PetscErrorCode SolHostDestroy(SolHost *host)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree2(host->blocks, host->components));
+  PetscCall(PetscFree(host->arrays));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(host->x[d]));
   *host = (SolHost){0};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -91,10 +92,8 @@ static PetscErrorCode CheckCover(const SolHost *host)
 PetscErrorCode SolHostFromBlocks(MPI_Comm comm, PetscInt dim, const SolBlock blocks[], SolLocation location,
                                  SolHost *host)
 {
-  PetscInt values = 0;
-
   PetscFunctionBegin;
-  *host = (SolHost){.comm = comm, .dim = dim, .location = location, .n_blocks = dim};
+  *host = (SolHost){.comm = comm, .dim = dim, .location = location, .n_blocks = dim, .may_be_longer = PETSC_TRUE};
   PetscCall(FindPoints(blocks, host));
   PetscCall(FindLocation(host));
   PetscCall(SolHostAllocate(host, dim));
@@ -103,12 +102,8 @@ PetscErrorCode SolHostFromBlocks(MPI_Comm comm, PetscInt dim, const SolBlock blo
 
     host->blocks[c]     = blocks[c];
     host->components[c] = c;
-    values += count;
     if (count > 0) host->size = PetscMax(host->size, blocks[c].offset + blocks[c].stride * (count - 1) + 1);
   }
-  int extras = values < host->size; /* an empty rank has none, and must take the same path as the others */
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &extras, 1, MPI_INT, MPI_MAX, comm));
-  host->has_extras = extras ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(CheckCover(host));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -166,11 +161,24 @@ PetscErrorCode SolHostCheckVec(const SolHost *host, Vec vec, const char name[])
   PetscCall(VecGetSize(vec, &total));
   PetscCallMPI(MPI_Comm_compare(host->comm, PetscObjectComm((PetscObject)vec), &relation));
   sums[0] = host->size;
-  sums[1] = size != host->size || (relation != MPI_IDENT && relation != MPI_CONGRUENT);
+  sums[1] = host->may_be_longer ? size < host->size
+                                : size != host->size || (relation != MPI_IDENT && relation != MPI_CONGRUENT);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_INT, MPI_SUM, host->comm));
   PetscCheck(!sums[1], host->comm, PETSC_ERR_ARG_SIZ,
              "The %s Vec has the wrong size or distribution: %" PetscInt_FMT " entries for a grid of %" PetscInt_FMT
              "; pass a global vector of the projector's grid",
              name, total, sums[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHostHasExtras(const SolHost *host, Vec vec, PetscBool *extras)
+{
+  PetscInt others;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(vec, &others));
+  for (PetscInt b = 0; b < host->n_blocks; b++) others -= SolVolume(host->blocks[b].count);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &others, 1, MPIU_INT, MPI_MAX, host->comm));
+  *extras = others > 0 ? PETSC_TRUE : PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

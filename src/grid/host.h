@@ -1,4 +1,5 @@
-/* A host's grid, and where its Vec keeps each value. Every kind of DM is reduced to this. */
+/* What a host's DM says: its grid, and where its Vec keeps each value. It holds no values, and serves to make the
+   transfers to our own DMDAs. */
 #ifndef SOL_HOST_H
 #define SOL_HOST_H
 
@@ -6,6 +7,9 @@
 
 typedef struct {
   MPI_Comm    comm;
+  DM          dm;                     /* borrowed; NULL for a host that gave blocks */
+  DM         *arrays;                 /* its DMDAs, if it is one or a DMComposite */
+  PetscInt    n_arrays, ghosted_size; /* of a local Vec */
   PetscInt    dim;
   SolLocation location;
   PetscBool   periodic[3];
@@ -18,12 +22,12 @@ typedef struct {
   SolBlock *blocks;
   PetscInt *components; /* of each block */
   PetscInt  n_blocks;
-  PetscInt  length[3];  /* of each component along its own axis */
-  PetscBool has_extras; /* the Vec also holds values that are no velocities */
+  PetscInt  length[3];     /* of each component along its own axis */
+  PetscBool may_be_longer; /* a Vec may go on after `size` */
 } SolHost;
 
-/* `location` may be SOL_LOCATION_DEFAULT. After an error, destroy the host all the same. */
-PetscErrorCode SolHostFromDM(MPI_Comm comm, DM dm, SolLocation location, SolHost *host);
+/* `location` may be SOL_LOCATION_DEFAULT, and `components` NULL. After an error, destroy the host all the same. */
+PetscErrorCode SolHostFromDM(MPI_Comm comm, DM dm, SolLocation location, const PetscInt components[3], SolHost *host);
 PetscErrorCode SolHostFromBlocks(MPI_Comm comm, PetscInt dim, const SolBlock blocks[], SolLocation location,
                                  SolHost *host);
 /* The layout of a Vec with dof interleaved values at the points of another host. It has no coordinates. */
@@ -36,6 +40,12 @@ PetscErrorCode SolHostSetCoordinates(SolHost *host, PetscInt axis, PetscInt n, c
 PetscErrorCode SolHostCheck(const SolHost *host);
 /* Collective. Fails unless the Vec has this layout; `name` says which Vec it is. */
 PetscErrorCode SolHostCheckVec(const SolHost *host, Vec vec, const char name[]);
+/* Collective. Whether the Vec holds values that are no velocities. */
+PetscErrorCode SolHostHasExtras(const SolHost *host, Vec vec, PetscBool *extras);
+
+/* Collective. Whether it is a ghosted local Vec of the host's DM, and no global one. */
+PetscErrorCode SolHostIsLocalVec(const SolHost *host, Vec vec, PetscBool *local);
+PetscErrorCode SolHostLocalToGlobal(const SolHost *host, Vec local, Vec global);
 
 /* For the readers of DMs. */
 PetscErrorCode SolHostFromStag(DM dm, SolHost *host);

@@ -21,6 +21,7 @@ PetscErrorCode SolDMDAWithDof(DM da, PetscInt dof, DM *other)
   /* DMDACreateCompatibleDMDA() would also copy the coordinates and the ghost points. */
   PetscCall(DMDAGetOwnershipRanges(da, &ranges[0], &ranges[1], &ranges[2]));
   PetscCall(DMDACreate(PetscObjectComm((PetscObject)da), other));
+  PetscCall(DMSetOptionsPrefix(*other, "sol_grid_"));
   PetscCall(DMSetDimension(*other, dim));
   PetscCall(DMDASetSizes(*other, n[0], n[1], n[2]));
   PetscCall(DMDASetNumProcs(*other, parts[0], parts[1], dim == 3 ? parts[2] : PETSC_DECIDE));
@@ -35,12 +36,23 @@ PetscErrorCode SolDMDAWithDof(DM da, PetscInt dof, DM *other)
 }
 
 /* PETSc would clear an array of its own, and so touch it before huge pages can be asked for. */
+PetscErrorCode SolVecCreateSized(MPI_Comm comm, PetscInt block_size, PetscInt size, Vec *vec)
+{
+  PetscScalar *array;
+
+  PetscFunctionBegin;
+  PetscCall(VecCreateMPIWithArray(comm, block_size, size, PETSC_DETERMINE, NULL, vec));
+  PetscCall(PetscMalloc1(size + 1, &array));
+  SolAdviseLarge(array, (size_t)size * sizeof(*array));
+  PetscCall(VecReplaceArray(*vec, array));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolVecCreateUnset(DM dm, Vec *vec)
 {
   DM            parts[3] = {dm};
   PetscInt      n_parts = 1, size = 0;
   DMDALocalInfo info = {0};
-  PetscScalar  *array;
   PetscBool     is_composite;
 
   PetscFunctionBegin;
@@ -51,10 +63,7 @@ PetscErrorCode SolVecCreateUnset(DM dm, Vec *vec)
     PetscCall(DMDAGetLocalInfo(parts[p], &info));
     size += info.dof * info.xm * info.ym * info.zm;
   }
-  PetscCall(VecCreateMPIWithArray(PetscObjectComm((PetscObject)dm), info.dof, size, PETSC_DETERMINE, NULL, vec));
-  PetscCall(PetscMalloc1(size + 1, &array));
-  SolAdviseLarge(array, (size_t)size * sizeof(*array));
-  PetscCall(VecReplaceArray(*vec, array));
+  PetscCall(SolVecCreateSized(PetscObjectComm((PetscObject)dm), info.dof, size, vec));
   PetscCall(VecSetDM(*vec, dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,7 +10,9 @@
    `da` keeps it: the caller only borrows it. */
 PetscErrorCode SolDMDAWithDof(DM da, PetscInt dof, DM *other);
 
-/* Collective. A global Vec of a DMDA, or of a DMComposite of DMDAs, on huge pages and with its values unset. */
+/* Collective. A Vec with `size` values on this rank, on huge pages and with its values unset. */
+PetscErrorCode SolVecCreateSized(MPI_Comm comm, PetscInt block_size, PetscInt size, Vec *vec);
+/* Collective. A global Vec of a DMDA, or of a DMComposite of DMDAs, made likewise. */
 PetscErrorCode SolVecCreateUnset(DM dm, Vec *vec);
 
 #endif

@@ -1,69 +1,113 @@
 /* Divergence, curl and average as sums of stencils, a row at a time. */
 #include "operators/operators.h"
 
-typedef struct {
-  const SolStencil   *stencil;
-  const SolComponent *in;
-  PetscReal           sign;
-} Term;
-
-static Term Derivative(const SolOperators *operators, PetscInt axis, const SolComponent *in, PetscReal sign)
+PetscErrorCode SolExtend(DM dm, Vec host, const Vec velocity[3])
 {
-  return (Term){&operators->derivative[axis][in->at[axis]], in, sign};
-}
-
-/* Plane k of `out`, if this rank has any of it. */
-static void SumPlane(PetscInt n_terms, const Term terms[], PetscInt k, SolComponent *out)
-{
-  const SolLayout *layout = &out->layout;
-
-  for (PetscInt j = layout->start[1]; j < layout->end[1] && k < layout->end[2]; j++)
-    for (PetscInt t = 0; t < n_terms; t++)
-      SolStencilRow(terms[t].stencil, &terms[t].in->halo, j, k, terms[t].sign, t ? ADD_VALUES : INSERT_VALUES,
-                    layout->n[0], SolComponentRow(out, j, k));
-}
-
-static void Sum(PetscInt n_terms, const Term terms[], SolComponent *out)
-{
-  for (PetscInt k = out->layout.start[2]; k < out->layout.end[2]; k++) SumPlane(n_terms, terms, k, out);
-}
-
-PetscErrorCode SolDivergence(const SolOperators *operators, SolField *velocity, SolField *divergence)
-{
-  Term terms[3];
+  SolGrid *grid;
 
   PetscFunctionBegin;
-  PetscCall(SolFieldUpdateHalos(velocity));
-  for (PetscInt d = 0; d < velocity->end; d++) terms[d] = Derivative(operators, d, &velocity->component[d], 1);
-  Sum(velocity->end, terms, &divergence->component[0]);
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolTransferExtend(grid->host, host, "velocity", velocity));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolCrop(DM dm, const Vec velocity[3], Vec host)
+{
+  SolGrid *grid;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolTransferCrop(grid->host, velocity, host, "velocity"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Inserts or adds sign times the derivative of component c along an axis, in row (j, k) of n values. */
+static void Derive(const SolArrays *in, PetscInt c, PetscInt axis, PetscReal sign, InsertMode mode, PetscInt j,
+                   PetscInt k, PetscInt n, PetscScalar out[])
+{
+  const SolComponent *u = &in->component[c];
+
+  SolStencilRow(&in->grid->stencils[axis].derivative[u->place->at[axis]], u->halo, j, k, sign, mode, n, out);
+}
+
+void SolDivergenceRow(const SolArrays *velocity, PetscInt j, PetscInt k, PetscScalar out[])
+{
+  for (PetscInt d = 0; d < velocity->end; d++)
+    Derive(velocity, d, d, 1, d ? ADD_VALUES : INSERT_VALUES, j, k, velocity->grid->points->n[0], out);
+}
+
+PetscErrorCode SolDivergence(DM dm, const Vec velocity[3], Vec divergence)
+{
+  SolGrid  *grid;
+  SolArrays u, out;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolArraysGetGhosted(grid, velocity, &u));
+  PetscCall(SolArraysGet(grid, SolScalar(divergence), &out));
+  SolForRows (grid->points, j, k) SolDivergenceRow(&u, j, k, SolComponentRow(out.component, j, k));
+  PetscCall(SolArraysRestore(&out));
+  PetscCall(SolArraysRestore(&u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* (curl u)_c = d_a u_b - d_b u_a, with (c, a, b) cyclic. A plane has no derivative along z. */
-PetscErrorCode SolCurl(const SolOperators *operators, SolField *in, SolField *out)
+static void CurlPlane(const SolArrays *u, PetscInt c, PetscInt k, const SolComponent *out)
 {
-  const SolLayout *points = &in->grid->points;
-  Term             terms[3][2];
-  PetscInt         n_terms[3] = {0};
+  const PetscInt a = (c + 1) % 3, b = (c + 2) % 3, dim = u->grid->dim, n = out->rows->n[0];
+
+  for (PetscInt j = out->rows->start[1]; j < out->rows->end[1] && k < out->rows->end[2]; j++) {
+    if (a < dim) Derive(u, b, a, 1, INSERT_VALUES, j, k, n, SolComponentRow(out, j, k));
+    if (b < dim) Derive(u, a, b, -1, a < dim ? ADD_VALUES : INSERT_VALUES, j, k, n, SolComponentRow(out, j, k));
+  }
+}
+
+PetscErrorCode SolCurl(DM dm, const Vec in[3], const Vec out[3])
+{
+  SolGrid  *grid;
+  SolArrays u, w;
 
   PetscFunctionBegin;
-  PetscCall(SolFieldUpdateHalos(in));
-  for (PetscInt c = out->begin; c < out->end; c++) {
-    const PetscInt a = (c + 1) % 3, b = (c + 2) % 3;
-
-    if (a < points->dim) terms[c][n_terms[c]++] = Derivative(operators, a, &in->component[b], 1);
-    if (b < points->dim) terms[c][n_terms[c]++] = Derivative(operators, b, &in->component[a], -1);
-  }
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolArraysGetGhosted(grid, in, &u));
+  PetscCall(SolArraysGet(grid, out, &w));
   /* By planes, so that each input is read from memory once. Faces may have one plane more than points. */
-  for (PetscInt k = points->start[2]; k <= points->end[2]; k++)
-    for (PetscInt c = out->begin; c < out->end; c++) SumPlane(n_terms[c], terms[c], k, &out->component[c]);
+  for (PetscInt k = grid->points->start[2]; k <= grid->points->end[2]; k++)
+    for (PetscInt c = w.begin; c < w.end; c++) CurlPlane(&u, c, k, &w.component[c]);
+  PetscCall(SolArraysRestore(&w));
+  PetscCall(SolArraysRestore(&u));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolAverage(const SolOperators *operators, PetscInt axis, SolComponent *in, SolComponent *out)
+/* From faces to points along one axis. */
+static PetscErrorCode Average(const SolGrid *grid, PetscInt axis, const SolComponent *in, const SolComponent *out)
 {
   PetscFunctionBegin;
-  PetscCall(SolHaloUpdate(&in->halo, in->data));
-  Sum(1, &(Term){&operators->average[axis][in->at[axis]], in, 1}, out);
+  PetscCall(SolHaloUpdate(in->halo, in->data));
+  SolForRows (out->rows, j, k)
+    SolStencilRow(&grid->stencils[axis].average[SOL_FACES], in->halo, j, k, 1, INSERT_VALUES, out->rows->n[0],
+                  SolComponentRow(out, j, k));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolCenter(DM dm, const Vec vorticity[3], const Vec work[3], const Vec centered[3])
+{
+  SolGrid  *grid;
+  SolArrays edges, faces, cells;
+
+  PetscFunctionBegin;
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolArraysGet(grid, vorticity, &edges));
+  PetscCall(SolArraysGet(grid, work, &faces));
+  PetscCall(SolArraysGet(grid, centered, &cells));
+  for (PetscInt c = edges.begin; c < 3; c++) {
+    const PetscInt a = (c + 1) % 3, b = (c + 2) % 3;
+
+    PetscCall(Average(grid, a, &edges.component[c], &faces.component[b]));
+    PetscCall(Average(grid, b, &faces.component[b], &cells.component[c]));
+  }
+  PetscCall(SolArraysRestore(&cells));
+  PetscCall(SolArraysRestore(&faces));
+  PetscCall(SolArraysRestore(&edges));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,72 +1,7 @@
-/* Apply, and the steps that both methods share: from the host's Vec to the extended grid, and back. */
+/* Apply: what comes before and after every method. */
 #include "projector/projector.h"
 
-/* The transforms read and write a host's array where it is, if it is cut as the extended grid is. Bodies
-   cannot be imposed on PetIBM's numbering of the faces. */
-static int WorksInPlace(SolProjector projector)
-{
-  const SolPlan *plan = projector->plan;
-
-  if (plan->host.location == SOL_LOCATION_INNER_FACES && SolProjectorHasGiven(projector)) return 0;
-  return plan->fourier && SolTransferIsTrivial(plan->transfer) && !plan->host.has_extras;
-}
-
-/* Whether u* needs storage of its own, beside the host's and the result's. */
-static int KeepsInput(SolProjector projector)
-{
-  return projector->plan->fourier ? WorksInPlace(projector) && SolProjectorHasGiven(projector)
-                                  : (int)projector->measure;
-}
-
-PetscErrorCode SolProjectorCreateFields(SolProjector projector)
-{
-  SolPlan *plan = projector->plan;
-
-  PetscFunctionBegin;
-  if (!WorksInPlace(projector)) PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->result));
-  if (KeepsInput(projector)) PetscCall(SolFieldCreate(&plan->grid, SOL_VELOCITY, &plan->input));
-  if (projector->measure) PetscCall(SolFieldCreate(&plan->grid, SOL_SCALAR, &plan->divergence));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static SolField *View(SolPlan *plan, const PetscScalar array[], SolField *view)
-{
-  SolFieldDescribe(&plan->grid, SOL_VELOCITY, view);
-  SolTransferView(plan->transfer, array, view);
-  return view;
-}
-
-PetscErrorCode SolProjectorExtend(SolProjector projector, const PetscScalar in[], PetscScalar out[])
-{
-  SolPlan *plan = projector->plan;
-
-  PetscFunctionBegin;
-  plan->after = WorksInPlace(projector) ? View(plan, out, &plan->views[1]) : &plan->result;
-  if (WorksInPlace(projector) && !KeepsInput(projector)) {
-    plan->before = View(plan, in, &plan->views[0]);
-  } else {
-    plan->before = KeepsInput(projector) ? &plan->input : &plan->result;
-    PetscCall(SolTransferExtend(plan->transfer, in, plan->before));
-    PetscCall(SolMarksImpose(projector, plan->before));
-  }
-  if (plan->settings.method == SOL_METHOD_EXACT) PetscCall(SolFacesImpose(projector, plan->before));
-  if (!plan->fourier) PetscCall(SolFieldCheckFinite(plan->before));
-  if (projector->measure) SolMeasureBegin(plan);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorCrop(SolProjector projector, const PetscScalar in[], PetscScalar out[])
-{
-  SolPlan *plan = projector->plan;
-
-  PetscFunctionBegin;
-  if (WorksInPlace(projector)) PetscFunctionReturn(PETSC_SUCCESS);
-  if (plan->host.has_extras) PetscCall(PetscArraycpy(out, in, plan->host.size));
-  PetscCall(SolTransferCrop(plan->transfer, plan->after, out));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ApplyToArrays(SolProjector projector, const PetscScalar in[], PetscScalar out[])
+static PetscErrorCode ApplyToGlobal(SolProjector projector, Vec in, Vec out)
 {
   SolPlan     *plan       = projector->plan;
   PetscReal   *statistics = projector->statistics;
@@ -74,14 +9,14 @@ static PetscErrorCode ApplyToArrays(SolProjector projector, const PetscScalar in
 
   PetscFunctionBegin;
   plan->applied = plan->measured = PETSC_FALSE;
+  plan->measure                  = (SolMeasure){0};
   projector->log.solves = projector->log.iterations = 0;
   projector->log.residual                           = 0;
   PetscCall(SolFacesCheck(projector));
-  SolCallLogged(SOL_Mark, projector, SolMarksUpdate(projector));
-  PetscCall(SolProjectorCreateFields(projector));
+  SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
 
-  const PetscErrorCode status =
-      (plan->settings.method == SOL_METHOD_EXACT ? SolExactApply : SolKinematicApply)(projector, in, out);
+  const PetscErrorCode status     = plan->ops->apply(projector, in, out);
   statistics[SOL_STAT_TIME_APPLY] = MPI_Wtime() - start;
   statistics[SOL_STAT_ITERATIONS] = (PetscReal)projector->log.iterations;
   statistics[SOL_STAT_RESIDUAL]   = projector->log.residual;
@@ -90,25 +25,67 @@ static PetscErrorCode ApplyToArrays(SolProjector projector, const PetscScalar in
       MPI_Allreduce(MPI_IN_PLACE, &statistics[SOL_STAT_TIME_APPLY], 1, MPIU_REAL, MPI_MAX, SolComm(projector)));
   plan->applied = PETSC_TRUE;
 
-  if (projector->measure) SolCallLogged(SOL_Measure, projector, SolMeasureEnd(plan, statistics));
-  plan->measured = projector->measure;
+  if (!projector->measure) PetscFunctionReturn(PETSC_SUCCESS);
+  SolCallLogged(SOL_Measure, plan->ops->measure(projector, out));
+  PetscCall(SolMeasureEnd(projector));
+  plan->measured = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ApplyToVecs(SolProjector projector, Vec in, Vec out)
+PetscErrorCode SolPlanGetGlobal(SolPlan *plan, Vec vec, Vec *global)
 {
-  const PetscScalar *source = NULL;
-  PetscScalar       *target;
+  PetscBool local;
 
   PetscFunctionBegin;
-  PetscCall(SolHostCheckVec(&projector->plan->host, in, "input"));
-  PetscCall(SolHostCheckVec(&projector->plan->host, out, "output"));
-  PetscCall(VecGetArray(out, &target));
-  if (in != out) PetscCall(VecGetArrayRead(in, &source));
-  const PetscErrorCode status = ApplyToArrays(projector, in != out ? source : target, target);
-  if (in != out) PetscCall(VecRestoreArrayRead(in, &source));
-  PetscCall(VecRestoreArray(out, &target));
-  PetscCall(status);
+  PetscCall(SolHostIsLocalVec(&plan->host, vec, &local));
+  if (local && !plan->staged) PetscCall(DMCreateGlobalVector(plan->host.dm, &plan->staged));
+  if (local) PetscCall(SolHostLocalToGlobal(&plan->host, vec, plan->staged));
+  *global = local ? plan->staged : vec;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Makes the plan's staged Vec a copy of `in`, which must be as long as a global `out`. */
+static PetscErrorCode StageCopy(SolPlan *plan, Vec in, Vec out)
+{
+  PetscInt sizes[3] = {0, 0, -1};
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(in, &sizes[0]));
+  PetscCall(VecGetLocalSize(out ? out : in, &sizes[1]));
+  if (plan->staged) PetscCall(VecGetLocalSize(plan->staged, &sizes[2]));
+  int differs[2] = {sizes[1] != sizes[0], sizes[2] != sizes[0]};
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, differs, 2, MPI_INT, MPI_MAX, plan->host.comm));
+  PetscCheck(!differs[0], plan->host.comm, PETSC_ERR_ARG_SIZ,
+             "The input Vec holds other values beside the velocity, so the output must be as long: duplicate it");
+  if (differs[1]) PetscCall(VecDestroy(&plan->staged));
+  if (differs[1]) PetscCall(VecDuplicate(in, &plan->staged));
+  PetscCall(VecCopy(in, plan->staged));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Work on a copy leaves `out` as it was, should it fail. */
+PetscErrorCode SolProjectorStage(SolProjector projector, PetscErrorCode (*work)(SolProjector, Vec, Vec), Vec in,
+                                 Vec out)
+{
+  SolPlan  *plan   = projector->plan;
+  PetscBool extras = PETSC_FALSE, local_out;
+  Vec       global;
+
+  PetscFunctionBegin;
+  PetscCall(SolPlanGetGlobal(plan, in, &global));
+  PetscCall(SolHostCheckVec(&plan->host, global, "input"));
+  PetscCall(SolHostIsLocalVec(&plan->host, out, &local_out));
+  if (!local_out) PetscCall(SolHostCheckVec(&plan->host, out, "output"));
+  if (global != out) PetscCall(SolHostHasExtras(&plan->host, global, &extras));
+  if (!local_out && !extras) {
+    PetscCall(work(projector, global, out));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (global == in) PetscCall(StageCopy(plan, in, local_out ? NULL : out));
+  PetscCall(work(projector, plan->staged, plan->staged));
+  if (local_out && global != in) PetscCall(VecCopy(in, out)); /* for the ghosts beyond the box */
+  PetscCall(local_out ? DMGlobalToLocal(plan->host.dm, plan->staged, INSERT_VALUES, out) : VecCopy(plan->staged, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,6 +93,6 @@ PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out)
 {
   PetscFunctionBegin;
   PetscCall(SolProjectorSetUp(projector));
-  SolCallLogged(SOL_Apply, projector, ApplyToVecs(projector, in, out));
+  SolCallLogged(SOL_Apply, SolProjectorStage(projector, ApplyToGlobal, in, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

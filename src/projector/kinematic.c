@@ -1,62 +1,75 @@
-/* The velocity-vorticity method of Sabetghadam, Sharafatmandjoor and Badri (arXiv:1204.1916):
+/* The velocity-vorticity method of Sabetghadam, Sharafatmandjoor and Badri (arXiv:1204.1916), in a box with walls:
 
      u*  --extend-->  u*D  --curl-->  w  --lap(u) = -curl(w)-->  uD  --crop-->  u
 
-   The divergence of uD is harmonic: zero in a periodic box, and largest in the margin of a walled one. */
+   The divergence of uD is harmonic, and so largest in the margin. periodic.c has the box without walls. */
 #include "projector/projector.h"
+#include "solvers/poisson.h"
 
-/* In a periodic box the two steps are one multiplication in Fourier space. */
-static PetscErrorCode CurlAndSolve(SolPlan *plan, PetscBool measure)
+/* `dm` is the DMDA of the extended grid, and the fields are its Vecs. */
+static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
 {
-  const SolFourierWatch watch = {&plan->divergence, SolMeasurePlane, plan};
+  SolPlan    *plan    = projector->plan;
+  SolPoisson *poisson = plan->state;
+  DM          dm      = plan->grid.dm;
+  Vec        *u = plan->result, *u_star = projector->measure ? plan->input : u, *w = plan->vorticity;
 
-  return SolFourierApply(plan->fourier, SOL_FOURIER_PROJECT, plan->before, plan->after, measure ? &watch : NULL);
+  PetscFunctionBegin;
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, u_star));
+
+  SolCallLogged(SOL_Extend, SolExtend(dm, in, u_star));
+  PetscCall(SolMarksImpose(projector, u_star)); /* bodies and mask */
+  PetscCall(SolGridCheckFinite(&plan->grid, u_star));
+  SolCallLogged(SOL_Curl, SolCurl(dm, u_star, w));
+  SolCallLogged(SOL_Solve, SolPoissonSolve(poisson, dm, w, u));
+  SolCallLogged(SOL_Crop, SolCrop(dm, u, out));
+
+  plan->in_result = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolKinematicApply(SolProjector projector, const PetscScalar in[], PetscScalar out[])
+static PetscErrorCode Velocity(SolProjector projector, const Vec w[3], const Vec u[3])
+{
+  return SolPoissonSolve(projector->plan->state, projector->plan->grid.dm, w, u);
+}
+
+static PetscErrorCode Measure(SolProjector projector, Vec out)
 {
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  SolCallLogged(SOL_Extend, projector, SolProjectorExtend(projector, in, out));
-  if (plan->fourier) {
-    SolCallLogged(SOL_Solve, projector, CurlAndSolve(plan, projector->measure));
-  } else {
-    SolCallLogged(SOL_Curl, projector, SolCurl(&plan->operators, plan->before, &plan->vorticity));
-    SolCallLogged(SOL_Solve, projector, SolKinematicSolve(projector, &plan->vorticity, plan->after));
-  }
-  SolCallLogged(SOL_Crop, projector, SolProjectorCrop(projector, in, out));
+  PetscCall(SolDivergence(plan->grid.dm, plan->input, plan->divergence));
+  PetscCall(SolMeasureBefore(projector, plan->divergence));
+  PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
+  PetscCall(SolMeasureAfter(projector, plan->divergence));
+  PetscCall(SolMeasureFields(projector, plan->input, plan->result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* lap(u) = -curl(w) */
-PetscErrorCode SolKinematicSolve(SolProjector projector, SolField *vorticity, SolField *velocity)
+static PetscErrorCode SetUp(SolProjector projector)
 {
-  SolPlan *plan = projector->plan;
+  SolPlan    *plan = projector->plan;
+  SolPoisson *poisson;
+  KSP         ksp;
 
   PetscFunctionBegin;
-  if (plan->fourier) PetscCall(SolFourierApply(plan->fourier, SOL_FOURIER_VELOCITY, vorticity, velocity, NULL));
-  else {
-    PetscCall(SolCurl(&plan->operators, vorticity, velocity));
-    PetscCall(SolPoissonSolve(&plan->poisson, velocity));
-  }
+  PetscCall(PetscNew(&poisson));
+  plan->state = poisson;
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->result));
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_VORTICITY, plan->vorticity));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
+  PetscCall(SolProjectorGetKSP(projector, &ksp));
+  PetscCall(SolPoissonCreate(&plan->grid, ksp, &projector->log, poisson));
+  projector->statistics[SOL_STAT_UNKNOWNS] = SolPoissonUnknowns(poisson, plan->grid.dim);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolKinematicSetUp(SolProjector projector)
+static PetscErrorCode Destroy(SolProjector projector)
 {
-  SolPlan *plan = projector->plan;
-  KSP      ksp;
-
   PetscFunctionBegin;
-  if (SolSettingsUseFourier(&plan->settings, plan->grid.dim)) {
-    PetscCall(SolFourierCreate(&plan->grid, plan->settings.scheme, plan->settings.mean, &plan->fourier));
-    projector->statistics[SOL_STAT_UNKNOWNS] = (PetscReal)plan->grid.dim * (PetscReal)SolVolume(plan->grid.points.n);
-  } else {
-    PetscCall(SolFieldCreate(&plan->grid, SOL_VORTICITY, &plan->vorticity));
-    PetscCall(SolProjectorGetKSP(projector, &ksp));
-    PetscCall(SolPoissonCreate(&plan->grid, ksp, &projector->log, &plan->poisson));
-    projector->statistics[SOL_STAT_UNKNOWNS] = SolPoissonUnknowns(&plan->poisson, plan->grid.dim);
-  }
+  PetscCall(SolPoissonDestroy(projector->plan->state));
+  PetscCall(PetscFree(projector->plan->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+const SolMethodOps SolKinematicOps = {SetUp, Destroy, Apply, Measure, .velocity = Velocity};

@@ -41,132 +41,114 @@ SOL_KERNEL static void Accumulate(Row row, SolSums *sums, SolMaxima *maxima)
   maxima->speed  = speed;
 }
 
-/* Compares n of this rank's rows of u*, from number `first`, with their results. */
-static void CompareRows(SolPlan *plan, PetscInt c, PetscInt first, PetscInt n, const PetscScalar after[])
+void SolMeasureRows(SolProjector projector, const SolArrays *before, PetscInt c, PetscInt first, PetscInt n,
+                    const PetscScalar after[])
 {
-  const SolComponent *u      = &plan->before->component[c];
-  const PetscInt      height = u->layout.end[1] - u->layout.start[1];
-  SolLayout           window = u->layout;
+  SolPlan            *plan   = projector->plan;
+  const SolComponent *u      = &before->component[c];
+  const PetscInt      height = u->rows->end[1] - u->rows->start[1];
+  const SolRows       window = SolPlaceWindow(&plan->grid, u->place);
 
-  SolComponentWindow(&plan->grid, u, window.start, window.end);
-  for (PetscInt row = first; row < first + n; row++, after += u->layout.n[0]) {
-    const PetscInt       j = u->layout.start[1] + row % height, k = u->layout.start[2] + row / height;
-    const unsigned char *flags = plan->marks.flags[c] ? plan->marks.flags[c] + row * u->layout.n[0] : NULL;
+  for (PetscInt row = first; row < first + n; row++, after += u->rows->n[0]) {
+    const PetscInt       j = u->rows->start[1] + row % height, k = u->rows->start[2] + row / height;
+    const unsigned char *flags = plan->marks.flags[c] ? plan->marks.flags[c] + row * u->rows->n[0] : NULL;
 
-    if (!SolLayoutOwns(&window, j, k)) continue;
-    Accumulate((Row){window.start[0], window.end[0], u->stride, SolComponentRow(u, j, k), after, u->sites[0]->weight,
-                     SolComponentRowWeight(u, j, k), flags},
-               &plan->sums, &plan->maxima);
+    if (!SolRowsOwn(&window, j, k)) continue;
+    Accumulate((Row){window.start[0], window.end[0], u->stride, SolComponentRow(u, j, k), after,
+                     u->place->sites[0]->weight, SolPlaceRowWeight(u->place, j, k), flags},
+               &plan->measure.sums, &plan->measure.maxima);
   }
 }
 
-void SolMeasurePlane(void *context, PetscInt c, PetscInt plane, const PetscScalar after[])
+/* A cut face holds the mean of the body's velocity and the fluid's, which alone has energy. */
+static void AddCuts(SolPlan *plan, PetscInt c, const SolComponent *u)
 {
-  SolPlan       *plan = context;
-  const PetscInt rows = plan->grid.dim == 3 ? plan->grid.points.n[1] : 1;
+  for (PetscInt e = 0; e < plan->marks.cuts[c].n; e++) {
+    const SolCut   *cut    = &plan->marks.cuts[c].cut[e];
+    const PetscInt  p      = SolRowOffset(u->rows, cut->j, cut->k) + cut->i;
+    const PetscReal volume = u->place->sites[0]->weight[cut->i] * SolPlaceRowWeight(u->place, cut->j, cut->k);
 
-  CompareRows(plan, c, plane * rows, rows, after);
+    if (plan->marks.flags[c][p] & SOL_GIVEN) continue;
+    const PetscReal fluid = plan->marks.flags[c][p] & SOL_AT_REST ? 0 : u->data[p] - (1 - cut->open) * cut->velocity;
+
+    plan->measure.sums.energy += volume * (fluid * fluid / cut->open - u->data[p] * u->data[p]) / 2;
+    plan->measure.sums.body_volume += volume * (1 - cut->open);
+  }
 }
 
 /* The normal velocity at the host's outermost values, on a face where a margin or a wall stops it. */
-static PetscReal EdgeFlow(const SolPlan *plan, int face)
+void SolMeasureEdges(SolProjector projector, const SolArrays *before)
 {
-  const PetscInt      d = face / 2, side = face % 2;
-  const SolComponent *u     = &plan->before->component[d];
-  const SolBoundary   type  = plan->settings.boundary[face];
-  const PetscInt      index = plan->grid.axis[d].margin[0] + (plan->host.location == SOL_LOCATION_INNER_FACES) +
-                         side * (plan->host.length[d] - 1);
-  SolLayout box  = u->layout;
-  PetscReal flow = 0;
+  SolPlan   *plan = projector->plan;
+  PetscReal *flow = &plan->measure.maxima.edge_flow;
 
-  if (plan->grid.axis[d].margin[side] == 0 && type != SOL_BC_DIRICHLET && type != SOL_BC_SLIP) return 0;
-  SolLayoutKeepLayer(&box, d, index);
-  SolForRows (&box, j, k)
-    for (PetscInt i = box.start[0]; i < box.end[0]; i++) flow = fmax(flow, fabs(SolComponentRow(u, j, k)[i]));
-  return flow;
+  for (int face = 0; face < 2 * plan->grid.dim; face++) {
+    const PetscInt      d = face / 2, side = face % 2, *margin = plan->grid.axis[d].margin;
+    const SolComponent *u   = &before->component[d];
+    SolRows             box = *u->rows;
+
+    if (margin[side] == 0 && plan->faces[face] != SOL_BC_DIRICHLET && plan->faces[face] != SOL_BC_SLIP) continue;
+    SolRowsKeepLayer(&box, d,
+                     margin[0] + (plan->host.location == SOL_LOCATION_INNER_FACES) + side * (plan->host.length[d] - 1));
+    SolForBox (&box, i, j, k) *flow = fmax(*flow, fabs(SolComponentRow(u, j, k)[i]));
+  }
 }
 
-static PetscReal UnlockedDivergence(const SolPlan *plan)
+PetscErrorCode SolMeasureFields(SolProjector projector, const Vec before[3], const Vec after[3])
 {
-  const SolComponent *divergence = &plan->divergence.component[0];
-  SolLayout           box        = divergence->layout;
-  PetscReal           largest    = 0;
-
-  SolComponentWindow(&plan->grid, divergence, box.start, box.end);
-  SolForRows (&box, j, k)
-    for (PetscInt row = SolLayoutOffset(&divergence->layout, j, k), p = row + box.start[0]; p < row + box.end[0]; p++)
-      if (plan->exact.regions.label[p] != SOL_LOCKED) largest = fmax(largest, fabs(divergence->data[p]));
-  return largest;
-}
-
-/* Leaves the divergence of the result in the plan. The exact method has that already, and has noted the input's;
-   the transforms have left the input's there. */
-static PetscErrorCode MeasureDivergence(SolPlan *plan, PetscReal statistics[])
-{
-  PetscInt margins = 0;
+  SolArrays input, result;
 
   PetscFunctionBegin;
-  if (plan->settings.method == SOL_METHOD_KINEMATIC) {
-    if (!plan->fourier) PetscCall(SolPlanDivergence(plan, plan->before, &plan->divergence));
-    PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &statistics[SOL_STAT_DIVERGENCE_BEFORE]));
-    PetscCall(SolPlanDivergence(plan, plan->after, &plan->divergence));
+  PetscCall(SolArraysGet(&projector->plan->grid, before, &input));
+  PetscCall(SolArraysGet(&projector->plan->grid, after, &result));
+  SolMeasureEdges(projector, &input);
+  for (PetscInt c = 0; c < input.end; c++) {
+    SolMeasureRows(projector, &input, c, 0, SolRowsCount(input.component[c].rows), result.component[c].data);
+    AddCuts(projector->plan, c, &result.component[c]);
   }
-  PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_FALSE, &statistics[SOL_STAT_DIVERGENCE_AFTER]));
-  statistics[SOL_STAT_DIVERGENCE_EXTENDED] = statistics[SOL_STAT_DIVERGENCE_AFTER];
-  for (PetscInt d = 0; d < 3; d++) margins += plan->grid.axis[d].margin[1];
-  if (margins > 0) PetscCall(SolFieldMaxNorm(&plan->divergence, PETSC_TRUE, &statistics[SOL_STAT_DIVERGENCE_EXTENDED]));
+  PetscCall(SolArraysRestore(&result));
+  PetscCall(SolArraysRestore(&input));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SolMeasureBegin(SolPlan *plan)
+PetscErrorCode SolMeasureBefore(SolProjector projector, Vec divergence)
 {
-  plan->sums   = (SolSums){0};
-  plan->maxima = (SolMaxima){0};
-  for (int face = 0; face < 2 * plan->grid.dim; face++)
-    plan->maxima.edge_flow = fmax(plan->maxima.edge_flow, EdgeFlow(plan, face));
+  return SolGridMaxNorm(&projector->plan->grid, SolScalar(divergence), PETSC_FALSE,
+                        &projector->statistics[SOL_STAT_DIVERGENCE_BEFORE]);
 }
 
-PetscErrorCode SolMeasureEnd(SolPlan *plan, PetscReal statistics[])
+PetscErrorCode SolMeasureAfter(SolProjector projector, Vec divergence)
 {
-  SolSums       *sums   = &plan->sums;
-  SolMaxima     *maxima = &plan->maxima;
-  const PetscInt dim    = plan->grid.dim;
+  const SolPlan *plan       = projector->plan;
+  PetscReal     *statistics = projector->statistics;
 
   PetscFunctionBegin;
-  PetscCall(MeasureDivergence(plan, statistics));
-  for (PetscInt c = 0; c < dim && !plan->fourier; c++) {
-    const SolComponent *after = &plan->after->component[c];
-
-    CompareRows(plan, c, 0, SolLayoutRows(&after->layout), after->data);
-  }
-  maxima->unlocked =
-      plan->settings.method == SOL_METHOD_EXACT ? UnlockedDivergence(plan) : statistics[SOL_STAT_DIVERGENCE_AFTER];
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, sums, sizeof(*sums) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, plan->host.comm));
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, maxima, sizeof(*maxima) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, plan->host.comm));
-
-  statistics[SOL_STAT_DIVERGENCE_UNLOCKED] = maxima->unlocked;
-  statistics[SOL_STAT_CHANGE]              = sums->size > 0 ? sqrt(sums->change / sums->size) : 0;
-  statistics[SOL_STAT_LARGEST_CHANGE]      = maxima->change;
-  statistics[SOL_STAT_BODY_ERROR]          = maxima->body_error;
-  statistics[SOL_STAT_BODY_SPEED]          = maxima->body_speed;
-  statistics[SOL_STAT_BODY_POINTS]         = round(sums->body_values / (PetscReal)dim);
-  statistics[SOL_STAT_BODY_VOLUME]         = sums->body_volume / (PetscReal)dim;
-  statistics[SOL_STAT_KINETIC_ENERGY]      = sums->energy;
-  statistics[SOL_STAT_EDGE_FLOW]           = maxima->speed > 0 ? maxima->edge_flow / maxima->speed : 0;
+  PetscCall(SolGridMaxNorm(&plan->grid, SolScalar(divergence), PETSC_FALSE, &statistics[SOL_STAT_DIVERGENCE_AFTER]));
+  statistics[SOL_STAT_DIVERGENCE_EXTENDED] = statistics[SOL_STAT_DIVERGENCE_UNLOCKED] =
+      statistics[SOL_STAT_DIVERGENCE_AFTER];
+  if (SolVolume(plan->grid.points->n) > SolVolume(plan->host.n))
+    PetscCall(
+        SolGridMaxNorm(&plan->grid, SolScalar(divergence), PETSC_TRUE, &statistics[SOL_STAT_DIVERGENCE_EXTENDED]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic statistic, PetscReal *value)
+PetscErrorCode SolMeasureEnd(SolProjector projector)
 {
+  SolSums       *sums       = &projector->plan->measure.sums;
+  SolMaxima     *maxima     = &projector->plan->measure.maxima;
+  PetscReal     *statistics = projector->statistics;
+  const MPI_Comm comm       = SolComm(projector);
+
   PetscFunctionBegin;
-  SolValidProjector(projector);
-  PetscCheck((unsigned)statistic < SOL_N_STATISTICS, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
-             "There is no statistic %d", (int)statistic);
-  PetscCheck(statistic < SOL_STAT_DIVERGENCE_BEFORE || (projector->plan && projector->plan->measured),
-             SolComm(projector), PETSC_ERR_ORDER,
-             "This statistic was not measured: call SolProjectorSetMeasure() before SolProjectorApply()");
-  *value = projector->statistics[statistic];
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, sizeof(*sums) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, maxima, sizeof(*maxima) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, comm));
+  statistics[SOL_STAT_CHANGE]         = sums->size > 0 ? sqrt(sums->change / sums->size) : 0;
+  statistics[SOL_STAT_LARGEST_CHANGE] = maxima->change;
+  statistics[SOL_STAT_BODY_ERROR]     = maxima->body_error;
+  statistics[SOL_STAT_BODY_SPEED]     = maxima->body_speed;
+  statistics[SOL_STAT_BODY_POINTS]    = round(sums->body_values / (PetscReal)projector->dim);
+  statistics[SOL_STAT_BODY_VOLUME]    = sums->body_volume / (PetscReal)projector->dim;
+  statistics[SOL_STAT_KINETIC_ENERGY] = sums->energy;
+  statistics[SOL_STAT_EDGE_FLOW]      = maxima->speed > 0 ? maxima->edge_flow / maxima->speed : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -40,6 +40,49 @@ static PetscErrorCode ReadMethod(SolProjector projector, SolOptionItems PetscOpt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What only the exact method has. */
+static PetscErrorCode ReadExact(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  PetscReal layer[2], axes[3] = {1, 1, 1};
+  PetscInt  n[2];
+  PetscBool balance = (PetscBool)(projector->balance == SOL_BALANCE_ALWAYS), given;
+  int       surface = (int)projector->asked.surface;
+
+  PetscFunctionBegin;
+  PetscCall(SolOptionsChoice(PetscOptionsObject, "-surface", "How bodies meet the grid", SolSurfaceTypes, 0, &surface));
+  PetscCall(SolProjectorSetSurface(projector, (SolSurfaceType)surface));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-layer", "Thickness of a smooth layer", 1, 1, &layer[0], &n[0]));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-layer_cells", "The same, in cells", 1, 1, &layer[1], &n[1]));
+  PetscCheck(!n[0] || !n[1], SolComm(projector), PETSC_ERR_USER_INPUT,
+             "Both -%slayer and -%slayer_cells are given: keep one", SolPrefix(projector), SolPrefix(projector));
+  if (n[0]) PetscCall(SolProjectorSetLayer(projector, layer[0]));
+  if (n[1]) PetscCall(SolProjectorSetLayerCells(projector, layer[1]));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-weight_axes", "Weight of each component", projector->dim == 3 ? 3 : 2,
+                            3, axes, n));
+  if (n[0]) PetscCall(SolProjectorSetWeightAxes(projector, axes[0], axes[1], axes[2]));
+  PetscCall(PetscOptionsBool("-balance", "Change fixed and masked values that admit no solenoidal field",
+                             "SolProjectorSetBalance", balance, &balance, &given));
+  if (given) PetscCall(SolProjectorSetBalance(projector, balance ? SOL_BALANCE_ALWAYS : SOL_BALANCE_NEVER));
+  PetscCall(PetscOptionsBool("-warm_start", "Start from the last potential", "SolProjectorSetWarmStart",
+                             projector->warm_start, &projector->warm_start, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadComponents(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  PetscReal dof[3] = {0, 0, -1};
+  PetscInt  n;
+
+  PetscFunctionBegin;
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-components", "The dof that are u, v and w",
+                            projector->dim == 3 ? 3 : 2, Axes(projector), dof, &n));
+  for (PetscInt c = 0; c < n; c++)
+    PetscCheck(dof[c] >= 0 && dof[c] <= 1e9 && dof[c] == floor(dof[c]), SolComm(projector), PETSC_ERR_USER_INPUT,
+               "-%scomponents has %.6g: give whole numbers, counted from 0", SolPrefix(projector), dof[c]);
+  if (n) PetscCall(SolProjectorSetComponents(projector, (PetscInt)dof[0], (PetscInt)dof[1], (PetscInt)dof[2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The most particular option wins: -bc_xmin over -bc_x over -bc. */
 static PetscErrorCode ReadFaces(SolProjector projector, SolOptionItems PetscOptionsObject)
 {
@@ -143,6 +186,8 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
 
   PetscFunctionBegin;
   PetscCall(ReadMethod(projector, PetscOptionsObject));
+  PetscCall(ReadComponents(projector, PetscOptionsObject));
+  PetscCall(ReadExact(projector, PetscOptionsObject));
   PetscCall(ReadFaces(projector, PetscOptionsObject));
   PetscCall(ReadMargins(projector, PetscOptionsObject));
   PetscCall(

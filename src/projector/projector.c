@@ -1,13 +1,14 @@
 /* The object's life cycle, and its registration with PETSc. */
 #include "projector/projector.h"
 
-const char *const SolMethods[]    = {"default", "kinematic", "exact", "SolMethod", "SOL_METHOD_", NULL};
-const char *const SolSchemes[]    = {"default", "central2", "spectral", "SolScheme", "SOL_SCHEME_", NULL};
-const char *const SolMeans[]      = {"keep", "zero", "SolMean", "SOL_MEAN_", NULL};
-const char *const SolFaces[]      = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "SolFace", "SOL_", NULL};
-const char *const SolBoundaries[] = {"default", "periodic",    "dirichlet", "slip", "fixed",
-                                     "open",    "SolBoundary", "SOL_BC_",   NULL};
-const char *const SolLocations[]  = {"default", "nodes", "faces", "inner_faces", "SolLocation", "SOL_LOCATION_", NULL};
+const char *const SolMethods[]      = {"default", "kinematic", "exact", "SolMethod", "SOL_METHOD_", NULL};
+const char *const SolSchemes[]      = {"default", "central2", "spectral", "SolScheme", "SOL_SCHEME_", NULL};
+const char *const SolMeans[]        = {"keep", "zero", "SolMean", "SOL_MEAN_", NULL};
+const char *const SolFaces[]        = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "SolFace", "SOL_", NULL};
+const char *const SolBoundaries[]   = {"default", "periodic",  "dirichlet",   "slip",    "fixed",
+                                       "open",    "unbounded", "SolBoundary", "SOL_BC_", NULL};
+const char *const SolSurfaceTypes[] = {"staircase", "cut", "SolSurfaceType", "SOL_SURFACE_", NULL};
+const char *const SolLocations[] = {"default", "nodes", "faces", "inner_faces", "SolLocation", "SOL_LOCATION_", NULL};
 
 PetscClassId  SOL_PROJECTOR_CLASSID;
 PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop, SOL_Measure;
@@ -64,8 +65,9 @@ PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector)
   PetscCall(Register());
   PetscCall(PetscHeaderCreate(created, SOL_PROJECTOR_CLASSID, "SolProjector", "Divergence-free projection", "Solenoid",
                               comm, SolProjectorDestroy, SolProjectorView));
-  created->asked = (SolSettings){.margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}};
-  created->log   = (SolSolveLog){.monitor = Monitor, .context = created};
+  created->asked = (SolSettings){
+      .margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}, .components = {-1, -1, -1}, .weight_axes = {1, 1, 1}};
+  created->log = (SolSolveLog){.monitor = Monitor, .context = created};
   PetscCall(SolProjectorSetOptionsPrefix(created, "sol_"));
   *projector = created;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -81,7 +83,7 @@ PetscErrorCode SolProjectorDestroy(SolProjector *projector)
   PetscCall(SolProjectorReset(doomed));
   PetscCall(KSPDestroy(&doomed->ksp));
   PetscCall(DMDestroy(&doomed->dm));
-  PetscCall(VecDestroy(&doomed->mask));
+  PetscCall(SolDestroyVecs((Vec[]){doomed->mask.vec, doomed->weight.vec, doomed->source.vec}));
   for (PetscInt b = 0; b < doomed->n_bodies; b++) PetscCall(SolBodyDestroy(&doomed->bodies[b]));
   PetscCall(PetscFree(doomed->bodies));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(doomed->coordinates[d]));
@@ -126,9 +128,12 @@ static PetscErrorCode ViewPlan(SolProjector projector, PetscViewer viewer)
                                      SolAxisName(d), plan->host.n[d], axis->uniform ? "uniform" : "mean", axis->h,
                                      SolBoundaries[plan->settings.boundary[2 * d]],
                                      SolBoundaries[plan->settings.boundary[2 * d + 1]], axis->margin[0],
-                                     axis->margin[1], plan->grid.points.parts[d]));
+                                     axis->margin[1], plan->grid.points->parts[d]));
   }
-  if (!plan->fourier) PetscCall(KSPView(projector->ksp, viewer));
+  if (plan->settings.method == SOL_METHOD_EXACT)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "surface %s, layer %.6g\n", SolSurfaceTypes[plan->settings.surface],
+                                     plan->settings.layer));
+  if (plan->ops != &SolPeriodicOps) PetscCall(KSPView(projector->ksp, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

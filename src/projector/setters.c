@@ -1,4 +1,4 @@
-/* The setters and their getters. */
+/* The choices that set-up depends on, and their getters. */
 #include <petscdmcomposite.h>
 
 #include "projector/projector.h"
@@ -10,7 +10,7 @@
     (projector)->asked.member = (value);                                                                               \
   } while (0)
 
-static PetscErrorCode CheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last)
+PetscErrorCode SolProjectorCheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last)
 {
   PetscFunctionBegin;
   SolValidProjector(projector);
@@ -40,6 +40,20 @@ static PetscErrorCode ReplaceGrid(SolProjector projector, PetscInt dim, DM dm)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DimensionOfParts(DM composite, PetscInt *dim)
+{
+  DM *parts;
+
+  PetscFunctionBegin;
+  PetscCall(DMCompositeGetNumberDM(composite, dim));
+  if (*dim == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(*dim, &parts));
+  PetscCall(DMCompositeGetEntriesArray(composite, parts));
+  PetscCall(DMGetDimension(parts[0], dim));
+  PetscCall(PetscFree(parts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolProjectorSetDM(SolProjector projector, DM dm)
 {
   PetscBool   is_composite;
@@ -53,8 +67,18 @@ PetscErrorCode SolProjectorSetDM(SolProjector projector, DM dm)
   PetscCheck(relation == MPI_IDENT || relation == MPI_CONGRUENT, SolComm(projector), PETSC_ERR_ARG_NOTSAMECOMM,
              "The DM is on another communicator: create the projector on the DM's");
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMCOMPOSITE, &is_composite));
-  PetscCall(is_composite ? DMCompositeGetNumberDM(dm, &dim) : DMGetDimension(dm, &dim));
+  PetscCall(is_composite ? DimensionOfParts(dm, &dim) : DMGetDimension(dm, &dim));
   PetscCall(ReplaceGrid(projector, dim, dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetComponents(SolProjector projector, PetscInt u, PetscInt v, PetscInt w)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "first component", u, PETSC_MAX_INT));
+  SolChoose(projector, components[0], u);
+  SolChoose(projector, components[1], v);
+  SolChoose(projector, components[2], w);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,7 +94,7 @@ PetscErrorCode SolProjectorSetBlocks(SolProjector projector, PetscInt dim, const
 PetscErrorCode SolProjectorSetCoordinates(SolProjector projector, PetscInt axis, PetscInt n, const PetscReal x[])
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "axis", axis, 2));
+  PetscCall(SolProjectorCheckRange(projector, "axis", axis, 2));
   PetscCheck(n > 0 && x, SolComm(projector), PETSC_ERR_ARG_SIZ, "No %c coordinates were given", SolAxisName(axis));
   PetscCall(SolProjectorReset(projector));
   PetscCall(PetscFree(projector->coordinates[axis]));
@@ -83,7 +107,7 @@ PetscErrorCode SolProjectorSetCoordinates(SolProjector projector, PetscInt axis,
 PetscErrorCode SolProjectorSetLocation(SolProjector projector, SolLocation location)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "location", location, SOL_LOCATION_INNER_FACES));
+  PetscCall(SolProjectorCheckRange(projector, "location", location, SOL_LOCATION_INNER_FACES));
   SolChoose(projector, location, location);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,7 +115,7 @@ PetscErrorCode SolProjectorSetLocation(SolProjector projector, SolLocation locat
 PetscErrorCode SolProjectorSetMethod(SolProjector projector, SolMethod method)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "method", method, SOL_METHOD_EXACT));
+  PetscCall(SolProjectorCheckRange(projector, "method", method, SOL_METHOD_EXACT));
   SolChoose(projector, method, method);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,7 +123,7 @@ PetscErrorCode SolProjectorSetMethod(SolProjector projector, SolMethod method)
 PetscErrorCode SolProjectorSetScheme(SolProjector projector, SolScheme scheme)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "scheme", scheme, SOL_SCHEME_SPECTRAL));
+  PetscCall(SolProjectorCheckRange(projector, "scheme", scheme, SOL_SCHEME_SPECTRAL));
   SolChoose(projector, scheme, scheme);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,7 +131,7 @@ PetscErrorCode SolProjectorSetScheme(SolProjector projector, SolScheme scheme)
 PetscErrorCode SolProjectorSetMean(SolProjector projector, SolMean mean)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "mean", mean, SOL_MEAN_ZERO));
+  PetscCall(SolProjectorCheckRange(projector, "mean", mean, SOL_MEAN_ZERO));
   SolChoose(projector, mean, mean);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -115,8 +139,8 @@ PetscErrorCode SolProjectorSetMean(SolProjector projector, SolMean mean)
 PetscErrorCode SolProjectorSetBoundary(SolProjector projector, SolFace face, SolBoundary type)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
-  PetscCall(CheckRange(projector, "face type", type, SOL_BC_OPEN));
+  PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
+  PetscCall(SolProjectorCheckRange(projector, "face type", type, SOL_BC_UNBOUNDED));
   SolChoose(projector, boundary[face], type);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -131,7 +155,7 @@ PetscErrorCode SolProjectorSetOtherFaces(SolProjector projector, SolBoundary typ
 PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, PetscReal fraction)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "axis", axis, 2));
+  PetscCall(SolProjectorCheckRange(projector, "axis", axis, 2));
   PetscCheck(fraction >= 0, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
              "The margin is %.6g: give a fraction of the extent, 0 or more", fraction);
   SolChoose(projector, margin[axis], fraction);
@@ -142,9 +166,52 @@ PetscErrorCode SolProjectorSetMargin(SolProjector projector, PetscInt axis, Pets
 PetscErrorCode SolProjectorSetMarginCells(SolProjector projector, PetscInt axis, PetscInt cells)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "axis", axis, 2));
-  PetscCall(CheckRange(projector, "margin in cells", cells, PETSC_MAX_INT));
+  PetscCall(SolProjectorCheckRange(projector, "axis", axis, 2));
+  PetscCall(SolProjectorCheckRange(projector, "margin in cells", cells, PETSC_MAX_INT));
   SolChoose(projector, margin_cells[axis], cells);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetSurface(SolProjector projector, SolSurfaceType surface)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "surface", surface, SOL_SURFACE_CUT));
+  SolChoose(projector, surface, surface);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetLayer(SolProjector projector, PetscReal thickness, PetscReal cells)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCheck(thickness + cells >= 0 && isfinite(thickness + cells), SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "The layer's thickness is %.6g: give a positive one, or 0 for none", thickness + cells);
+  SolChoose(projector, layer, thickness);
+  SolChoose(projector, layer_cells, cells);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetLayer(SolProjector projector, PetscReal thickness)
+{
+  return SetLayer(projector, thickness, 0);
+}
+
+PetscErrorCode SolProjectorSetLayerCells(SolProjector projector, PetscReal cells)
+{
+  return SetLayer(projector, 0, cells);
+}
+
+PetscErrorCode SolProjectorSetWeightAxes(SolProjector projector, PetscReal u, PetscReal v, PetscReal w)
+{
+  const PetscReal factors[3] = {u, v, projector->dim == 2 ? 1 : w};
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  for (PetscInt c = 0; c < 3; c++)
+    PetscCheck(factors[c] > 0 && isfinite(factors[c]), SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+               "The weight of the %c component is %.6g: give -%sweight_axes positive, finite factors", SolAxisName(c),
+               factors[c], SolPrefix(projector));
+  for (PetscInt c = 0; c < 3; c++) SolChoose(projector, weight_axes[c], factors[c]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -167,7 +234,7 @@ PetscErrorCode SolProjectorGetScheme(SolProjector projector, SolScheme *scheme)
 PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
+  PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
   const SolSettings *settings = InUse(projector);
   *type                       = settings->boundary[face];
   if (!*type) *type = settings->boundary[face ^ 1] == SOL_BC_PERIODIC ? SOL_BC_PERIODIC : settings->other_faces;
@@ -177,7 +244,7 @@ PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, Sol
 PetscErrorCode SolProjectorGetMarginCells(SolProjector projector, SolFace face, PetscInt *cells)
 {
   PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
+  PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
   PetscCall(SolProjectorSetUp(projector));
   *cells = projector->plan->grid.axis[face / 2].margin[face % 2];
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -187,119 +254,6 @@ PetscErrorCode SolProjectorUsesKSP(SolProjector projector, PetscBool *uses)
 {
   PetscFunctionBegin;
   PetscCall(SolProjectorSetUp(projector));
-  *uses = projector->plan->fourier ? PETSC_FALSE : PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetFaceFunction(SolProjector projector, SolFace face, SolVelocityFn *function, void *context)
-{
-  PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
-  projector->face[face].function = function;
-  projector->face[face].context  = context;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Constant(const PetscReal x[3], PetscReal velocity[3], void *context)
-{
-  return PetscArraycpy(velocity, (const PetscReal *)context, 3);
-}
-
-PetscErrorCode SolProjectorSetFaceVelocity(SolProjector projector, SolFace face, PetscReal u, PetscReal v, PetscReal w)
-{
-  PetscFunctionBegin;
-  PetscCall(CheckRange(projector, "face", face, SOL_ZMAX));
-  projector->face[face] = (SolFaceVelocity){Constant, projector->face[face].constant, {u, v, w}};
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void MarkAgain(SolProjector projector)
-{
-  if (projector->plan) projector->plan->marks.current = PETSC_FALSE;
-}
-
-PetscErrorCode SolProjectorAddBody(SolProjector projector, SolBody body)
-{
-  SolBody *bodies;
-
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  PetscCheck(body, SolComm(projector), PETSC_ERR_ARG_NULL, "The body is NULL");
-  PetscCall(PetscMalloc1(projector->n_bodies + 1, &bodies));
-  PetscCall(PetscArraycpy(bodies, projector->bodies, projector->n_bodies));
-  PetscCall(PetscFree(projector->bodies));
-  PetscCall(PetscObjectReference((PetscObject)body));
-  bodies[projector->n_bodies++] = body;
-  projector->bodies             = bodies;
-  MarkAgain(projector);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorRemoveBody(SolProjector projector, SolBody body)
-{
-  PetscInt b = 0;
-
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  while (b < projector->n_bodies && projector->bodies[b] != body) b++;
-  PetscCheck(b < projector->n_bodies, SolComm(projector), PETSC_ERR_ARG_WRONG,
-             "The body is not one of this projector's");
-  PetscCall(SolBodyDestroy(&projector->bodies[b]));
-  for (projector->n_bodies--; b < projector->n_bodies; b++) projector->bodies[b] = projector->bodies[b + 1];
-  MarkAgain(projector);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt *n, const SolBody *bodies[])
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  if (n) *n = projector->n_bodies;
-  if (bodies) *bodies = projector->bodies;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetMask(SolProjector projector, Vec mask)
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  PetscCall(PetscObjectReference((PetscObject)mask));
-  PetscCall(VecDestroy(&projector->mask));
-  projector->mask = mask;
-  MarkAgain(projector);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, PetscReal v, PetscReal w)
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  PetscCall(PetscArraycpy(projector->mask_velocity, ((PetscReal[]){u, v, w}), 3));
-  projector->has_mask_velocity = PETSC_TRUE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow)
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  projector->least_squares = allow;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetMeasure(SolProjector projector, PetscBool measure)
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  projector->measure = measure;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMonitorFn *monitor, void *context)
-{
-  PetscFunctionBegin;
-  SolValidProjector(projector);
-  projector->monitor         = monitor;
-  projector->monitor_context = context;
+  *uses = projector->plan->ops == &SolPeriodicOps ? PETSC_FALSE : PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

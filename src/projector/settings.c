@@ -40,9 +40,32 @@ static PetscErrorCode ResolveFaces(const SolHost *host, PetscInt d, SolSettings 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first choice that only the exact method has, or NULL. */
+static const char *ExactOnly(SolProjector projector, const SolSettings *settings)
+{
+  const PetscReal *axes = settings->weight_axes;
+
+  if (settings->surface == SOL_SURFACE_CUT) return "cut surface";
+  if (settings->layer > 0 || settings->layer_cells > 0) return "layer";
+  if (projector->weight.vec || axes[0] != 1 || axes[1] != 1 || axes[2] != 1) return "weight";
+  return projector->source.vec ? "source" : NULL;
+}
+
+/* A cell is the largest of the axes' smallest steps: that of the fine part of a stretched grid. */
+static void ResolveLayer(const SolHost *host, SolSettings *settings)
+{
+  for (PetscInt d = 0; d < host->dim; d++) {
+    PetscReal step = PETSC_MAX_REAL;
+
+    for (PetscInt i = 1; i < SolHostVertices(host, d); i++) step = fmin(step, host->x[d][i] - host->x[d][i - 1]);
+    settings->layer = fmax(settings->layer, settings->layer_cells * step);
+  }
+}
+
 static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host, SolSettings *settings)
 {
-  PetscInt unsupported = -1, stretched = -1;
+  const char *feature     = ExactOnly(projector, settings);
+  PetscInt    unsupported = -1, stretched = -1;
 
   PetscFunctionBegin;
   for (PetscInt face = 2 * host->dim - 1; face >= 0; face--) {
@@ -51,13 +74,15 @@ static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host,
       stretched = face / 2;
   }
   if (!settings->method)
-    settings->method = unsupported < 0 && (stretched < 0 || settings->scheme == SOL_SCHEME_SPECTRAL)
+    settings->method = !feature && unsupported < 0 && (stretched < 0 || settings->scheme == SOL_SCHEME_SPECTRAL)
                            ? SOL_METHOD_KINEMATIC
                            : SOL_METHOD_EXACT;
   if (settings->method == SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(unsupported < 0, host->comm, PETSC_ERR_USER_INPUT,
              "The kinematic method has only periodic and dirichlet faces, and %s is %s: use -%smethod exact",
              SolFaces[unsupported], SolBoundaries[settings->boundary[unsupported]], SolPrefix(projector));
+  PetscCheck(!feature, host->comm, PETSC_ERR_USER_INPUT, "The kinematic method takes no %s: use -%smethod exact",
+             feature, SolPrefix(projector));
   PetscCheck(stretched < 0, host->comm, PETSC_ERR_USER_INPUT,
              "The periodic kinematic method and the spectral scheme need a uniform grid, and the %c axis is stretched: "
              "use -%smethod exact",
@@ -94,6 +119,10 @@ static PetscErrorCode ResolveMargins(const SolHost *host, const SolSettings *set
     if (added[0] < 0)
       SolAxisFastMargin(host->n[d], SolHostIsStaggered(host), periodic,
                         settings->margin[d] < 0 ? usual : settings->margin[d], added);
+    PetscCheck(added[1] == 0 ||
+                   (settings->boundary[2 * d] != SOL_BC_UNBOUNDED && settings->boundary[2 * d + 1] != SOL_BC_UNBOUNDED),
+               host->comm, PETSC_ERR_USER_INPUT,
+               "The %c axis has an unbounded face, which is its own margin: give it a margin of 0", SolAxisName(d));
     values *= (double)(host->n[d] + 1 + added[0] + added[1]);
     margin[d][0] = (PetscInt)added[0];
     margin[d][1] = (PetscInt)added[1];
@@ -114,6 +143,7 @@ PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, S
   for (PetscInt d = 0; d < host->dim; d++) PetscCall(ResolveFaces(host, d, settings));
   PetscCall(ResolveMethod(projector, host, settings));
   PetscCall(ResolveScheme(projector, host, settings));
+  ResolveLayer(host, settings);
   PetscCall(ResolveMargins(host, settings, margin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,4 @@
-/* Makes the plan: host, grid, transfer, marks, then the method's own solvers. */
+/* Makes the plan: host, grid, marks, then the method's own state. */
 #include "projector/projector.h"
 
 static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
@@ -6,7 +6,9 @@ static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
   PetscFunctionBegin;
   PetscCheck(projector->dim, SolComm(projector), PETSC_ERR_ORDER,
              "The projector has no grid: call SolProjectorSetDM() first");
-  if (projector->dm) PetscCall(SolHostFromDM(SolComm(projector), projector->dm, projector->asked.location, host));
+  if (projector->dm)
+    PetscCall(SolHostFromDM(SolComm(projector), projector->dm, projector->asked.location,
+                            projector->asked.components[0] < 0 ? NULL : projector->asked.components, host));
   else
     PetscCall(
         SolHostFromBlocks(SolComm(projector), projector->dim, projector->blocks, projector->asked.location, host));
@@ -17,77 +19,71 @@ static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Transforms need slabs. The stencils take pencils when slabs get thin. */
-static PetscErrorCode CreateLayout(SolPlan *plan, PetscInt margin[3][2])
-{
-  const SolHost *host = &plan->host;
-  PetscInt       n[3];
-  PetscBool      periodic[3];
-  PetscMPIInt    ranks;
-
-  PetscFunctionBegin;
-  for (PetscInt d = 0; d < 3; d++) {
-    n[d]        = host->n[d] + margin[d][0] + margin[d][1];
-    periodic[d] = d < host->dim && plan->settings.boundary[2 * d] == SOL_BC_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
-  }
-  PetscCallMPI(MPI_Comm_size(host->comm, &ranks));
-  PetscCall(SolLayoutCreateSlabs(host->comm, host->dim, n, periodic, ranks, &plan->grid.points));
-  if (!SolSettingsUseFourier(&plan->settings, host->dim)) SolLayoutBalance(&plan->grid.points, ranks);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Counts the arrays of the default solvers. */
-static PetscErrorCode CheckMemory(SolProjector projector)
+static PetscErrorCode CheckMemory(SolProjector projector, const SolRows *points)
 {
-  const SolPlan *plan  = projector->plan;
-  const PetscInt dim   = plan->host.dim;
-  const int      grown = SolVolume(plan->grid.points.n) > SolVolume(plan->host.n);
-  PetscInt       arrays =
-      plan->settings.method == SOL_METHOD_EXACT ? dim + 9 : 2 * dim + (SolHostIsStaggered(&plan->host) ? 8 * dim : 8);
+  const SolPlan *plan   = projector->plan;
+  const PetscInt dim    = plan->host.dim;
+  const int      grown  = SolVolume(points->n) > SolVolume(plan->host.n);
+  PetscInt       arrays = dim + 12 + (projector->weight.vec ? 4 * dim : 0);
 
   PetscFunctionBegin;
-  if (SolSettingsUseFourier(&plan->settings, dim)) arrays = dim * (1 + (grown || SolProjectorHasGiven(projector)));
-  if (projector->measure) arrays += SolSettingsUseFourier(&plan->settings, dim) ? 2 : dim + 1;
-  PetscCall(SolCheckMemory(plan->host.comm,
-                           (double)arrays * (double)SolLayoutSize(&plan->grid.points) * sizeof(PetscScalar),
+  if (plan->ops == &SolKinematicOps) arrays = 2 * dim + (SolHostIsStaggered(&plan->host) ? 10 * dim : 10);
+  if (plan->ops == &SolPeriodicOps) arrays = dim * (1 + (grown || SolProjectorHasGiven(projector)));
+  if (projector->measure) arrays += plan->ops == &SolPeriodicOps ? 2 : dim + 1;
+  PetscCall(SolCheckMemory(points->comm, (double)arrays * (double)SolRowsSize(points) * sizeof(PetscScalar),
                            "The projection"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateGrid(SolProjector projector)
+/* Transforms need slabs, and no scatter of PETSc's. The stencils take pencils when slabs get thin. */
+static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2])
 {
-  SolPlan       *plan         = projector->plan;
-  const SolHost *host         = &plan->host;
-  SolGrid       *grid         = &plan->grid;
-  PetscInt       margin[3][2] = {{0}};
+  SolPlan       *plan = projector->plan;
+  const SolHost *host = &plan->host;
+  SolGrid       *grid = &plan->grid;
+  PetscInt       n[3];
+  PetscBool      periodic[3];
+  PetscMPIInt    ranks;
+  SolRows        points;
 
   PetscFunctionBegin;
-  PetscCall(SolSettingsResolve(projector, host, &plan->settings, margin));
-  PetscCall(CreateLayout(plan, margin));
-  PetscCall(CheckMemory(projector));
-  grid->dim       = host->dim;
-  grid->staggered = SolHostIsStaggered(host);
+  for (PetscInt d = 0; d < 3; d++) {
+    n[d]        = host->n[d] + margin[d][0] + margin[d][1];
+    periodic[d] = d < host->dim && plan->faces[2 * d] == SOL_BC_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
+  }
+  grid->bare = (PetscBool)(plan->ops == &SolPeriodicOps);
+  PetscCallMPI(MPI_Comm_size(host->comm, &ranks));
+  PetscCall(SolRowsCreate(host->comm, host->dim, n, periodic, grid->bare ? SOL_SLABS : SOL_PENCILS, ranks, &points));
+  grid->place[0].rows = points;
+  PetscCall(CheckMemory(projector, &points));
   for (PetscInt d = 0; d < 3; d++)
-    PetscCall(SolAxisCreate(host->n[d], host->x[d], d < grid->dim ? grid->staggered : PETSC_FALSE,
-                            grid->points.periodic[d], margin[d], &grid->axis[d]));
+    PetscCall(SolAxisCreate(host->n[d], host->x[d], d < host->dim ? SolHostIsStaggered(host) : PETSC_FALSE, periodic[d],
+                            margin[d], &grid->axis[d]));
+  PetscCall(SolGridSetUp(&points, plan->faces, grid));
+  PetscCall(SolTransferCreate(host, grid, SOL_VELOCITY, PETSC_FALSE, &grid->host));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreatePlan(SolProjector projector)
 {
-  SolField shape;
+  PetscInt margin[3][2] = {{0}};
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&projector->plan));
-  SolPlan *plan = projector->plan;
+  SolPlan           *plan     = projector->plan;
+  const SolSettings *settings = &plan->settings;
+
   PetscCall(ReadHost(projector, &plan->host));
-  PetscCall(CreateGrid(projector));
-  PetscCall(SolOperatorsCreate(&plan->grid, plan->settings.boundary, &plan->operators));
-  SolFieldDescribe(&plan->grid, SOL_VELOCITY, &shape);
-  PetscCall(SolTransferCreate(&plan->host, &shape, PETSC_FALSE, &plan->transfer));
-  SolCallLogged(SOL_Mark, projector, SolMarksUpdate(projector));
-  PetscCall(plan->settings.method == SOL_METHOD_EXACT ? SolExactSetUp(projector) : SolKinematicSetUp(projector));
-  PetscCall(SolProjectorCreateFields(projector));
+  PetscCall(SolSettingsResolve(projector, &plan->host, &plan->settings, margin));
+  for (int face = 0; face < SOL_N_FACES; face++)
+    plan->faces[face] = settings->boundary[face] == SOL_BC_UNBOUNDED ? SOL_BC_OPEN : settings->boundary[face];
+  if (settings->method == SOL_METHOD_EXACT) plan->ops = &SolExactOps;
+  else plan->ops = SolSettingsUseFourier(settings, plan->host.dim) ? &SolPeriodicOps : &SolKinematicOps;
+  PetscCall(CreateGrid(projector, margin));
+  SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
+  PetscCall(plan->ops->setup(projector));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -111,7 +107,7 @@ PetscErrorCode SolProjectorSetUp(SolProjector projector)
 {
   PetscFunctionBegin;
   SolValidProjector(projector);
-  if (!projector->plan) SolCallLogged(SOL_SetUp, projector, TryToCreatePlan(projector));
+  if (!projector->plan) SolCallLogged(SOL_SetUp, TryToCreatePlan(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,20 +117,18 @@ PetscErrorCode SolProjectorReset(SolProjector projector)
 
   PetscFunctionBegin;
   if (!plan) PetscFunctionReturn(PETSC_SUCCESS);
-  SolField *fields[] = {&plan->input,    &plan->result,     &plan->vorticity,
-                        &plan->centered, &plan->divergence, &plan->scratch};
-  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolFieldDestroy(fields[f]));
-  PetscCall(SolFourierDestroy(&plan->fourier));
-  PetscCall(SolPoissonDestroy(&plan->poisson));
-  PetscCall(SolExactDestroy(&plan->exact));
+  Vec *fields[] = {plan->input, plan->result, plan->vorticity, plan->centered,
+                   (Vec[]){plan->divergence, plan->scratch, plan->staged}};
+
+  if (plan->state) PetscCall(plan->ops->destroy(projector));
+  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolDestroyVecs(fields[f]));
   PetscCall(SolMarksDestroy(&plan->marks));
-  PetscCall(SolTransferDestroy(&plan->transfer));
+  PetscCall(SolTransferDestroy(&plan->grid.host));
   PetscCall(SolTransferDestroy(&plan->scalars.transfer));
   PetscCall(SolTransferDestroy(&plan->vorticities.transfer));
   PetscCall(SolHostDestroy(&plan->host));
   PetscCall(SolHostDestroy(&plan->scalars.host));
   PetscCall(SolHostDestroy(&plan->vorticities.host));
-  PetscCall(SolOperatorsDestroy(&plan->operators));
   PetscCall(SolGridDestroy(&plan->grid));
   PetscCall(PetscFree(projector->plan));
   PetscFunctionReturn(PETSC_SUCCESS);

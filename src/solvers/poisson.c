@@ -3,36 +3,36 @@
 
 #define DEFAULT_RTOL 1e-10
 
-static PetscErrorCode CreateLaplacian(const SolGrid *grid, const SolComponent *component, PetscInt first[3],
-                                      SolLaplacian *A)
+static PetscErrorCode CreateLaplacian(const SolGrid *grid, const SolPlace *place, PetscInt first[3], SolLaplacian *A)
 {
   SolLine  line[3];
   PetscInt n[3];
+  SolRows  unknowns;
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) {
-    if (d < grid->dim) PetscCall(SolLineCreatePoisson(&grid->axis[d], component->at[d], &first[d], &line[d]));
+    if (d < grid->dim) PetscCall(SolLineCreatePoisson(&grid->axis[d], place->at[d], &first[d], &line[d]));
     else PetscCall(SolLineCreateFlat(&line[d]));
     n[d] = line[d].n;
   }
-  const SolLayout unknowns = SolLayoutResize(&component->layout, n, first);
+  PetscCall(SolRowsCreateAligned(&place->rows, n, first, &unknowns));
   PetscCall(SolLaplacianCreate(&unknowns, line, A));
+  PetscCall(SolRowsDestroy(&unknowns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateSolvers(const SolGrid *grid, const KSP ksps[], SolSolveLog *log, SolPoisson *poisson)
 {
-  SolField     shape;
   SolLaplacian A;
 
   PetscFunctionBegin;
-  SolFieldDescribe(grid, SOL_VELOCITY, &shape);
   for (PetscInt s = 0; s < poisson->n_solvers; s++) {
     SolSolver *solver = &poisson->solver[s];
 
-    PetscCall(CreateLaplacian(grid, &shape.component[s], poisson->first[s], &A));
+    PetscCall(CreateLaplacian(grid, SolGridPlace(grid, SOL_VELOCITY, s), poisson->first[s], &A));
     PetscCall(SolSolverCreate(A, ksps[s], PCMG, DEFAULT_RTOL, log, solver));
-    PetscCall(VecDuplicate(solver->b, &solver->r));
+    PetscCall(SolRowsCreateVec(&A->rows, &solver->r));
+    PetscCall(VecZeroEntries(solver->x));
     PetscCall(SolSolverPrepare(solver));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,45 +61,48 @@ PetscErrorCode SolPoissonDestroy(SolPoisson *poisson)
 
 static PetscErrorCode SolveComponent(SolSolver *solver, const PetscInt first[3], SolComponent *u)
 {
-  const SolLayout   *unknowns = &solver->A->layout;
+  const SolRows     *unknowns = &solver->A->rows;
   const SolLine     *line     = solver->A->line;
   PetscScalar       *b;
   const PetscScalar *x;
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayWrite(solver->b, &b));
-  SolForRows (unknowns, j, k) {
-    const PetscScalar *f    = SolComponentRow(u, j + first[1], k + first[2]) + first[0];
-    PetscScalar       *row  = b + SolLayoutOffset(unknowns, j, k);
-    const PetscReal    area = line[1].mass[j] * line[2].mass[k];
-
-    for (PetscInt i = 0; i < unknowns->n[0]; i++) row[i] = area * line[0].mass[i] * f[i];
-  }
+  SolForRows (unknowns, j, k)
+    SolScaleRow(unknowns->n[0], line[1].mass[j] * line[2].mass[k], line[0].mass,
+                SolComponentRow(u, j + first[1], k + first[2]) + first[0], b + SolRowOffset(unknowns, j, k));
   PetscCall(VecRestoreArrayWrite(solver->b, &b));
 
   PetscCall(SolSolverSolve(solver));
 
   PetscCall(VecGetArrayRead(solver->x, &x));
-  SolForRows (&u->layout, j, k) {
+  SolForRows (u->rows, j, k) {
     PetscScalar *row = SolComponentRow(u, j, k);
 
-    PetscCall(PetscArrayzero(row, u->layout.n[0]));
-    if (SolLayoutOwns(unknowns, j - first[1], k - first[2]))
-      PetscCall(
-          PetscArraycpy(row + first[0], x + SolLayoutOffset(unknowns, j - first[1], k - first[2]), unknowns->n[0]));
+    PetscCall(PetscArrayzero(row, u->rows->n[0]));
+    if (SolRowsOwn(unknowns, j - first[1], k - first[2]))
+      PetscCall(PetscArraycpy(row + first[0], x + SolRowOffset(unknowns, j - first[1], k - first[2]), unknowns->n[0]));
   }
   PetscCall(VecRestoreArrayRead(solver->x, &x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolPoissonSolve(SolPoisson *poisson, SolField *field)
+/* u holds the right-hand side until its solve. */
+PetscErrorCode SolPoissonSolve(SolPoisson *poisson, DM dm, const Vec w[3], const Vec u[3])
 {
+  SolGrid  *grid;
+  SolArrays arrays;
+
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < field->end; c++) {
+  PetscCall(SolCurl(dm, w, u));
+  PetscCall(DMGetApplicationContext(dm, &grid));
+  PetscCall(SolArraysGet(grid, u, &arrays));
+  for (PetscInt c = 0; c < arrays.end; c++) {
     const PetscInt s = c % poisson->n_solvers;
 
-    PetscCall(SolveComponent(&poisson->solver[s], poisson->first[s], &field->component[c]));
+    PetscCall(SolveComponent(&poisson->solver[s], poisson->first[s], &arrays.component[c]));
   }
+  PetscCall(SolArraysRestore(&arrays));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,6 +111,6 @@ PetscReal SolPoissonUnknowns(const SolPoisson *poisson, PetscInt dim)
   PetscReal unknowns = 0;
 
   for (PetscInt c = 0; c < dim; c++)
-    unknowns += (PetscReal)SolVolume(poisson->solver[c % poisson->n_solvers].A->layout.n);
+    unknowns += (PetscReal)SolVolume(poisson->solver[c % poisson->n_solvers].A->rows.n);
   return unknowns;
 }

@@ -1,8 +1,8 @@
-/* -lap(u) = f for each component of a velocity, with u = 0 on the walls. */
+/* lap(u) = -curl(w) for each component of a velocity, with u = 0 on the walls. */
 #ifndef SOL_POISSON_H
 #define SOL_POISSON_H
 
-#include "grid/grid.h"
+#include "operators/operators.h"
 #include "solvers/solver.h"
 
 /* Nodes have one system for all components; a staggered grid has one each. */
@@ -14,8 +14,7 @@ typedef struct {
 
 PetscErrorCode SolPoissonCreate(const SolGrid *grid, KSP ksp, SolSolveLog *log, SolPoisson *poisson);
 PetscErrorCode SolPoissonDestroy(SolPoisson *poisson);
-/* Replaces f by u. */
-PetscErrorCode SolPoissonSolve(SolPoisson *poisson, SolField *field);
+PetscErrorCode SolPoissonSolve(SolPoisson *poisson, DM dm, const Vec w[3], const Vec u[3]);
 /* Summed over the components. */
 PetscReal SolPoissonUnknowns(const SolPoisson *poisson, PetscInt dim);
 

@@ -1,8 +1,14 @@
 /* Configures, prepares and runs a KSP. */
+#include <petsc/private/pcgamgimpl.h>
+#include <petscdmshell.h>
+
 #include "solvers/solver.h"
 
 /* No user asks for this tolerance, so it can mean "not chosen". */
 #define UNCHOSEN_RTOL (PETSC_MACHINE_EPSILON * PETSC_MACHINE_EPSILON)
+
+/* Below this, links are weak for GAMG. Its own default takes those of a stretched cell for alike. */
+#define GAMG_THRESHOLD 0.05
 
 enum { MOST_RETRIES = 3 };
 
@@ -53,6 +59,14 @@ PetscErrorCode SolSolverDuplicateKSP(KSP ksp, KSP *copy)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SetDefaultType(SolSolver *solver, PC pc, PCType type)
+{
+  PetscFunctionBegin;
+  PetscCall(PCSetType(pc, solver->default_pc = type));
+  PetscCall(PCSetUseAmat(pc, PETSC_FALSE)); /* PCMG sets it, and another type would inherit it */
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetDefaults(SolSolver *solver, PCType default_pc, PetscReal default_rtol)
 {
   PC        pc;
@@ -62,10 +76,7 @@ static PetscErrorCode SetDefaults(SolSolver *solver, PCType default_pc, PetscRea
   PetscFunctionBegin;
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCGetType(pc, &type));
-  if (!type) {
-    PetscCall(PCSetType(pc, solver->default_pc = default_pc));
-    PetscCall(PCSetUseAmat(pc, PETSC_FALSE)); /* PCMG sets it, and another type would inherit it */
-  }
+  if (!type) PetscCall(SetDefaultType(solver, pc, default_pc));
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
   if (rtol == UNCHOSEN_RTOL) PetscCall(SetRelativeTolerance(solver->ksp, solver->default_rtol = default_rtol));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -84,6 +95,37 @@ static PetscErrorCode PreferTrueResidual(KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Under preonly PETSc does not read the tolerance, but results are checked against it all the same. */
+static PetscErrorCode ReadOptions(SolSolver *solver)
+{
+  const char *prefix;
+  PetscReal   rtol;
+  PetscBool   given;
+
+  PetscFunctionBegin;
+  PetscCall(KSPSetFromOptions(solver->ksp));
+  PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
+  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &solver->pc_given));
+  PetscCall(PetscOptionsGetReal(NULL, prefix, "-ksp_rtol", &rtol, &given));
+  if (given) PetscCall(SetRelativeTolerance(solver->ksp, rtol));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The KSP carries the DMDA of its unknowns, but takes its operators from us. */
+static PetscErrorCode AttachGrid(SolSolver *solver)
+{
+  PetscBool whole;
+
+  PetscFunctionBegin;
+  PetscCall(SolRowsSetUp(&solver->A->rows, &whole));
+  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->x));
+  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->b));
+  if (!whole) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPSetDM(solver->ksp, solver->A->rows.dm));
+  PetscCall(SolKSPSetDMInactive(solver->ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolSolverCreate(SolLaplacian A, KSP ksp, PCType default_pc, PetscReal default_rtol, SolSolveLog *log,
                                SolSolver *solver)
 {
@@ -92,10 +134,10 @@ PetscErrorCode SolSolverCreate(SolLaplacian A, KSP ksp, PCType default_pc, Petsc
   PetscFunctionBegin;
   *solver = (SolSolver){.A = A, .ksp = ksp, .log = log};
   PetscCall(PetscObjectReference((PetscObject)ksp));
-  PetscCall(MatCreateVecs(A->stencil, &solver->x, &solver->b));
+  PetscCall(AttachGrid(solver));
   PetscCall(SetDefaults(solver, default_pc, default_rtol));
   PetscCall(KSPSetOperators(ksp, A->stencil, A->stencil));
-  if (log->from_options) PetscCall(KSPSetFromOptions(ksp));
+  if (log->from_options) PetscCall(ReadOptions(solver));
   PetscCall(PreferTrueResidual(ksp));
   /* With a monitor, Richardson's iteration also tests for convergence, which it skips for PCSOR otherwise. */
   PetscCall(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &direct));
@@ -118,10 +160,23 @@ static PetscErrorCode ForgetDefaults(SolSolver *solver)
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc ? solver->default_pc : "", &is_default));
   if (!is_default) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
-  PetscCall(PCCreate(solver->A->layout.comm, &pc));
+  PetscCall(PCCreate(solver->A->rows.comm, &pc));
   PetscCall(PCSetOptionsPrefix(pc, prefix));
   PetscCall(KSPSetPC(solver->ksp, pc));
   PetscCall(PCDestroy(&pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A KSP cannot be left with no DM, and treats an empty shell as none. */
+static PetscErrorCode ForgetGrid(KSP ksp)
+{
+  DM shell;
+
+  PetscFunctionBegin;
+  PetscCall(DMShellCreate(PetscObjectComm((PetscObject)ksp), &shell));
+  PetscCall(KSPSetDM(ksp, shell));
+  PetscCall(SolKSPSetDMInactive(ksp));
+  PetscCall(DMDestroy(&shell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -131,6 +186,7 @@ PetscErrorCode SolSolverDestroy(SolSolver *solver)
   if (!solver->ksp) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPReset(solver->ksp));
   PetscCall(ForgetDefaults(solver));
+  PetscCall(ForgetGrid(solver->ksp));
   PetscCall(KSPDestroy(&solver->ksp));
   PetscCall(SolMultigridDestroy(&solver->multigrid));
   PetscCall(VecDestroy(&solver->b));
@@ -141,59 +197,84 @@ PetscErrorCode SolSolverDestroy(SolSolver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSolverPrepare(SolSolver *solver)
+PetscErrorCode SolSolverSetDefault(SolSolver *solver, PCType default_pc)
 {
   PC        pc;
-  PCType    type;
-  PetscBool on_grid;
+  PetscBool is_default = PETSC_FALSE;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(solver->ksp, &pc));
+  if (solver->default_pc) PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc, &is_default));
+  if (!is_default || solver->pc_given || strcmp(default_pc, solver->default_pc) == 0)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SetDefaultType(solver, pc, default_pc));
+  if (solver->log->from_options) PetscCall(PCSetFromOptions(pc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode PrepareGAMG(PC pc)
+{
+  const PC_GAMG *gamg = ((PC_MG *)pc->data)->innerctx;
+  PetscBool      given;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsHasName(NULL, ((PetscObject)pc)->prefix, "-pc_gamg_threshold", &given));
+  if (!given && gamg->threshold[0] <= 0) PetscCall(PCGAMGSetThreshold(pc, (PetscReal[]){GAMG_THRESHOLD}, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolSolverPrepare(SolSolver *solver)
+{
+  SolLaplacian A = solver->A;
+  PC           pc;
+  PCType       type;
 
   PetscFunctionBegin;
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCGetType(pc, &type));
-  if (strcmp(type, solver->prepared_for) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &on_grid, PCMG, SOL_PC_REDBLACK, ""));
-  PetscCheck(!on_grid || !solver->A->blocked, solver->A->layout.comm, PETSC_ERR_SUP,
-             "-pc_type %s serves the kinematic method only: for the exact method use fft (the default), hypre or gamg",
-             type);
+  const int same_type = strcmp(type, solver->prepared_for) == 0, same_links = solver->prepared_in == A->version;
+
+  solver->prepared_in = A->version;
+  if (same_type && !same_links && solver->multigrid) PetscCall(SolMultigridUpdate(solver->multigrid));
+  if (same_type && (same_links || solver->multigrid || !A->assembled)) PetscFunctionReturn(PETSC_SUCCESS);
+  solver->prepared_for[0] = '\0';
   PetscCall(SolMultigridDestroy(&solver->multigrid));
-  PetscCall(SolLaplacianAttach(solver->A, solver->ksp));
+  PetscCall(MatDestroy(&A->assembled));
+  PetscCall(SolLaplacianAttach(A, solver->ksp));
   if (strcmp(type, PCMG) == 0)
-    PetscCall(SolMultigridCreate(solver->A, solver->ksp, solver->log->from_options, &solver->multigrid));
+    PetscCall(SolMultigridCreate(A, solver->ksp, solver->log->from_options, &solver->multigrid));
+  if (strcmp(type, PCGAMG) == 0) PetscCall(PrepareGAMG(pc));
   PetscCall(KSPSetUp(solver->ksp));
   PetscCall(KSPSetUpOnBlocks(solver->ksp));
+  PetscCall(DMClearGlobalVectors(A->rows.dm));
   PetscCall(PetscStrncpy(solver->prepared_for, type, sizeof(solver->prepared_for)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSolverInvalidate(SolSolver *solver)
-{
-  PetscFunctionBegin;
-  if (!solver->A->assembled) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(MatDestroy(&solver->A->assembled));
-  solver->prepared_for[0] = '\0';
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscInt *iterations)
+PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations)
 {
   KSP                ksp = solver->ksp;
   KSPConvergedReason reason;
   PetscReal          usual, residual;
+  PetscBool          usual_guess;
   PetscInt           count;
 
   PetscFunctionBegin;
   PetscCall(SolSolverPrepare(solver));
   PetscCall(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
+  PetscCall(KSPGetInitialGuessNonzero(ksp, &usual_guess));
   PetscCall(SetRelativeTolerance(ksp, rtol));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, guess));
   const PetscErrorCode status = KSPSolve(ksp, solver->b, solver->x);
   PetscCall(SetRelativeTolerance(ksp, usual));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, usual_guess));
   PetscCall(status);
   PetscCall(KSPGetIterationNumber(ksp, &count));
   *iterations += count;
   solver->log->iterations = PetscMax(solver->log->iterations, *iterations);
   PetscCall(KSPGetConvergedReason(ksp, &reason));
   PetscCall(KSPGetResidualNorm(ksp, &residual));
-  PetscCheck(reason > 0, solver->A->layout.comm, PETSC_ERR_NOT_CONVERGED,
+  PetscCheck(reason > 0, solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
              "The solver did not converge: %s after %" PetscInt_FMT " iterations, at residual %.3g; %s",
              KSPConvergedReasons[reason], count, residual,
              reason == KSP_DIVERGED_ITS ? "raise -ksp_max_it or choose a stronger -pc_type"
@@ -213,7 +294,7 @@ PetscErrorCode SolSolverFail(SolSolver *solver, PetscReal residual)
 
   PetscFunctionBegin;
   PetscCall(KSPGetType(solver->ksp, &type));
-  SETERRQ(solver->A->layout.comm, PETSC_ERR_NOT_CONVERGED,
+  SETERRQ(solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
           "The solver did not converge: %s with %s stopped at a true relative residual of %.3g; use -ksp_type cg, or "
           "a direct -pc_type",
           type, solver->prepared_for, residual);
@@ -251,10 +332,7 @@ PetscErrorCode SolSolverSolve(SolSolver *solver)
   for (int retry = 0; size != 0 && !good; retry++) {
     if (retry > (direct ? 0 : MOST_RETRIES)) PetscCall(SolSolverFail(solver, residual / size));
     if (retry > 0) rtol *= goal / residual / 10;
-    PetscCall(KSPSetInitialGuessNonzero(solver->ksp, retry > 0 ? PETSC_TRUE : guess));
-    const PetscErrorCode status = SolSolverIterate(solver, fmax(rtol, PETSC_MACHINE_EPSILON), &iterations);
-    PetscCall(KSPSetInitialGuessNonzero(solver->ksp, guess));
-    PetscCall(status);
+    PetscCall(SolSolverIterate(solver, fmax(rtol, PETSC_MACHINE_EPSILON), retry > 0 ? PETSC_TRUE : guess, &iterations));
     PetscCall(Verify(solver, goal, &residual, &good));
   }
   SolSolverRecord(solver, size > 0 ? residual / size : 0);

@@ -19,9 +19,11 @@ typedef struct {
   Vec          b, x, r;
   SolSolveLog *log;
   SolMultigrid multigrid;
-  PCType       default_pc;   /* NULL if the user chose */
+  PCType       default_pc;   /* NULL if the user chose by a call */
+  PetscBool    pc_given;     /* by an option */
   PetscReal    default_rtol; /* 0 if the user chose */
   char         prepared_for[64];
+  PetscInt     prepared_in; /* the version of the links */
 } SolSolver;
 
 PetscErrorCode SolSolverRegister(void);
@@ -35,13 +37,14 @@ PetscErrorCode SolSolverCreate(SolLaplacian A, KSP ksp, PCType default_pc, Petsc
                                SolSolver *solver);
 /* Leaves the KSP as the user configured it, ready for another grid. */
 PetscErrorCode SolSolverDestroy(SolSolver *solver);
-/* Sets up whatever the KSP's present preconditioner needs. Cheap when nothing has changed. */
+/* Changes the preconditioner, unless the user chose it. */
+PetscErrorCode SolSolverSetDefault(SolSolver *solver, PCType default_pc);
+/* Sets up whatever the KSP's present preconditioner needs, for A's present links. Cheap when nothing has changed. */
 PetscErrorCode SolSolverPrepare(SolSolver *solver);
-/* Call when A's blocked links have changed. */
-PetscErrorCode SolSolverInvalidate(SolSolver *solver);
 
-/* One KSPSolve of A x = b to this tolerance, which adds to *iterations. Fails if the KSP says it diverged. */
-PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscInt *iterations);
+/* One KSPSolve of A x = b to this tolerance, from x if it is a `guess`, which adds to *iterations. Fails if the KSP
+   says it diverged. */
+PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations);
 /* Solves to the KSP's tolerance, and checks the true residual. */
 PetscErrorCode SolSolverSolve(SolSolver *solver);
 /* Adds a finished solve to the log. */

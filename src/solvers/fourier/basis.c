@@ -71,9 +71,10 @@ static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBa
   const SolComplex factor =
       SolComplexScale(0.5 / sqrt(square * family->length * h), (SolComplex){cos(angle), -sin(angle)});
 
-  basis->mass[k] = 1;
-  basis->stiffness[k] =
-      fmod(family->link * f, ring) != 0 ? PetscSqr(2 * sin(family->link * theta / 2) / (line->reach * h)) : 0;
+  basis->mass[k]                = 1;
+  basis->stiffness[k]           = fmod(family->link * f, ring) != 0
+                                      ? line->conductance * PetscSqr(2 * sin(family->link * theta / 2) / (line->reach * h))
+                                      : 0;
   basis->blend[SOL_TO_MODES][k] = (SolBlend){{f, opposite}, {factor, SolComplexConjugate(factor)}};
   for (int t = 0; t < 2; t++) {
     SolBlend *back = &basis->blend[SOL_FROM_MODES][t ? opposite : f];
@@ -105,19 +106,31 @@ static PetscErrorCode TrigonometricCreate(const SolLine *line, const Family *fam
 }
 
 /* Short lines are dense if that is exact where the FFT is not, or if the FFT's length is awkward. */
+static int IsDense(const SolLine *line, const PetscInt size[3])
+{
+  if (!line->uniform) return 1;
+  const Family family = FindFamily(line);
+
+  return SolDenseBasisOrder(line) <= (size[2] > 1 ? 192 : 64) &&
+         !(family.exact && SolHasSmallFactors(family.ring, LARGEST_KERNEL));
+}
+
+PetscBool SolBasisIsExact(const SolLine *line, const PetscInt size[3])
+{
+  return IsDense(line, size) ? PETSC_TRUE : FindFamily(line).exact;
+}
+
 PetscErrorCode SolBasisCreate(const SolLine *line, const PetscInt size[3], SolBasis *basis)
 {
-  const PetscInt short_order = size[2] > 1 ? 192 : 64;
-  Family         family      = {0};
-
   PetscFunctionBegin;
   *basis = (SolBasis){.n = line->n};
   PetscCall(PetscMalloc2(line->n, &basis->stiffness, line->n, &basis->mass));
-  if (line->uniform) family = FindFamily(line);
-  if (!line->uniform ||
-      (SolDenseBasisOrder(line) <= short_order && !(family.exact && SolHasSmallFactors(family.ring, LARGEST_KERNEL))))
-    PetscCall(SolDenseBasisCreate(line, basis));
-  else PetscCall(TrigonometricCreate(line, &family, SolPlanEffort(size), basis));
+  if (IsDense(line, size)) PetscCall(SolDenseBasisCreate(line, basis));
+  else {
+    const Family family = FindFamily(line);
+
+    PetscCall(TrigonometricCreate(line, &family, SolPlanEffort(size), basis));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

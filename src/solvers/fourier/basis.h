@@ -38,6 +38,8 @@ typedef struct {
 
 /* `size` is the whole grid's, which decides how much set-up pays. */
 PetscErrorCode SolBasisCreate(const SolLine *line, const PetscInt size[3], SolBasis *basis);
+/* False if the modes would only be those of a similar line. */
+PetscBool      SolBasisIsExact(const SolLine *line, const PetscInt size[3]);
 PetscErrorCode SolBasisDestroy(SolBasis *basis);
 /* block = Q' block or Q block, where block[i] starts at i * stride. */
 void SolBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride);

@@ -50,7 +50,8 @@ static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, siz
       if (to >= 0 && to < line->n && line->link[side][i] > 0) links[a * m + to / chains] -= line->link[side][i];
     }
     memcpy(sum + a * m, links + a * m, m * sizeof(*sum));
-    sum[a * m + a] += line->mass[i] / (length * shortest); /* mid-spectrum, so both ends of it keep their digits */
+    sum[a * m + a] += line->conductance * line->mass[i] /
+                      (length * shortest); /* mid-spectrum, so both ends of it keep their digits */
   }
 }
 

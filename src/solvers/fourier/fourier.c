@@ -26,13 +26,13 @@ struct SolFourierImpl {
 
 static PetscErrorCode Plan(SolFourier f)
 {
-  const PetscInt *n = f->grid->points.n, dim = f->grid->dim;
+  const PetscInt *n = f->grid->points->n, dim = f->grid->dim;
   const int       sizes[2] = {(int)n[dim - 2], (int)n[0]}, length = (int)n[dim - 1];
   const unsigned  flags = SolPlanEffort(n) | FFTW_DESTROY_INPUT;
   fftw_complex   *batch = (fftw_complex *)f->batch[0], *spare = (fftw_complex *)f->spare;
 
   PetscFunctionBegin;
-  if (SolLayoutRows(&f->grid->points) > 0) {
+  if (SolRowsCount(f->grid->points) > 0) {
     fftw_complex *modes = (fftw_complex *)SolPencilsPlane(f->pencils, 0, 0);
 
     f->plane_forward  = fftw_plan_dft_r2c((int)dim - 1, sizes, f->plane, modes, flags);
@@ -49,7 +49,7 @@ static PetscErrorCode Plan(SolFourier f)
 
 PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean mean, SolFourier *fourier)
 {
-  const PetscInt *n = grid->points.n, dim = grid->dim, rows = dim == 3 ? n[1] : 1;
+  const PetscInt *n = grid->points->n, dim = grid->dim, rows = dim == 3 ? n[1] : 1;
   const size_t    batch = (size_t)2 * PITCH * n[dim - 1];
   SolFourier      f;
 
@@ -65,7 +65,7 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   for (PetscInt a = 0; a <= dim; a++) PetscCall(SolArrayCreate(batch, &f->batch[a]));
   PetscCall(SolArrayCreate(batch, &f->spare));
   PetscCall(SolArrayCreate(f->plane_size, &f->plane));
-  PetscCall(SolPencilsCreate(&grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
+  PetscCall(SolPencilsCreate(grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
                              2 * SOL_MODES, dim + 1, &f->pencils));
   PetscCall(SolPencilsAllocate(f->pencils, dim));
   PetscCall(Plan(f));
@@ -93,7 +93,7 @@ PetscErrorCode SolFourierDestroy(SolFourier *fourier)
 /* The spectral scheme drops every Nyquist plane. */
 static int IsDropped(SolFourier f, PetscInt axis, PetscInt m)
 {
-  return f->scheme == SOL_SCHEME_SPECTRAL && 2 * m == f->grid->points.n[axis];
+  return f->scheme == SOL_SCHEME_SPECTRAL && 2 * m == f->grid->points->n[axis];
 }
 
 /* With each face stored at the cell below it, the difference looks down instead of up. */
@@ -105,9 +105,9 @@ static inline SolComplex Symbol(SolFourier f, PetscInt axis, PetscInt m)
 /* The symbols of the axes within a plane, for its modes from `first` on. */
 static void DescribeColumns(SolFourier f, PetscInt first, SolModes *modes)
 {
-  const PetscInt width = f->grid->points.n[0] / 2 + 1;
+  const PetscInt width = f->grid->points->n[0] / 2 + 1;
 
-  *modes = (SolModes){.dim = f->grid->dim, .scale = 1 / (PetscReal)SolVolume(f->grid->points.n)};
+  *modes = (SolModes){.dim = f->grid->dim, .scale = 1 / (PetscReal)SolVolume(f->grid->points->n)};
   for (PetscInt m = 0; m < PetscMin(SOL_MODES, f->plane_modes - first); m++) {
     const PetscInt index[2] = {(first + m) % width, (first + m) / width};
 
@@ -122,7 +122,7 @@ SOL_KERNEL static void Multiply(SolFourier f, PetscInt first)
   SolModes       modes;
 
   DescribeColumns(f, first, &modes);
-  for (PetscInt k = 0; k < f->grid->points.n[last]; k++) {
+  for (PetscInt k = 0; k < f->grid->points->n[last]; k++) {
     SolComplex *u[3] = {NULL};
 
     for (PetscInt c = 0; c <= last; c++) u[c] = (SolComplex *)f->batch[c] + k * PITCH;
@@ -136,7 +136,7 @@ SOL_KERNEL static void Multiply(SolFourier f, PetscInt first)
 SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
 {
   SolFourier     f = context;
-  const PetscInt n = f->grid->points.n[f->grid->dim - 1], width = 2 * SOL_MODES;
+  const PetscInt n = f->grid->points->n[f->grid->dim - 1], width = 2 * SOL_MODES;
   PetscReal      sums[3] = {0}; /* in the first column: of each component over the grid */
 
   for (PetscInt c = 0; c < f->n_in; c++) {
@@ -153,7 +153,7 @@ SOL_KERNEL static void AlongPencils(void *context, PetscInt column, PetscScalar 
   if (column == 0) f->finite = isfinite(sums[0] + sums[1] + sums[2]);
   for (PetscInt c = 0; c < f->n_out; c++) {
     if (column == 0 && c < f->n_in && f->op == SOL_FOURIER_PROJECT && f->mean == SOL_MEAN_KEEP)
-      f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points.n);
+      f->batch[c][0] = sums[c] / (PetscReal)SolVolume(f->grid->points->n);
     fftw_execute_dft(f->pencil_backward, (fftw_complex *)f->batch[c], (fftw_complex *)f->spare);
     for (PetscInt k = 0; k < n; k++)
       memcpy(planes[c * n + k] + offset, f->spare + 2 * k * PITCH, width * sizeof(PetscScalar));
@@ -165,9 +165,9 @@ static PetscScalar *PlaneOf(SolFourier f, const SolComponent *u, PetscInt k)
   return u->data + (size_t)k * f->plane_size * u->stride;
 }
 
-static void ForwardPlanes(SolFourier f, const SolField *field)
+static void ForwardPlanes(SolFourier f, const SolArrays *field)
 {
-  for (PetscInt k = 0; k < SolLayoutSize(&f->grid->points) / f->plane_size; k++)
+  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++)
     for (PetscInt c = field->begin; c < field->end; c++) {
       SolGather(f->plane_size, PlaneOf(f, &field->component[c], k), field->component[c].stride, f->plane);
       fftw_execute_dft_r2c(f->plane_forward, f->plane,
@@ -176,9 +176,9 @@ static void ForwardPlanes(SolFourier f, const SolField *field)
 }
 
 /* From the pencils' arrays that start with `array`. */
-static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *watch, SolField *field)
+static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *watch, SolArrays *field)
 {
-  for (PetscInt k = 0; k < SolLayoutSize(&f->grid->points) / f->plane_size; k++)
+  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++)
     for (PetscInt c = field->begin; c < field->end; c++) {
       fftw_execute_dft_c2r(f->plane_backward, (fftw_complex *)SolPencilsPlane(f->pencils, array + c - field->begin, k),
                            f->plane);
@@ -187,10 +187,10 @@ static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *
     }
 }
 
-PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolField *in, SolField *out,
+PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolArrays *in, SolArrays *out,
                                const SolFourierWatch *watch)
 {
-  const MPI_Comm comm = f->grid->points.comm;
+  const MPI_Comm comm = f->grid->points->comm;
 
   PetscFunctionBegin;
   f->op     = op;
@@ -202,7 +202,7 @@ PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolFie
   PetscCall(SolPencilsApply(f->pencils, f->n_in, f->n_out, AlongPencils, f));
   /* Any NaN reaches the mean, which rank 0 holds: the input is checked without a pass of its own. */
   PetscCallMPI(MPI_Bcast(&f->finite, 1, MPI_INT, 0, comm));
-  if (!f->finite) PetscCall(SolFieldCheckFinite(in));
+  if (!f->finite) PetscCall(SolArraysCheckFinite(in));
   PetscCheck(f->finite, comm, PETSC_ERR_USER_INPUT, "The input is so large that its sum overflows: rescale it");
   BackwardPlanes(f, 0, watch, out);
   if (watch) BackwardPlanes(f, f->n_out - 1, NULL, watch->divergence);

@@ -10,7 +10,7 @@ typedef struct {
 } Side;
 
 struct SolPencilsImpl {
-  SolLayout    slabs;
+  SolRows      slabs;
   PetscMPIInt  ranks;
   PetscInt     n, n_local; /* planes */
   PetscInt     length, pitch, width;
@@ -19,7 +19,7 @@ struct SolPencilsImpl {
   Side         slab, pencil; /* my planes of others' columns; others' planes of my columns */
 };
 
-PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
+PetscErrorCode SolPencilsCreate(const SolRows *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
                                 SolPencils *pencils)
 {
   const PetscInt axis = slabs->dim - 1;
@@ -87,7 +87,7 @@ static PetscInt Chunk(SolPencils p, PetscInt rank, PetscInt round, PetscInt *fir
 
 static PetscInt FirstPlane(SolPencils p, PetscInt rank)
 {
-  return SolLayoutCut(&p->slabs, p->slabs.dim - 1, rank);
+  return SolRowsCut(&p->slabs, p->slabs.dim - 1, rank);
 }
 
 /* Lays out the buffers for `room` arrays, and points `planes` at this rank's columns. */

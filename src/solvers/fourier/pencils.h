@@ -5,7 +5,7 @@
 #ifndef SOL_PENCILS_H
 #define SOL_PENCILS_H
 
-#include "grid/layout.h"
+#include "grid/rows.h"
 
 /* Works in place on columns [column, column + width). In plane k of array a they are at
    planes[a * n + k] + offset, where n is the length of the axis. */
@@ -16,7 +16,7 @@ enum { SOL_MOST_ARRAYS = 4 };
 typedef struct SolPencilsImpl *SolPencils;
 
 /* For up to n_arrays arrays whose planes hold `length` values, a multiple of `width`. */
-PetscErrorCode SolPencilsCreate(const SolLayout *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
+PetscErrorCode SolPencilsCreate(const SolRows *slabs, PetscInt length, PetscInt width, PetscInt n_arrays,
                                 SolPencils *pencils);
 /* Gives the first n_arrays their storage, if they lack it. */
 PetscErrorCode SolPencilsAllocate(SolPencils pencils, PetscInt n_arrays);

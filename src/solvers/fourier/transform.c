@@ -8,31 +8,36 @@
 #include "solvers/fourier/pencils.h"
 #include "solvers/preconditioners.h"
 
+/* A stretched axis longer than this takes longer to diagonalise than multigrid takes to solve. */
+enum { LONGEST_DENSE = 512 };
+
 typedef struct {
   SolLaplacian A;
-  SolLayout    slabs;
+  SolRows      slabs;
   SolBasis     basis[3];
   SolPencils   pencils;
   PetscInt     pitch; /* of a row in the pencils' planes: whole batches */
   PetscScalar *block;
 
-  /* Where the operator's layout is no slab: halos that fetch the rows of one from the other. */
+  /* Where the operator is not in slabs: halos that fetch the rows of one from the other. */
   PetscScalar *staging;
   SolHalo      to_slabs, from_slabs;
 } Transform;
 
 static PetscInt TransformedAxes(SolLaplacian A)
 {
-  return A->layout.dim - (SolLineIsTridiagonal(&A->line[A->layout.dim - 1]) ? 1 : 0);
+  return A->rows.dim - (SolLineIsTridiagonal(&A->line[A->rows.dim - 1]) ? 1 : 0);
 }
 
-PetscInt SolTransformDenseOrder(SolLaplacian A)
+PetscBool SolTransformIsDirect(SolLaplacian A)
 {
-  PetscInt order = 0;
+  for (PetscInt d = 0; d < TransformedAxes(A); d++) {
+    const SolLine *line = &A->line[d];
 
-  for (PetscInt d = 0; d < TransformedAxes(A); d++)
-    if (!A->line[d].uniform) order = PetscMax(order, SolDenseBasisOrder(&A->line[d]));
-  return order;
+    if (!SolBasisIsExact(line, A->rows.n) || (!line->uniform && SolDenseBasisOrder(line) > LONGEST_DENSE))
+      return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
 }
 
 static PetscScalar *WorkRow(const Transform *t, PetscInt row)
@@ -88,7 +93,7 @@ SOL_KERNEL static void AlongRows(const Transform *t, SolDirection direction, Pet
 /* Every axis but the slowest, a plane at a time while it is in cache. */
 static void WithinSlab(const Transform *t, SolDirection direction, PetscScalar values[])
 {
-  const PetscInt rows = SolLayoutRows(&t->slabs), height = t->slabs.dim == 3 ? t->slabs.n[1] : rows;
+  const PetscInt rows = SolRowsCount(&t->slabs), height = t->slabs.dim == 3 ? t->slabs.n[1] : rows;
 
   for (PetscInt first = 0; first < rows; first += height) {
     if (direction == SOL_TO_MODES) AlongRows(t, direction, first, first + height, values);
@@ -135,12 +140,12 @@ static void AlongPencils(void *context, PetscInt column, PetscScalar *const plan
   else Divide(&t->basis[last], stiffness, mass, planes, offset, t->block);
 }
 
-static PetscErrorCode Redistribute(SolHalo *halo, const PetscScalar from[], const SolLayout *layout, PetscScalar to[])
+static PetscErrorCode Redistribute(SolHalo *halo, const PetscScalar from[], const SolRows *rows, PetscScalar to[])
 {
   PetscFunctionBegin;
   PetscCall(SolHaloUpdate(halo, from));
-  SolForRows (layout, j, k)
-    PetscCall(PetscArraycpy(to + SolLayoutOffset(layout, j, k), SolHaloRow(halo, j, k), layout->n[0]));
+  SolForRows (rows, j, k)
+    PetscCall(PetscArraycpy(to + SolRowOffset(rows, j, k), (const PetscScalar *)SolHaloRow(halo, j, k), rows->n[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -157,7 +162,7 @@ static PetscErrorCode Apply(PC pc, Vec b, Vec x)
   WithinSlab(t, SOL_TO_MODES, t->staging ? t->staging : (PetscScalar *)in);
   PetscCall(SolPencilsApply(t->pencils, 1, 1, AlongPencils, t));
   WithinSlab(t, SOL_FROM_MODES, t->staging ? t->staging : out);
-  if (t->staging) PetscCall(Redistribute(&t->from_slabs, t->staging, &t->A->layout, out));
+  if (t->staging) PetscCall(Redistribute(&t->from_slabs, t->staging, &t->A->rows, out));
   PetscCall(VecRestoreArrayWrite(x, &out));
   PetscCall(VecRestoreArrayRead(b, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -171,6 +176,7 @@ static PetscErrorCode Reset(PC pc)
   for (PetscInt d = 0; d < 3; d++) PetscCall(SolBasisDestroy(&t->basis[d]));
   PetscCall(SolPencilsDestroy(&t->pencils));
   PetscCall(SolArrayDestroy(&t->block));
+  if (t->staging) PetscCall(SolRowsDestroy(&t->slabs));
   PetscCall(SolArrayDestroy(&t->staging));
   PetscCall(SolHaloDestroy(&t->to_slabs));
   PetscCall(SolHaloDestroy(&t->from_slabs));
@@ -180,17 +186,17 @@ static PetscErrorCode Reset(PC pc)
 
 static PetscErrorCode FindSlabs(Transform *t)
 {
-  const SolLayout *layout = &t->A->layout;
-  PetscMPIInt      ranks;
+  const SolRows *rows = &t->A->rows;
+  PetscMPIInt    ranks;
 
   PetscFunctionBegin;
-  t->slabs = *layout;
-  if (layout->dim == 2 || layout->parts[1] == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCallMPI(MPI_Comm_size(layout->comm, &ranks));
-  PetscCall(SolLayoutCreateSlabs(layout->comm, layout->dim, layout->n, layout->periodic, ranks, &t->slabs));
-  PetscCall(SolArrayCreate(SolLayoutSize(&t->slabs), &t->staging));
-  PetscCall(SolHaloCreate(layout, t->slabs.start, t->slabs.end, &t->to_slabs));
-  PetscCall(SolHaloCreate(&t->slabs, layout->start, layout->end, &t->from_slabs));
+  t->slabs = *rows;
+  if (rows->dim == 2 || rows->parts[1] == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Comm_size(rows->comm, &ranks));
+  PetscCall(SolRowsCreate(rows->comm, rows->dim, rows->n, rows->periodic, SOL_SLABS, ranks, &t->slabs));
+  PetscCall(SolArrayCreate(SolRowsSize(&t->slabs), &t->staging));
+  PetscCall(SolHaloCreate(rows, t->slabs.start, t->slabs.end, rows->n[0] * sizeof(PetscScalar), &t->to_slabs));
+  PetscCall(SolHaloCreate(&t->slabs, rows->start, rows->end, rows->n[0] * sizeof(PetscScalar), &t->from_slabs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -204,16 +210,16 @@ static PetscErrorCode SetUp(PC pc)
   PetscCheck(A, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
              "The fft preconditioner needs Solenoid's own grid operator");
   if (A == t->A) PetscFunctionReturn(PETSC_SUCCESS); /* bodies moved, and the box is the same */
-  const PetscInt *n = A->layout.n;
+  const PetscInt *n = A->rows.n;
 
   PetscCall(Reset(pc));
   t->A     = A;
   t->pitch = (n[0] + SOL_BATCH - 1) / SOL_BATCH * SOL_BATCH;
   PetscCall(FindSlabs(t));
   for (PetscInt d = 0; d < TransformedAxes(A); d++) PetscCall(SolBasisCreate(&A->line[d], n, &t->basis[d]));
-  PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->layout.dim == 3 ? n[1] : 1), SOL_BATCH, 1, &t->pencils));
+  PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->rows.dim == 3 ? n[1] : 1), SOL_BATCH, 1, &t->pencils));
   PetscCall(SolPencilsAllocate(t->pencils, 1));
-  PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH * PetscMax(n[0], n[A->layout.dim - 1]), &t->block));
+  PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH * PetscMax(n[0], n[A->rows.dim - 1]), &t->block));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

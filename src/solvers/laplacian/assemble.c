@@ -4,77 +4,86 @@
 
 enum { MOST_ENTRIES = 7 };
 
-/* One row of the matrix, diagonal first; returns its length. `rows` holds the global offsets of this grid
+/* One row of the matrix, diagonal first; returns its length. `offsets` holds the global offsets of this grid
    row, twice, and of the four beside it, or -1 for the ground. */
-static PetscInt Entries(SolLaplacian A, const PetscInt index[3], PetscInt local, const PetscInt rows[6],
+static PetscInt Entries(SolLaplacian A, const PetscInt index[3], const PetscInt offsets[6],
                         PetscInt columns[MOST_ENTRIES], PetscScalar values[MOST_ENTRIES])
 {
-  PetscInt n = 1;
+  const PetscReal *own = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, index[1], index[2]));
+  PetscInt         n   = 1;
 
-  columns[0] = rows[0] + index[0];
+  columns[0] = offsets[0] + index[0];
   values[0]  = 0;
-  for (int s = 0; s < 6; s++) {
-    const PetscReal link = SolLaplacianLink(A, index, local, s / 2, s % 2);
+  for (int s = 0; s < A->sides; s++) {
+    const PetscReal link = SolLaplacianLink(A, own, index, s);
     PetscInt        i    = s < 2 ? A->line[0].to[s][index[0]] : index[0];
 
     values[0] += link;
-    if (link == 0 || rows[s] < 0 || !SolLayoutFold(&A->layout, 0, &i)) continue;
-    columns[n]  = rows[s] + i;
+    if ((A->keeps_pattern ? SolLaplacianLink(A, NULL, index, s) : link) == 0) continue;
+    if (offsets[s] < 0 || !SolRowsFold(&A->rows, 0, &i)) continue;
+    columns[n]  = offsets[s] + i;
     values[n++] = -link;
   }
   return n;
 }
 
-static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscReal lone_diagonal, Mat matrix)
+static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscReal lone_diagonal)
 {
-  const SolLayout *layout = &A->layout;
-  const PetscInt   offset = SolLayoutOffset(layout, j, k);
-  PetscInt         rows[6], columns[MOST_ENTRIES];
-  PetscScalar      values[MOST_ENTRIES];
+  const SolRows *rows   = &A->rows;
+  const PetscInt offset = SolRowOffset(rows, j, k);
+  PetscInt       offsets[6], columns[MOST_ENTRIES];
+  PetscScalar    values[MOST_ENTRIES];
 
   PetscFunctionBegin;
   for (int s = 0; s < 6; s++) {
     PetscInt to[3] = {0, j, k};
 
     if (s >= 2) to[s / 2] = A->line[s / 2].to[s % 2][to[s / 2]];
-    rows[s] = SolLayoutFold(layout, s / 2, &to[s / 2]) ? SolLayoutGlobalOffset(layout, to[1], to[2]) : -1;
+    offsets[s] = SolRowsFold(rows, s / 2, &to[s / 2]) ? SolRowGlobalOffset(rows, to[1], to[2]) : -1;
   }
-  for (PetscInt i = 0; i < layout->n[0]; i++) {
-    const PetscInt n   = Entries(A, (PetscInt[]){i, j, k}, offset + i, rows, columns, values);
+  for (PetscInt i = 0; i < rows->n[0]; i++) {
+    const PetscInt n   = Entries(A, (PetscInt[]){i, j, k}, offsets, columns, values);
     PetscInt       pin = -1;
 
     /* Grounding one value of a floating region picks one of the solutions, and changes none. */
     if (A->n_pins > 0) PetscCall(PetscFindInt(offset + i, A->n_pins, A->pins, &pin));
-    if (pin >= 0) values[0] *= 2;
-    if (values[0] == 0) values[0] = lone_diagonal;
-    PetscCall(MatSetValues(matrix, 1, columns, n, columns, values, ADD_VALUES));
+    if (pin >= 0 || values[0] == 0) values[0] += lone_diagonal;
+    PetscCall(MatSetValues(A->assembled, 1, columns, n, columns, values, ADD_VALUES));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateMatrix(SolLaplacian A)
+{
+  const PetscInt size = SolRowsSize(&A->rows), total = SolVolume(A->rows.n), width = A->sides + 1;
+
+  PetscFunctionBegin;
+  PetscCall(MatDestroy(&A->assembled));
+  PetscCall(SolCheckMemory(A->rows.comm, (double)size * width * 24, "The assembled matrix"));
+  PetscCall(MatCreate(A->rows.comm, &A->assembled));
+  PetscCall(MatSetSizes(A->assembled, size, size, total, total));
+  PetscCall(MatSetType(A->assembled, MATAIJ));
+  PetscCall(MatSeqAIJSetPreallocation(A->assembled, PetscMin(width, total), NULL));
+  PetscCall(
+      MatMPIAIJSetPreallocation(A->assembled, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix)
 {
-  const SolLayout *layout = &A->layout;
-  const PetscInt   size = SolLayoutSize(layout), total = SolVolume(layout->n), width = 2 * layout->dim + 1;
-
   PetscFunctionBegin;
-  if (!A->assembled) {
+  if (!A->assembled || A->assembled_in != A->version) {
     const PetscReal lone_diagonal = SolLaplacianNorm(A) / 2;
 
-    PetscCall(SolCheckMemory(layout->comm, (double)size * width * 24, "The assembled matrix"));
-    PetscCall(MatCreate(layout->comm, &A->assembled));
-    PetscCall(MatSetSizes(A->assembled, size, size, total, total));
-    PetscCall(MatSetType(A->assembled, MATAIJ));
-    PetscCall(MatSeqAIJSetPreallocation(A->assembled, PetscMin(width, total), NULL));
-    PetscCall(
-        MatMPIAIJSetPreallocation(A->assembled, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
-    SolForRows (layout, j, k) PetscCall(AddGridRow(A, j, k, lone_diagonal, A->assembled));
+    PetscCall(A->assembled && A->keeps_pattern ? MatZeroEntries(A->assembled) : CreateMatrix(A));
+    SolForRows (&A->rows, j, k) PetscCall(AddGridRow(A, j, k, lone_diagonal > 0 ? lone_diagonal : 1));
     PetscCall(MatAssemblyBegin(A->assembled, MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(A->assembled, MAT_FINAL_ASSEMBLY));
     PetscCall(MatSetOption(A->assembled, MAT_SPD, PETSC_TRUE));
     PetscCall(SolLaplacianCompose(A, A->assembled));
+    A->assembled_in = A->version;
   }
-  *matrix = A->assembled;
+  if (matrix) *matrix = A->assembled;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -88,7 +97,6 @@ PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp)
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &needs_none, PCNONE, PCMG, SOL_PC_FFT, SOL_PC_REDBLACK, ""));
   if (!needs_none) PetscCall(SolLaplacianAssemble(A, &entries));
-  /* The exact method's entries are pinned, so they only precondition. */
-  PetscCall(KSPSetOperators(ksp, A->blocked ? A->stencil : entries, entries));
+  PetscCall(KSPSetOperators(ksp, A->may_float ? A->stencil : entries, entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,24 +9,33 @@ typedef struct {
   const PetscScalar *x, *beside[4];
 } Row;
 
-static inline __attribute__((always_inline)) PetscScalar Flow(const Row *row, const SolLine *line, PetscInt i,
-                                                              PetscScalar low, PetscScalar high, int blocked)
+SOL_INLINE PetscScalar Flow(const Row *row, const SolLine *line, const PetscReal own[], int sides, PetscInt i,
+                            PetscScalar low, PetscScalar high)
 {
-  const PetscScalar x     = row->x[i];
-  const PetscScalar along = (PetscReal)(~blocked & 1) * line->link[0][i] * (x - low) +
-                            (PetscReal)(~blocked >> 1 & 1) * line->link[1][i] * (x - high);
-  PetscScalar across = 0;
+  const PetscScalar x      = row->x[i];
+  const PetscInt    n      = line->n;
+  PetscScalar       across = 0;
 
-  for (int s = 0; s < 4; s++) across += (PetscReal)(~blocked >> (s + 2) & 1) * row->across[s] * (x - row->beside[s][i]);
-  return row->along * along + line->mass[i] * across;
+  for (int s = 2; s < sides; s++) across += (own ? own[s * n + i] : row->across[s - 2]) * (x - row->beside[s - 2][i]);
+  if (own) return own[i] * (x - low) + own[n + i] * (x - high) + across;
+  return row->along * (line->link[0][i] * (x - low) + line->link[1][i] * (x - high)) + line->mass[i] * across;
 }
 
-SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
+SOL_INLINE void Interior(const Row *row, const SolLine *line, const PetscReal own[], int sides, PetscScalar out[])
 {
-  const SolLine        line = A->line[0], *y = &A->line[1], *z = &A->line[2];
-  const PetscInt       n = line.n, reach = line.reach, offset = SolLayoutOffset(&A->layout, j, k);
-  const unsigned char *blocked = A->blocked && A->row_blocked[offset / n] ? A->blocked + offset : NULL;
-  Row                  row     = {.along = y->mass[j] * z->mass[k], .x = A->halo.data + offset};
+  const PetscInt reach = line->reach, end = line->n - reach;
+
+#pragma omp simd
+  for (PetscInt i = reach; i < end; i++) out[i] = Flow(row, line, own, sides, i, row->x[i - reach], row->x[i + reach]);
+}
+
+/* Row (j, k) of A x, where x is what the halo points at. */
+SOL_KERNEL static void MultiplyRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
+{
+  const SolLine    line = A->line[0], *y = &A->line[1], *z = &A->line[2];
+  const PetscInt   n = line.n, reach = line.reach;
+  const PetscReal *own = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, j, k));
+  Row              row = {.along = y->mass[j] * z->mass[k], .x = SolHaloRow(&A->halo, j, k)};
 
   for (int side = 0; side < 2; side++) {
     row.across[side]     = y->link[side][j] * z->mass[k];
@@ -34,16 +43,15 @@ SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscSca
     row.beside[side]     = SolHaloRow(&A->halo, y->to[side][j], k);
     row.beside[side + 2] = SolHaloRow(&A->halo, j, z->to[side][k]);
   }
-  if (blocked)
-    for (PetscInt i = reach; i < n - reach; i++)
-      out[i] = Flow(&row, &line, i, row.x[i - reach], row.x[i + reach], blocked[i]);
-  else
-    for (PetscInt i = reach; i < n - reach; i++) out[i] = Flow(&row, &line, i, row.x[i - reach], row.x[i + reach], 0);
+  /* Constant arguments give each case a loop of its own. */
+  if (!own) Interior(&row, &line, NULL, 6, out);
+  else if (A->sides == 6) Interior(&row, &line, own, 6, out);
+  else Interior(&row, &line, own, 4, out);
   for (PetscInt i = 0; i < n; i = i + 1 == reach ? PetscMax(reach, n - reach) : i + 1) {
-    const PetscScalar low  = SolRowValue(row.x, n, A->layout.periodic[0], line.to[0][i]);
-    const PetscScalar high = SolRowValue(row.x, n, A->layout.periodic[0], line.to[1][i]);
+    const PetscScalar low  = SolRowValue(row.x, n, A->rows.periodic[0], line.to[0][i]);
+    const PetscScalar high = SolRowValue(row.x, n, A->rows.periodic[0], line.to[1][i]);
 
-    out[i] = Flow(&row, &line, i, low, high, blocked ? blocked[i] : 0);
+    out[i] = Flow(&row, &line, own, A->sides == 6 ? 6 : 4, i, low, high);
   }
 }
 
@@ -65,16 +73,16 @@ static PetscErrorCode Residual(Mat matrix, Vec b, Vec x, Vec y)
   PetscCall(VecGetArrayWrite(y, &out));
   if (b) PetscCall(VecGetArrayRead(b, &right));
   PetscCall(SolHaloUpdate(&A->halo, in));
-  SolForRows (&A->layout, j, k) {
-    const PetscInt offset = SolLayoutOffset(&A->layout, j, k);
+  SolForRows (&A->rows, j, k) {
+    const PetscInt offset = SolRowOffset(&A->rows, j, k);
 
-    SolLaplacianRow(A, j, k, out + offset);
-    if (right) SubtractFrom(A->layout.n[0], right + offset, out + offset);
+    MultiplyRow(A, j, k, out + offset);
+    if (right) SubtractFrom(A->rows.n[0], right + offset, out + offset);
   }
   if (b) PetscCall(VecRestoreArrayRead(b, &right));
   PetscCall(VecRestoreArrayWrite(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
-  PetscCall(PetscLogFlops(19.0 * SolLayoutSize(&A->layout)));
+  PetscCall(PetscLogFlops(19.0 * SolRowsSize(&A->rows)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,18 +93,40 @@ static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLaplacianCreate(const SolLayout *layout, const SolLine line[3], SolLaplacian *A)
+PetscErrorCode SolLaplacianCreateHalo(SolLaplacian A, size_t bytes, SolHalo *halo)
 {
-  const PetscInt size = SolLayoutSize(layout), total = SolVolume(layout->n);
+  PetscInt from[3] = {0}, to[3] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt d = 1; d < 3 && SolRowsCount(&A->rows) > 0; d++) {
+    from[d] = A->rows.start[d];
+    to[d]   = A->rows.end[d];
+    for (PetscInt i = A->rows.start[d]; i < A->rows.end[d]; i++)
+      for (int side = 0; side < 2; side++) {
+        from[d] = PetscMin(from[d], A->line[d].to[side][i]);
+        to[d]   = PetscMax(to[d], A->line[d].to[side][i] + 1);
+      }
+  }
+  PetscCall(SolHaloCreate(&A->rows, from, to, bytes, halo));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolLaplacianCreate(const SolRows *rows, const SolLine line[3], SolLaplacian *A)
+{
+  const PetscInt size = SolRowsSize(rows), total = SolVolume(rows->n);
   Mat            stencil;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(A));
-  (*A)->layout = *layout;
+  (*A)->rows   = *rows;
+  (*A)->sides  = 2 * rows->dim;
+  (*A)->length = line[0].mass[line[0].n / 2];
   for (PetscInt d = 0; d < 3; d++) (*A)->line[d] = line[d];
-  PetscCall(SolHaloCreateAround(layout, line[0].reach, &(*A)->halo));
+  PetscCall(PetscObjectReference((PetscObject)rows->dm));
+  PetscCall(PetscCalloc2(SolRowsCount(rows) + 1, &(*A)->changed_in, SolRowsCount(rows) + 1, &(*A)->kind));
+  PetscCall(SolLaplacianCreateHalo(*A, rows->n[0] * sizeof(PetscScalar), &(*A)->halo));
 
-  PetscCall(MatCreateShell(layout->comm, size, size, total, total, *A, &stencil));
+  PetscCall(MatCreateShell(rows->comm, size, size, total, total, *A, &stencil));
   PetscCall(MatShellSetOperation(stencil, MATOP_MULT, (void (*)(void))Multiply));
   PetscCall(MatShellSetOperation(stencil, MATOP_MULT_TRANSPOSE, (void (*)(void))Multiply));
   PetscCall(MatShellSetOperation(stencil, MATOP_RESIDUAL, (void (*)(void))Residual));
@@ -113,32 +143,24 @@ PetscErrorCode SolLaplacianDestroy(SolLaplacian *A)
   PetscCall(MatDestroy(&(*A)->assembled));
   PetscCall(SolHaloDestroy(&(*A)->halo));
   for (PetscInt d = 0; d < 3; d++) PetscCall(SolLineDestroy(&(*A)->line[d]));
+  PetscCall(PetscFree2((*A)->links, (*A)->plain));
+  PetscCall(PetscFree2((*A)->changed_in, (*A)->kind));
+  PetscCall(SolRowsDestroy(&(*A)->rows));
   PetscCall(PetscFree(*A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolLaplacianCompose(SolLaplacian A, Mat matrix)
 {
-  PetscContainer container;
-
   PetscFunctionBegin;
   PetscCall(MatSetOption(matrix, MAT_SYMMETRIC, PETSC_TRUE));
-  PetscCall(PetscContainerCreate(A->layout.comm, &container));
-  PetscCall(PetscContainerSetPointer(container, A));
-  PetscCall(PetscObjectCompose((PetscObject)matrix, KEY, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
+  PetscCall(SolCompose((PetscObject)matrix, KEY, A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolLaplacianOf(Mat matrix, SolLaplacian *A)
 {
-  PetscObject container;
-
-  PetscFunctionBegin;
-  *A = NULL;
-  PetscCall(PetscObjectQuery((PetscObject)matrix, KEY, &container));
-  if (container) PetscCall(PetscContainerGetPointer((PetscContainer)container, (void **)A));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SolQuery((PetscObject)matrix, KEY, A);
 }
 
 PetscReal SolLaplacianNorm(SolLaplacian A)

@@ -1,55 +1,81 @@
-/* The operator of every linear solve. With the links L and masses B of three lines,
+/* The operator of every linear solve: a network of links between the values of a DMDA. With the links L and masses B
+   of three lines,
 
      A = Bz By Lx + Bz Ly Bx + Lz By Bx     (Kronecker products),
 
-   less the links that bodies block. It is symmetric, and positive semi-definite. */
+   except in rows that have links of their own: near bodies, or with weights. It is symmetric, and positive
+   semi-definite. Side s of a value is its low or high link, s % 2, along axis s / 2. */
 #ifndef SOL_LAPLACIAN_H
 #define SOL_LAPLACIAN_H
 
 #include "grid/halo.h"
 #include "solvers/laplacian/line.h"
 
+typedef enum {
+  SOL_ROW_PLAIN,  /* the lines give its links */
+  SOL_ROW_SCALED, /* it has its own */
+  SOL_ROW_BLOCKED /* and some of those are zero where the lines' are not */
+} SolRowKind;
+
 typedef struct {
-  SolLayout layout;
+  SolRows   rows;
   SolLine   line[3];
+  PetscInt  sides;
+  PetscReal length; /* a typical step of the finest grid */
   SolHalo   halo;
   Mat       stencil, assembled;
 
-  /* The exact method sets and owns these; they are NULL in a Poisson operator. */
-  const unsigned char *blocked;     /* per value: SolLinkBit() of each blocked link */
-  const unsigned char *row_blocked; /* per row: whether any is */
-  const PetscInt      *pins;        /* local values that the assembled matrix grounds, to be definite */
-  PetscInt             n_pins;
+  /* `links` has room for every row, [row][side][i], but the memory of a plain one is never touched. */
+  PetscReal     *links, *plain; /* and one row to work in */
+  unsigned char *kind;
+  PetscInt       version, *changed_in; /* per row: the version that last changed it */
+
+  PetscBool       may_float;     /* so that the assembled matrix has pins, and only preconditions */
+  PetscBool       keeps_pattern; /* the assembled matrix stores blocked links too, and is refilled in place */
+  PetscInt        assembled_in;
+  const PetscInt *pins; /* local values that the assembled matrix grounds, to be definite */
+  PetscInt        n_pins;
 } * SolLaplacian;
 
-static inline int SolLinkBit(PetscInt axis, int side)
+static inline PetscReal *SolLaplacianRoom(SolLaplacian A, PetscInt row)
 {
-  return 1 << (2 * axis + side);
+  return A->links + (size_t)row * A->sides * A->rows.n[0];
 }
 
-/* The strength of a link of the value at `index`, which is number `local` on this rank. */
-static inline PetscReal SolLaplacianLink(SolLaplacian A, const PetscInt index[3], PetscInt local, PetscInt axis,
-                                         int side)
+/* The links of an owned row, or NULL if it is plain. */
+static inline const PetscReal *SolLaplacianOwnLinks(SolLaplacian A, PetscInt row)
 {
-  const PetscInt a = (axis + 1) % 3, b = (axis + 2) % 3;
-
-  if (A->blocked && A->blocked[local] & SolLinkBit(axis, side)) return 0;
-  return A->line[axis].link[side][index[axis]] * (A->line[a].mass[index[a]] * A->line[b].mass[index[b]]);
+  return A->kind[row] == SOL_ROW_PLAIN ? NULL : SolLaplacianRoom(A, row);
 }
 
-/* Takes over the lines, which must have the layout's sizes. */
-PetscErrorCode SolLaplacianCreate(const SolLayout *layout, const SolLine line[3], SolLaplacian *A);
+/* A link of the value at `index`, whose row has these links of its own, or NULL. */
+static inline PetscReal SolLaplacianLink(SolLaplacian A, const PetscReal own[], const PetscInt index[3], int side)
+{
+  const int d = side / 2, a = (d + 1) % 3, b = (d + 2) % 3;
+
+  if (own) return own[side * A->rows.n[0] + index[0]];
+  return A->line[d].link[side % 2][index[d]] * (A->line[a].mass[index[a]] * A->line[b].mass[index[b]]);
+}
+
+/* Takes over the lines, which must have the DMDA's sizes. */
+PetscErrorCode SolLaplacianCreate(const SolRows *rows, const SolLine line[3], SolLaplacian *A);
 PetscErrorCode SolLaplacianDestroy(SolLaplacian *A);
 /* The Laplacian behind one of its matrices; NULL for any other matrix. */
 PetscErrorCode SolLaplacianOf(Mat matrix, SolLaplacian *A);
 PetscErrorCode SolLaplacianCompose(SolLaplacian A, Mat matrix);
-
-/* Row (j, k) of A x, where x is what the halo points at. */
-void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[]);
-/* An upper bound on the 2-norm. */
+/* Collective. The rows that this rank's are linked with, in an array whose rows are so many bytes long. */
+PetscErrorCode SolLaplacianCreateHalo(SolLaplacian A, size_t bytes, SolHalo *halo);
+/* An upper bound on the 2-norm, for links no stronger than the lines'. */
 PetscReal SolLaplacianNorm(SolLaplacian A);
 
-/* The entries, assembled on first use. Destroy A->assembled when the blocked links change. */
+/* links.c. Between Begin and End, which are collective, rows may be given links; NULL makes one plain. */
+PetscErrorCode SolLaplacianChangeBegin(SolLaplacian A);
+void           SolLaplacianSetLinks(SolLaplacian A, PetscInt j, PetscInt k, const PetscReal links[]);
+PetscErrorCode SolLaplacianChangeEnd(SolLaplacian A);
+/* Writes out the links that the lines give a row. */
+void SolLaplacianPlainLinks(SolLaplacian A, PetscInt j, PetscInt k, PetscReal links[]);
+
+/* assemble.c. The entries, assembled on first use and again after the links have changed. */
 PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix);
 /* Gives a KSP the stencil, and the entries too if its preconditioner needs them. */
 PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp);

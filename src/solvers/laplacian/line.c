@@ -1,13 +1,22 @@
 /* The one-dimensional factors of both methods' operators. */
 #include "solvers/laplacian/line.h"
 
+PetscErrorCode SolLineCreateLike(const SolLine *other, PetscInt n, SolLine *line)
+{
+  PetscFunctionBegin;
+  *line   = *other;
+  line->n = n;
+  PetscCall(PetscCalloc6(n, &line->to[0], n, &line->to[1], n, &line->link[0], n, &line->link[1], n, &line->mass, n + 1,
+                         &line->step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolLineCreate(PetscInt n, const PetscReal step[], const PetscReal mass[], const SolEnd end[2],
                              PetscBool uniform, SolLine *line)
 {
   PetscFunctionBegin;
-  *line = (SolLine){.n = n, .reach = 1, .end = {end[0], end[1]}, .uniform = uniform};
-  PetscCall(PetscMalloc6(n, &line->to[0], n, &line->to[1], n, &line->link[0], n, &line->link[1], n, &line->mass, n + 1,
-                         &line->step));
+  PetscCall(SolLineCreateLike(&(SolLine){.reach = 1, .end = {end[0], end[1]}, .uniform = uniform, .conductance = 1}, n,
+                              line));
   PetscCall(PetscArraycpy(line->mass, mass, n));
   PetscCall(PetscArraycpy(line->step, step, n + 1));
   for (int side = 0; side < 2; side++)
@@ -64,7 +73,8 @@ static void WidenToNodes(const SolSites *nodes, SolLine *line)
     }
 }
 
-PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], SolLine *line)
+PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], PetscReal conductance,
+                                      SolLine *line)
 {
   const SolSites *points = &axis->at[SOL_POINTS];
   const SolEnd    open   = axis->staggered ? SOL_END_GROUNDED : SOL_END_JOINED;
@@ -74,11 +84,14 @@ PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary fac
   for (int side = 0; side < 2; side++)
     end[side] = axis->periodic ? SOL_END_PERIODIC : faces[side] == SOL_BC_OPEN ? open : SOL_END_CLOSED;
   PetscCall(SolLineCreate(points->n, points->step, points->weight, end, axis->uniform, line));
-  if (axis->staggered) PetscFunctionReturn(PETSC_SUCCESS);
-  WidenToNodes(points, line);
-  /* Where a face fixes the tangential velocity too, nothing links its nodes to each other. */
-  for (int side = 0; side < 2; side++)
-    if (faces[side] == SOL_BC_DIRICHLET || faces[side] == SOL_BC_FIXED) line->mass[side ? line->n - 1 : 0] = 0;
+  if (!axis->staggered) WidenToNodes(points, line);
+  line->conductance = conductance;
+  for (int side = 0; side < 2; side++) {
+    for (PetscInt i = 0; i < line->n; i++) line->link[side][i] *= conductance;
+    /* Where a face fixes the tangential velocity too, nothing links its nodes to each other. */
+    if (!axis->staggered && (faces[side] == SOL_BC_DIRICHLET || faces[side] == SOL_BC_FIXED))
+      line->mass[side ? line->n - 1 : 0] = 0;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -17,8 +17,9 @@ typedef struct {
   PetscBool  uniform;
   PetscInt  *to[2]; /* past an end as in a halo: the periodic image, or the ground */
   PetscReal *link[2];
-  PetscReal *mass; /* weighs the links of the other axes */
-  PetscReal *step; /* n + 1 distances: between entries, and to the ends */
+  PetscReal *mass;        /* weighs the links of the other axes */
+  PetscReal *step;        /* n + 1 distances: between entries, and to the ends; not on a coarse grid */
+  PetscReal  conductance; /* a factor that is in every link */
 } SolLine;
 
 static inline PetscBool SolLineIsPeriodic(const SolLine *line)
@@ -26,6 +27,8 @@ static inline PetscBool SolLineIsPeriodic(const SolLine *line)
   return line->end[0] == SOL_END_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
 }
 
+/* A line like `other`, of n entries that are yet to be filled in. */
+PetscErrorCode SolLineCreateLike(const SolLine *other, PetscInt n, SolLine *line);
 /* Three-point finite volumes on n entries. */
 PetscErrorCode SolLineCreate(PetscInt n, const PetscReal step[], const PetscReal mass[], const SolEnd end[2],
                              PetscBool uniform, SolLine *line);
@@ -35,7 +38,8 @@ PetscErrorCode SolLineCreateFlat(SolLine *line);
 PetscErrorCode SolLineCreatePoisson(const SolAxis *axis, int at, PetscInt *first, SolLine *line);
 /* The exact method's -div grad, between faces of these types. On nodes, the unknown is (-1)^i times the
    potential unless the axis is periodic: that makes every link positive. */
-PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], SolLine *line);
+PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], PetscReal conductance,
+                                      SolLine *line);
 PetscErrorCode SolLineDestroy(SolLine *line);
 
 #endif

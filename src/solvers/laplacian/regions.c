@@ -5,7 +5,7 @@ PetscErrorCode SolRegionsCreate(SolLaplacian A, const PetscReal *const weight[3]
 {
   PetscFunctionBegin;
   *regions = (SolRegions){.A = A, .weight = {weight[0], weight[1], weight[2]}};
-  PetscCall(PetscMalloc1(SolLayoutSize(&A->layout) + 1, &regions->label));
+  PetscCall(PetscMalloc1(SolRowsSize(&A->rows) + 1, &regions->label));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -32,43 +32,65 @@ static inline void Join(PetscInt parent[], PetscInt a, PetscInt b)
   parent[PetscMax(a, b)] = PetscMin(a, b);
 }
 
+/* Makes the trees of a row, and joins them along it. `node` is its first. */
+static void PlantRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt k, PetscInt node, PetscInt parent[])
+{
+  const PetscInt n = A->rows.n[0], reach = A->line[0].reach;
+  const int      whole = SolRowIsWhole(A, j, k);
+
+  for (PetscInt i = 0; whole && i < n; i++) parent[node + i] = node + (i & (reach - 1));
+  for (PetscInt i = 0; i < n; i = whole && i + 1 == reach ? PetscMax(reach, n - reach) : i + 1) {
+    const PetscInt index[3] = {i, j, k};
+    int            linked   = 0;
+
+    for (int s = 0; !linked && s < A->sides; s++) linked = SolLaplacianLink(A, own, index, s) != 0;
+    if (!whole) parent[node + i] = linked ? node + i : SOL_LOCKED;
+    for (int s = 0; s < 2; s++) {
+      PetscInt to = A->line[0].to[s][i];
+
+      if (SolLaplacianLink(A, own, index, s) == 0) continue;
+      if (!SolRowsFold(&A->rows, 0, &to)) Join(parent, node + i, 0);
+      else if (to < i) Join(parent, node + i, node + to);
+    }
+  }
+}
+
 /* Joins the values of a row to the ground and to the earlier values that they are linked with. */
 static void JoinRow(SolLaplacian A, PetscInt j, PetscInt k, PetscInt parent[])
 {
-  const SolLayout *layout    = &A->layout;
-  const PetscInt   offset    = SolLayoutOffset(layout, j, k);
-  const PetscInt   stride[3] = {1, layout->n[0], layout->n[0] * (layout->end[1] - layout->start[1])};
+  const SolRows   *rows = &A->rows;
+  const PetscInt   node = SolRowOffset(rows, j, k) + 1;
+  const PetscReal *own  = SolLaplacianOwnLinks(A, SolRowNumber(rows, j, k));
 
-  for (PetscInt i = 0; i < layout->n[0]; i++) {
-    const PetscInt index[3] = {i, j, k}, node = offset + i + 1;
-    int            linked = 0;
+  PlantRow(A, own, j, k, node, parent);
+  for (int s = 2; s < A->sides; s++) {
+    const int d     = s / 2;
+    PetscInt  to[3] = {0, j, k}, n = rows->n[0];
 
-    parent[node] = node;
-    for (int s = 0; s < 6; s++) {
-      const int d  = s / 2;
-      PetscInt  to = A->line[d].to[s % 2][index[d]];
+    to[d]            = A->line[d].to[s % 2][to[d]];
+    const int ground = !SolRowsFold(rows, d, &to[d]);
 
-      if (SolLaplacianLink(A, index, offset + i, d, s % 2) == 0) continue;
-      linked = 1;
-      if (!SolLayoutFold(layout, d, &to)) Join(parent, node, 0);
-      else if (to < index[d] && to >= layout->start[d]) Join(parent, node, node + (to - index[d]) * stride[d]);
-    }
-    if (!linked) parent[node] = SOL_LOCKED;
+    if (!ground && (to[d] >= (d == 1 ? j : k) || to[d] < rows->start[d])) continue;
+    /* Between whole rows one link per chain will do, and only the first entry may have none. */
+    if (SolRowIsWhole(A, j, k) && (ground || SolRowIsWhole(A, to[1], to[2]))) n = PetscMin(n, 2 * A->line[0].reach);
+    for (PetscInt i = 0; i < n; i++)
+      if (SolLaplacianLink(A, own, (PetscInt[]){i, j, k}, s) != 0)
+        Join(parent, node + i, ground ? 0 : SolRowOffset(rows, to[1], to[2]) + 1 + i);
   }
 }
 
 static PetscErrorCode LabelParts(SolRegions *regions)
 {
-  const SolLayout *layout = &regions->A->layout;
-  const PetscInt   size   = SolLayoutSize(layout);
-  PetscInt        *parent = regions->label, n = 1, before = 0;
+  const SolRows *rows   = &regions->A->rows;
+  const PetscInt size   = SolRowsSize(rows);
+  PetscInt      *parent = regions->label, n = 1, before = 0;
 
   PetscFunctionBegin;
   parent[0] = 0;
-  SolForRows (layout, j, k) JoinRow(regions->A, j, k, parent);
+  SolForRows (rows, j, k) JoinRow(regions->A, j, k, parent);
   for (PetscInt node = 1; node <= size; node++) n += parent[node] == node;
-  PetscCallMPI(MPI_Exscan(&n, &before, 1, MPIU_INT, MPI_SUM, layout->comm));
-  if (layout->rank == 0) before = 0;
+  PetscCallMPI(MPI_Exscan(&n, &before, 1, MPIU_INT, MPI_SUM, rows->comm));
+  if (rows->rank == 0) before = 0;
 
   PetscCall(PetscFree2(regions->parts, regions->pins));
   PetscCall(PetscMalloc2(n, &regions->parts, n, &regions->pins));
@@ -84,25 +106,26 @@ static PetscErrorCode LabelParts(SolRegions *regions)
     regions->label[p] = up == p + 1 ? regions->n_parts - 1 : up <= 0 ? up : regions->label[up - 1];
     regions->n_locked += up == SOL_LOCKED;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &regions->n_locked, 1, MPIU_INT, MPI_SUM, layout->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &regions->n_locked, 1, MPIU_INT, MPI_SUM, rows->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Lowers the ids of a row's parts to those across a cut, marks them as shared, and returns whether any fell. */
 static int MeetNeighbours(SolRegions *regions, PetscInt j, PetscInt k)
 {
-  SolLaplacian   A      = regions->A;
-  const PetscInt offset = SolLayoutOffset(&A->layout, j, k);
-  int            fell   = 0;
+  SolLaplacian     A      = regions->A;
+  const PetscInt   offset = SolRowOffset(&A->rows, j, k);
+  const PetscReal *own    = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, j, k));
+  int              fell   = 0;
 
-  for (int s = 2; s < 6; s++) {
+  for (int s = 2; s < A->sides; s++) {
     const int          d  = s / 2;
     const PetscInt     to = A->line[d].to[s % 2][d == 1 ? j : k];
     const PetscScalar *id = SolHaloRowAlong(&A->halo, d, to, j, k);
 
-    if (to >= A->layout.start[d] && to < A->layout.end[d]) continue;
-    for (PetscInt i = 0; i < A->layout.n[0]; i++) {
-      if (SolLaplacianLink(A, (PetscInt[]){i, j, k}, offset + i, d, s % 2) == 0) continue;
+    if (to >= A->rows.start[d] && to < A->rows.end[d]) continue;
+    for (PetscInt i = 0; i < A->rows.n[0]; i++) {
+      if (SolLaplacianLink(A, own, (PetscInt[]){i, j, k}, s) == 0) continue;
       SolPart *part = &regions->parts[regions->label[offset + i]];
 
       fell |= id[i] < part->id;
@@ -115,21 +138,21 @@ static int MeetNeighbours(SolRegions *regions, PetscInt j, PetscInt k)
 
 static PetscErrorCode SpreadIds(SolRegions *regions, PetscScalar ids[])
 {
-  const SolLayout *layout = &regions->A->layout;
-  const PetscInt   reach  = regions->A->line[0].reach;
+  const SolRows *rows  = &regions->A->rows;
+  const PetscInt reach = regions->A->line[0].reach;
 
   PetscFunctionBegin;
   for (int fell = regions->A->halo.forest != NULL; fell;) {
     fell = 0;
-    SolForRows (layout, j, k) {
-      if (SolLayoutDepth(layout, j, k) >= reach) continue;
-      for (PetscInt p = SolLayoutOffset(layout, j, k), end = p + layout->n[0]; p < end; p++)
+    SolForRows (rows, j, k) {
+      if (SolRowDepth(rows, j, k) >= reach) continue;
+      for (PetscInt p = SolRowOffset(rows, j, k), end = p + rows->n[0]; p < end; p++)
         ids[p] = regions->label[p] == SOL_LOCKED ? 0 : regions->parts[regions->label[p]].id;
     }
     PetscCall(SolHaloUpdate(&regions->A->halo, ids));
-    SolForRows (layout, j, k)
-      if (SolLayoutDepth(layout, j, k) < reach) fell |= MeetNeighbours(regions, j, k);
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fell, 1, MPI_INT, MPI_MAX, layout->comm));
+    SolForRows (rows, j, k)
+      if (SolRowDepth(rows, j, k) < reach) fell |= MeetNeighbours(regions, j, k);
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fell, 1, MPI_INT, MPI_MAX, rows->comm));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -137,7 +160,7 @@ static PetscErrorCode SpreadIds(SolRegions *regions, PetscScalar ids[])
 /* Numbers the floating regions that cross a cut, alike on every rank. */
 static PetscErrorCode ListShared(SolRegions *regions)
 {
-  const MPI_Comm comm = regions->A->layout.comm;
+  const MPI_Comm comm = regions->A->rows.comm;
   PetscMPIInt    ranks, n = 0, *counts, *offsets;
   PetscInt      *mine = regions->pins, *all;
 
@@ -162,79 +185,21 @@ static PetscErrorCode ListShared(SolRegions *regions)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gives each part the sum of b over its whole region. Runs of one label are summed first, which is quicker
-   and rounds less. */
-static PetscErrorCode Sum(SolRegions *regions, const PetscScalar b[])
-{
-  const SolLayout *layout = &regions->A->layout;
-  SolPart         *parts = regions->parts, *end = parts + regions->n_parts;
-  const PetscInt  *label = regions->label, reach = regions->A->line[0].reach;
-
-  PetscFunctionBegin;
-  for (SolPart *part = parts; part < end; part++) part->sum = 0;
-  for (PetscInt row = 0; row < SolLayoutSize(layout); row += layout->n[0])
-    for (PetscInt start = row, last = row + layout->n[0]; start < row + reach; start++)
-      for (PetscInt p = start; p < last;) {
-        const PetscInt part = label[p];
-        PetscReal      sum  = 0;
-
-        for (; p < last && label[p] == part; p += reach) sum += b[p];
-        if (part != SOL_LOCKED) parts[part].sum += sum;
-      }
-  PetscCall(PetscArrayzero(regions->shared, regions->n_shared));
-  for (SolPart *part = parts; part < end; part++)
-    if (part->shared >= 0) regions->shared[part->shared] += part->sum;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, regions->shared, (int)regions->n_shared, MPIU_REAL, MPI_SUM, layout->comm));
-  for (SolPart *part = parts; part < end; part++)
-    if (part->shared >= 0) part->sum = regions->shared[part->shared];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode SolRegionsFind(SolRegions *regions, PetscScalar scratch[])
 {
   SolLaplacian A = regions->A;
-  PetscInt     p = 0;
 
   PetscFunctionBegin;
   PetscCall(LabelParts(regions));
   PetscCall(SpreadIds(regions, scratch));
   PetscCall(ListShared(regions));
-  SolForRows (&A->layout, j, k)
-    for (PetscInt i = 0; i < A->layout.n[0]; i++)
-      scratch[p++] = regions->weight[0][i] * (regions->weight[1][j] * regions->weight[2][k]);
-  PetscCall(Sum(regions, scratch));
+  PetscCall(SolRegionsSum(regions, NULL));
 
   A->pins   = regions->pins;
   A->n_pins = 0;
   for (SolPart *part = regions->parts; part < regions->parts + regions->n_parts; part++) {
     part->volume = part->sum;
-    if (part->id > 0 && part->id == part->own_id) regions->pins[A->n_pins++] = part->first;
+    if (SolPartLeads(part)) regions->pins[A->n_pins++] = part->first;
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolRegionsBalance(SolRegions *regions, PetscScalar b[], PetscReal *density, PetscReal *total)
-{
-  const SolLayout *layout = &regions->A->layout;
-  PetscInt         p      = 0;
-
-  PetscFunctionBegin;
-  PetscCall(Sum(regions, b));
-  *density = *total = 0;
-  for (SolPart *part = regions->parts; part < regions->parts + regions->n_parts; part++) {
-    if (part->id > 0 && part->id == part->own_id) *total += fabs(part->sum);
-    part->sum = part->id > 0 ? part->sum / part->volume : 0;
-    *density  = fmax(*density, fabs(part->sum));
-  }
-  SolForRows (layout, j, k) {
-    const PetscReal area = regions->weight[1][j] * regions->weight[2][k];
-
-    for (PetscInt i = 0; i < layout->n[0]; i++, p++)
-      b[p] = regions->label[p] == SOL_LOCKED
-                 ? 0
-                 : b[p] - regions->parts[regions->label[p]].sum * regions->weight[0][i] * area;
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, density, 1, MPIU_REAL, MPI_MAX, layout->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, total, 1, MPIU_REAL, MPI_SUM, layout->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

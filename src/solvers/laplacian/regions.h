@@ -26,13 +26,42 @@ typedef struct {
   PetscInt         n_shared;
 } SolRegions;
 
+static inline int SolPartFloats(const SolPart *part)
+{
+  return part->id > 0;
+}
+
+/* One part of each floating region speaks for it. */
+static inline int SolPartLeads(const SolPart *part)
+{
+  return SolPartFloats(part) && part->id == part->own_id;
+}
+
+/* Whether each chain of a row hangs together, and so has one label. */
+static inline int SolRowIsWhole(SolLaplacian A, PetscInt j, PetscInt k)
+{
+  return A->kind[SolRowNumber(&A->rows, j, k)] != SOL_ROW_BLOCKED && A->line[1].mass[j] * A->line[2].mass[k] > 0;
+}
+
 PetscErrorCode SolRegionsCreate(SolLaplacian A, const PetscReal *const weight[3], SolRegions *regions);
 PetscErrorCode SolRegionsDestroy(SolRegions *regions);
 /* Collective. Labels the values for the links as they are now, and pins the floating regions of A.
    `scratch` has a value for each of A's. */
 PetscErrorCode SolRegionsFind(SolRegions *regions, PetscScalar scratch[]);
-/* Collective. Makes b solvable: zero where locked, and less a multiple of the weights in each floating region.
-   Gives the largest such multiple, and the sum of the magnitudes of what was taken. */
-PetscErrorCode SolRegionsBalance(SolRegions *regions, PetscScalar b[], PetscReal *density, PetscReal *total);
+
+/* sums.c. Collective. Gives each part, in `sum`, that of the values over its whole region; of the weights for NULL. */
+PetscErrorCode SolRegionsSum(SolRegions *regions, const PetscScalar values[]);
+
+/* What was taken from a right-hand side, and what is left. The first two are max norms, over the weights. */
+typedef struct {
+  PetscReal taken, left;
+  PetscReal flux; /* the sum of the magnitudes of the regions' sums */
+} SolImbalance;
+
+/* Collective. Makes b solvable: zero where locked, and less a multiple of the weights in each floating region. */
+PetscErrorCode SolRegionsBalance(SolRegions *regions, PetscScalar b[], SolImbalance *imbalance);
+
+/* max |value| / divisor. Infinite if one is not finite, so that a failed solve cannot look converged. */
+PetscReal SolLargestRatio(PetscInt n, const PetscScalar values[], const PetscReal divisors[]);
 
 #endif

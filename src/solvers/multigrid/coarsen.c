@@ -1,131 +1,165 @@
 /* Coarse grids for any size and spacing.
 
-   A coarse line is a subset of the fine one, and only intervals near the smallest of the grid are merged.
-   So the grid is coarsened just where point relaxation smooths: along the finest axis of an anisotropic
-   grid, and in the fine part of a stretched one. An odd count leaves one shorter interval. */
+   Only neighbours about as close as the grid's closest merge. So the grid is coarsened just where point relaxation
+   smooths: along the finest axis of an anisotropic grid, and in the fine part of a stretched one. On nodes a line has
+   two interleaved chains of links, which merge alike and stay interleaved; a slot is one entry of each. */
 #include "solvers/multigrid/coarsen.h"
 
 enum { LEAST_PER_RANK = 2048 };
 
-/* Marks the entries to keep and returns their number. Alternate levels walk in opposite directions, so a
-   left-over interval is merged first. */
-static PetscInt Select(const SolLine *line, PetscReal spacing, PetscInt level, unsigned char keep[])
+/* From entry i to the next of its chain, as the operator feels it: a weaker link is a longer one. */
+static PetscReal Distance(const SolLine *line, PetscInt i)
 {
-  const PetscReal limit = 2 * PETSC_SQRT2 * spacing;
-  PetscInt        kept  = line->n;
+  return sqrt(fmax(line->mass[i], line->mass[i + line->reach]) / line->link[1][i]);
+}
 
-  memset(keep, 1, line->n);
-  for (PetscInt visited = 0; visited < line->n && kept > 1; visited++) {
-    const PetscInt i = level % 2 ? line->n - 1 - visited : visited;
+PetscReal SolFinestSpacing(SolLaplacian A)
+{
+  PetscReal smallest = PETSC_MAX_REAL;
 
-    if ((i == 0 && SolLineIsPeriodic(line)) || line->step[i] + line->step[i + 1] > limit) continue;
-    keep[i] = 0;
-    kept--;
+  for (const SolLine *line = A->line; line < A->line + 3; line++)
+    for (PetscInt i = 0; i + line->reach < line->n; i += line->reach) smallest = fmin(smallest, Distance(line, i));
+  return smallest;
+}
+
+/* Numbers the coarse entries in `parent`, and returns how many there are. Alternate levels pair from opposite ends,
+   so that a left-over slot is merged first. */
+static PetscInt Pair(const SolLine *line, PetscReal spacing, PetscInt level, PetscInt parent[])
+{
+  const PetscInt reach = line->reach, slots = (line->n + reach - 1) / reach;
+  PetscInt       n = 0;
+
+  for (PetscInt i = 0; i < line->n; i++) parent[i] = 0;
+  for (PetscInt visited = 0; visited < slots - 1; visited++) {
+    const PetscInt i = reach * (level % 2 ? slots - 2 - visited : visited);
+
+    if (Distance(line, i) > PETSC_SQRT2 * spacing) continue;
+    parent[i + reach] = 1; /* for now: it joins the slot before */
     visited++;
   }
-  return kept;
-}
-
-static PetscErrorCode TapsCreate(PetscInt n, SolTaps *taps)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscCalloc4(n, &taps->first, n, &taps->weight[0], n, &taps->weight[1], n, &taps->weight[2]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A dropped entry lies between two kept ones, or a kept one and the ground. */
-static PetscErrorCode Interpolate(const SolLine *fine, const unsigned char keep[], SolTaps *taps)
-{
-  PetscFunctionBegin;
-  PetscCall(TapsCreate(fine->n, taps));
-  for (PetscInt i = 0, coarse = -1; i < fine->n; i++) {
-    coarse += keep[i];
-    taps->first[i]     = coarse;
-    taps->weight[1][i] = keep[i] ? 0 : fine->step[i] / (fine->step[i] + fine->step[i + 1]);
-    taps->weight[0][i] = 1 - taps->weight[1][i];
+  for (PetscInt i = 0, slot = -1; i < line->n; i++) {
+    if (i % reach == 0) slot += !parent[i];
+    parent[i] = reach * slot + i % reach;
+    n         = PetscMax(n, parent[i] + 1);
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return n;
 }
 
-/* The restriction R, the transpose of the interpolation; then the coarse line, with links R L R' and the
-   masses R B lumped. */
-static PetscErrorCode Restrict(const SolLine *fine, const unsigned char keep[], PetscInt n, const SolTaps *up,
-                               SolTaps *down, SolLine *coarse)
+/* The resistance from the middle of a coarse entry to either of its ends. */
+static PetscReal Inner(const SolLine *fine, const SolMerging *merging, PetscInt c)
 {
-  PetscReal *step, *mass;
+  return merging->end[1][c] > merging->end[0][c] ? 0.5 / fine->link[1][merging->end[0][c]] : 0;
+}
 
+/* A coarse link is the fine one between its two entries, lengthened to reach their middles. No more than twice, which
+   keeps the correction below twice the error, and so a W cycle positive. */
+static void MergeLink(const SolLine *fine, SolMerging *merging, PetscInt c, int side, SolLine *coarse)
+{
+  const PetscInt  i = merging->end[side][c], to = fine->to[side][i], beyond = to < 0 ? -1 : to >= fine->n;
+  const PetscReal link   = fine->link[side][i];
+  const int       ground = beyond && !SolLineIsPeriodic(fine);
+  const PetscInt  other  = ground ? -1 : merging->parent[SolWrap(to, fine->n)];
+
+  coarse->to[side][c] = c;
+  if (link == 0 || other == c) return;
+  const PetscReal inner = Inner(fine, merging, c) + (ground ? 0 : Inner(fine, merging, other));
+
+  coarse->to[side][c]     = ground ? c + 2 * side - 1 : other + beyond * coarse->n;
+  merging->ratio[side][c] = fmax(1 / (1 + link * inner), 0.5);
+  coarse->link[side][c]   = link * merging->ratio[side][c];
+}
+
+static PetscErrorCode MergeLine(const SolLine *fine, PetscInt n, SolMerging *merging, SolLine *coarse)
+{
   PetscFunctionBegin;
-  PetscCall(TapsCreate(n, down));
-  PetscCall(PetscCalloc2(n + 1, &step, n, &mass));
+  PetscCall(PetscCalloc4(n, &merging->end[0], n, &merging->end[1], n, &merging->ratio[0], n, &merging->ratio[1]));
+  PetscCall(SolLineCreateLike(fine, n, coarse));
+  coarse->uniform = PETSC_FALSE;
   for (PetscInt i = 0; i < fine->n; i++) {
-    const PetscInt c = up->first[i];
-
-    step[c + 1] += fine->step[i + 1];
-    if (!keep[i]) continue;
-    down->first[c] = i - 1;
-    for (PetscInt t = 0; t < 3; t++) {
-      const PetscInt f = SolLineIsPeriodic(fine) ? SolWrap(i - 1 + t, fine->n) : i - 1 + t;
-
-      if (f < 0 || f >= fine->n || (t != 1 && keep[f])) continue;
-      down->weight[t][c] = up->weight[t == 0][f];
-      mass[c] += down->weight[t][c] * fine->mass[f];
-    }
+    merging->end[0][merging->parent[fine->n - 1 - i]] = fine->n - 1 - i;
+    merging->end[1][merging->parent[i]]               = i;
+    coarse->mass[merging->parent[i]] += fine->mass[i];
   }
-  step[0] = SolLineIsPeriodic(fine) ? step[n] : step[0] + fine->step[0];
-  PetscCall(SolLineCreate(n, step, mass, fine->end, PETSC_FALSE, coarse));
-  PetscCall(PetscFree2(step, mass));
+  for (PetscInt c = 0; c < n; c++)
+    for (int side = 0; side < 2; side++) MergeLink(fine, merging, c, side, coarse);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Small grids are gathered on fewer ranks. */
-static PetscErrorCode CoarseLayout(const SolLayout *fine, const PetscInt n[3], SolLayout *coarse)
+static PetscErrorCode CreateCoarse(SolCoarsening step, const PetscInt n[3])
 {
+  const SolRows *fine  = &step->fine->rows;
   const PetscInt ranks = PetscClipInterval(SolVolume(n) / LEAST_PER_RANK, 1, fine->parts[1] * fine->parts[2]);
+  SolLine        lines[3];
+  SolRows        rows;
 
   PetscFunctionBegin;
-  PetscCall(SolLayoutCreateSlabs(fine->comm, fine->dim, n, fine->periodic, ranks, coarse));
-  SolLayoutBalance(coarse, ranks);
+  for (PetscInt d = 0; d < 3; d++) PetscCall(MergeLine(&step->fine->line[d], n[d], &step->axis[d], &lines[d]));
+  PetscCall(SolRowsCreate(fine->comm, fine->dim, n, fine->periodic, SOL_PENCILS, ranks, &rows));
+  PetscCall(SolLaplacianCreate(&rows, lines, &step->coarse));
+  PetscCall(SolRowsDestroy(&rows));
+  step->coarse->length        = step->fine->length;
+  step->coarse->may_float     = step->fine->may_float;
+  step->coarse->keeps_pattern = PETSC_TRUE;
+  PetscCall(SolCoarseningCreateHalo(step, SOL_CHILDREN, fine->n[0] * sizeof(PetscScalar), &step->values[SOL_CHILDREN]));
+  PetscCall(SolCoarseningCreateHalo(step, SOL_PARENTS, n[0] * sizeof(PetscScalar), &step->values[SOL_PARENTS]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolCoarseningCreate(SolLaplacian fine, PetscReal *spacing, PetscInt level, SolCoarsening *coarsening)
 {
-  const PetscInt *size = fine->layout.n;
-  unsigned char  *keep[3];
-  PetscInt        n[3];
-  SolTaps         up[3], down[3];
-  SolLine         lines[3];
-  SolLayout       layout;
+  PetscInt n[3];
 
   PetscFunctionBegin;
   *coarsening = NULL;
-  if (SolVolume(size) == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc3(size[0], &keep[0], size[1], &keep[1], size[2], &keep[2]));
-  do {
-    for (PetscInt d = 0; d < 3; d++) n[d] = Select(&fine->line[d], *spacing, level, keep[d]);
-    *spacing *= 2;
-  } while (SolVolume(n) == SolVolume(size));
-  for (PetscInt d = 0; d < 3; d++) {
-    PetscCall(Interpolate(&fine->line[d], keep[d], &up[d]));
-    PetscCall(Restrict(&fine->line[d], keep[d], n[d], &up[d], &down[d], &lines[d]));
-  }
-  PetscCall(PetscFree3(keep[0], keep[1], keep[2]));
-
+  if (SolFinestSpacing(fine) == PETSC_MAX_REAL) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(coarsening));
-  PetscCall(CoarseLayout(&fine->layout, n, &layout));
-  PetscCall(SolLaplacianCreate(&layout, lines, &(*coarsening)->coarse));
-  PetscCall(SolResamplerCreate(&(*coarsening)->coarse->layout, &fine->layout, 2, up, &(*coarsening)->interpolation));
-  PetscCall(SolResamplerCreate(&fine->layout, &(*coarsening)->coarse->layout, 3, down, &(*coarsening)->restriction));
+  SolCoarsening step = *coarsening;
+
+  step->fine = fine;
+  for (PetscInt d = 0; d < 3; d++) PetscCall(PetscMalloc1(fine->rows.n[d], &step->axis[d].parent));
+  do {
+    for (PetscInt d = 0; d < 3; d++) n[d] = Pair(&fine->line[d], *spacing, level, step->axis[d].parent);
+    *spacing *= 2;
+  } while (SolVolume(n) == SolVolume(fine->rows.n));
+  PetscCall(CreateCoarse(step, n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening)
 {
+  SolCoarsening step = *coarsening;
+
   PetscFunctionBegin;
-  if (!*coarsening) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolResamplerDestroy(&(*coarsening)->interpolation));
-  PetscCall(SolResamplerDestroy(&(*coarsening)->restriction));
-  PetscCall(SolLaplacianDestroy(&(*coarsening)->coarse));
+  if (!step) PetscFunctionReturn(PETSC_SUCCESS);
+  for (SolMerging *m = step->axis; m < step->axis + 3; m++) {
+    PetscCall(PetscFree(m->parent));
+    PetscCall(PetscFree4(m->end[0], m->end[1], m->ratio[0], m->ratio[1]));
+  }
+  for (int kin = 0; kin < 2; kin++) PetscCall(SolHaloDestroy(&step->values[kin]));
+  PetscCall(SolHaloDestroy(&step->links));
+  PetscCall(PetscFree(step->work));
+  PetscCall(SolLaplacianDestroy(&step->coarse));
   PetscCall(PetscFree(*coarsening));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolCoarseningCreateHalo(SolCoarsening step, SolKin kin, size_t bytes, SolHalo *halo)
+{
+  const int      down    = kin == SOL_CHILDREN;
+  const SolRows *mine    = down ? &step->coarse->rows : &step->fine->rows;
+  PetscInt       from[3] = {0}, to[3] = {0};
+
+  PetscFunctionBegin;
+  for (PetscInt d = 1; d < 3 && SolRowsCount(mine) > 0; d++) {
+    const SolMerging *m = &step->axis[d];
+
+    from[d] = PETSC_MAX_INT;
+    for (PetscInt i = mine->start[d]; i < mine->end[d]; i++) {
+      from[d] = PetscMin(from[d], (down ? m->end[0] : m->parent)[i]);
+      to[d]   = PetscMax(to[d], (down ? m->end[1] : m->parent)[i] + 1);
+    }
+  }
+  PetscCall(SolHaloCreate(down ? &step->fine->rows : &step->coarse->rows, from, to, bytes, halo));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

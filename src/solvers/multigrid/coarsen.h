@@ -1,39 +1,53 @@
-/* One step of coarsening: a coarser Laplacian, and linear interpolation from it. */
+/* One step of coarsening: neighbours along each line merge in pairs, and the transfers are piecewise constant. */
 #ifndef SOL_COARSEN_H
 #define SOL_COARSEN_H
 
 #include "solvers/laplacian/laplacian.h"
 
-/* Along one axis: out[i] = sum over t < 3 of weight[t][i] in[first[i] + t], indices as in a halo. */
+/* Along one axis. Coarse entry c stands for the fine entries end[0][c] and end[1][c], which may be one. */
 typedef struct {
-  PetscInt  *first;
-  PetscReal *weight[3];
-} SolTaps;
+  PetscInt  *parent; /* per fine entry */
+  PetscInt  *end[2];
+  PetscReal *ratio[2]; /* of each coarse link to the fine ones that it sums */
+} SolMerging;
 
-/* A product of taps along the three axes. */
-typedef struct {
-  const SolLayout *from, *to;
-  PetscInt         n_taps;
-  SolTaps          taps[3];
-  SolHalo          halo;
-  PetscScalar     *row;
-} SolResampler;
+typedef enum { SOL_CHILDREN, SOL_PARENTS } SolKin;
 
 typedef struct {
-  SolLaplacian coarse;
-  SolResampler interpolation, restriction; /* transposes of each other */
+  SolLaplacian fine, coarse;
+  SolMerging   axis[3];
+  SolHalo      values[2]; /* by SolKin */
+  SolHalo      links;     /* of the children */
+  PetscReal   *work;
+  PetscInt     follows; /* the version of the fine links */
 } * SolCoarsening;
 
-/* Drops entries wherever that leaves intervals of about 2 * *spacing or less, and doubles *spacing; more than
-   once if nothing would go. Gives NULL when nothing can. */
+/* The distance between the nearest neighbours of the grid. */
+PetscReal SolFinestSpacing(SolLaplacian A);
+/* Merges the neighbours that are about *spacing apart or less, and doubles *spacing; more than once if none would
+   merge. Gives NULL when none can. */
 PetscErrorCode SolCoarseningCreate(SolLaplacian fine, PetscReal *spacing, PetscInt level, SolCoarsening *coarsening);
 PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening);
+/* Collective. The children of this rank's coarse rows, or the parents of its fine ones. */
+PetscErrorCode SolCoarseningCreateHalo(SolCoarsening coarsening, SolKin kin, size_t bytes, SolHalo *halo);
 
-/* Takes over the taps. */
-PetscErrorCode SolResamplerCreate(const SolLayout *from, const SolLayout *to, PetscInt n_taps, const SolTaps taps[3],
-                                  SolResampler *resampler);
-PetscErrorCode SolResamplerDestroy(SolResampler *resampler);
-/* The interpolation as a matrix: a stencil, or entries. */
+/* The one to four fine rows of coarse row (j, k), as pairs of indices. Returns their number. */
+static inline int SolCoarseningChildren(SolCoarsening coarsening, PetscInt j, PetscInt k, PetscInt children[4][2])
+{
+  const SolMerging *y = &coarsening->axis[1], *z = &coarsening->axis[2];
+  int               n = 0;
+
+  for (int c = 0; c <= (z->end[1][k] > z->end[0][k]); c++)
+    for (int b = 0; b <= (y->end[1][j] > y->end[0][j]); b++, n++) {
+      children[n][0] = y->end[b][j];
+      children[n][1] = z->end[c][k];
+    }
+  return n;
+}
+
+/* coarse_links.c. Collective. Sums the links again where the fine ones have changed. */
+PetscErrorCode SolCoarseningUpdate(SolCoarsening coarsening);
+/* prolong.c. The interpolation as a matrix: a stencil, or entries. */
 PetscErrorCode SolCoarseningCreateMatrix(SolCoarsening coarsening, PetscBool assembled, Mat *matrix);
 
 #endif

@@ -143,14 +143,14 @@ PetscErrorCode SolHostFromStag(DM dm, SolHost *host)
     host->n[2] = points->count[2] = 1;
     points->start[2] = extra[2] = 0;
   }
-  host->location   = SOL_LOCATION_FACES;
-  host->has_extras = dof[0] + dof[1] + dof[2] + dof[3] > 1 ? PETSC_TRUE : PETSC_FALSE;
-  points->stride   = 1;
+  host->location = SOL_LOCATION_FACES;
+  points->stride = 1;
   for (PetscInt d = 0; d < 3; d++) {
     points->size[d]   = host->n[d];
     host->periodic[d] = d < host->dim && boundary[d] == DM_BOUNDARY_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
     host->length[d]   = host->n[d] + !host->periodic[d];
   }
+  PetscCall(DMStagGetEntriesLocal(dm, &host->ghosted_size));
   PetscCall(FindBlocks(dof, extra, host));
   for (PetscInt d = 0; d < host->dim; d++) PetscCall(FindEdges(dm, d, extra[d], host));
   PetscFunctionReturn(PETSC_SUCCESS);

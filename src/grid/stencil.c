@@ -1,5 +1,5 @@
 /* Two-point stencils along an axis: their coefficients, and their action on a row. */
-#include "operators/operators.h"
+#include "grid/stencil.h"
 
 /* A mean of two values, from location `from` to the other one. Nodes reach `reach` to each side, as far as
    the axis goes. */
@@ -68,30 +68,26 @@ static PetscErrorCode StencilDestroy(SolStencil *stencil)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolOperatorsCreate(const SolGrid *grid, const SolBoundary faces[], SolOperators *operators)
+PetscErrorCode SolStencilsCreate(const SolAxis *axis, PetscInt d, const SolBoundary faces[2], SolStencils *stencils)
 {
   PetscFunctionBegin;
-  for (PetscInt d = 0; d < grid->dim; d++) {
-    for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
-      PetscCall(DerivativeCreate(&grid->axis[d], d, from, &operators->derivative[d][from]));
-      PetscCall(StencilCreate(&grid->axis[d], d, from, 0, &operators->average[d][from]));
-    }
-    Extrapolate(&grid->axis[d], &faces[2 * d], &operators->derivative[d][SOL_POINTS]);
-    PetscCall(GradientCreate(&grid->axis[d], d, &operators->gradient[d]));
+  for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
+    PetscCall(DerivativeCreate(axis, d, from, &stencils->derivative[from]));
+    PetscCall(StencilCreate(axis, d, from, 0, &stencils->average[from]));
   }
+  Extrapolate(axis, faces, &stencils->derivative[SOL_POINTS]);
+  PetscCall(GradientCreate(axis, d, &stencils->gradient));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolOperatorsDestroy(SolOperators *operators)
+PetscErrorCode SolStencilsDestroy(SolStencils *stencils)
 {
   PetscFunctionBegin;
-  for (PetscInt d = 0; d < 3; d++) {
-    for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
-      PetscCall(StencilDestroy(&operators->derivative[d][from]));
-      PetscCall(StencilDestroy(&operators->average[d][from]));
-    }
-    PetscCall(StencilDestroy(&operators->gradient[d]));
+  for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
+    PetscCall(StencilDestroy(&stencils->derivative[from]));
+    PetscCall(StencilDestroy(&stencils->average[from]));
   }
+  PetscCall(StencilDestroy(&stencils->gradient));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -47,17 +47,51 @@ static PetscErrorCode ReadCoordinates(DM dm, Array *array)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The values in this rank's part of the global and the local Vec of n DMDAs. */
+static PetscErrorCode CountValues(PetscInt n, const DM dms[], PetscInt *owned, PetscInt *ghosted)
+{
+  PetscFunctionBegin;
+  *owned = *ghosted = 0;
+  for (PetscInt a = 0; a < n; a++) {
+    DMDALocalInfo info;
+    PetscBool     is_array;
+
+    PetscCall(PetscObjectTypeCompare((PetscObject)dms[a], DMDA, &is_array));
+    PetscCheck(is_array, PetscObjectComm((PetscObject)dms[a]), PETSC_ERR_ARG_WRONG,
+               "The DM is of the wrong kind: give a DMDA, a DMStag, or a DMComposite of one DMDA per component");
+    PetscCall(DMSetUp(dms[a]));
+    PetscCall(DMDAGetLocalInfo(dms[a], &info));
+    *owned += info.dof * info.xm * info.ym * info.zm;
+    *ghosted += info.dof * info.gxm * info.gym * info.gzm;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Which of n dof or parts are the velocity's: those that the user named, or all. */
+static PetscErrorCode ChooseComponents(MPI_Comm comm, const char what[], PetscInt n, PetscInt dim,
+                                       const PetscInt named[], PetscInt chosen[3])
+{
+  PetscFunctionBegin;
+  PetscCheck(named ? n >= dim : n == dim, comm, PETSC_ERR_ARG_WRONG,
+             "%s %" PetscInt_FMT ", and a %" PetscInt_FMT "D velocity has %" PetscInt_FMT " components%s", what, n, dim,
+             dim, n > dim ? ": say which they are with -sol_components or SolProjectorSetComponents()" : "");
+  for (PetscInt c = 0; c < dim; c++) {
+    chosen[c] = named ? named[c] : c;
+    PetscCheck(chosen[c] >= 0 && chosen[c] < n && (c == 0 || (chosen[c] != chosen[0] && chosen[c] != chosen[c - 1])),
+               comm, PETSC_ERR_USER_INPUT,
+               "%s %" PetscInt_FMT ": the components must be %" PetscInt_FMT
+               " different numbers from 0 to %" PetscInt_FMT,
+               what, n, dim, n - 1);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadArray(DM dm, Array *array)
 {
   SolBlock      *b = &array->block;
   DMBoundaryType boundary[3];
-  PetscBool      is_array;
 
   PetscFunctionBegin;
-  PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMDA, &is_array));
-  PetscCheck(is_array, PetscObjectComm((PetscObject)dm), PETSC_ERR_ARG_WRONG,
-             "The DM is of the wrong kind: give a DMDA, a DMStag, or a DMComposite of one DMDA per component");
-  PetscCall(DMSetUp(dm));
   PetscCall(DMDAGetInfo(dm, &array->dim, &b->size[0], &b->size[1], &b->size[2], NULL, NULL, NULL, &array->dof, NULL,
                         &boundary[0], &boundary[1], &boundary[2], NULL));
   PetscCheck(array->dim > 1, PetscObjectComm((PetscObject)dm), PETSC_ERR_ARG_WRONG,
@@ -80,20 +114,20 @@ static PetscErrorCode TakeNodes(const Array *array, SolHost *host)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FromInterleaved(MPI_Comm comm, DM dm, SolLocation location, Array *array, SolHost *host)
+static PetscErrorCode FromInterleaved(MPI_Comm comm, DM dm, SolLocation location, const PetscInt components[],
+                                      Array *array, SolHost *host)
 {
   SolBlock blocks[3];
+  PetscInt dof[3] = {0};
 
   PetscFunctionBegin;
   PetscCall(ReadArray(dm, array));
-  PetscCheck(array->dof == array->dim, comm, PETSC_ERR_ARG_WRONG,
-             "The DMDA has dof = %" PetscInt_FMT ": a %" PetscInt_FMT "D velocity needs dof = %" PetscInt_FMT,
-             array->dof, array->dim, array->dim);
+  PetscCall(ChooseComponents(comm, "The DMDA has dof =", array->dof, array->dim, components, dof));
   PetscCheck(location <= SOL_LOCATION_NODES, comm, PETSC_ERR_ARG_WRONG,
              "A single DMDA holds nodes: for faces give a DMStag or a DMComposite");
   for (PetscInt c = 0; c < 3; c++) {
     blocks[c]        = array->block;
-    blocks[c].offset = c;
+    blocks[c].offset = dof[c];
   }
   PetscCall(SolHostFromBlocks(comm, array->dim, blocks, SOL_LOCATION_NODES, host));
   PetscCall(TakeNodes(array, host));
@@ -139,26 +173,23 @@ static PetscErrorCode TakeEdges(const Array arrays[], PetscInt d, SolHost *host)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FromComposite(MPI_Comm comm, DM dm, SolLocation location, Array arrays[], SolHost *host)
+static PetscErrorCode FromParts(MPI_Comm comm, PetscInt n, const DM parts[], SolLocation location,
+                                const PetscInt components[], Array arrays[], SolHost *host)
 {
-  DM       parts[3];
   SolBlock blocks[3];
-  PetscInt dim;
+  PetscInt dim, part[3], unused;
 
   PetscFunctionBegin;
-  PetscCall(DMCompositeGetNumberDM(dm, &dim));
-  PetscCheck(dim == 2 || dim == 3, comm, PETSC_ERR_ARG_WRONG,
-             "The DMComposite has %" PetscInt_FMT " parts: it needs one DMDA per velocity component", dim);
-  PetscCall(DMCompositeGetEntriesArray(dm, parts));
-  for (PetscInt c = 0, offset = 0; c < dim; c++) {
-    PetscCall(ReadArray(parts[c], &arrays[c]));
+  PetscCall(DMGetDimension(parts[0], &dim));
+  PetscCall(ChooseComponents(comm, "The number of the DMComposite's parts is", n, dim, components, part));
+  for (PetscInt c = 0; c < dim; c++) {
+    PetscCall(ReadArray(parts[part[c]], &arrays[c]));
     PetscCheck(arrays[c].dim == dim && arrays[c].dof == 1, comm, PETSC_ERR_ARG_WRONG,
                "Part %" PetscInt_FMT " of the DMComposite is %" PetscInt_FMT "D with dof = %" PetscInt_FMT
-               ": it needs one DMDA with dof = 1 per velocity component, and nothing else",
-               c, arrays[c].dim, arrays[c].dof);
-    blocks[c]        = arrays[c].block;
-    blocks[c].offset = offset;
-    offset += SolVolume(blocks[c].count);
+               ": it needs one DMDA with dof = 1 per velocity component",
+               part[c], arrays[c].dim, arrays[c].dof);
+    blocks[c] = arrays[c].block;
+    PetscCall(CountValues(part[c], parts, &blocks[c].offset, &unused));
   }
   PetscCall(SolHostFromBlocks(comm, dim, blocks, location ? location : PeriodicLocation(arrays), host));
   if (!SolHostIsStaggered(host)) PetscCall(TakeNodes(&arrays[0], host));
@@ -167,18 +198,47 @@ static PetscErrorCode FromComposite(MPI_Comm comm, DM dm, SolLocation location, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolHostFromDM(MPI_Comm comm, DM dm, SolLocation location, SolHost *host)
+static PetscErrorCode FromArrays(MPI_Comm comm, PetscInt n, const DM parts[], SolLocation location,
+                                 const PetscInt components[], Array arrays[], SolHost *host)
 {
-  Array          arrays[3] = {0};
-  PetscBool      is_stag, is_composite;
-  PetscErrorCode status;
+  PetscInt size, ghosted;
 
   PetscFunctionBegin;
-  *host = (SolHost){.comm = comm};
+  PetscCall(CountValues(n, parts, &size, &ghosted));
+  if (n == 1) PetscCall(FromInterleaved(comm, parts[0], location, components, arrays, host));
+  else PetscCall(FromParts(comm, n, parts, location, components, arrays, host));
+  host->size          = size;
+  host->ghosted_size  = ghosted;
+  host->may_be_longer = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHostFromDM(MPI_Comm comm, DM dm, SolLocation location, const PetscInt components[3], SolHost *host)
+{
+  Array     arrays[3] = {0};
+  PetscBool is_stag, is_composite;
+  PetscInt  n = 1;
+  DM       *parts;
+
+  PetscFunctionBegin;
+  *host = (SolHost){.comm = comm, .dm = dm};
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMSTAG, &is_stag));
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMCOMPOSITE, &is_composite));
-  if (is_stag) status = SolHostFromStag(dm, host);
-  else status = (is_composite ? FromComposite : FromInterleaved)(comm, dm, location, arrays, host);
+  if (is_stag) {
+    PetscCheck(!components, comm, PETSC_ERR_USER_INPUT,
+               "A DMStag has its velocity on the faces: leave out the choice of components");
+    PetscCall(SolHostFromStag(dm, host));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  if (is_composite) PetscCall(DMCompositeGetNumberDM(dm, &n));
+  PetscCall(PetscMalloc1(n, &parts));
+  parts[0] = dm;
+  if (is_composite) PetscCall(DMCompositeGetEntriesArray(dm, parts));
+  const PetscErrorCode status = FromArrays(comm, n, parts, location, components, arrays, host);
+
+  host->dm       = dm;
+  host->arrays   = parts;
+  host->n_arrays = n;
   for (PetscInt a = 0; a < 9; a++) PetscCall(PetscFree(arrays[a / 3].x[a % 3]));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,0 +1,192 @@
+/* The exact method: the field nearest to u* whose divergence is the source at every point, and whose fixed values are
+   untouched. With D the divergence, W the volumes, G = -inv(W) D' W the gradient and K = m / rho the openness of each
+   value over its weight,
+
+     -W D K G p = W (D u* - source),    u = u* + K G p.
+
+   The unknown is q = S p, where S is the sign that makes the operator a Laplacian (see line.h). */
+#include "projector/exact/exact.h"
+
+/* With the factor of ten that the max norm is allowed, this gives 1e-11 of the input's divergence. */
+#define DEFAULT_RTOL 1e-12
+
+/* The transform where it is a direct solver, and else multigrid. */
+static PetscErrorCode DefaultPreconditioner(SolLaplacian A, PCType *type)
+{
+  int plain = SolTransformIsDirect(A);
+
+  PetscFunctionBegin;
+  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) plain &= A->kind[row] == SOL_ROW_PLAIN;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &plain, 1, MPI_INT, MPI_MIN, A->rows.comm));
+  *type = plain ? SOL_PC_FFT : PCMG;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `ksp` is given the first time. A staggered box within a grown grid is never solved. */
+static PetscErrorCode UpdateNetwork(SolProjector projector, KSP ksp, SolNetwork *network)
+{
+  SolPlan  *plan  = projector->plan;
+  SolExact *exact = plan->state;
+  PCType    type;
+
+  PetscFunctionBegin;
+  PetscCall(SolNetworkUpdate(plan, &exact->conductance, network));
+  PetscCall(DefaultPreconditioner(network->A, &type));
+  if (ksp) {
+    PetscCall(SolSolverCreate(network->A, ksp, type, DEFAULT_RTOL, &projector->log, &network->solver));
+    PetscCall(SolRowsCreateVec(&network->A->rows, &network->total));
+  }
+  PetscCall(SolSolverSetDefault(&network->solver, type));
+  if (network == &exact->grown || !exact->grown.A || !plan->grid.staggered)
+    PetscCall(SolSolverPrepare(&network->solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Follows bodies, mask, weight and source. The networks' KSPs are given the first time. */
+static PetscErrorCode Update(SolProjector projector, KSP box, KSP grown)
+{
+  SolPlan  *plan  = projector->plan;
+  SolExact *exact = plan->state;
+  PetscBool new_weight;
+
+  PetscFunctionBegin;
+  PetscCall(SolExactTakeScalars(projector, exact, &new_weight));
+  if (!new_weight && exact->follows == plan->marks.version) PetscFunctionReturn(PETSC_SUCCESS);
+  /* Should a solver fail to set up, the next call starts from the first row again. */
+  PetscCall(SolConductanceUpdate(projector, exact->weight, (PetscBool)(new_weight || exact->follows < 0),
+                                 &exact->conductance));
+  exact->follows = -1;
+  PetscCall(UpdateNetwork(projector, box, &exact->box));
+  if (exact->grown.A) PetscCall(UpdateNetwork(projector, grown, &exact->grown));
+  exact->follows = plan->marks.version;
+
+  const SolNetwork *solved                      = exact->grown.A ? &exact->grown : &exact->box;
+  projector->statistics[SOL_STAT_LOCKED_POINTS] = (PetscReal)exact->box.regions.n_locked;
+  projector->statistics[SOL_STAT_UNKNOWNS]      = (PetscReal)(SolVolume(solved->A->rows.n) - solved->regions.n_locked);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(SolProjector projector)
+{
+  SolPlan  *plan = projector->plan;
+  SolExact *exact;
+  KSP       ksp, second = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&exact));
+  plan->state               = exact;
+  exact->conductance.closed = SOL_GIVEN;
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->result));
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
+  if (plan->host.location == SOL_LOCATION_INNER_FACES)
+    PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->scratch));
+  PetscCall(SolNetworkCreate(plan, &plan->grid, NULL, plan->faces, plan->divergence, &exact->box));
+  PetscCall(SolGrownCreate(plan, exact));
+  PetscCall(SolProjectorGetKSP(projector, &ksp));
+  if (exact->grown.A) PetscCall(SolSolverDuplicateKSP(ksp, &second));
+  const PetscErrorCode status = Update(projector, second ? second : ksp, ksp);
+  PetscCall(KSPDestroy(&second));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(SolProjector projector)
+{
+  SolExact *exact = projector->plan->state;
+
+  PetscFunctionBegin;
+  PetscCall(SolNetworkDestroy(&exact->box));
+  PetscCall(SolNetworkDestroy(&exact->grown));
+  PetscCall(SolGridDestroy(&exact->grown_grid));
+  PetscCall(SolConductanceDestroy(&exact->conductance));
+  PetscCall(VecDestroy(&exact->weight));
+  PetscCall(VecDestroy(&exact->source));
+  PetscCall(PetscFree(projector->plan->state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* D u - source for the result, in the plan's divergence. */
+static PetscErrorCode FindExcess(SolPlan *plan)
+{
+  const SolExact *exact = plan->state;
+
+  PetscFunctionBegin;
+  PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
+  if (exact->source) PetscCall(VecAXPY(plan->divergence, -1, exact->source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* u*, with all that is given. */
+static PetscErrorCode Extend(SolProjector projector, Vec in, const Vec u[3])
+{
+  PetscFunctionBegin;
+  PetscCall(SolExtend(projector->plan->grid.dm, in, u));
+  PetscCall(SolMarksImpose(projector, u));
+  PetscCall(SolFacesImpose(projector, u));
+  PetscCall(SolMarksBlend(projector, u));
+  PetscCall(SolFacesComplete(projector, u, ((SolExact *)projector->plan->state)->source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
+{
+  SolPlan *plan = projector->plan;
+
+  PetscFunctionBegin;
+  SolCallLogged(SOL_Mark, Update(projector, NULL, NULL));
+  SolCallLogged(SOL_Extend, Extend(projector, in, plan->result));
+  if (projector->measure) {
+    PetscCall(SolGridCheckFinite(&plan->grid, plan->result));
+    PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
+    for (PetscInt c = 0; c < plan->grid.dim; c++) PetscCall(VecCopy(plan->result[c], plan->input[c]));
+  }
+  PetscCall(SolFacesStop(projector, plan->result));
+  if (projector->measure) {
+    PetscCall(FindExcess(plan));
+    PetscCall(SolMeasureBefore(projector, plan->divergence));
+  }
+  PetscCall(SolExactProject(projector));
+  SolCallLogged(SOL_Crop, SolCrop(plan->grid.dm, plan->result, out));
+  plan->in_result = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Measure(SolProjector projector, Vec out)
+{
+  SolPlan        *plan  = projector->plan;
+  const SolExact *exact = plan->state;
+
+  PetscFunctionBegin;
+  PetscCall(SolMeasureFields(projector, plan->input, plan->result));
+  if (exact->grown.solved) PetscCall(SolGrownAddEnergy(plan, &plan->measure.sums.energy));
+  PetscCall(FindExcess(plan));
+  PetscCall(SolMeasureAfter(projector, plan->divergence));
+  PetscCall(SolExactLargest(plan, plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_UNLOCKED]));
+  if (exact->source) PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* -p in the host's units of weight, less its mean over each closed region. */
+static PetscErrorCode Potential(SolProjector projector, Vec potential)
+{
+  SolPlan     *plan  = projector->plan;
+  SolExact    *exact = plan->state;
+  SolNetwork  *box   = &exact->box;
+  SolImbalance unused;
+  PetscScalar *values;
+
+  PetscFunctionBegin;
+  PetscCall(box->solved ? VecCopy(box->total, potential) : VecZeroEntries(potential));
+  if (exact->grown.solved) PetscCall(SolGrownAddCropped(exact, exact->grown.total, potential));
+  PetscCall(SolNetworkConvert(box, 0, potential, potential));
+  PetscCall(SolNetworkConvert(box, 1, potential, potential));
+  PetscCall(VecGetArray(potential, &values));
+  PetscCall(SolRegionsBalance(&box->regions, values, &unused));
+  PetscCall(VecRestoreArray(potential, &values));
+  PetscCall(SolNetworkConvert(box, -1, potential, potential));
+  PetscCall(VecScale(potential, -exact->least_weight * plan->settings.weight_axes[0] * SolAxisConductance(plan, 0)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const SolMethodOps SolExactOps = {SetUp, Destroy, Apply, Measure, .potential = Potential};

@@ -1,0 +1,171 @@
+/* The values on the faces of the box, for the exact method. Where faces meet, a wall overrules a fixed face,
+   and a fixed face an open one. */
+#include "projector/projector.h"
+
+/* This rank's values of component c that lie on a face: none of a tangential one, if the grid is staggered. */
+static SolRows OnFace(const SolGrid *grid, int face, PetscInt c)
+{
+  const PetscInt d   = face / 2;
+  SolRows        box = SolGridPlace(grid, SOL_VELOCITY, c)->rows;
+
+  SolRowsKeepLayer(&box, d, face % 2 ? box.n[d] - 1 : 0);
+  if (c != d && grid->staggered) box.end[d] = box.start[d];
+  return box;
+}
+
+static PetscInt Offset(const SolGrid *grid, PetscInt c, PetscInt i, PetscInt j, PetscInt k)
+{
+  return SolRowOffset(&SolGridPlace(grid, SOL_VELOCITY, c)->rows, j, k) + i;
+}
+
+static int FlagOf(SolBoundary type, PetscBool normal)
+{
+  if (type == SOL_BC_DIRICHLET || (type == SOL_BC_SLIP && normal)) return SOL_AT_REST;
+  return type == SOL_BC_FIXED ? SOL_HELD : 0;
+}
+
+void SolFacesMark(SolProjector projector)
+{
+  SolPlan *plan = projector->plan;
+
+  for (int face = 0; face < 2 * projector->dim; face++)
+    for (PetscInt c = 0; c < projector->dim; c++) {
+      const SolRows box  = OnFace(&plan->grid, face, c);
+      const int     flag = FlagOf(plan->faces[face], (PetscBool)(c == face / 2));
+
+      SolForBox (&box, i, j, k) plan->marks.flags[c][Offset(&plan->grid, c, i, j, k)] |= flag;
+    }
+}
+
+PetscErrorCode SolFacesStop(SolProjector projector, const Vec velocity[3])
+{
+  const SolPlan *plan = projector->plan;
+  SolArrays      u;
+
+  PetscFunctionBegin;
+  PetscCall(SolArraysGet(&plan->grid, velocity, &u));
+  for (int face = 0; face < 2 * u.end; face++)
+    for (PetscInt c = 0; c < u.end; c++) {
+      const SolRows box = OnFace(&plan->grid, face, c);
+
+      if (FlagOf(plan->faces[face], (PetscBool)(c == face / 2)) != SOL_AT_REST) continue;
+      SolForBox (&box, i, j, k) SolComponentRow(&u.component[c], j, k)[i] = 0;
+    }
+  PetscCall(SolArraysRestore(&u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether the host's Vec has no values for a face that the method reads. */
+static int IsMissing(SolProjector projector, int face, SolBoundary type)
+{
+  const SolPlan *plan = projector->plan;
+
+  return plan->host.location == SOL_LOCATION_INNER_FACES && plan->faces[face] == type &&
+         plan->grid.axis[face / 2].margin[face % 2] == 0 && !projector->face[face].function;
+}
+
+PetscErrorCode SolFacesCheck(SolProjector projector)
+{
+  PetscFunctionBegin;
+  for (int face = 0; face < 2 * projector->dim; face++) {
+    const SolBoundary type = projector->plan->faces[face];
+
+    PetscCheck(!projector->face[face].function || type == SOL_BC_FIXED || type == SOL_BC_OPEN, SolComm(projector),
+               PETSC_ERR_USER_INPUT, "The %s face has a velocity, but is %s: make it fixed with -%sbc_%s fixed",
+               SolFaces[face], SolBoundaries[type], SolPrefix(projector), SolFaces[face]);
+    PetscCheck(!IsMissing(projector, face, SOL_BC_FIXED), SolComm(projector), PETSC_ERR_USER_INPUT,
+               "The %s face is fixed, but this layout stores no boundary faces: give its values with -%sbc_%s_velocity "
+               "or SolProjectorSetFaceFunction()",
+               SolFaces[face], SolPrefix(projector), SolFaces[face]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  SolProjector projector;
+  SolArrays    u;
+} Evaluation;
+
+static PetscErrorCode Evaluate(void *context)
+{
+  const Evaluation *evaluation = context;
+  SolProjector      projector  = evaluation->projector;
+  const SolPlan    *plan       = projector->plan;
+
+  PetscFunctionBegin;
+  for (int face = 0; face < 2 * projector->dim; face++)
+    for (PetscInt c = 0; c < projector->dim && projector->face[face].function; c++) {
+      const SolComponent    *u        = &evaluation->u.component[c];
+      const SolSites *const *sites    = u->place->sites;
+      const SolRows          box      = OnFace(&plan->grid, face, c);
+      const int              overrule = plan->faces[face] == SOL_BC_OPEN ? SOL_GIVEN | SOL_HELD : SOL_GIVEN;
+
+      SolForBox (&box, i, j, k) {
+        const PetscReal x[3]        = {sites[0]->x[i], sites[1]->x[j], sites[2]->x[k]};
+        PetscReal       velocity[3] = {0};
+
+        if (plan->marks.flags[c][Offset(&plan->grid, c, i, j, k)] & overrule) continue;
+        PetscCall(projector->face[face].function(x, velocity, projector->face[face].context));
+        SolComponentRow(u, j, k)[i] = velocity[c];
+      }
+    }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolFacesImpose(SolProjector projector, const Vec velocity[3])
+{
+  Evaluation evaluation = {.projector = projector};
+
+  PetscFunctionBegin;
+  PetscCall(SolArraysGet(&projector->plan->grid, velocity, &evaluation.u));
+  const PetscErrorCode status = SolTogether(SolComm(projector), Evaluate, &evaluation);
+  PetscCall(SolArraysRestore(&evaluation.u));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each value of an open face that the host lacks starts as its inner neighbour, or, given the divergence that
+   results, becomes the value that makes its cell solenoidal. */
+static void Extrapolate(const SolPlan *plan, int face, const SolComponent *u, const SolComponent *divergence)
+{
+  const PetscInt d = face / 2, side = face % 2;
+  const SolRows  box = OnFace(&plan->grid, face, d);
+
+  SolForBox (&box, i, j, k) {
+    PetscScalar *value    = SolComponentRow(u, j, k) + i;
+    PetscInt     inner[3] = {i, j, k};
+
+    if (plan->marks.flags[d][value - u->data]) continue;
+    if (divergence) {
+      inner[d] -= side;
+      PetscScalar *excess = SolComponentRow(divergence, inner[1], inner[2]) + inner[0];
+
+      *value += (side ? -1 : 1) * *excess * divergence->place->sites[d]->weight[inner[d]];
+      *excess = 0;
+    } else {
+      inner[d] += side ? -1 : 1;
+      *value = ((const PetscScalar *)SolHaloRow(u->halo, inner[1], inner[2]))[inner[0]];
+    }
+  }
+}
+
+PetscErrorCode SolFacesComplete(SolProjector projector, const Vec velocity[3], Vec source)
+{
+  SolPlan  *plan    = projector->plan;
+  int       missing = 0;
+  SolArrays u, divergence;
+
+  PetscFunctionBegin;
+  for (int face = 0; face < 2 * projector->dim; face++) missing |= IsMissing(projector, face, SOL_BC_OPEN) << face;
+  for (int pass = 0; pass < 2 && missing; pass++) {
+    if (pass) PetscCall(SolDivergence(plan->grid.dm, velocity, plan->scratch));
+    if (pass && source) PetscCall(VecAXPY(plan->scratch, -1, source));
+    PetscCall((pass ? SolArraysGet : SolArraysGetGhosted)(&plan->grid, velocity, &u));
+    PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->scratch), &divergence));
+    for (int face = 0; face < SOL_N_FACES; face++)
+      if (missing >> face & 1) Extrapolate(plan, face, &u.component[face / 2], pass ? divergence.component : NULL);
+    PetscCall(SolArraysRestore(&divergence));
+    PetscCall(SolArraysRestore(&u));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,74 @@
+/* The velocities that bodies, the mask and the faces give, and how open to change each value is:
+
+     u* <- u_b + m (u* - u_b),    with m = 0 where a flag is set, and else the product of a cut's and a layer's. */
+#ifndef SOL_GIVEN_H
+#define SOL_GIVEN_H
+
+#include "bodies/cut.h"
+#include "grid/arrays.h"
+
+/* Why a velocity value is not free. */
+enum {
+  SOL_IN_BODY = 1,
+  SOL_IN_MASK = 2,
+  SOL_GIVEN   = SOL_IN_BODY | SOL_IN_MASK,
+  SOL_HELD    = 4, /* by a fixed face */
+  SOL_AT_REST = 8  /* on a wall, which overrules the others */
+};
+
+typedef struct {
+  SolVelocityFn *function;
+  void          *context;
+  PetscReal      constant[3];
+} SolFaceVelocity;
+
+/* The values of one component within the layer's thickness. */
+typedef struct {
+  SolCuts      bodies, still; /* of a body; of the mask or a wall */
+  SolCuts      all;           /* the nearer of the two */
+  PetscSF      forest;        /* from the nearest masked values to `velocity` */
+  PetscScalar *velocity;      /* per entry of `still` */
+} SolLayer;
+
+/* All is per component. */
+typedef struct {
+  unsigned char   *flags[3]; /* per value; NULL while there is no reason for any */
+  SolSpans         spans[3]; /* body after body; on nodes the first serves all */
+  PetscInt        *ends;     /* [3 * b + component]: where the spans of the bodies before b end */
+  SolCuts          cuts[3];
+  SolLayer         layer[3];
+  PetscInt         version, *changed_in[3]; /* per row: the version that last touched it */
+  PetscObjectState stamp;                   /* the sum of the bodies' states, when they were marked */
+  PetscBool        current;                 /* if not, all is marked anew */
+} SolMarks;
+
+/* The points of a place that this rank marks. */
+SolLattice SolPlaceLattice(const SolGrid *grid, const SolPlace *place);
+
+/* The entries of row (j, k): the first, and *n. */
+const SolCut *SolCutsInRow(const SolCuts *cuts, PetscInt j, PetscInt k, PetscInt *n);
+
+/* marks.c. Collective. Follows the bodies and the mask. */
+PetscErrorCode SolMarksUpdate(SolProjector projector);
+PetscErrorCode SolMarksDestroy(SolMarks *marks);
+
+/* impose.c. Writes the values in bodies and mask; and blends those in layers and cut faces. */
+PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3]);
+PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3]);
+
+/* layer.c. Collective. Finds `still`, from the flags of component c. */
+PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c);
+PetscErrorCode SolLayerMerge(SolLayer *layer);
+PetscErrorCode SolLayerDestroy(SolLayer *layer);
+
+/* faces.c, for the exact method */
+PetscErrorCode SolFacesCheck(SolProjector projector);
+void           SolFacesMark(SolProjector projector);
+/* Writes the faces' given velocities. */
+PetscErrorCode SolFacesImpose(SolProjector projector, const Vec velocity[3]);
+/* Finds the open faces that the host does not store. `source` may be NULL. */
+PetscErrorCode SolFacesComplete(SolProjector projector, const Vec velocity[3], Vec source);
+/* Brings the walls to rest. */
+PetscErrorCode SolFacesStop(SolProjector projector, const Vec velocity[3]);
+
+#endif

@@ -1,0 +1,150 @@
+/* What may change between calls of Apply at no cost in set-up: given velocities, bodies, mask, weight and source. */
+#include "projector/projector.h"
+
+PetscErrorCode SolProjectorSetFaceFunction(SolProjector projector, SolFace face, SolVelocityFn *function, void *context)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
+  projector->face[face].function = function;
+  projector->face[face].context  = context;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Constant(const PetscReal x[3], PetscReal velocity[3], void *context)
+{
+  return PetscArraycpy(velocity, (const PetscReal *)context, 3);
+}
+
+PetscErrorCode SolProjectorSetFaceVelocity(SolProjector projector, SolFace face, PetscReal u, PetscReal v, PetscReal w)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
+  projector->face[face] = (SolFaceVelocity){Constant, projector->face[face].constant, {u, v, w}};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void MarkAgain(SolProjector projector)
+{
+  if (projector->plan) projector->plan->marks.current = PETSC_FALSE;
+}
+
+PetscErrorCode SolProjectorAddBody(SolProjector projector, SolBody body)
+{
+  SolBody *bodies;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCheck(body, SolComm(projector), PETSC_ERR_ARG_NULL, "The body is NULL");
+  PetscCall(PetscMalloc1(projector->n_bodies + 1, &bodies));
+  PetscCall(PetscArraycpy(bodies, projector->bodies, projector->n_bodies));
+  PetscCall(PetscFree(projector->bodies));
+  PetscCall(PetscObjectReference((PetscObject)body));
+  bodies[projector->n_bodies++] = body;
+  projector->bodies             = bodies;
+  MarkAgain(projector);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorRemoveBody(SolProjector projector, SolBody body)
+{
+  PetscInt b = 0;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  while (b < projector->n_bodies && projector->bodies[b] != body) b++;
+  PetscCheck(b < projector->n_bodies, SolComm(projector), PETSC_ERR_ARG_WRONG,
+             "The body is not one of this projector's");
+  PetscCall(SolBodyDestroy(&projector->bodies[b]));
+  for (projector->n_bodies--; b < projector->n_bodies; b++) projector->bodies[b] = projector->bodies[b + 1];
+  MarkAgain(projector);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt *n, const SolBody *bodies[])
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  if (n) *n = projector->n_bodies;
+  if (bodies) *bodies = projector->bodies;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The kinematic method cannot take a weight or a source, so one that comes after SetUp has the method chosen again. */
+static PetscErrorCode Watch(SolProjector projector, Vec vec, SolWatched *watched)
+{
+  const SolPlan *plan = projector->plan;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  if (plan && watched != &projector->mask && vec && plan->ops != &SolExactOps) PetscCall(SolProjectorReset(projector));
+  PetscCall(PetscObjectReference((PetscObject)vec));
+  PetscCall(VecDestroy(&watched->vec));
+  watched->vec   = vec;
+  watched->state = -1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetMask(SolProjector projector, Vec mask)
+{
+  return Watch(projector, mask, &projector->mask);
+}
+
+PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight)
+{
+  return Watch(projector, weight, &projector->weight);
+}
+
+PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source)
+{
+  return Watch(projector, source, &projector->source);
+}
+
+PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, PetscReal v, PetscReal w)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(PetscArraycpy(projector->mask_velocity, ((PetscReal[]){u, v, w}), 3));
+  projector->has_mask_velocity = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetWarmStart(SolProjector projector, PetscBool warm)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->warm_start = warm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetBalance(SolProjector projector, SolBalance balance)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "balance", balance, SOL_BALANCE_SLIGHT));
+  projector->balance = balance;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->least_squares = allow;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetMeasure(SolProjector projector, PetscBool measure)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->measure = measure;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMonitorFn *monitor, void *context)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->monitor         = monitor;
+  projector->monitor_context = context;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

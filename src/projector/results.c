@@ -1,0 +1,158 @@
+/* What a host may ask about the last Apply. */
+#include "projector/projector.h"
+
+PetscErrorCode SolProjectorGetStatistic(SolProjector projector, SolStatistic statistic, PetscReal *value)
+{
+  const int needs_measure = statistic >= SOL_STAT_DIVERGENCE_BEFORE && statistic <= SOL_STAT_EDGE_FLOW;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCheck((unsigned)statistic < SOL_N_STATISTICS, SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "There is no statistic %d", (int)statistic);
+  PetscCheck(!needs_measure || (projector->plan && projector->plan->measured), SolComm(projector), PETSC_ERR_ORDER,
+             "This statistic was not measured: call SolProjectorSetMeasure() before SolProjectorApply()");
+  *value = projector->statistics[statistic];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetDivergence(SolProjector projector, Vec divergence)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  SolPlan *plan = projector->plan;
+  PetscCheck(plan && plan->measured, SolComm(projector), PETSC_ERR_ORDER,
+             "No divergence was kept: call SolProjectorSetMeasure() before SolProjectorApply()");
+  PetscCall(SolPlanCropScalar(plan, plan->divergence, divergence, "divergence"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetPotential(SolProjector projector, Vec potential)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  SolPlan *plan = projector->plan;
+  PetscCheck(plan && plan->applied, SolComm(projector), PETSC_ERR_ORDER,
+             "There is no potential yet: call SolProjectorApply() first");
+  PetscCheck(plan->ops->potential, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The kinematic method has no potential: use -%smethod exact", SolPrefix(projector));
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->scratch));
+  PetscCall(plan->ops->potential(projector, plan->scratch));
+  PetscCall(SolPlanCropScalar(plan, plan->scratch, potential, "potential"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CopyExtended(SolPlan *plan, const SolBlock blocks[], SolHost *host, SolTransfer *transfer,
+                                   Vec extended)
+{
+  const SolRows *points = plan->grid.points;
+
+  PetscFunctionBegin;
+  PetscCall(SolHostFromBlocks(points->comm, points->dim, blocks,
+                              plan->grid.staggered ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, host));
+  for (PetscInt d = 0; d < 3; d++)
+    PetscCheck(host->n[d] == points->n[d] && (!host->periodic[d] || points->periodic[d]), host->comm, PETSC_ERR_ARG_SIZ,
+               "The blocks do not fit the extended grid, which has %" PetscInt_FMT " points along %c", points->n[d],
+               SolAxisName(d));
+  PetscCall(SolTransferCreate(host, &plan->grid, SOL_VELOCITY, PETSC_TRUE, transfer));
+  PetscCall(SolTransferCrop(*transfer, plan->result, extended, "extended"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetExtended(SolProjector projector, const SolBlock blocks[], Vec extended)
+{
+  SolHost     host     = {0};
+  SolTransfer transfer = NULL;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  SolPlan *plan = projector->plan;
+  PetscCheck(plan && plan->applied && plan->in_result, SolComm(projector), PETSC_ERR_ORDER,
+             "There is no extended field: set a margin, and call SolProjectorApply() first");
+  const PetscErrorCode status = CopyExtended(plan, blocks, &host, &transfer, extended);
+  PetscCall(SolTransferDestroy(&transfer));
+  PetscCall(SolHostDestroy(&host));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetFaceValues(SolProjector projector, SolFace face, PetscScalar values[])
+{
+  const PetscInt d = face / 2, a = d == 0 ? 1 : 0, b = d == 2 ? 1 : 2;
+  SolArrays      u;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  SolPlan *plan = projector->plan;
+  PetscCheck(plan && plan->applied, SolComm(projector), PETSC_ERR_ORDER,
+             "There are no face values yet: call SolProjectorApply() first");
+  PetscCheck(d >= 0 && d < projector->dim && !plan->grid.axis[d].periodic, SolComm(projector), PETSC_ERR_ARG_WRONG,
+             "Face %d has no values of its own: it is periodic, or not a face of this grid", (int)face);
+  PetscCall(SolArraysGet(&plan->grid, plan->result, &u));
+  const SolAxis *axes = plan->grid.axis;
+  const PetscInt size = plan->host.n[a] * plan->host.n[b];
+  SolRows        box  = SolPlaceWindow(&plan->grid, u.component[d].place);
+
+  SolRowsKeepLayer(&box, d, axes[d].margin[0] + (face % 2 ? SolHostVertices(&plan->host, d) - 1 : 0));
+  PetscCall(PetscArrayzero(values, size));
+  SolForBox (&box, i, j, k) {
+    const PetscInt at[3] = {i - axes[0].margin[0], j - axes[1].margin[0], k - axes[2].margin[0]};
+
+    values[at[a] + plan->host.n[a] * at[b]] = SolComponentRow(&u.component[d], j, k)[i];
+  }
+  PetscCall(SolArraysRestore(&u));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, (int)size, MPIU_SCALAR, MPI_SUM, SolComm(projector)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  SolProjector projector;
+  PetscScalar *values;
+} Painting;
+
+/* Marks the bodies on the host's own block of points, so nothing has to move between ranks. */
+static PetscErrorCode PaintBodies(void *context)
+{
+  const Painting *painting = context;
+  const SolPlan  *plan     = painting->projector->plan;
+  const SolBlock *block    = &plan->host.points;
+  SolLattice      lattice  = SolPlaceLattice(&plan->grid, plan->grid.place);
+  SolSpans        spans    = {0};
+  PetscErrorCode  status   = PETSC_SUCCESS;
+
+  PetscFunctionBegin;
+  for (PetscInt d = 0; d < 3; d++) {
+    lattice.start[d] = block->start[d] + plan->grid.axis[d].margin[0];
+    lattice.end[d]   = lattice.start[d] + block->count[d];
+  }
+  for (PetscInt b = 0; b < painting->projector->n_bodies && !status; b++)
+    status = SolBodyMark(painting->projector->bodies[b], &lattice, &spans);
+  for (PetscInt s = 0; s < spans.n; s++) {
+    const SolSpan *span = &spans.span[s];
+    const PetscInt row  = span->j - lattice.start[1] + block->count[1] * (span->k - lattice.start[2]);
+
+    for (PetscInt i = span->begin; i < span->end; i++)
+      painting->values[row * block->count[0] + i - lattice.start[0]] = 1;
+  }
+  PetscCall(PetscFree(spans.span));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetMask(SolProjector projector, Vec mask)
+{
+  Painting    painting = {projector, NULL};
+  SolTransfer unused;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorSetUp(projector));
+  PetscCall(SolMarksUpdate(projector));
+  PetscCall(SolPlanGetPointTransfer(projector->plan, SOL_SCALAR, &unused));
+  PetscCall(SolHostCheckVec(&projector->plan->scalars.host, mask, "mask"));
+  PetscCall(projector->mask.vec ? VecCopy(projector->mask.vec, mask) : VecZeroEntries(mask));
+  PetscCall(VecGetArray(mask, &painting.values));
+  for (PetscInt p = 0; p < projector->plan->scalars.host.size; p++) painting.values[p] = painting.values[p] != 0;
+  const PetscErrorCode status = SolTogether(SolComm(projector), PaintBodies, &painting);
+  PetscCall(VecRestoreArray(mask, &painting.values));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

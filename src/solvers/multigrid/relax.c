@@ -1,0 +1,93 @@
+/* Red-black relaxation of a level. Both colours of a row are computed and one is kept: whole vectors beat a stride. */
+#include "solvers/multigrid/level.h"
+
+typedef enum { START, RELAX, RESIDUAL } Job; /* START relaxes from x = 0 */
+
+/* A value whose links sum to less is left alone. */
+#define LEAST_DIAGONAL 1e-24F
+
+SOL_INLINE void Compute(const SolLevel *level, PetscInt r, int colour, Job job, int has_own, int sides)
+{
+  const SolLevelRow row   = level->row[r];
+  const PetscInt    width = level->width / SOL_FLOAT_LANES * SOL_FLOAT_LANES, reach = level->A->line[0].reach;
+  const float      *b = SolLevelB(level, r), *own = has_own ? SolLevelLinks(level, r) : NULL;
+  const float      *low = level->link[0], *high = level->link[1], *mass = level->mass;
+  const float      *omega = level->omega[row.seam][colour ^ row.colour];
+  const float       total = row.across[0] + row.across[1] + row.across[2] + row.across[3];
+  float            *x = SolLevelX(level, r), *out = job == START ? x : level->work;
+
+#pragma omp simd
+  for (PetscInt i = 0; i < width; i++) {
+    const float down = has_own ? own[i] : row.along * low[i], up = has_own ? own[width + i] : row.along * high[i];
+    float       diagonal = down + up + (has_own ? 0 : total * mass[i]), across = 0, residual = b[i];
+
+#pragma GCC unroll 4
+    for (int s = 2; s < sides; s++) {
+      const float link = has_own ? own[s * width + i] : row.across[s - 2];
+
+      if (has_own) diagonal += link;
+      if (job != START) across += link * (x[i] - row.beside[s - 2][i]);
+    }
+    if (job != START)
+      residual -= down * (x[i] - x[i - reach]) + up * (x[i] - x[i + reach]) + (has_own ? across : mass[i] * across);
+    out[i] = job == RESIDUAL ? residual : omega[i] * residual / (diagonal > LEAST_DIAGONAL ? diagonal : INFINITY);
+  }
+  if (job != RELAX) return;
+#pragma omp simd
+  for (PetscInt i = 0; i < width; i++) x[i] += out[i];
+}
+
+SOL_INLINE void ComputeRow(const SolLevel *level, PetscInt r, int colour, Job job)
+{
+  if (level->A->kind[r] == SOL_ROW_PLAIN) Compute(level, r, colour, job, 0, 6);
+  else if (level->A->sides == 6) Compute(level, r, colour, job, 1, 6);
+  else Compute(level, r, colour, job, 1, 4);
+}
+
+/* Stage 0 needs no neighbours. Each later one is a half-sweep, or at the last the residual. */
+SOL_INLINE void RunStage(const SolLevel *level, const SolPass *pass, PetscInt stage, PetscInt last, PetscInt r)
+{
+  const PetscInt sweep = stage - !pass->from_zero;
+  float         *x     = SolLevelX(level, r);
+
+  if (stage == 0) {
+    if (pass->before.run) pass->before.run(pass->before.context, r);
+    if (pass->from_zero) ComputeRow(level, r, 0, START);
+  } else if (sweep == pass->half_sweeps) ComputeRow(level, r, 0, RESIDUAL);
+  else ComputeRow(level, r, (int)((pass->backward ? pass->half_sweeps - 1 - sweep : sweep) % 2), RELAX);
+  for (PetscInt p = 0; p < level->n_pads; p++) x[level->pad[p][0]] = x[level->pad[p][1]];
+  if (stage == last && pass->after.run) pass->after.run(pass->after.context, r);
+}
+
+/* Each of the stages first <= stage < end follows the one before it through memory, a link behind, so that all share
+   one pass. Rows within that many links of a ghost are late: they wait for its new values, and catch up afterwards. */
+SOL_KERNEL static void RunWave(const SolLevel *level, const SolPass *pass, PetscInt first, PetscInt end, PetscInt last,
+                               PetscBool late)
+{
+  const SolRows *rows  = &level->A->rows;
+  const PetscInt count = SolRowsCount(rows);
+  const PetscInt lag   = level->A->line[0].reach * (rows->dim == 3 ? rows->end[1] - rows->start[1] : 1);
+
+  for (PetscInt front = 0; front < count + (end - first - 1) * lag; front++)
+    for (PetscInt stage = first, at = front; stage < end && at >= 0; stage++, at -= lag) {
+      const PetscInt r = pass->backward ? count - 1 - at : at;
+
+      if (at < count && (level->halo.forest && level->row[r].depth < stage) == late)
+        RunStage(level, pass, stage, last, r);
+    }
+}
+
+PetscErrorCode SolLevelRelax(SolLevel *level, const SolPass *pass)
+{
+  const PetscInt last = pass->half_sweeps - (pass->from_zero ? 1 : 0) + (pass->residual ? 1 : 0);
+
+  PetscFunctionBegin;
+  PetscCall(SolLevelUpdate(level));
+  RunWave(level, pass, 0, last + 1, last, PETSC_FALSE);
+  for (PetscInt stage = 1; stage <= last && level->halo.forest; stage++) {
+    PetscCall(SolHaloUpdate(&level->halo, level->x));
+    RunWave(level, pass, stage, stage + 1, last, PETSC_TRUE);
+  }
+  PetscCall(PetscLogFlops(11.0 * last * SolRowsSize(&level->A->rows)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
