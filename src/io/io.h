@@ -1,8 +1,8 @@
-/* Reading and writing fields in every format. All calls are collective, and so are their errors. */
+/* Reading fields in every format. All calls are collective, and so are their errors. */
 #ifndef SOL_IO_H
 #define SOL_IO_H
 
-#include "prepare/data.h"
+#include "io/write.h"
 
 /* A fault in a file, found by one rank; see SolTogether(). */
 #define SolFileCheck(condition, ...) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED, __VA_ARGS__)
@@ -18,6 +18,7 @@ typedef struct {
   PetscInt    frame;                 /* the entry of the time axis to read */
 
   const char *valid, *invalid; /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
+  const char *weight, *source; /* -weight, -source: a further value per point */
 
   const char *mask;           /* -mask: the dataset; "none" ignores even a format 1 /mask */
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
@@ -35,19 +36,5 @@ PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], const SolPartit
 
 /* Fails, saying where the first gap is, if there is one. */
 PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[]);
-
-/* What an output holds besides the field. Pointers may be NULL. */
-typedef struct {
-  const char    *options;               /* the options that made it */
-  Vec            divergence, vorticity; /* point vectors */
-  const SolData *extended;              /* the field before the crop; HDF5 only */
-  const char    *petibm_source;         /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
-} SolWriteOptions;
-
-/* Before any work: fails if the extension is unknown, the format cannot hold this, or the path is unwritable.
-   Only the presence of the options' vectors matters. */
-PetscErrorCode SolDataCheckWritable(const SolData *data, const char path[], const SolWriteOptions *options);
-/* Chooses the format by extension. Writes under a temporary name, then renames. */
-PetscErrorCode SolDataWrite(const SolData *data, const char path[], const SolWriteOptions *options);
 
 #endif

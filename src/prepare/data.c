@@ -110,6 +110,8 @@ PetscErrorCode SolDataDestroy(SolData **data)
   PetscCall(VecDestroy(&(*data)->mask));
   PetscCall(VecDestroy(&(*data)->gaps));
   PetscCall(VecDestroy(&(*data)->carried));
+  PetscCall(VecDestroy(&(*data)->weight));
+  PetscCall(VecDestroy(&(*data)->source));
   for (PetscInt c = 0; c < 3; c++) PetscCall(DMDestroy(&(*data)->da[c]));
   PetscCall(DMDestroy(&(*data)->dm));
   PetscCall(DMDestroy(&(*data)->points));

@@ -43,6 +43,7 @@ typedef struct {
   Vec mask;    /* non-zero where the velocity is given */
   Vec gaps;    /* non-zero where the file has no valid vector */
   Vec carried; /* the third component on a single plane */
+  Vec weight, source;
 
   SolProvenance provenance;
 } SolData;
