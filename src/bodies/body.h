@@ -73,8 +73,8 @@ PetscErrorCode SolImageMarkSurface(const SolImage *image);
 /* Marks the points that the offset adds. */
 PetscErrorCode SolImageMarkOffset(const SolImage *image);
 
-/* The distance from x to the image without its offset; in the plane, on a 2D grid. It is not positive inside, except
+/* Measures to the image without its offset; in the plane, on a 2D grid. The distance is not positive inside, except
    that a surface does not tell its sides apart. */
-PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], SolSearch *search, PetscReal *distance);
+PetscErrorCode SolImageSearch(const SolImage *image, SolSearch *search);
 
 #endif

@@ -43,7 +43,7 @@ static inline PetscBool SolIsTraced(SolBody body)
   return (PetscBool)(body->shape == SOL_SHAPE_FUNCTION || (body->offset > 0 && body->shape != SOL_SHAPE_BALL));
 }
 
-/* Paints those parts. */
+/* Paints those parts, between the chords that the solid has already. */
 PetscErrorCode SolLineTrace(SolLine *line, int solid);
 
 #endif

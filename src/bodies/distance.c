@@ -38,49 +38,75 @@ static PetscReal ToEllipsoid(int n, const PetscReal r[3], const PetscReal p[3])
   return sqrt(sum);
 }
 
-PetscErrorCode SolImageDistance(const SolImage *image, const PetscReal x[3], SolSearch *search, PetscReal *distance)
+/* From p in the body's own frame. *d comes as the distance to the tree, if there is one. */
+static PetscErrorCode Measure(const SolImage *image, const PetscReal p[3], PetscReal *d)
 {
-  SolBody   body = image->body;
-  const int flat = image->lattice->dim == 2;
-  SolPoint  p    = {0, 0, 0}, r, beyond;
-  PetscReal d    = 0;
-  SolSearch own  = {search->exact / body->scale, search->hint};
+  SolBody  body = image->body;
+  SolPoint r, beyond;
 
   PetscFunctionBeginHot;
   for (int a = 0; a < 3; a++) {
-    for (int b = 0; b < 3; b++) p[a] += body->rotation[b][a] * (x[b] - image->center[b]);
-    p[a] /= body->scale;
     r[a]      = SolImageRadius(image, a);
     beyond[a] = PetscMax(fabs(p[a]) - r[a], 0);
   }
-  if (!body->tree.nodes && (body->surface.triangles || body->outline.points)) PetscCall(PlantTree(body));
   switch (body->shape) {
-  case SOL_SHAPE_SURFACE:
-    d = SolTreeDistance(&body->tree, p, flat ? body->rotation[2] : NULL, image->slack / body->scale, &own);
-    break;
-  case SOL_SHAPE_OUTLINE:
-    p[2] = 0;
-    if (!SolPolygonContains(&body->outline, p, 0)) d = SolTreeDistance(&body->tree, p, NULL, 0, &own);
-    d = hypot(d, beyond[2]);
-    break;
-  case SOL_SHAPE_FUNCTION:
-    if (flat) p[2] = 0;
-    PetscCall(body->distance(p, &d, body->context));
-    if (SolDot(beyond, beyond) > 0) d = PetscMax(d, SolLength(beyond));
-    break;
   case SOL_SHAPE_BOX:
-    d = SolLength(beyond);
-    break;
-  case SOL_SHAPE_CYLINDER:
-    d = hypot(ToEllipsoid(2, r, p), beyond[2]);
+    *d = SolLength(beyond);
     break;
   case SOL_SHAPE_BALL:
-    d = SolLength(p) - r[0];
+    *d = SolLength(p) - r[0];
+    break;
+  case SOL_SHAPE_ELLIPSOID:
+    *d = ToEllipsoid(3, r, p);
+    break;
+  case SOL_SHAPE_CYLINDER:
+    *d = hypot(ToEllipsoid(2, r, p), beyond[2]);
+    break;
+  case SOL_SHAPE_OUTLINE:
+    *d = hypot(SolPolygonContains(&body->outline, p, 0) ? 0 : *d, beyond[2]);
+    break;
+  case SOL_SHAPE_FUNCTION:
+    PetscCall(body->distance(p, d, body->context));
+    if (SolDot(beyond, beyond) > 0) *d = PetscMax(*d, SolLength(beyond));
     break;
   default:
-    d = ToEllipsoid(3, r, p);
+    break;
   }
-  *distance    = d * body->scale;
-  search->hint = own.hint;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolImageSearch(const SolImage *image, SolSearch *search)
+{
+  SolBody   body = image->body;
+  const int flat = image->lattice->dim == 2, surface = body->shape == SOL_SHAPE_SURFACE;
+  SolSearch own;
+  SolPoint  point[SOL_BATCH];
+
+  PetscFunctionBeginHot;
+  own.n     = search->n;
+  own.exact = search->exact / body->scale;
+  own.far   = search->far / body->scale;
+  for (int p = 0; p < search->n; p++) {
+    const PetscReal *x = search->x[p], *center = image->center;
+
+    for (int a = 0; a < 3; a++)
+      own.x[p][a] = point[p][a] =
+          (body->rotation[0][a] * (x[0] - center[0]) + body->rotation[1][a] * (x[1] - center[1]) +
+           body->rotation[2][a] * (x[2] - center[2])) /
+          body->scale;
+    if (!surface) own.x[p][2] = 0;
+    if (flat && !surface) point[p][2] = 0;
+    own.hint[p]     = search->hint[p];
+    own.distance[p] = 0;
+  }
+  if (surface || body->shape == SOL_SHAPE_OUTLINE) {
+    if (!body->tree.nodes) PetscCall(PlantTree(body));
+    SolTreeSearch(&body->tree, flat && surface ? body->rotation[2] : NULL, image->slack / body->scale, &own);
+  }
+  for (int p = 0; p < search->n; p++) {
+    if (!surface) PetscCall(Measure(image, point[p], &own.distance[p]));
+    search->distance[p] = body->scale * own.distance[p];
+    search->hint[p]     = own.hint[p];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,52 +3,67 @@
 #include "bodies/body.h"
 #include "bodies/lists.h"
 
-typedef struct {
-  const SolImage *image;
-  SolSearch       search; /* is exact as far as the walk reaches */
-  PetscInt        index[3];
-  PetscReal       x[3], distance;
-} Walk;
+enum { HINTS = 512 };
 
-/* Goes from walk->index to the row's first point before `end` that is within reach, or else to `end` or beyond. A
-   distance function may be a rough one, and is asked at every point. */
-static PetscErrorCode Advance(Walk *walk, PetscInt end)
+typedef struct Walk Walk;
+struct Walk {
+  const SolImage *image;
+  PetscReal       reach;
+  PetscErrorCode (*visit)(Walk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance);
+  void *context;
+  int   hint[HINTS]; /* from the row before */
+};
+
+/* Visits the points within reach, from at[] up to `end`. A distance function may be a rough one, and is asked at every
+   point. */
+static PetscErrorCode WalkRow(Walk *walk, PetscInt at[3], PetscInt end)
 {
-  const SolLattice *lattice = walk->image->lattice;
-  const PetscReal  *x       = lattice->x[0];
-  const int         leaps   = walk->image->body->shape != SOL_SHAPE_FUNCTION;
-  PetscInt         *i       = &walk->index[0];
+  const PetscReal *const *x     = walk->image->lattice->x;
+  const int               leaps = walk->image->body->shape != SOL_SHAPE_FUNCTION;
+  SolSearch               search;
+  PetscReal               clear = -INFINITY;
 
   PetscFunctionBeginHot;
-  while (*i < end) {
-    for (int a = 0; a < 3; a++) walk->x[a] = lattice->x[a][walk->index[a]];
-    PetscCall(SolImageDistance(walk->image, walk->x, &walk->search, &walk->distance));
-    if (walk->distance <= walk->search.exact) break;
-    const PetscReal clear = x[*i] + 0.999 * (walk->distance - walk->search.exact);
-    for (++*i; leaps && *i < end && x[*i] < clear;) ++*i;
+  search.exact = walk->reach;
+  while (at[0] < end) {
+    search.n   = (int)PetscMin(end - at[0], SOL_BATCH);
+    search.far = walk->reach + 1 * (x[0][at[0] + search.n - 1] - x[0][at[0]]);
+    for (int p = 0; p < search.n; p++) {
+      memcpy(search.x[p], (SolPoint){x[0][at[0] + p], x[1][at[1]], x[2][at[2]]}, sizeof(SolPoint));
+      search.hint[p] = walk->hint[(at[0] + p) % HINTS];
+    }
+    PetscCall(SolImageSearch(walk->image, &search));
+    for (int p = 0; p < search.n; p++, at[0]++) {
+      walk->hint[at[0] % HINTS] = search.distance[p] <= walk->reach ? search.hint[p] : 0;
+      clear                     = search.x[p][0] + 0.999 * (search.distance[p] - walk->reach);
+      if (search.distance[p] <= walk->reach) PetscCall(walk->visit(walk, at, search.x[p], search.distance[p]));
+    }
+    while (leaps && at[0] < end && x[0][at[0]] < clear) at[0]++;
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lengthens the last span if it is the image's own, and ends at this point. */
+static PetscErrorCode Cover(Walk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance)
+{
+  const SolSpans *spans = walk->image->spans;
+  SolSpan        *last  = spans->n > *(PetscInt *)walk->context ? &spans->span[spans->n - 1] : NULL;
+
+  PetscFunctionBeginHot;
+  if (last && last->end == at[0] && last->j == at[1] && last->k == at[2]) last->end++;
+  else PetscCall(SolImageCover(walk->image, at[0], at[0] + 1, at[1], at[2]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolImageMarkOffset(const SolImage *image)
 {
-  Walk      walk = {.image = image, .search.exact = image->body->offset + image->slack};
-  PetscInt *at = walk.index, end = image->end[0];
+  PetscInt earlier = image->spans->n;
+  Walk     walk    = {image, image->body->offset + image->slack, Cover, &earlier, {0}};
 
   PetscFunctionBegin;
-  for (at[2] = image->begin[2]; at[2] < image->end[2]; at[2]++) {
-    for (at[1] = image->begin[1]; at[1] < image->end[1]; at[1]++) {
-      PetscInt begin = 0, beyond = 0;
-
-      for (at[0] = image->begin[0];; beyond = ++at[0]) {
-        PetscCall(Advance(&walk, end));
-        if (at[0] == beyond && at[0] < end) continue;
-        PetscCall(SolImageCover(image, begin, beyond, at[1], at[2]));
-        if (at[0] >= end) break;
-        begin = at[0];
-      }
-    }
-  }
+  for (PetscInt k = image->begin[2]; k < image->end[2]; k++)
+    for (PetscInt j = image->begin[1]; j < image->end[1]; j++)
+      PetscCall(WalkRow(&walk, (PetscInt[3]){image->begin[0], j, k}, image->end[0]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,32 +101,30 @@ static PetscInt NextGap(const Layer *layer, PetscInt at[3], PetscInt end)
   return stop;
 }
 
-static PetscErrorCode LayGap(Layer *layer, Walk *walk, PetscInt end)
+static PetscErrorCode LayPoint(Walk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance)
 {
-  PetscFunctionBeginHot;
-  for (;; walk->index[0]++) {
-    PetscCall(Advance(walk, end));
-    if (walk->index[0] >= end) PetscFunctionReturn(PETSC_SUCCESS);
-    const PetscReal open = SolLayerOpenness(PetscMax(walk->distance - walk->image->body->offset, 0) / layer->thickness);
+  const Layer    *layer = walk->context;
+  const PetscReal open  = SolLayerOpenness(PetscMax(distance - walk->image->body->offset, 0) / layer->thickness);
 
-    if (open >= 1) continue;
-    for (PetscInt c = layer->first; c < layer->end; c++)
-      PetscCall(SolCutsAdd(&layer->cuts[c], walk->index, open, SolImageVelocity(walk->image, c, walk->x)));
-    *layer->touched = 1;
-  }
+  PetscFunctionBeginHot;
+  if (open >= 1) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt c = layer->first; c < layer->end; c++)
+    PetscCall(SolCutsAdd(&layer->cuts[c], at, open, SolImageVelocity(walk->image, c, x)));
+  *layer->touched = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode LayImage(SolImage *image, void *context)
 {
-  Layer    *layer = context;
-  Walk      walk  = {.image = image, .search.exact = image->body->offset + layer->thickness};
-  PetscInt *at    = walk.index;
+  const Layer *layer = context;
+  Walk         walk  = {image, image->body->offset + layer->thickness, LayPoint, context, {0}};
+  PetscInt     at[3];
 
   PetscFunctionBegin;
   for (at[2] = image->begin[2]; at[2] < image->end[2]; at[2]++)
     for (at[1] = image->begin[1]; at[1] < image->end[1]; at[1]++)
       for (at[0] = image->begin[0]; at[0] < image->end[0];)
-        PetscCall(LayGap(layer, &walk, NextGap(layer, at, image->end[0])));
+        PetscCall(WalkRow(&walk, at, NextGap(layer, at, image->end[0])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -29,7 +29,7 @@ PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscReal open
   size_t room = cuts->capacity;
 
   PetscFunctionBeginHot;
-  PetscCall(SolMakeRoom(cuts->n, sizeof(SolCut), &room, &cuts->cut));
+  if (cuts->n == cuts->capacity) PetscCall(SolMakeRoom(cuts->n, sizeof(SolCut), &room, &cuts->cut));
   cuts->capacity       = (PetscInt)room;
   cuts->cut[cuts->n++] = (SolCut){index[0], index[1], index[2], open, velocity};
   PetscFunctionReturn(PETSC_SUCCESS);

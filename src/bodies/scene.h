@@ -45,7 +45,7 @@ void SolNarrow(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extr
 /* Appends component c's faces that are cut, or whose cover differs from that of their value's point. */
 PetscErrorCode SolSceneCutFaces(const SolScene *scene, PetscInt c, const SolSpans *spans, SolCuts *cuts, int touched[]);
 
-/* Whether the solids are convex, apart, and everywhere thicker than a control volume. */
+/* Whether the solids are apart, and known to be thicker everywhere than a control volume. */
 PetscBool SolSceneIsThick(const SolScene *scene);
 /* Closes the links that thin parts meet: those in `cuts`, and others, which it appends. */
 PetscErrorCode SolSceneCloseThin(const SolScene *scene, SolCuts cuts[3], int touched[]);

@@ -21,14 +21,14 @@ static PetscReal Diagonal(const SolScene *scene, const SolBounds *bounds)
   return (scene->staggered ? 1 : 2) * SolLength(width);
 }
 
-/* The least half-width of a convex shape or, if it is curved, its least radius of curvature. Else 0. */
+/* The least half-width of a convex shape or, if it is curved, its least radius of curvature. An offset adds to it. */
 static PetscReal HalfThickness(const SolImage *image)
 {
   SolBody   body  = image->body;
   const int round = body->shape == SOL_SHAPE_BOX ? 0 : body->shape == SOL_SHAPE_CYLINDER ? 2 : image->lattice->dim;
   PetscReal least = INFINITY;
 
-  if (body->shape > SOL_SHAPE_CYLINDER) return 0;
+  if (body->shape > SOL_SHAPE_CYLINDER) return body->offset;
   for (int a = 0; a < 3; a++) {
     const PetscReal r = SolImageRadius(image, a);
 

@@ -18,8 +18,9 @@ static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
   const SolImage *image = tracer->image;
 
   PetscFunctionBeginHot;
-  PetscCall(SolImageDistance(image, x, &tracer->search, d));
-  *d -= image->body->offset + image->slack / 2;
+  memcpy(tracer->search.x[0], x, sizeof(SolPoint));
+  PetscCall(SolImageSearch(image, &tracer->search));
+  *d = tracer->search.distance[0] - (image->body->offset + image->slack / 2);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -38,7 +39,7 @@ static PetscErrorCode FindNormal(Tracer *tracer, int end)
   const SolLine  *line   = tracer->line;
   const PetscReal out    = 1e-2 * line->scene->step;
   SolPoint        normal = {0, 0, 0};
-  Sample          base;
+  Sample          base   = {0, 0};
 
   PetscFunctionBeginHot;
   PetscCall(Take(tracer, tracer->chord.end[end] + (end ? out : -out), &base));
@@ -64,7 +65,7 @@ static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
   PetscFunctionBeginHot;
   for (int step = 0; step < 60 && fabs(b.t - a.t) > near && (step == 0 || fabs(b.d) > near); step++) {
     const PetscReal part = fabs(a.d) <= 4 * near && step == 0 ? 0.5 : b.d / (b.d - a.d);
-    Sample          next;
+    Sample          next = {0, 0};
 
     PetscCall(Take(tracer, b.t + part * (a.t - b.t), &next));
     if ((next.d <= 0) != (b.d <= 0)) a = b;
@@ -85,7 +86,7 @@ static PetscErrorCode SearchDip(Tracer *tracer, Sample a, Sample b, Sample c)
   for (int step = 0; step < 80 && b.d > 0 && (a.d + b.d <= 1.01 * (b.t - a.t) || b.d + c.d <= 1.01 * (c.t - b.t));
        step++) {
     const int right = c.t - b.t > b.t - a.t;
-    Sample    next;
+    Sample    next  = {0, 0};
 
     PetscCall(Take(tracer, b.t + 0.382 * ((right ? c.t : a.t) - b.t), &next));
     if (next.d < b.d) *(right ? &a : &c) = b, b = next;
@@ -102,9 +103,10 @@ static PetscErrorCode SearchDip(Tracer *tracer, Sample a, Sample b, Sample c)
  */
 static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
 {
-  const PetscReal least = tracer->line->scene->step / 4;
-  PetscReal       slope = 1;
-  Sample          a, b, c;
+  const PetscReal cell  = tracer->line->scene->step,
+                  least = PetscClipInterval(tracer->image->body->offset, cell / 4, cell);
+  PetscReal slope       = 1;
+  Sample    a, b = {0, 0}, c = {0, 0};
 
   PetscFunctionBeginHot;
   PetscCall(Take(tracer, low - least, &b));
@@ -113,7 +115,7 @@ static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
     const PetscReal step = a.t < b.t && fabs(b.d) > slope * least ? fabs(b.d) / slope : least;
 
     PetscCall(Take(tracer, fmin(b.t + step, fmax(high, b.t + least)), &c));
-    slope = fmax(slope, fabs(c.d - b.d) / (c.t - b.t));
+    if (tracer->image->body->shape == SOL_SHAPE_FUNCTION) slope = fmax(slope, fabs(c.d - b.d) / (c.t - b.t));
     if ((b.d <= 0) != (c.d <= 0)) PetscCall(Cross(tracer, b, c));
     else if (b.d > 0 && b.d < a.d && b.d <= c.d) PetscCall(SearchDip(tracer, a, b, c));
   }
@@ -128,10 +130,18 @@ PetscErrorCode SolLineTrace(SolLine *line, int solid)
 {
   const SolImage  *image  = &line->scene->solid[solid].image;
   const PetscReal *ends   = line->scene->ends[line->along];
-  Tracer           tracer = {.line = line, .image = image, .chord.solid = solid, .search.exact = INFINITY};
+  const PetscReal  high   = fmin(image->bounds.high[line->along], ends[1]);
+  Tracer           tracer = {.line = line, .image = image, .chord.solid = solid};
 
   PetscFunctionBeginHot;
-  PetscCall(
-      Trace(&tracer, fmax(image->bounds.low[line->along], ends[0]), fmin(image->bounds.high[line->along], ends[1])));
+  tracer.search = (SolSearch){.n = 1, .exact = image->body->offset + 2 * line->scene->step, .far = INFINITY};
+  for (PetscReal from = fmax(image->bounds.low[line->along], ends[0]); from < high;) {
+    SolChord next = {.end = {high, high}};
+
+    for (size_t c = line->chords.n; c--;)
+      if (line->chords.chord[c].solid == solid && line->chords.chord[c].end[1] > from) next = line->chords.chord[c];
+    if (next.end[0] > from) PetscCall(Trace(&tracer, from, fmin(next.end[0], high)));
+    from = next.end[1];
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,14 +10,20 @@ typedef struct {
   SolPoint normal; /* of unit length, or zero */
 } SolFacet;
 
-enum { SOL_BRANCHES = 4 };
+enum { SOL_BRANCHES = 4, SOL_BATCH = 8 };
 
-/* Each branch has a box turned to fit it, |axis[a] . (x - origin) - middle[a]| <= half[a] in the tree's unit, and leads
-   to node `next` or, if that is negative, to facet -1 - next. */
+/* Boxes are in single precision. They are wider by this part of the tree's unit, and nearer by this part of their
+   distance, so that rounding never hides a facet. */
+#define SOL_BOX_ROUNDING 2e-6f
+
+/* A box turned to fit what it holds, |axis[a] . (x - origin) - middle[a]| <= half[a] in the tree's unit. It leads to
+   node `next` or, if that is negative, to facet -1 - next. */
 typedef struct {
-  float axis[3][3][SOL_BRANCHES], middle[3][SOL_BRANCHES], half[3][SOL_BRANCHES];
-  int   next[SOL_BRANCHES];
-} SolNode;
+  float axis[3][3], middle[3], half[3];
+  int   next;
+} SolBranch;
+
+typedef SolBranch SolNode[SOL_BRANCHES];
 
 typedef struct {
   SolFacet *facet;
@@ -27,19 +33,20 @@ typedef struct {
   PetscReal unit;
 } SolTree;
 
-/* How to look for a distance. One beyond `exact` may be given too small, though still
-   beyond it. `hint` starts at 0, and speeds up a run of nearby points. */
+/* The distances of n points that lie close together, and so share one search. A distance beyond `exact` may be given
+   too small, though still beyond it; only the last point's is then followed further, up to `far`. A hint is 1 + a facet
+   to try first, or 0, and becomes the nearest. */
 typedef struct {
-  PetscReal exact;
-  int       hint;
+  int       n, hint[SOL_BATCH];
+  PetscReal exact, far, distance[SOL_BATCH];
+  SolPoint  x[SOL_BATCH];
 } SolSearch;
 
 /* Builds on the corners of n facets within `bounds`, which the caller has put into tree->facet with PetscMalloc(). */
 PetscErrorCode SolTreeSetUp(SolTree *tree, int n, const SolBounds *bounds);
 PetscErrorCode SolTreeDestroy(SolTree *tree);
 
-/* The distance from x to the facets or, given a unit normal, to their section by that plane through x. */
-PetscReal SolTreeDistance(const SolTree *tree, const PetscReal x[3], const PetscReal plane[], PetscReal slack,
-                          SolSearch *search);
+/* Measures to the facets or, given a unit normal, to their section by that plane through the points. */
+void SolTreeSearch(const SolTree *tree, const PetscReal plane[], PetscReal slack, SolSearch *search);
 
 #endif
