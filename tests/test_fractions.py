@@ -108,6 +108,14 @@ def test_round_sides_match_their_chords(folder):
             assert np.abs(1 - values.open - covered).max() < (1e-8 if dim == 2 else 1e-3 if "shell" in case else 1e-4)
 
 
+def test_a_function_that_is_no_true_distance_cuts_the_same_faces(folder):
+    random = np.random.default_rng(8)
+    place = {**random_grid(random, 2, 1, 40), **random_place(random, 2), "shell": [0.25, 0.1], "cut": 1}
+    true, *warped = cut(folder, [dict(place, warp=warp) for warp in ([1, 1], [1000, 1], [0.001, 1], [1, 0])])
+    for found in warped:
+        assert np.abs(found[0].open - true[0].open).max() < 1e-6
+
+
 @pytest.mark.parametrize("dim", [2, 3])
 def test_a_spinning_ball_stirs_nothing(folder, dim):
     random = np.random.default_rng(3)

@@ -10,7 +10,7 @@ static PetscErrorCode Cut(PetscInt n, const SolBody bodies[], SolScene *scene, P
   PetscFunctionBegin;
   if (!scene->solids || (thick && !fractions)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolSceneSetUp(scene));
-  for (PetscInt c = 0; c < sites->dim && fractions; c++) {
+  for (int c = 0; c < sites->dim && fractions; c++) {
     if (scene->staggered) spans->n = 0;
     for (PetscInt b = 0; b < n && (scene->staggered || c == 0); b++)
       PetscCall(SolBodyMark(bodies[b], &sites->lattice[c], spans));

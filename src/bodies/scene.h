@@ -43,7 +43,7 @@ PetscErrorCode SolSceneDestroy(SolScene *scene);
 void SolNarrow(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end);
 
 /* Appends component c's faces that are cut, or whose cover differs from that of their value's point. */
-PetscErrorCode SolSceneCutFaces(const SolScene *scene, PetscInt c, const SolSpans *spans, SolCuts *cuts, int touched[]);
+PetscErrorCode SolSceneCutFaces(const SolScene *scene, int c, const SolSpans *spans, SolCuts *cuts, int touched[]);
 
 /* Whether the solids are apart, and known to be thicker everywhere than a control volume. */
 PetscBool SolSceneIsThick(const SolScene *scene);

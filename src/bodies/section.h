@@ -11,17 +11,15 @@ typedef struct {
   PetscInt         begin, end, width;
 } SolStack;
 
-typedef struct SolSlicer   SolSlicer;
-typedef struct SolCrossing SolCrossing;
+typedef struct SolSlicer SolSlicer;
 
 /* The caller sets the line's scene, axis and purpose, and the two stacks. */
 typedef struct {
-  SolLine      line;
-  SolStack     planes, rows;
-  SolSlicer   *slicer; /* per solid */
-  SolCrossing *crossing;
-  PetscReal   *kink;
-  size_t       crossings, crossing_room, kinks, kink_room;
+  SolLine    line;
+  SolStack   planes, rows;
+  SolSlicer *slicer; /* per solid */
+  PetscReal *kink;
+  size_t     kinks, kink_room;
 } SolSection;
 
 PetscErrorCode SolSectionSetUp(SolSection *section);

@@ -1,6 +1,8 @@
-/* The chords of a body that is known by its distance d. A step of |d| along a line cannot pass the surface. Steps
-   have a least length, so where |d| dips between two of them, the dip is searched for a thin part. */
+/* The chords of a body that is known by its distance d. A step of |d| along a line cannot pass the surface. Steps have
+   a least length, and one that is longer than |d| at its two ends allows is searched for a thin part. */
 #include "bodies/chords.h"
+
+enum { DEEPEST = 30 };
 
 typedef struct {
   PetscReal t, d; /* inside if d <= 0 */
@@ -78,49 +80,55 @@ static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Of three samples outside, the middle one is the nearest. A golden-section search goes on until a sample is inside,
-   or the bracket is too short to hold one. */
-static PetscErrorCode SearchDip(Tracer *tracer, Sample a, Sample b, Sample c)
+/* Follows the line from a to b. Between samples outside, it tries where a V through them would touch zero, and goes on
+   to either side until there is no room for a surface, or d is straight. */
+static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth)
 {
-  PetscFunctionBeginHot;
-  for (int step = 0; step < 80 && b.d > 0 && (a.d + b.d <= 1.01 * (b.t - a.t) || b.d + c.d <= 1.01 * (c.t - b.t));
-       step++) {
-    const int right = c.t - b.t > b.t - a.t;
-    Sample    next  = {0, 0};
+  Sample middle = {0, 0};
 
-    PetscCall(Take(tracer, b.t + 0.382 * ((right ? c.t : a.t) - b.t), &next));
-    if (next.d < b.d) *(right ? &a : &c) = b, b = next;
-    else *(right ? &c : &a) = next;
-    if (fmax(a.d, c.d) - b.d < 1e-3 * b.d) break;
-  }
-  if (b.d > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Cross(tracer, a, b));
-  PetscCall(Cross(tracer, b, c));
+  PetscFunctionBeginHot;
+  if ((a.d <= 0) != (b.d <= 0)) PetscCall(Cross(tracer, a, b));
+  if (a.d <= 0 || b.d <= 0 || !(a.d + b.d <= 1.001 * (b.t - a.t)) || depth == DEEPEST)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal part = PetscClipInterval(a.d / (a.d + b.d), 0.125, 0.875), straight = a.d + part * (b.d - a.d);
+
+  PetscCall(Take(tracer, a.t + part * (b.t - a.t), &middle));
+  if (fabs(middle.d - straight) < 1e-2 * fmin(a.d, b.d) + tracer->image->slack / 16 && middle.d > 0)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Scan(tracer, a, middle, depth + 1));
+  PetscCall(Scan(tracer, middle, b, depth + 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A function that is steeper than a distance gets shorter steps. The samples reach past both ends, to see a dip there.
- */
+/* A function may be no true distance. Its steps shrink by the steepest slope seen, at most double, and are no longer
+   than a cell while it stays level. */
+static PetscReal Wary(const SolLine *line, Sample a, Sample b, PetscReal *steepest)
+{
+  const SolLevels *edges = &line->scene->edges[line->along];
+  const PetscReal  slope = fabs(b.d - a.d) / (b.t - a.t);
+  const PetscInt   i     = SolFirstAtLeast(edges->x, 1, edges->n - 1, b.t);
+
+  *steepest = fmax(*steepest, slope);
+  return fmin(fabs(b.d) / *steepest, slope < 0.05 ? edges->x[i] - edges->x[i - 1] : 2 * (b.t - a.t));
+}
+
 static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
 {
-  const PetscReal cell  = tracer->line->scene->step,
-                  least = PetscClipInterval(tracer->image->body->offset, cell / 4, cell);
-  PetscReal slope       = 1;
-  Sample    a, b = {0, 0}, c = {0, 0};
+  SolBody         body = tracer->image->body;
+  const PetscReal cell = tracer->line->scene->step, least = PetscClipInterval(body->offset, cell / 8, cell);
+  PetscReal       steepest = 1;
+  Sample          a = {0, 0}, b = {0, 0};
 
   PetscFunctionBeginHot;
-  PetscCall(Take(tracer, low - least, &b));
-  tracer->chord = (SolChord){.end = {b.t}, .solid = tracer->chord.solid};
-  for (a = b; a.t < high; a = b, b = c) {
-    const PetscReal step = a.t < b.t && fabs(b.d) > slope * least ? fabs(b.d) / slope : least;
-
-    PetscCall(Take(tracer, fmin(b.t + step, fmax(high, b.t + least)), &c));
-    if (tracer->image->body->shape == SOL_SHAPE_FUNCTION) slope = fmax(slope, fabs(c.d - b.d) / (c.t - b.t));
-    if ((b.d <= 0) != (c.d <= 0)) PetscCall(Cross(tracer, b, c));
-    else if (b.d > 0 && b.d < a.d && b.d <= c.d) PetscCall(SearchDip(tracer, a, b, c));
+  PetscCall(Take(tracer, low - cell / 64, &a));
+  tracer->chord = (SolChord){.end = {a.t}, .solid = tracer->chord.solid};
+  for (PetscReal step = fmax(least, fmin(fabs(a.d), cell)); a.t <= high; a = b) {
+    PetscCall(Take(tracer, fmin(a.t + step, high + cell / 64), &b));
+    PetscCall(Scan(tracer, a, b, 0));
+    step = fmax(body->shape == SOL_SHAPE_FUNCTION ? Wary(tracer->line, a, b, &steepest) : fabs(b.d), least);
   }
-  if (b.d > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  tracer->chord.end[1] = b.t;
+  if (a.d > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  tracer->chord.end[1] = a.t;
   memset(tracer->chord.normal[1], 0, sizeof(float[3]));
   PetscCall(SolChordsPaint(&tracer->line->chords, tracer->chord));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,10 +1,33 @@
-/* What the stl and outline targets share: parse, then mark a small lattice around the body. */
+/* What the stl and outline targets share: parse, then mark and cut a small lattice around the body. */
 #ifndef SOL_FUZZ_SHAPE_H
 #define SOL_FUZZ_SHAPE_H
 
 #include "bodies/body.h"
+#include "bodies/cut.h"
 #include "bodies/files.h"
 #include "fuzz.h"
+
+/* With the lattice's points as nodes. */
+static inline void CutAround(SolBody body, const SolLattice *lattice)
+{
+  SolAxis          axis[3];
+  SolVelocitySites sites      = {lattice->dim, axis, {*lattice, *lattice, *lattice}};
+  SolCuts          cuts[2][3] = {0};
+  int              touched    = 0;
+
+  for (int a = 0; a < 3; a++)
+    FuzzAssert(!SolAxisCreate(lattice->end[a], lattice->x[a], PETSC_FALSE, (PetscBool)(lattice->period[a] > 0),
+                              (PetscInt[2]){0, 0}, &axis[a]));
+  (void)SolBodiesCut(1, &body, &sites, PETSC_TRUE, cuts[0], &touched);
+  (void)SolBodiesLayer(1, &body, &sites, 0.3, cuts[1], &touched);
+  for (int list = 0; list < 6; list++) {
+    SolCuts *found = &cuts[list / 3][list % 3];
+
+    for (PetscInt v = 0; v < found->n; v++) FuzzAssert(found->cut[v].open >= 0 && found->cut[v].open <= 1);
+    FuzzAssert(!PetscFree(found->cut));
+  }
+  for (int a = 0; a < 3; a++) FuzzAssert(!SolAxisDestroy(&axis[a]));
+}
 
 /* The body's bounds fall on lattice lines, unless it is turned. `choice` picks that, the dimension and a period. */
 static inline void MarkAround(SolBody body, size_t choice)
@@ -27,6 +50,7 @@ static inline void MarkAround(SolBody body, size_t choice)
     FuzzAssert(span->j >= 0 && span->j < lattice.end[1] && span->k >= 0 && span->k < lattice.end[2]);
   }
   FuzzAssert(!PetscFree(spans.span));
+  if (choice % 32 < 8) CutAround(body, &lattice);
 }
 
 static inline PetscErrorCode FuzzShape(const char name[], SolBytes *bytes)

@@ -80,6 +80,7 @@ static PetscErrorCode Setters(SolBody body)
   PetscCall(Changed(body, SolBodySetRadius(body, 1, 2, PETSC_INFINITY), &state));
   PetscCall(Changed(body, SolBodySetCenter(body, 1, 2, 3), &state));
   PetscCall(Changed(body, SolBodySetScale(body, 2), &state));
+  PetscCall(Changed(body, SolBodySetOffset(body, 0), &state));
   PetscCall(Changed(body, SolBodySetRotation(body, 30, 0, 0, 1), &state));
   PetscCall(Changed(body, SolBodySetVelocity(body, 2, 0, -2), &state));
   PetscCall(Changed(body, SolBodySetSpin(body, 0, 0, 5), &state));

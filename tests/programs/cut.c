@@ -4,6 +4,7 @@
      -staggered, -periodic    the layout, and a 0 or 1 per axis
      -body_..., -other_...    one body or two
      -shell R,t               the first body is a distance function: within t of a sphere or circle of radius R
+     -warp a,p                bends its value d into a |d|^p, with the sign of d
      -cut, -layer D           what to find; else the staircase
      -parts p                 asks for the lattices in p parts along each axis
 
@@ -19,7 +20,7 @@ typedef struct {
   SolSpans         spans;
   PetscInt         bodies, parts;
   PetscBool        fractions;
-  PetscReal        shell[2], layer, (*value[3])[4];
+  PetscReal        shell[4], layer, (*value[3])[4];
   int              touched[2];
 } Case;
 
@@ -28,6 +29,7 @@ static PetscErrorCode Shell(const PetscReal x[3], PetscReal *distance, void *con
   const PetscReal *size = context;
 
   *distance = fabs(sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]) - size[0]) - size[1];
+  if (size[2] > 0) *distance = copysign(size[2] * pow(fabs(*distance), size[3]), *distance);
   return PETSC_SUCCESS;
 }
 
@@ -65,6 +67,7 @@ static PetscErrorCode MakeBodies(Case *c)
 
   PetscFunctionBegin;
   PetscCall(PetscOptionsGetRealArray(NULL, NULL, "-shell", c->shell, &two, NULL));
+  PetscCall(PetscOptionsGetRealArray(NULL, NULL, "-warp", c->shell + 2, &(PetscInt){2}, NULL));
   for (int b = 0; b < 2; b++) {
     PetscCall(SolBodyCreate(PETSC_COMM_SELF, &c->body[b]));
     PetscCall(SolBodySetOptionsPrefix(c->body[b], b ? "other_" : "body_"));
