@@ -86,7 +86,8 @@ def test_a_file_is_interpolated_to_each_size_and_the_command_line_wins(tmp_path)
 
 
 @pytest.mark.parametrize("options, words", [(["-solvers", "fft,nonesuch"], "nonesuch"), (["-sizes", "16,x"], "-sizes"),
-                                            (["-ksp_rtoll", 1], "-ksp_rtol?"), (["-histories", "study.csv"], "two")])
+                                            (["-solvers", "fft", "-ksp_rtoll", 1], "-ksp_rtol?"),
+                                            (["-histories", "study.csv"], "two")])
 def test_bad_studies_are_refused(options, words, tmp_path):
     assert words in refusal("study", *CASE, *options, cwd=tmp_path)
     assert list(tmp_path.iterdir()) == []

@@ -66,7 +66,7 @@ static void GiveUp(int number)
   _exit(recorder.last.status);
 }
 
-/* When one rank fails, it cleans up while the others go on, and their messages no longer match. The faults that follow
+/* When one rank fails, it cleans up while the others go on, and their messages no longer match. The errors that follow
    from that must not hide their cause, here or in the verdict. */
 static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                              PetscErrorType type, const char *message, void *context)
@@ -74,14 +74,14 @@ static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, cons
   int size = 1, ranks;
 
   if (type != PETSC_ERROR_INITIAL) return code;
-  if (Status(code) == APP_FAULT && recorder.last.status) return code;
+  (void)MPI_Comm_size(recorder.comm, &ranks);
+  if (ranks > 1 && recorder.last.status && !recorder.collective) return code;
   recorder.last.status = Status(code);
   if (code == PETSC_ERR_MEM) message = "out of memory: use a smaller grid or more machines";
   (void)snprintf(recorder.last.message, sizeof(recorder.last.message), "%s", message ? message : "");
   Flatten(recorder.last.message);
   if (comm != MPI_COMM_NULL) (void)MPI_Comm_size(comm, &size);
   recorder.collective = size > 1;
-  (void)MPI_Comm_size(recorder.comm, &ranks);
   if (ranks > 1 && !recorder.collective && signal(SIGALRM, GiveUp) != SIG_ERR) (void)alarm(2 + (unsigned)Patience());
   return code;
 }
@@ -140,7 +140,7 @@ AppFailure AppFailureAgree(PetscErrorCode code)
   int         rank, size, first;
 
   (void)alarm(0);
-  if (Status(code) != APP_FAULT || !failure.status) failure.status = Status(code);
+  if (!failure.status) failure.status = Status(code);
   if (code && !failure.message[strspn(failure.message, " ")]) {
     (void)PetscErrorMessage(code, &kind, NULL);
     (void)snprintf(failure.message, sizeof(failure.message), "%s (PETSc error %d)", kind ? kind : "failed", (int)code);
@@ -149,11 +149,11 @@ AppFailure AppFailureAgree(PetscErrorCode code)
 
   (void)MPI_Comm_rank(recorder.comm, &rank);
   (void)MPI_Comm_size(recorder.comm, &size);
-  first = !code ? 2 * size : failure.status == APP_FAULT ? size + rank : rank;
+  first = (!code ? 3 : failure.status == APP_FAULT ? 2 : recorder.collective) * size + rank;
   (void)MPI_Iallreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, recorder.comm, &request);
   if (code) WaitOrAbort(&request, &failure);
   else (void)MPI_Wait(&request, MPI_STATUS_IGNORE);
-  if (first < 2 * size) (void)MPI_Bcast(&failure, (int)sizeof(failure), MPI_BYTE, first % size, recorder.comm);
+  if (first < 3 * size) (void)MPI_Bcast(&failure, (int)sizeof(failure), MPI_BYTE, first % size, recorder.comm);
   return failure;
 }
 

@@ -15,8 +15,8 @@ typedef struct {
 PetscErrorCode AppFailureStart(void);
 void           AppFailureStop(void);
 /* Collective. Gives every rank the outcome of a step that returned `code` here: the failure of the lowest
-   rank that has one, an APP_FAULT only if there is no other. If other ranks are stuck in the step, prints the failure
-   and ends the whole job. */
+   rank that has one, taking first those met alone and last an APP_FAULT. If other ranks are stuck in the step, prints
+   the failure and ends the whole job. */
 AppFailure AppFailureAgree(PetscErrorCode code);
 /* Prints from the first rank, after `subject` unless that is NULL or the message has it. */
 void AppFailurePrint(const AppFailure *failure, const char subject[]);
