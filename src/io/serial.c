@@ -35,6 +35,7 @@ PetscErrorCode SolSerialReset(SolSerial *serial)
   PetscCall(PetscFree(serial->gaps));
   PetscCall(PetscFree(serial->divergence));
   PetscCall(PetscFree(serial->vorticity));
+  PetscCall(PetscFree(serial->potential));
   PetscCall(PetscMemzero(serial, sizeof(*serial)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -141,9 +142,9 @@ static PetscErrorCode GatherPointVec(const SolData *data, Vec vec, PetscInt dof,
 
 PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *options, SolSerial *serial)
 {
-  const Vec      divergence = options ? options->divergence : NULL, vorticity = options ? options->vorticity : NULL;
-  const PetscInt curls = data->dim == 3 ? 3 : 1;
-  PetscMPIInt    rank;
+  const SolWriteOptions more  = options ? *options : (SolWriteOptions){0};
+  const PetscInt        curls = data->dim == 3 ? 3 : 1;
+  PetscMPIInt           rank;
 
   PetscFunctionBegin;
   PetscCheck(data->location == SOL_LOCATION_NODES, data->comm, PETSC_ERR_SUP, "Only a field on nodes can be gathered");
@@ -151,7 +152,8 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
   *serial = (SolSerial){.dim = data->dim, .components = data->carried ? 3 : data->dim, .provenance = data->provenance};
   for (PetscInt axis = 0; axis < 3; axis++) serial->n[axis] = SolDataSize(data, axis);
   const PetscInt points = rank == 0 ? SolVolume(serial->n) : 0;
-  const PetscInt values = serial->components + !!data->mask + !!data->gaps + !!divergence + (vorticity ? curls : 0);
+  const PetscInt values = serial->components + !!data->mask + !!data->gaps + !!more.divergence + !!more.potential +
+                          (more.vorticity ? curls : 0);
 
   PetscCall(SolCheckMemory(data->comm, (double)points * values * sizeof(PetscScalar), "Writing from one rank"));
   for (PetscInt axis = 0; axis < data->dim; axis++) {
@@ -162,7 +164,8 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
   PetscCall(MoveVelocity(data, GATHER, serial->velocity));
   PetscCall(GatherPointVec(data, data->mask, 1, points, &serial->mask));
   PetscCall(GatherPointVec(data, data->gaps, 1, points, &serial->gaps));
-  PetscCall(GatherPointVec(data, divergence, 1, points, &serial->divergence));
-  PetscCall(GatherPointVec(data, vorticity, curls, points, &serial->vorticity));
+  PetscCall(GatherPointVec(data, more.divergence, 1, points, &serial->divergence));
+  PetscCall(GatherPointVec(data, more.vorticity, curls, points, &serial->vorticity));
+  PetscCall(GatherPointVec(data, more.potential, 1, points, &serial->potential));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,7 +16,7 @@ typedef struct {
   PetscReal    *x[3];       /* increasing; NULL where the file gives none */
   PetscScalar  *velocity;   /* interleaved; NaN at an invalid vector */
   PetscScalar  *mask;       /* raw values of the array that -mask names, or of our own output's mask; or NULL */
-  PetscScalar  *gaps, *divergence, *vorticity; /* writers only; or NULL */
+  PetscScalar  *gaps, *divergence, *vorticity, *potential; /* writers only; or NULL */
   SolProvenance provenance;
 } SolSerial;
 

@@ -6,10 +6,10 @@
 
 /* What an output holds besides the field. Pointers may be NULL. */
 typedef struct {
-  const char    *options;               /* the options that made it */
-  Vec            divergence, vorticity; /* point vectors */
-  const SolData *extended;              /* the field before the crop; HDF5 only */
-  const char    *petibm_source;         /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
+  const char    *options;                          /* the options that made it */
+  Vec            divergence, vorticity, potential; /* point vectors */
+  const SolData *extended;                         /* the field before the crop; HDF5 only */
+  const char    *petibm_source;                    /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
 } SolWriteOptions;
 
 /* Before any work: fails if the extension is unknown, the format cannot hold this, or the path is unwritable.

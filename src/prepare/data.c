@@ -112,6 +112,7 @@ PetscErrorCode SolDataDestroy(SolData **data)
   PetscCall(VecDestroy(&(*data)->carried));
   PetscCall(VecDestroy(&(*data)->weight));
   PetscCall(VecDestroy(&(*data)->source));
+  PetscCall(VecDestroy(&(*data)->pressure));
   for (PetscInt c = 0; c < 3; c++) PetscCall(DMDestroy(&(*data)->da[c]));
   PetscCall(DMDestroy(&(*data)->dm));
   PetscCall(DMDestroy(&(*data)->points));

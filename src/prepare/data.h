@@ -15,6 +15,7 @@ typedef struct {
   char      plane[4];                           /* the file's names for x and y, if it holds an x-z or y-z plane */
   PetscBool placed[3];                          /* the file gives coordinates along this axis */
   PetscBool table;                              /* rows placed by their coordinates, not an array */
+  PetscBool reordered;                          /* its rows or indices are not in the order of our outputs */
   PetscInt  gaps;
   PetscInt  frames; /* the length of the file's time axis; 1 without one */
   PetscReal time;   /* of this frame; NaN if the file does not say */
@@ -44,6 +45,7 @@ typedef struct {
   Vec gaps;    /* non-zero where the file has no valid vector */
   Vec carried; /* the third component on a single plane */
   Vec weight, source;
+  Vec pressure; /* of a PetIBM solution on its way to another grid */
 
   SolProvenance provenance;
 } SolData;

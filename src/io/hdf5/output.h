@@ -4,7 +4,7 @@
 
 #include "io/hdf5/file.h"
 
-enum { SOL_MAX_DATASETS = 12 };
+enum { SOL_MAX_DATASETS = 16 };
 
 typedef struct {
   char        path[64];

@@ -58,6 +58,7 @@ static void ListDatasets(SolOutput *output)
   if (data->gaps) Add(output, group, "gaps", points, 1, data->gaps)->flags = PETSC_TRUE;
   if (options->divergence) Add(output, group, "divergence", points, 1, options->divergence);
   if (options->vorticity) Add(output, group, "vorticity", points, data->dim == 3 ? 3 : 1, options->vorticity);
+  if (options->potential) Add(output, group, "potential", points, 1, options->potential);
   (void)snprintf(extended, sizeof(extended), "%sextended/", group);
   if (options->extended) AddVelocity(output, extended, options->extended);
 }

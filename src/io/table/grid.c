@@ -121,7 +121,7 @@ static PetscErrorCode AssignNodes(SolTable *table)
   PetscCall(PetscMalloc1(nodes, &table->owners));
   SolAdviseLarge(table->owners, (size_t)nodes * sizeof(PetscInt));
   for (PetscInt node = 0; node < nodes; node++) table->owners[node] = -1;
-  for (PetscInt row = 0; row < table->n_rows; row++) {
+  for (PetscInt row = 0, last = 0; row < table->n_rows; row++) {
     for (int axis = 0; axis < 3; axis++)
       if (table->lines[axis].n > 1)
         index[axis] = SolLinesFind(&table->lines[axis], table->coordinates[axis]->values[row], index[axis]);
@@ -132,6 +132,8 @@ static PetscErrorCode AssignNodes(SolTable *table)
                   "coordinates (-input_coordinates), and give each time its own file",
                   SolTableLineNumber(table, table->rows[*owner]));
     *owner = row;
+    if (owner < table->owners + last) table->provenance->reordered = PETSC_TRUE;
+    last = (PetscInt)(owner - table->owners);
   }
   if (nodes > table->n_rows)
     SolProvenanceNote(table->provenance,

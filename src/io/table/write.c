@@ -33,6 +33,7 @@ static void WriteHeader(FILE *file, const SolSerial *serial)
   if (serial->gaps) (void)fputs(",gaps", file);
   if (serial->divergence) (void)fputs(",divergence", file);
   if (serial->vorticity) (void)fputs(serial->dim == 2 ? ",vorticity" : ",vorticity_x,vorticity_y,vorticity_z", file);
+  if (serial->potential) (void)fputs(",potential", file);
   (void)fputc('\n', file);
 }
 
@@ -61,6 +62,7 @@ PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial)
       WriteValues(file, serial->gaps, 1, node);
       WriteValues(file, serial->divergence, 1, node);
       WriteValues(file, serial->vorticity, serial->dim == 2 ? 1 : 3, node);
+      WriteValues(file, serial->potential, 1, node);
       (void)fputc('\n', file);
     }
   }

@@ -3,7 +3,7 @@
 
 #include "io/vtk/vtk.h"
 
-enum { MAX_ARRAYS = 8 };
+enum { MAX_ARRAYS = 9 };
 
 /* `width` values per tuple are written; those beyond the `stored` ones in memory are zero. */
 typedef struct {
@@ -78,6 +78,7 @@ static void DeclarePointData(Writer *writer, const SolSerial *serial)
   Declare(writer, (Array){"gaps", serial->gaps, points, 1, 1});
   Declare(writer, (Array){"divergence", serial->divergence, points, 1, 1});
   Declare(writer, (Array){"vorticity", serial->vorticity, points, curls, curls});
+  Declare(writer, (Array){"potential", serial->potential, points, 1, 1});
   (void)fputs("      </PointData>\n", writer->file);
 }
 
