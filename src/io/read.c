@@ -6,6 +6,7 @@
 #include "io/hdf5/plan.h"
 #include "io/numpy/numpy.h"
 #include "io/settle.h"
+#include "io/table/tables.h"
 
 enum { HEAD_LENGTH = 256 };
 
@@ -74,6 +75,18 @@ static PetscErrorCode Recognise(const char path[], int *format)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ParseTable(Reading *reading)
+{
+  const SolReadOptions *options  = reading->options;
+  SolTableExtra         extras[] = {{"-weight", options->weight, NULL}, {"-source", options->source, NULL}};
+  const PetscErrorCode  code =
+      SolTableParseWithExtras(reading->path, &reading->bytes, options, 2, extras, &reading->serial);
+
+  reading->serial.weight = extras[0].values;
+  reading->serial.source = extras[1].values;
+  return code;
+}
+
 /* Reads the whole field, unless it is in HDF5. */
 static PetscErrorCode ReadOnRoot(void *context)
 {
@@ -95,7 +108,7 @@ static PetscErrorCode ReadOnRoot(void *context)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(SolBytesRead(path, reading->format == TABLE ? SOL_MAX_TABLE_BYTES : SOL_MAX_ARRAY_BYTES, &reading->bytes));
-  if (reading->format == TABLE) PetscCall(SolTableParse(path, &reading->bytes, options, &reading->serial));
+  if (reading->format == TABLE) PetscCall(ParseTable(reading));
   else if (reading->format == VTK_XML) PetscCall(SolVtkXmlParse(path, &reading->bytes, options, &reading->serial));
   else PetscCall(SolVtkLegacyParse(path, &reading->bytes, options, &reading->serial));
   PetscCall(SolBytesDestroy(&reading->bytes));

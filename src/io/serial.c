@@ -32,6 +32,8 @@ PetscErrorCode SolSerialReset(SolSerial *serial)
   for (PetscInt axis = 0; axis < 3; axis++) PetscCall(PetscFree(serial->x[axis]));
   PetscCall(PetscFree(serial->velocity));
   PetscCall(PetscFree(serial->mask));
+  PetscCall(PetscFree(serial->weight));
+  PetscCall(PetscFree(serial->source));
   PetscCall(PetscFree(serial->gaps));
   PetscCall(PetscFree(serial->divergence));
   PetscCall(PetscFree(serial->vorticity));
@@ -101,6 +103,14 @@ static PetscErrorCode MoveVelocity(const SolData *data, Direction direction, Pet
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ScatterPointVec(const SolData *data, PetscScalar whole[], Vec *vec)
+{
+  PetscFunctionBegin;
+  PetscCall(SolDataCreatePointVec(data, 1, vec));
+  PetscCall(Move(data, SCATTER, whole, 1, 1, *vec));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const SolPartition *partition,
                                 SolData **scattered)
 {
@@ -123,10 +133,9 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const So
   }
   if (root.components > root.dim) PetscCall(SolDataCreatePointVec(data, 1, &data->carried));
   PetscCall(MoveVelocity(data, SCATTER, serial->velocity));
-  if (root.mask) {
-    PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
-    PetscCall(Move(data, SCATTER, serial->mask, 1, 1, data->mask));
-  }
+  if (root.mask) PetscCall(ScatterPointVec(data, serial->mask, &data->mask));
+  if (root.weight) PetscCall(ScatterPointVec(data, serial->weight, &data->weight));
+  if (root.source) PetscCall(ScatterPointVec(data, serial->source, &data->source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

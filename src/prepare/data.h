@@ -14,6 +14,7 @@ typedef struct {
   char      length_unit[32], velocity_unit[32]; /* empty if the file does not say */
   char      plane[4];                           /* the file's names for x and y, if it holds an x-z or y-z plane */
   PetscBool placed[3];                          /* the file gives coordinates along this axis */
+  PetscBool periodic[3];                        /* the file has as many faces as cells along this axis */
   PetscBool table;                              /* rows placed by their coordinates, not an array */
   PetscBool reordered;                          /* its rows or indices are not in the order of our outputs */
   PetscInt  gaps;

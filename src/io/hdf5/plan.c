@@ -162,6 +162,13 @@ PetscErrorCode SolHdf5Plan(const SolHdf5 *file, const SolReadOptions *options, S
   else if (!plan->arrays) PetscFunctionReturn(PETSC_SUCCESS);
   else PetscCall(PlanMask(file, options->mask, SolCatalogAt(&file->catalog, "solenoid/mask"), plan));
 
+  for (int i = 0; i < 2; i++) {
+    const char  *name  = i ? options->source : options->weight;
+    SolSelection found = {0};
+
+    if (name) PetscCall(SolCatalogSelect(&file->catalog, i ? "-source" : "-weight", name, 1, &found));
+    PetscCall(PlanPointValues(file, found.entries[0], plan, i ? &plan->source : &plan->weight));
+  }
   SolOrderNoteOrder(&plan->layout, provenance);
   PetscCall(PlanTime(file, options->frame, plan));
   SolHdf5Text(file->id, plan->velocity[0].path, "units", 0, provenance->velocity_unit,

@@ -14,8 +14,8 @@ typedef struct {
   PetscBool     wraps[3];
   PetscInt      arrays; /* 1, one per component, or 0 for a bare grid */
   SolEntry      velocity[3];
-  SolEntry      carried, mask; /* datasets of their own; no path if there is none */
-  PetscReal    *x[3];          /* on rank 0; NULL where the file gives none */
+  SolEntry      carried, mask, weight, source; /* datasets of their own; no path if there is none */
+  PetscReal    *x[3];                          /* on rank 0; NULL where the file gives none */
   SolProvenance provenance;
 } SolPlan;
 

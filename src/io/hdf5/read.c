@@ -146,7 +146,7 @@ static PetscErrorCode ReadDataset(const SolHdf5 *file, const Reading *reading, c
 }
 
 static PetscErrorCode ReadInto(const SolHdf5 *file, const Reading *reading, PetscScalar velocity[],
-                               PetscScalar carried[], PetscScalar mask[])
+                               PetscScalar carried[], PetscScalar *others[3])
 {
   const SolPlan *plan   = &reading->plan;
   const SolData *data   = reading->data;
@@ -164,22 +164,25 @@ static PetscErrorCode ReadInto(const SolHdf5 *file, const Reading *reading, Pets
   for (PetscInt c = 0; plan->arrays > 1 && c < plan->arrays; c++)
     PetscCall(ReadDataset(file, reading, &plan->velocity[plan->layout.component[c]], 1, &targets[c]));
   PetscCall(ReadDataset(file, reading, &plan->carried, 1, &(Target){0, carried, points}));
-  PetscCall(ReadDataset(file, reading, &plan->mask, 1, &(Target){0, mask, points}));
+  PetscCall(ReadDataset(file, reading, &plan->mask, 1, &(Target){0, others[0], points}));
+  PetscCall(ReadDataset(file, reading, &plan->weight, 1, &(Target){0, others[1], points}));
+  PetscCall(ReadDataset(file, reading, &plan->source, 1, &(Target){0, others[2], points}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadVectors(SolHdf5 *file, void *context)
 {
-  const Reading *reading   = context;
-  const Vec      vecs[3]   = {reading->data->velocity, reading->data->carried, reading->data->mask};
-  PetscScalar   *arrays[3] = {NULL};
+  const Reading *reading = context;
+  const Vec      vecs[5] = {reading->data->velocity, reading->data->carried, reading->data->mask, reading->data->weight,
+                            reading->data->source};
+  PetscScalar   *arrays[5] = {NULL};
 
   PetscFunctionBegin;
-  for (int i = 0; i < 3; i++)
+  for (int i = 0; i < 5; i++)
     if (vecs[i]) PetscCall(VecGetArray(vecs[i], &arrays[i]));
-  const PetscErrorCode code = ReadInto(file, reading, arrays[0], arrays[1], arrays[2]);
+  const PetscErrorCode code = ReadInto(file, reading, arrays[0], arrays[1], arrays + 2);
 
-  for (int i = 0; i < 3; i++)
+  for (int i = 0; i < 5; i++)
     if (vecs[i]) PetscCall(VecRestoreArray(vecs[i], &arrays[i]));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -232,6 +235,8 @@ static PetscErrorCode Read(MPI_Comm comm, Reading *reading)
   if (plan->layout.components > data->dim || plan->carried.path[0])
     PetscCall(SolDataCreatePointVec(data, 1, &data->carried));
   if (plan->mask.path[0]) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
+  if (plan->weight.path[0]) PetscCall(SolDataCreatePointVec(data, 1, &data->weight));
+  if (plan->source.path[0]) PetscCall(SolDataCreatePointVec(data, 1, &data->source));
   PetscCall(SolTogether(comm, ReadOwned, reading));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
