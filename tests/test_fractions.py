@@ -67,7 +67,8 @@ def clipped(polygon, normal, level):
 @pytest.mark.parametrize("staggered", [0, 1])
 def test_flat_sides_cut_faces_as_polygon_clipping_does(folder, staggered):
     random = np.random.default_rng(staggered)
-    place = {**random_grid(random, 3, staggered, 14, [0, 0, 0], 0.3), **random_place(random, 3, low=0.3, high=0.7), "cut": 1}
+    place = {**random_grid(random, 3, staggered, 14, [0, 0, 0], 0.3), **random_place(random, 3, low=0.3, high=0.7),
+             "cut": 1}
     box, surface = cut(folder, [{**place, **SHAPES[name][0]} for name in ("box", "surface")])
     for c in range(3):
         low, high = positions(place, c, 0), positions(place, c, 2)
@@ -144,8 +145,9 @@ def test_aligned_and_tangent_sides_give_clean_fractions(folder, variant):
                 continue
             covered = 1
             for a, (low, _, high) in enumerate(extents(case, c)):
-                part = abs(low - 0.5) < 0.31 if a == c else np.diff(np.clip([low, high], 0.2, 0.8).T)[:, 0] / (high - low)
-                covered = np.multiply.outer(covered, part.round(9) if a != c else part)
+                part = np.clip(high, 0.2, 0.8) - np.clip(low, 0.2, 0.8)
+                part = abs(low - 0.5) < 0.31 if a == c else (part / (high - low)).round(9)
+                covered = np.multiply.outer(covered, part)
             assert np.array_equal(values.listed, covered % 1 > 0)
             assert np.abs(1 - values.open - covered).max() < 1e-6
 
@@ -200,6 +202,18 @@ def test_a_layer_in_2d_measures_to_the_section_and_takes_the_nearer_body(folder)
     assert np.array_equal(values.velocity[values.listed], np.where(square < ball, 1, 2)[values.listed])
 
 
+def test_endless_bodies_along_a_periodic_axis_cut_as_in_2d(folder):
+    random = np.random.default_rng(9)
+    shapes = [dict(body_shape="cylinder", body_radius=0.3), dict(body_file="ell.txt", body_scale=0.5),
+              dict(body_shape="box", body_radius=[0.3, 0.004, 1e20])]
+    planes = [{**random_grid(random, 2, staggered, 14), **random_place(random, 2), **shape, **job}
+              for staggered in (0, 1) for shape in shapes for job in (dict(cut=1), dict(layer=0.2))]
+    spaces = [dict(case, z=np.arange(5) / 14, periodic=[*case["periodic"], 1]) for case in planes]
+    found = cut(folder, planes + spaces)
+    for plane, space in zip(found, found[len(planes):]):
+        assert all(np.abs(space[c].open - plane[c].open[..., None]).max() < 1e-8 for c in (0, 1))
+
+
 def test_a_negative_offset_is_refused(tmp_path):
     message, = mark(tmp_path, [dict(n=[9, 9], body_shape="ball", body_radius=0.3, body_offset=-0.1)])
     assert "-body_offset grows a body and must be zero or positive" in message
@@ -210,9 +224,8 @@ def test_every_part_of_the_lattice_gets_the_same_bits(folder, variant):
     random = np.random.default_rng(7)
     cases = [{**random_grid(random, dim, random.integers(2), 40 if dim == 2 else 8), **random_place(random, dim),
               **random_place(random, dim, "other"), "other_shape": "box", "other_radius": [0.3, 0.01, 0.2], **shape,
-              **job} for shape, _ in SHAPES.values() for job, dim in zip(({}, dict(cut=1), dict(layer=0.1)) * 2,
-                                                                        (2, 2, 2, 3, 3, 3))]
-    found = cut(folder, [dict(case, parts=parts) for case in cases for parts in (1, 7 - 2 * len(axes(case)) + 1)],
+              **job} for shape, _ in SHAPES.values() for dim in (2, 3) for job in ({}, dict(cut=1), dict(layer=0.1))]
+    found = cut(folder, [dict(case, parts=parts) for case in cases for parts in (1, 2 if "z" in case else 5)],
                 variant=variant)
     for whole, parts in zip(found[::2], found[1::2]):
         assert any(values.listed.any() for values in whole)

@@ -89,9 +89,10 @@ def test_sheets_through_points_that_end_at_walls_and_periodic_faces(tmp_path, va
     (tmp_path / "slant.stl").write_bytes(meshes.binary((SQUARE + SQUARE[..., [1]] * [1, 0, 0]) * 0.5))
     shapes = [dict(body_file="sheet.stl"), dict(body_shape="box", body_radius=[1e-9, 0.5, 0.5]),
               dict(body_file="slant.stl")]
-    cases = [dict(zip("xyz", [np.linspace(-1, 1, 21)] + [np.linspace(0, 1, 11)[:11 - wraps * (1 - staggered)]] * (dim - 1)),
-                  staggered=staggered, cut=fractions, periodic=[0, wraps * (shape != shapes[2]), wraps][:dim],
-                  body_center=[x, 0.5, 0.5], **shape)
+    along, across = np.linspace(-1, 1, 21), np.linspace(0, 1, 11)
+    cases = [dict(zip("xyz", [along] + [across[:11 - wraps * (1 - staggered)]] * (dim - 1)), staggered=staggered,
+                  cut=fractions, periodic=[0, wraps * (shape != shapes[2]), wraps][:dim], body_center=[x, 0.5, 0.5],
+                  **shape)
              for dim, staggered, fractions in MODES for wraps in (0, 1) for x in (0.1, 0.15, 0.13) for shape in shapes]
     for case, found in zip(cases, cut(tmp_path, cases, variant=variant)):
         p = positions(case, None) - case["body_center"]
@@ -102,7 +103,8 @@ def test_a_plate_that_ends_in_another_body(tmp_path):
     random = np.random.default_rng(1)
     cases = [dict(random_grid(random, 2, staggered, 30, [0, 0]), cut=fractions, body_shape="box",
                   body_radius=[0.001, 0.5], body_center=[x, 0.8], other_shape="ball", other_radius=0.4,
-                  other_center=[x, -0.0999]) for _, staggered, fractions in MODES * 3 for x in random.uniform(0.45, 0.55, 1)]
+                  other_center=[x, -0.0999])
+             for _, staggered, fractions in MODES * 3 for x in random.uniform(0.45, 0.55, 1)]
     for case, found in zip(cases, cut(tmp_path, cases)):
         p = positions(case, None) - [*case["other_center"], 0]
         assert not leaks(case, found, beyond(p[..., 0], 0.001) * (np.linalg.norm(p, axis=-1) > 0.4))
@@ -132,8 +134,9 @@ def test_thick_twins_keep_their_staircase_and_fractions(tmp_path, seed=3, repeat
     (tmp_path / "egg.stl").write_bytes(meshes.binary(meshes.sphere(3) * [0.35, 0.2, 0.25]))
     np.savetxt(tmp_path / "box.txt", r[:2] * [(-1, -1), (1, -1), (1, 1), (-1, 1)])
     np.savetxt(tmp_path / "circle.txt", 0.25 * np.column_stack([circle.real, circle.imag]))
-    shapes = [dict(body_shape="box", body_radius=r), dict(body_file="box.stl"), dict(body_file="box.txt", body_radius=r),
-              dict(body_file="egg.stl"), dict(body_file="circle.txt", body_radius=0.2), dict(shell=[0, 0.3])]
+    shapes = [dict(body_shape="box", body_radius=r), dict(body_file="box.stl"),
+              dict(body_file="box.txt", body_radius=r), dict(body_file="egg.stl"),
+              dict(body_file="circle.txt", body_radius=0.2), dict(shell=[0, 0.3])]
     places = [{**random_grid(random, dim, staggered, 20 if staggered else 26, stretch=0.3), "cut": fractions,
                **random_place(random, dim, low=0.45, high=0.55)}
               for dim, staggered, fractions in MODES[:4] * repeats + MODES[4:]]

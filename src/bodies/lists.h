@@ -14,7 +14,8 @@ typedef struct {
   size_t buckets, entries, room;
 } SolBuckets;
 
-#define SolForBucket(lists, bucket, e) for (int e = (lists)->head[bucket]; (e) >= 0; (e) = (lists)->entry[e].next)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): e is declared here */
+#define SolForBucket(lists, bucket, e) for (int e = (lists)->head[bucket]; e >= 0; e = (lists)->entry[e].next)
 
 PetscErrorCode SolBucketsCreate(size_t buckets, SolBuckets *lists);
 void           SolBucketsEmpty(SolBuckets *lists);

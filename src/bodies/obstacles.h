@@ -46,7 +46,8 @@ static inline int SolObstaclesOnLine(const SolObstacles *obstacles, int axis, co
     line += (f[a] - obstacles->begin[a]) * obstacles->stride[axis][a];
   }
   const int *start = &obstacles->start[axis][line];
-  if (start[1] > start[0]) *list = &obstacles->obstacle[axis][start[0]];
+  if (!obstacles->obstacle[axis]) return 0;
+  *list = &obstacles->obstacle[axis][start[0]];
   return start[1] - start[0];
 }
 

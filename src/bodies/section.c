@@ -124,7 +124,7 @@ PetscErrorCode SolSectionFindKinks(SolSection *section, const SolLevels *posts)
     if (!slicer->sides) continue;
     if (!scene->solid[s].mesh.triangles || SolIsTraced(scene->solid[s].image.body))
       error = KinksOfCurves(section, s, posts, &post);
-    else if (!scene->solid[s].mesh.sheet)
+    else
       for (size_t e = 0; e < slicer->segments; e++) PetscCall(KinksOfSegment(section, &slicer->segment[e], posts));
   }
   PetscCall(PetscFree(post.chords.chord));

@@ -94,6 +94,7 @@ PetscErrorCode SolSlicerCut(SolSection *section, int s, PetscInt plane)
   PetscFunctionBegin;
   slicer->segments = 0;
   SolBucketsEmpty(&slicer->rows);
+  if (solid->mesh.sheet && !section->line.obstacles) PetscFunctionReturn(PETSC_SUCCESS); /* it covers no area */
   SolForBucket (planes, plane - section->planes.begin, e) {
     const int *corner = &solid->mesh.corner[3 * planes->entry[e].item];
 

@@ -11,7 +11,7 @@ static PetscReal Diagonal(const SolScene *scene, const SolBounds *bounds)
 {
   SolPoint width = {0, 0, 0};
 
-  for (int a = 0; a < scene->whole.dim; a++) {
+  for (int a = 0; a < (scene->whole.dim == 2 ? 2 : 3); a++) {
     const SolSites *faces = &scene->sites->axis[a].at[SOL_FACES];
     PetscInt        begin = 0, end = faces->n;
 
@@ -79,7 +79,7 @@ static const SolObstacle *Cover(const SolObstacles *obstacles, const PetscInt f[
 {
   const SolObstacle *met = NULL;
 
-  for (int a = 0; a < obstacles->scene->whole.dim && !met; a++) met = Meet(obstacles, a, f, 0);
+  for (int a = 0; a < (obstacles->scene->whole.dim == 2 ? 2 : 3) && !met; a++) met = Meet(obstacles, a, f, 0);
   return met;
 }
 

@@ -3,8 +3,8 @@
    single line. */
 #include "bodies/tiles.h"
 
-/* A side is flat if its second difference, times the interval, is this part of a tile. The error is at most a twelfth
-   of that. */
+/* Sides are flat if the second difference of the covered length, times the interval, is this part of a tile. The error
+   is then about a twelfth of that at most. */
 static const PetscReal FLAT = 1e-3;
 /* Kinks closer than this part of a row are one, and lines keep twice as far from them. */
 static const PetscReal CLOSE = 1e-9;
@@ -17,13 +17,11 @@ static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, Petsc
 
   PetscFunctionBeginHot;
   PetscCall(SolSectionMeet(&tiler->section, row, level + shift));
-  *sample = (SolSample){*found, level, level + shift, 0, {0, 0}};
+  *sample = (SolSample){*found, level, level + shift, 0, 0};
   *found  = spare;
   for (SolChord *chord = sample->chords.chord; chord && chord < sample->chords.chord + sample->chords.n; chord++) {
-    for (int end = 0; end < 2; end++) {
-      chord->end[end] = PetscClipInterval(chord->end[end], low, high);
-      sample->sum[end] += chord->end[end] - low;
-    }
+    for (int end = 0; end < 2; end++) chord->end[end] = PetscClipInterval(chord->end[end], low, high);
+    sample->length += chord->end[1] - chord->end[0];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -60,6 +58,14 @@ static void Deposit(SolTiler *tiler, const SolSample *sample, PetscReal weight, 
   }
 }
 
+/* Where a round tip ends between the samples, they could lie on a line by chance. */
+static PetscReal Bend(const SolSample *left, const SolSample *middle, const SolSample *right)
+{
+  const int tip = !left->chords.n || !middle->chords.n || !right->chords.n;
+
+  return fabs(left->length + (tip ? 2 : -2) * middle->length + right->length);
+}
+
 /* Sweeps row j from one kink to the next. The samples ahead of the left one wait on a stack. */
 static PetscErrorCode Integrate(SolTiler *tiler, PetscInt j, PetscReal from, PetscReal to, SolTileRow *row)
 {
@@ -74,11 +80,9 @@ static PetscErrorCode Integrate(SolTiler *tiler, PetscInt j, PetscReal from, Pet
   while (right > left) {
     const PetscReal width  = right->level - left->level;
     SolSample      *middle = right + 1, passed;
-    PetscReal       bend   = 0;
 
     PetscCall(Take(tiler, j, left->level + width / 2, 0, middle));
-    for (int end = 0; end < 2; end++) bend += fabs(left->sum[end] - 2 * middle->sum[end] + right->sum[end]);
-    if (bend * width > flat && right < left + SOL_HALVINGS) {
+    if (Bend(left, middle, right) * width > flat && right < left + SOL_HALVINGS) {
       right++;
       continue;
     }
@@ -107,13 +111,16 @@ PetscErrorCode SolTilerSweep(SolTiler *tiler, PetscInt j, SolTileRow *row)
     PetscCall(Take(tiler, j, y[j], 0, tiler->sample));
     Deposit(tiler, tiler->sample, 1, row);
   }
-  for (PetscReal from = y[j], to; from < y[j + section->rows.width]; from = to) {
+  PetscReal from = y[j];
+  while (from < y[j + section->rows.width]) {
     const PetscReal close = CLOSE * (y[j + 1] - y[j]);
 
     while (tiler->kink < section->kinks && section->kink[tiler->kink] <= from + close) tiler->kink++;
-    to = tiler->kink < section->kinks && section->kink[tiler->kink] < y[j + 1] - close ? section->kink[tiler->kink]
-                                                                                       : y[j + 1];
+    const int       kinked = tiler->kink < section->kinks && section->kink[tiler->kink] < y[j + 1] - close;
+    const PetscReal to     = kinked ? section->kink[tiler->kink] : y[j + 1];
+
     PetscCall(Integrate(tiler, j, from, to, row));
+    from = to;
   }
   for (PetscInt i = row->begin; i < row->end; i++) {
     SolTile *tile = &row->tile[i];

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
   SolChords chords;
   PetscReal level, y, weight; /* y is the level, or just beside it at a kink */
-  PetscReal sum[2];           /* of where the chords begin, and end */
+  PetscReal length;           /* of the chords */
 } SolSample;
 
 typedef struct {
