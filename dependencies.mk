@@ -24,6 +24,18 @@ lapack    := $(shell sed -n 's/^BLASLAPACK_LIB *= *//p' $(PETSC_LIBDIR)/petsc/co
 MATH_LIBS ?= $(strip $(filter -L% -Wl$(comma)-rpath$(comma)%,$(private)) -lfftw3 $(or $(lapack),-llapack) \
                $(sort $(filter -lgfortran,$(private))) -lm)
 
+# The bindings: the Python package if there is a Python, and then the Fortran module, which a Python script writes,
+# if PETSc has its own. FORTRAN=no leaves that out.
+PETSC_FC     := $(call pkg,--variable=fcompiler $(PETSC_PC))
+PETSC_FFLAGS := $(firstword $(filter -ffree-line-length%,$(call pkg,--variable=fflags_extra $(PETSC_PC))))
+ifeq ($(origin FC),default)
+  FC := $(PETSC_FC)
+endif
+found        = $(if $(1),$(shell command -v $(firstword $(1))))
+FORTRAN     ?= $(if $(and $(call found,$(FC)),$(wildcard $(PETSC_CFLAGS:-I%=%/petscksp.mod))),yes,no)
+BINDINGS    := $(if $(call found,$(PYTHON)),python $(if $(filter yes,$(FORTRAN)),fortran))
+MPI_FORTRAN ?= $(filter -I% -L% -l% -Wl$(comma)%,$(if $(PETSC_FC),$(shell $(PETSC_FC) -show 2>/dev/null)))
+
 # The command: parallel HDF5, which is PETSc's own if it has one in its folders, expat and zlib. HDF5=no leaves it out.
 HDF5_PC     := $(if $(wildcard $(PETSC_CFLAGS:-I%=%/hdf5.h)),,$(if $(call pkg,--modversion hdf5-mpi),hdf5-mpi,hdf5))
 HDF5_CFLAGS ?= $(call pkg,--cflags $(HDF5_PC))

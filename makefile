@@ -1,4 +1,4 @@
-# make            the library and the command, in build/
+# make            the library, the command, the Python package and the Fortran module, in build/
 # make library    the library alone, which needs no HDF5; likewise make install-library
 # make demo       install what is missing, run the paper's cases, draw the figures
 # make test       install what is missing, run the tests
@@ -13,8 +13,9 @@
 
 BUILD   ?= build
 PREFIX  ?= /usr/local
-PYTHON  ?= /usr/bin/python3
+PYTHON  ?= $(or $(wildcard /usr/bin/python3),python3)
 CFLAGS  ?= -O3 -g
+FFLAGS  ?= -O2
 JOBS    ?= $(shell nproc)
 VERSION := $(shell awk '/define SOL_VERSION_/ {printf "%s%s", dot, $$3; dot = "."}' include/solenoid.h)
 SONAME  := libsolenoid.so.$(firstword $(subst ., ,$(VERSION)))
@@ -29,13 +30,13 @@ LIBS     := $(PETSC_LIBS) $(MATH_LIBS) $(MPI_LIBS)
 IO_LIBS  := $(HDF5_LIBS) $(FORMAT_LIBS) -lexpat -lz
 
 objects  = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(addsuffix /*.c,$(1)) $(addsuffix /*/*.c,$(1))))
-LIBRARY := $(call objects,$(filter-out src/app src/io src/prepare,$(wildcard src/*)))
+LIBRARY := $(call objects,$(filter-out src/app src/io src/prepare src/python src/fortran,$(wildcard src/*)))
 IO      := $(call objects,src/prepare src/io)
 APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
 
-.PHONY: all library programs demo test test-debug lint bench fuzz dist clean FORCE
+.PHONY: all library programs demo test test-debug lint bench fuzz dist version clean FORCE
 .PHONY: install install-library install-command
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -52,6 +53,9 @@ install: install-library
 all install:
 	@echo "That was the library alone, since $(NO_COMMAND)"
 endif
+
+all: $(BINDINGS)
+install: $(BINDINGS:%=install-%)
 
 library: $(BUILD)/libsolenoid.so $(BUILD)/libsolenoid.a $(BUILD)/solenoid.pc
 
@@ -101,29 +105,39 @@ $(TESTS) $(BENCHES): %: %.o $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
 
 programs: $(BUILD)/solenoid $(TESTS)
 
-# $(call describe,prefix,libdir) prints the pkg-config file.
+# $(call describe,prefix,libdir) FILE fills in a template for pkg-config or CMake.
 describe = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(MATH_LIBS)|' \
+               -e 's|@SONAME@|$(SONAME)|; s|@FFLAGS@|$(PETSC_FFLAGS)|; s|@MPI_FORTRAN@|$(MPI_FORTRAN)|' \
                -e 's|@CFLAGS@|$(PETSC_CFLAGS) $(MPI_CFLAGS)|; s|@LIBS@|$(PETSC_LIBS) $(MPI_LIBS) -lm|' \
                $(foreach name,ccompiler cxxcompiler fcompiler,\
-                 -e 's|@$(name)@|$(call pkg,--variable=$(name) $(PETSC_PC))|') solenoid.pc.in
+                 -e 's|@$(name)@|$(call pkg,--variable=$(name) $(PETSC_PC))|')
 
 $(BUILD)/solenoid.pc: solenoid.pc.in include/solenoid.h $(BUILD)/petsc
-	@$(call describe,$(CURDIR),$(abspath $(BUILD))) > $@
+	@$(call describe,$(CURDIR),$(abspath $(BUILD))) $< > $@
 
 install-library: library
-	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,include lib/pkgconfig share/solenoid)
+	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,include lib/pkgconfig lib/cmake/Solenoid share/solenoid)
 	install -m 644 include/solenoid.h "$(DESTDIR)$(PREFIX)/include"
 	cp -P $(BUILD)/libsolenoid.a $(BUILD)/libsolenoid.so* "$(DESTDIR)$(PREFIX)/lib"
 	cp -R options "$(DESTDIR)$(PREFIX)/share/solenoid"
-	@$(call describe,$(abspath $(PREFIX)),$${prefix}/lib) > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/solenoid.pc"
+	@$(call describe,$(abspath $(PREFIX)),$${prefix}/lib) solenoid.pc.in > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/solenoid.pc"
+	@for name in SolenoidConfig.cmake SolenoidConfigVersion.cmake; do \
+	  $(describe) src/cmake/$$name.in > "$(DESTDIR)$(PREFIX)/lib/cmake/Solenoid/$$name" || exit; done
 
 install-command: $(BUILD)/solenoid
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 $< "$(DESTDIR)$(PREFIX)/bin"
 
+include src/python/python.mk src/fortran/fortran.mk
+
+version:
+	@echo $(VERSION)
+
+TARBALL ?= solenoid-$(VERSION).tar.gz
 dist:
-	tar -czf solenoid-$(VERSION).tar.gz --transform 's|^|solenoid-$(VERSION)/|S' --exclude __pycache__ --owner 0 --group 0 \
-	  README.md makefile dependencies.mk solenoid.pc.in setup.cfg .clang-format .clang-tidy .ci docs include options run src tests
+	tar -czf "$(TARBALL)" --transform 's|^|solenoid-$(VERSION)/|S' --exclude __pycache__ --owner 0 --group 0 \
+	  README.md makefile dependencies.mk solenoid.pc.in pyproject.toml setup.cfg .clang-format .clang-tidy .ci \
+	  docs include options run src tests
 
 # These install packages first, so they build in a second make that sees them.
 demo:
@@ -157,7 +171,7 @@ lint-files: $(C_FILES:%=tidy/%)
 	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*/*.h run/*/*.h)
 	shellcheck .ci/run $(wildcard run/*.sh tests/*/*.sh)
 	$(PYTHON) -m flake8
-	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run
+	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run src/python src/fortran
 
 # Huge pages save clang-tidy a fifth of its time.
 tidy/%:

@@ -154,6 +154,11 @@ SOL_EXTERN PetscErrorCode SolProjectorSetUp(SolProjector projector);
 /* `in` may be `out`, and either may be a ghosted local Vec of the DM. Fails with PETSC_ERR_NOT_CONVERGED when the
    solver does not converge or no solenoidal field exists. On any error both vectors are left as they were. */
 SOL_EXTERN PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out);
+/* Apply for a host with plain arrays, which are not copied: dim values per node, then x fastest. size[] counts this
+   rank's nodes along each axis, and the ranks' slabs follow one another along the last. With a NULL size, dim is
+   ignored and the arrays are laid out as SetBlocks or SetDM said. */
+SOL_EXTERN PetscErrorCode SolProjectorApplyArray(SolProjector projector, PetscInt dim, const PetscInt size[],
+                                                 const PetscScalar in[], PetscScalar out[]);
 SOL_EXTERN PetscErrorCode SolProjectorView(SolProjector projector, PetscViewer viewer);
 SOL_EXTERN PetscErrorCode SolProjectorDestroy(SolProjector *projector);
 

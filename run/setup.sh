@@ -3,16 +3,18 @@
 # Usage: run/setup.sh build|demo|test|test-debug|lint|bench|fuzz
 set -euo pipefail
 
-packages=(gcc make pkg-config libhdf5-openmpi-dev libfftw3-dev libexpat1-dev zlib1g-dev)
+packages=(gcc make pkg-config python3 libhdf5-openmpi-dev libfftw3-dev libexpat1-dev zlib1g-dev)
 packages+=(libnetcdf-mpi-dev libmatio-dev libzip-dev)
-[ -n "${PETSC_DIR:-}" ] || packages+=(petsc-dev openmpi-bin)
+[ -n "${PETSC_DIR:-}" ] || packages+=(petsc-dev openmpi-bin gfortran)
 python=(python3-numpy python3-h5py python3-matplotlib)
 writers=(python3-scipy python3-netcdf4 python3-xarray)
 case "${1:-}" in
   build) ;;
   demo) packages+=("${python[@]}") ;;
   bench) packages+=("${python[@]}" python3-scipy) ;;
-  test) packages+=("${python[@]}" "${writers[@]}" python3-pytest python3-pytest-xdist python3-vtk9 petsc64-dev g++ git) ;;
+  test) packages+=("${python[@]}" "${writers[@]}" python3-pytest python3-pytest-xdist python3-vtk9 petsc64-dev g++ git)
+    packages+=(cmake python3-pip)
+    [ -n "${PETSC_DIR:-}" ] || packages+=(python3-petsc4py) ;;
   test-debug) # The package's name has the version of the PETSc that is installed.
     "$0" build
     packages+=("libpetsc-real$(pkg-config --modversion PETSc | cut -d . -f 1,2)-dbg") ;;

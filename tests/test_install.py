@@ -71,7 +71,14 @@ def test_destdir_stages_the_installed_names(tmp_path):
     staged = tmp_path / "a stage" / "opt" / "solenoid"
     options = {f"share/solenoid/{path.relative_to(ROOT)}" for path in (ROOT / "options").rglob("*.opts")}
     assert options
-    assert {str(path.relative_to(staged)) for path in tmp_path.rglob("*") if path.is_file()} == options | {
+    package, = staged.glob("lib/python*/site-packages/solenoid")
+    bindings = {f"{package.relative_to(staged)}/{name}" for name in files_in(BUILD / "python" / "solenoid")
+                if not name.endswith(".pyc")}
+    if built("libsolenoid_fortran.a").exists():
+        bindings |= {"include/solenoid/solenoid.mod", "include/solenoid/finclude/solenoid.h",
+                     "lib/libsolenoid_fortran.a", "lib/pkgconfig/solenoid-fortran.pc"}
+    assert {str(path.relative_to(staged)) for path in tmp_path.rglob("*") if path.is_file()} == options | bindings | {
+        "lib/cmake/Solenoid/SolenoidConfig.cmake", "lib/cmake/Solenoid/SolenoidConfigVersion.cmake",
         "bin/solenoid", "include/solenoid.h", "lib/libsolenoid.a", "lib/libsolenoid.so", f"lib/{SONAME}",
         f"lib/libsolenoid.so.{VERSION}", "lib/pkgconfig/solenoid.pc"}
     described = (staged / "lib" / "pkgconfig" / "solenoid.pc").read_text()

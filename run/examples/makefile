@@ -1,5 +1,5 @@
 # The examples, against an installed Solenoid: make PKG_CONFIG_PATH=PREFIX/lib/pkgconfig
-solenoid = $(shell PKG_CONFIG_PATH="$(PKG_CONFIG_PATH)" pkg-config $(1) solenoid)
+solenoid = $(shell PKG_CONFIG_PATH="$(PKG_CONFIG_PATH)" pkg-config $(1) solenoid$(2))
 
 ifeq ($(origin CC),default)
   CC := $(call solenoid,--variable=ccompiler)
@@ -8,9 +8,13 @@ CFLAGS   ?= -O2 -Wall
 CPPFLAGS += $(call solenoid,--cflags)
 LDLIBS   += $(call solenoid,--libs)
 
-all: host flow
+all: $(basename $(wildcard *.c))
+
+# make dmda needs the Fortran module.
+dmda: dmda.F90
+	$(call solenoid,--variable=fcompiler) $(FFLAGS) $< $(call solenoid,--cflags --libs,-fortran) -o $@
 
 clean:
-	rm -f host flow
+	rm -f host flow array dmda
 
 .PHONY: all clean

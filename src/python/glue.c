@@ -1,0 +1,105 @@
+/* PETSc as a guest of the interpreter: it prints nothing, catches no signal and ends nothing. */
+#include <unistd.h>
+
+#include "base/lone.h"
+#include "python/glue.h"
+
+extern char **environ;
+
+const int SolPythonIntSize = sizeof(PetscInt), SolPythonNotConverged = PETSC_ERR_NOT_CONVERGED;
+
+static pid_t starter; /* of PETSc; a fork of that process must not end it */
+static char  cause[1024];
+
+static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
+                             PetscErrorType type, const char *message, void *context)
+{
+  if (type != PETSC_ERROR_INITIAL) return code;
+  if (!message || !message[strspn(message, " ")]) (void)PetscErrorMessage(code, &message, NULL);
+  if (code == PETSC_ERR_MEM) message = "Out of memory: use a smaller grid";
+  (void)snprintf(cause, sizeof(cause), "%s", message ? message : "PETSc failed");
+  return code;
+}
+
+static PetscErrorCode Refuse(PetscErrorCode code, const char message[])
+{
+  (void)snprintf(cause, sizeof(cause), "%s", message);
+  return code;
+}
+
+static int Ended(void)
+{
+  int ended = 0;
+
+  (void)MPI_Finalized(&ended);
+  return ended || (PetscFinalizeCalled && !PetscInitializeCalled);
+}
+
+/* What a lone process tells MPI, and what MPI adds, would break an mpiexec that the interpreter starts later. So the
+   environment is put back. */
+static PetscErrorCode Start(void)
+{
+  static char  *words[]   = {"python", "-no_signal_handler", "-skip_petscrc", "-options_left", "0", NULL};
+  static char **arguments = words, **before;
+  static int    count     = PETSC_STATIC_ARRAY_LENGTH(words) - 1;
+  size_t        n         = 0;
+
+  while (environ && environ[n]) n++;
+  before = calloc(n + 1, sizeof(*before));
+  if (!before) return Refuse(PETSC_ERR_MEM, "Out of memory");
+  for (size_t i = 0; i < n; i++) before[i] = environ[i];
+  const int alone = SolPrepareIfAlone();
+
+  PETSC_MPI_THREAD_REQUIRED = MPI_THREAD_SERIALIZED; /* any thread may call, under the package's lock */
+  const PetscErrorCode code = PetscInitialize(&count, &arguments, NULL, NULL);
+  if (alone) environ = before;
+  else free(before);
+  if (code) return Refuse(code, "PETSc did not start: check the variable PETSC_OPTIONS");
+  starter = getpid();
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode SolPythonEnter(PetscOptions options)
+{
+  if (Ended()) return Refuse(PETSC_ERR_ORDER, "PETSc or MPI has been finalized: project before that");
+  PetscErrorCode code = PetscInitializeCalled ? PETSC_SUCCESS : Start();
+
+  if (!code) code = PetscPushErrorHandler(Record, NULL);
+  return code || !options ? code : PetscOptionsPush(options);
+}
+
+PetscErrorCode SolPythonLeave(PetscOptions options)
+{
+  const PetscErrorCode code = options ? PetscOptionsPop() : PETSC_SUCCESS;
+
+  return code ? code : PetscPopErrorHandler();
+}
+
+const char *SolPythonCause(void)
+{
+  return cause;
+}
+
+void SolPythonStop(void)
+{
+  if (starter == getpid() && !Ended()) (void)PetscFinalize();
+}
+
+PetscErrorCode SolPythonCreate(DM dm, SolProjector *projector)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCreate(dm ? PetscObjectComm((PetscObject)dm) : PETSC_COMM_SELF, projector));
+  PetscCall(SolProjectorSetOptionsPrefix(*projector, NULL));
+  if (dm) PetscCall(SolProjectorSetDM(*projector, dm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPythonWrap(SolProjector projector, PetscInt n, PetscScalar values[], Vec *vec)
+{
+  return VecCreateMPIWithArray(PetscObjectComm((PetscObject)projector), 1, n, PETSC_DETERMINE, values, vec);
+}
+
+PetscErrorCode SolPythonReadOptions(SolProjector projector, PetscOptions options, const char path[])
+{
+  return PetscOptionsInsertFile(PetscObjectComm((PetscObject)projector), options, path, PETSC_TRUE);
+}

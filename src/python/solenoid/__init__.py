@@ -1,0 +1,10 @@
+"""Makes a velocity field on a Cartesian grid divergence-free.
+
+    result = solenoid.project(velocity, spacing=0.01, bc="open")
+    result.velocity, result.summary["divergence_after"]
+"""
+from .library import VERSION, ConvergenceError, Error
+from .projector import Projector, Result, project
+
+__all__ = ["ConvergenceError", "Error", "Projector", "Result", "project"]
+__version__ = VERSION

@@ -1,0 +1,109 @@
+"""The C library through ctypes. Its header gives the types of the arguments and the names of the enumerators."""
+from __future__ import annotations
+
+import ctypes
+import threading
+import weakref
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .header import Header, Variable
+
+Array = NDArray[np.float64]
+
+FOLDER = Path(__file__).parent
+HEADER = Header((FOLDER / "solenoid.h").read_text() + (FOLDER / "glue.h").read_text())
+VERSION = HEADER.version
+LIBRARY = ctypes.CDLL(str(FOLDER / "libglue.so"))
+LOCK = threading.RLock()  # PETSc is not thread-safe
+
+
+class Error(ValueError):
+    """A refusal or a failure, with its cause in one line."""
+
+
+class ConvergenceError(Error):
+    """The solver did not converge, or no solenoidal field has the given values."""
+
+
+def constant(name: str) -> int:
+    return ctypes.c_int.in_dll(LIBRARY, name).value
+
+
+Int: Any = ctypes.c_int64 if constant("SolPythonIntSize") == 8 else ctypes.c_int32
+# A PetscBool is an int or one byte, so flags that come back are read by their truth.
+NUMBERS = {"PetscInt": Int, "PetscReal": ctypes.c_double, **dict.fromkeys(["PetscBool", *HEADER.enums], ctypes.c_int)}
+
+
+def ctype(parameter: Variable) -> Any:
+    return NUMBERS.get(parameter.type, ctypes.c_void_p) if not parameter.pointer and parameter.extent is None \
+        else ctypes.c_void_p
+
+
+class Block(ctypes.Structure):
+    _fields_ = [(member.name, Int * int(member.extent) if member.extent else Int)
+                for member in HEADER.structs["SolBlock"]]
+
+
+def call(name: str, *arguments: Any) -> None:
+    """Calls a function of Solenoid or PETSc, inside `entered`, and raises its error."""
+    code = getattr(LIBRARY, name)(*arguments)
+    if code:
+        cause = " ".join(LIBRARY.SolPythonCause().decode(errors="replace").split())
+        raise (ConvergenceError if code == constant("SolPythonNotConverged") else Error)(cause)
+
+
+def get(name: str, *arguments: Any) -> Any:
+    """Calls a function whose last parameter receives a number, and returns that."""
+    value = NUMBERS[HEADER.functions[name][-1].type]()
+    call(name, *arguments, ctypes.byref(value))
+    return value.value
+
+
+def words(enum: str) -> list[str]:
+    """The enumerators as options and summaries spell them: SOL_BC_OPEN is "open"."""
+    names = HEADER.enums[enum]
+    shared = min(at for at, parts in enumerate(zip(*(name.split("_") for name in names))) if len(set(parts)) > 1)
+    return [name.split("_", shared)[-1].lower() for name in names]
+
+
+@contextmanager
+def entered(options: Owned | None = None) -> Iterator[None]:
+    """Inside, PETSc runs, keeps its errors for `call`, and sees these options alone."""
+    with LOCK:
+        call("SolPythonEnter", options)
+        try:
+            yield
+        finally:
+            call("SolPythonLeave", options)
+
+
+def destroy(kind: str, pointer: ctypes.c_void_p) -> None:
+    with suppress(Error), entered():  # PETSc's owner may have ended it
+        call(kind + "Destroy", ctypes.byref(pointer))
+
+
+class Owned:
+    """A PETSc object that lives until `close`, or as long as this one. ctypes takes it for its pointer."""
+
+    def __init__(self, kind: str, create: str, *arguments: Any) -> None:
+        self._as_parameter_ = ctypes.c_void_p()
+        self.arguments = arguments  # an array among them must outlive the object
+        self.close = weakref.finalize(self, destroy, kind, self._as_parameter_)
+        call(create, *arguments, ctypes.byref(self._as_parameter_))
+
+
+def wrap(projector: Owned, values: Array) -> Owned:
+    """A Vec in the memory of a contiguous array."""
+    return Owned("Vec", "SolPythonWrap", projector, values.size, values.ctypes)
+
+
+for function, parameters in HEADER.functions.items():
+    getattr(LIBRARY, function).argtypes = [ctype(parameter) for parameter in parameters]
+LIBRARY.SolPythonCause.restype = ctypes.c_char_p
+# After every atexit handler and destructor, any of which may still need PETSc.
+ctypes.pythonapi.Py_AtExit(LIBRARY.SolPythonStop)

@@ -1,0 +1,154 @@
+"""The projector, and the function that uses one once."""
+from __future__ import annotations
+
+import ctypes
+import re
+from typing import Any, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import results
+from .grids import ArrayGrid, DMGrid, is_petsc, real
+from .library import Error, Int, Owned, call, entered, words
+from .options import Options
+from .results import OUTPUTS, Result
+
+FIELDS = ("mask", "weight", "source")
+OWN = (*FIELDS, *OUTPUTS, "measure")  # the keywords that are no options of the library
+GIVEN = re.compile(r"body.*|bodies|\w+_velocity")  # the options that change at no cost in set-up
+
+
+class Projector:
+    """Projects many fields on one grid with one set-up.
+
+    grid: a velocity, or its shape, or a petsc4py DM. By default the first velocity that it is given.
+    spacing, origin: one number, or one per axis from x on. By default 1 and 0.
+    coordinates: instead of those, (x, y[, z]): the nodes, or the cell edges of a staggered grid.
+    mask, weight, source: one value per node or cell.
+    measure: fills in the summary's divergences, change and energy, which can take as long as the projection.
+    output_potential, output_divergence, output_vorticity, output_mask: add these to the result.
+
+    Every other keyword is an option of the command for the faces, method, bodies or solver, as `solenoid -help`
+    lists them: bc="open", bc_xmin="fixed", method="exact", body_shape="ball", body_center=(0, 0), ksp_rtol=1e-8.
+    Nested keys join, so body={"shape": "ball"} is body_shape="ball"; `bodies` takes a list of such bodies.
+    """
+
+    def __init__(self, grid: Any = None, *, spacing: ArrayLike | None = None, origin: ArrayLike | None = None,
+                 coordinates: Sequence[ArrayLike] | None = None, **options: Any) -> None:
+        self._place = (spacing, origin, coordinates)
+        self._grid: ArrayGrid | DMGrid | None = None
+        self._keywords: dict[str, Any] = {}
+        self._state: tuple[Owned, Options] | None = None
+        self._notes: list[str] = []
+        self.update(**options)
+        if grid is not None:
+            self._set_up(grid)
+
+    def update(self, **options: Any) -> None:
+        """Changes keywords; None takes one back. Only bodies, given velocities, mask, weight, source and outputs keep
+        the set-up. After an error the earlier keywords hold."""
+        for name in FIELDS:
+            if options.get(name) is not None and not is_petsc(options[name], "Vec"):
+                options[name] = np.array(real(options[name], name), float, order="C")
+        earlier = self._keywords
+        self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
+        if self._grid is None:
+            return
+        if not all(name in OWN or GIVEN.fullmatch(name) and value is not None for name, value in options.items()):
+            self.close()
+        try:
+            self._configure(self._grid, options if self._state else self._keywords)
+        except BaseException:
+            self._keywords = earlier
+            raise
+
+    def apply(self, velocity: Any, out: Any = None) -> Result:
+        """Leaves `velocity` as it is. On a DM, `out` is the Vec for the result, and may be `velocity`."""
+        with entered():
+            grid, projector, options = self._set_up(velocity)
+            measure = bool(self._keywords.get("measure") or self._keywords.get("output_divergence"))
+            with entered(options):
+                source, target, projected = grid.vectors(projector, velocity, out)
+                call("SolProjectorSetMeasure", projector, measure)
+                call("SolProjectorApply", projector, source, target)
+                summary = results.describe(projector)
+                summary.update(grid.summary(), **results.statistics(projector, measure), notes=list(self._notes))
+                return Result(projected, summary, **{name[len("output_"):]: results.output(projector, name, target)
+                                                     for name in OUTPUTS if self._keywords.get(name)})
+
+    __call__ = apply
+
+    def close(self) -> None:
+        """Frees the set-up now, instead of when the projector goes. Collective on a DM."""
+        state, self._state = self._state, None
+        for owned in state or ():
+            owned.close()
+
+    def __enter__(self) -> Projector:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> Any:
+        raise TypeError("a Projector cannot be copied or pickled: make one in each process")
+
+    def _set_up(self, like: Any) -> tuple[ArrayGrid | DMGrid, Owned, Options]:
+        grid = self._grid
+        if grid is None and is_petsc(like, "Object"):
+            grid = DMGrid(like.getDM() if is_petsc(like, "Vec") and like.handle else like, *self._place)
+        elif grid is None:
+            grid = ArrayGrid(like, *self._place, self._keywords.get("location"))
+        state = self._state or self._configure(grid, self._keywords)
+        self._grid = grid
+        return (grid, *state)
+
+    def _configure(self, grid: ArrayGrid | DMGrid, changed: dict[str, Any]) -> tuple[Owned, Options]:
+        """Tells the library what has changed. A failure leaves no state, so the next call starts afresh."""
+        with entered():
+            state, self._state = self._state, None
+            projector = state[0] if state else grid.create()
+            reads = not state or any(name not in OWN for name in changed)
+            options = state[1] if state and not reads else Options(
+                projector, {name: value for name, value in self._keywords.items() if name not in OWN})
+            with entered(options):
+                if reads:
+                    read_options(projector, options)
+                    grid.check_faces(projector)
+                for name in FIELDS:
+                    if changed.get(name) is not None:
+                        grid.set_field(projector, name, changed[name])
+                    elif name in changed:
+                        call("SolProjectorSet" + name.title(), projector, None)
+                if "mask_velocity" in options.given and self._keywords.get("mask") is None:
+                    raise Error("mask_velocity has no effect without a mask: give one")
+                call("SolProjectorSetUp", projector)
+                if not state:
+                    self._notes = options.check_solver(projector)
+            self._state = projector, options
+            return self._state
+
+
+def read_options(projector: Owned, options: Options) -> None:
+    """The options describe all the bodies, so the earlier ones go."""
+    count, bodies = Int(), ctypes.POINTER(ctypes.c_void_p)()
+    call("SolProjectorGetBodies", projector, ctypes.byref(count), ctypes.byref(bodies))
+    for body in bodies[:count.value]:
+        call("SolProjectorRemoveBody", projector, body)
+    call("SolProjectorSetBalance", projector, words("SolBalance").index("slight"))
+    call("SolProjectorSetFromOptions", projector)
+    options.check_projector()
+
+
+def project(velocity: Any, spacing: ArrayLike | None = None, bc: str | dict[str, Any] | None = None,
+            **options: Any) -> Result:
+    """Projects one field, and measures it. The keywords are those of Projector.
+
+    velocity: an array (ny, nx, 2) or (nz, ny, nx, 3) of values at the nodes, or a tuple (u, v[, w]). If each of
+        those is one longer along its own axis, the grid is staggered.
+    bc: the type of the faces: "open", "dirichlet", "periodic", "slip", "fixed" or "unbounded".
+    """
+    options.setdefault("measure", True)
+    with Projector(spacing=spacing, bc=bc, **options) as projector:
+        return projector.apply(velocity)

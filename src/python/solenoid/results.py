@@ -1,0 +1,66 @@
+"""What a projection gives beside the velocity."""
+from __future__ import annotations
+
+import ctypes
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .library import VERSION, Array, Block, Owned, call, get, words, wrap
+
+OUTPUTS = {"output_potential": "SolProjectorGetPotential", "output_divergence": "SolProjectorGetDivergence",
+           "output_vorticity": "SolProjectorCurl", "output_mask": "SolProjectorGetMask"}
+STATISTICS = words("SolStatistic")
+MEASURED = STATISTICS[STATISTICS.index("divergence_before"):STATISTICS.index("edge_flow") + 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`velocity` has the form of the input: an array, a tuple of arrays or a Vec. `summary` has the keys of the
+    command's. The rest have a value per point of this rank, and are None unless output_potential=True, ... asked."""
+    velocity: Any
+    summary: dict[str, Any]
+    potential: Array | None = None
+    divergence: Array | None = None
+    vorticity: Array | None = None
+    mask: NDArray[np.bool_] | None = None
+
+
+def points(projector: Owned) -> tuple[list[int], list[int]]:
+    """The sizes of the grid and of this rank's part, from x on."""
+    block = Block()
+    call("SolProjectorCreatePointVec", projector, 1, None, ctypes.byref(block))
+    dim = 2 if block.size[2] == 1 else 3
+    return block.size[:dim], block.count[:dim]
+
+
+def output(projector: Owned, name: str, velocity: Any) -> NDArray[Any]:
+    shape = points(projector)[1][::-1]
+    is_curl = name == "output_vorticity"
+    values = np.empty([*shape, 3] if is_curl and len(shape) == 3 else shape)
+    call(OUTPUTS[name], projector, *([velocity] if is_curl else []), wrap(projector, values))
+    return values != 0 if name == "output_mask" else values
+
+
+def describe(projector: Owned) -> dict[str, Any]:
+    """The part of the summary that set-up decides."""
+    size = points(projector)[0]
+    faces = list(enumerate(words("SolFace")[:2 * len(size)]))
+    types = words("SolBoundary")
+    return {"version": VERSION,
+            "grid_size": size,
+            "boundaries": {name: types[get("SolProjectorGetBoundary", projector, face)] for face, name in faces},
+            "margin_cells": [get("SolProjectorGetMarginCells", projector, face) for face, _ in faces],
+            "method": words("SolMethod")[get("SolProjectorGetMethod", projector)],
+            "scheme": words("SolScheme")[get("SolProjectorGetScheme", projector)]}
+
+
+def statistics(projector: Owned, measured: bool) -> dict[str, float | None]:
+    """As JSON would give them: counts are ints, and what was not measured or is not finite is None."""
+    values = {name: get("SolProjectorGetStatistic", projector, at) if measured or name not in MEASURED else math.nan
+              for at, name in enumerate(STATISTICS)}
+    return {name: int(value) if value.is_integer() else value if math.isfinite(value) else None
+            for name, value in values.items()}
