@@ -157,6 +157,7 @@ PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field)
   PetscFunctionBegin;
   if (field->path) PetscCall(CheckOrientation(field));
   PetscCall(TreatGaps(source->gaps, field));
+  PetscCall(SolDataFillWeightAndSource(field->data));
   if (Regrids(source, field->path)) PetscCall(ChangeGrid(source, field));
   if (!last || last->points != field->data->points) PetscCall(AppDMView(field->data));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,10 +6,12 @@ PetscErrorCode AppJobProject(AppJob *job)
   Vec velocity = job->field.data->velocity;
 
   PetscFunctionBegin;
+  PetscCall(SolDataMaskIsNoisy(job->field.data, &job->noisy_mask));
   PetscCall(SolProjectorApply(job->projector, velocity, velocity));
   for (int s = 0; s < APP_STATISTICS; s++)
     PetscCall(SolProjectorGetStatistic(job->projector, (SolStatistic)s, &job->statistic[s]));
   if (job->divergence) PetscCall(SolProjectorGetDivergence(job->projector, job->divergence));
+  if (job->potential) PetscCall(SolProjectorGetPotential(job->projector, job->potential));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -46,6 +48,7 @@ PetscErrorCode AppJobMeasure(AppJob *job)
 
   PetscCall(SolProjectorImpose(job->projector, data->velocity, data->velocity));
   PetscCall(SolProjectorDivergence(job->projector, data->velocity, job->divergence));
+  if (data->source) PetscCall(VecAXPY(job->divergence, -1, data->source));
   PetscCall(FindPeak(data, job->divergence, &job->statistic[SOL_STAT_DIVERGENCE_BEFORE], job->divergence_at));
   PetscCall(VecNorm(job->divergence, NORM_2, &job->divergence_rms));
   job->divergence_rms /= sqrt((double)SolDataTotal(data, -1));
@@ -61,6 +64,7 @@ PetscErrorCode AppJobReset(AppJob *job)
   PetscCall(SolDataDestroy(&job->centres));
   PetscCall(VecDestroy(&job->divergence));
   PetscCall(VecDestroy(&job->vorticity));
+  PetscCall(VecDestroy(&job->potential));
   *job = (AppJob){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,7 @@
 #include "app/json.h"
 #include "app/projection.h"
 
-enum { APP_STATISTICS = SOL_STAT_EDGE_FLOW + 1 };
+enum { APP_STATISTICS = SOL_STAT_BALANCE_CHANGE + 1 };
 
 typedef struct {
   PetscBool    projects; /* or only measures */
@@ -14,12 +14,13 @@ typedef struct {
   SolProjector projector; /* borrowed */
 
   char     output[PETSC_MAX_PATH_LEN]; /* empty for none */
-  Vec      divergence, vorticity;
+  Vec      divergence, vorticity, potential;
   SolData *extended;
   SolData *faces, *centres; /* for -output_layout: a PetIBM field with its boundary faces, and cell averages */
 
   PetscReal statistic[APP_STATISTICS]; /* NaN where not measured */
   PetscReal divergence_rms, divergence_at[3];
+  PetscBool masked, noisy_mask; /* of the input; the output's mask has the bodies too */
   PetscReal time_read, time_write;
 } AppJob;
 
@@ -33,7 +34,10 @@ PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output);
 PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArguments *options);
 
 /* warnings.c */
-PetscErrorCode AppJobWarn(AppJob *job, const AppArguments *options);
+PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArguments *options);
+
+/* advice.c: the options that would give a better projection. */
+PetscErrorCode AppJobAdvise(AppJob *job, const AppOutput *output, const AppArguments *options);
 
 /* report.c: for people. The first part describes the set-up, and the second the result. */
 PetscErrorCode AppJobPrintProblem(const AppJob *job);

@@ -91,6 +91,7 @@ static PetscErrorCode Load(Run *run, PetscInt i)
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
   PetscCall(AppFieldPrepare(&run->source, &job->field));
   if (run->output.path) PetscCall(AppSeriesOutput(&run->series, run->output.path, i, job->output));
+  job->masked    = (PetscBool)(job->field.data->mask != NULL);
   job->time_read = MPI_Wtime() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -102,7 +103,7 @@ static PetscErrorCode SetUp(Run *run)
   PetscFunctionBegin;
   PetscCall(SolDataDestroy(&run->grid));
   PetscCall(SolProjectorDestroy(&run->projector));
-  PetscCall(AppProjectorCreate(run->job.field.data, run->projects, &run->projector));
+  PetscCall(AppProjectorCreate(run->job.field.data, run->projects, &run->output, &run->projector));
   PetscCall(SolProjectorSetMonitor(run->projector, AppProgressShow, &run->progress));
   PetscCall(SolProjectorSetUp(run->projector));
   PetscCall(SolProjectorUsesKSP(run->projector, &uses_ksp));
@@ -124,7 +125,7 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   if (new_grid) PetscCall(SetUp(run));
   run->blame     = THE_FIELD;
   job->projector = run->projector;
-  PetscCall(SolProjectorSetMask(job->projector, job->field.data->mask));
+  if (!new_grid) PetscCall(AppProjectorSetField(job->projector, job->field.data));
   if (new_grid) PetscCall(AppJobPrintProblem(job));
 
   AppProgressBegin(&run->progress);
@@ -132,7 +133,7 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   AppProgressEnd(&run->progress);
   PetscCall(code);
   PetscCall(AppJobSave(job, &run->output, run->options));
-  PetscCall(AppJobWarn(job, run->options));
+  PetscCall(AppJobWarn(job, &run->output, run->options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -171,10 +172,7 @@ static PetscErrorCode Retire(Run *run)
 
   PetscFunctionBegin;
   if (run->job.projector && !run->grid) {
-    PetscCall(VecDestroy(&data->velocity));
-    PetscCall(VecDestroy(&data->mask));
-    PetscCall(VecDestroy(&data->gaps));
-    PetscCall(VecDestroy(&data->carried));
+    PetscCall(SolDataDropValues(data));
     run->grid           = data;
     run->job.field.data = NULL;
   }

@@ -1,6 +1,13 @@
 /* Describes a field's grid to a projector, and insists on a type for every face. */
 #include "app/projection.h"
 
+static const char types[] =
+    "-bc open (a measured window, an outflow), dirichlet (walls at rest), periodic (a box that wraps), slip "
+    "(frictionless walls), fixed (keep the input's values: an inflow, a lid) or unbounded (endless fluid)";
+static const char petibm_types[] =
+    "-method exact and the faces of PetIBM's YAML file: -bc dirichlet (DIRICHLET with no flow through it), fixed with "
+    "-bc_xmin_velocity (any other DIRICHLET) or open (CONVECTIVE, NEUMANN)";
+
 static PetscErrorCode SetGrid(SolProjector projector, const SolData *data)
 {
   SolBlock blocks[3];
@@ -37,12 +44,9 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
   PetscCall(SolProjectorGetBoundary(projector, face, &type));
   if (type == SOL_BC_DEFAULT) {
     type = SolDataWraps(data, face / 2) ? SOL_BC_PERIODIC : SOL_BC_OPEN;
-    PetscCheck(
-        type == SOL_BC_PERIODIC || !projects, data->comm, PETSC_ERR_USER_INPUT,
-        "face %s has no type: give -bc open (a measured window, an outflow), dirichlet (walls at rest), periodic "
-        "(a box that wraps), slip (frictionless walls) or fixed (keep the input's values: an inflow, a lid); "
-        "-bc_x and -bc_xmin set one axis or face",
-        SolFaces[face]);
+    PetscCheck(type == SOL_BC_PERIODIC || !projects, data->comm, PETSC_ERR_USER_INPUT,
+               "face %s has no type: give %s; -bc_x and -bc_xmin set one axis or face", SolFaces[face],
+               data->location == SOL_LOCATION_INNER_FACES ? petibm_types : types);
     if (type == SOL_BC_OPEN) SolProvenanceNote(&data->provenance, "faces without -bc are taken as open");
     PetscCall(SolProjectorSetBoundary(projector, face, type));
   }
@@ -50,16 +54,69 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, SolProjector *projector)
+PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data)
 {
+  PetscFunctionBegin;
+  PetscCall(SolProjectorSetMask(projector, data->mask));
+  PetscCall(SolProjectorSetWeight(projector, data->weight));
+  PetscCall(SolProjectorSetSource(projector, data->source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppOptionsSurface(const SolData *data, SolSurfaceType *surface, PetscReal *layer)
+{
+  PetscReal cells = 0;
+
+  PetscFunctionBegin;
+  *surface = SOL_SURFACE_STAIRCASE;
+  *layer   = 0;
+  PetscCall(PetscOptionsGetEnum(NULL, NULL, "-surface", SolSurfaceTypes, (PetscEnum *)surface, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-layer", layer, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-layer_cells", &cells, NULL));
+  for (PetscInt axis = 0; axis < data->dim; axis++) {
+    const PetscReal *x    = data->x[axis];
+    PetscReal        step = x[1] - x[0];
+
+    for (PetscInt i = 2; i < SolDataAxisLength(data, axis); i++) step = fmin(step, x[i] - x[i - 1]);
+    *layer = fmax(*layer, cells * step);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool AppIsRestart(const SolData *data, const AppOutput *output)
+{
+  return (PetscBool)(data->location == SOL_LOCATION_INNER_FACES &&
+                     (output->layout == APP_AS_PROJECTED || output->layout == APP_AS_INPUT));
+}
+
+/* Where the command's defaults are not the library's. PetIBM takes its boundary values from its own YAML file, so
+   a change to them would be lost. */
+static PetscErrorCode SetDefaults(SolProjector projector, const SolData *data, PetscBool projects,
+                                  const AppOutput *output)
+{
+  PetscFunctionBegin;
+  for (PetscInt axis = 0; axis < data->dim && !projects; axis++)
+    PetscCall(SolProjectorSetMarginCells(projector, axis, 0));
+  if (!AppIsRestart(data, output)) PetscCall(SolProjectorSetBalance(projector, SOL_BALANCE_SLIGHT));
+  if (output->potential) PetscCall(SolProjectorSetMethod(projector, SOL_METHOD_EXACT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOutput *output, SolProjector *projector)
+{
+  SolMethod method;
+
   PetscFunctionBegin;
   PetscCall(SolProjectorCreate(data->comm, projector));
   PetscCall(SolProjectorSetOptionsPrefix(*projector, NULL));
   PetscCall(SetGrid(*projector, data));
-  for (PetscInt axis = 0; axis < data->dim && !projects; axis++)
-    PetscCall(SolProjectorSetMarginCells(*projector, axis, 0));
+  PetscCall(SetDefaults(*projector, data, projects, output));
   PetscCall(SolProjectorSetFromOptions(*projector));
   PetscCall(SolProjectorSetMeasure(*projector, projects));
   for (int face = 0; face < 2 * data->dim; face++) PetscCall(CompleteFace(*projector, data, projects, (SolFace)face));
+  PetscCall(AppProjectorSetField(*projector, data)); /* they decide the default method and solver */
+  PetscCall(SolProjectorGetMethod(*projector, &method));
+  PetscCheck(method == SOL_METHOD_EXACT || !output->potential, data->comm, PETSC_ERR_USER_INPUT,
+             "the kinematic method has no potential: use -method exact, or leave out -output_potential");
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,6 +18,12 @@ SolMonitorFn   AppProgressShow;
 
 /* A projector for the grid of `data`, configured from the options but not set up. One that only measures has no
    margin unless asked, and takes unnamed faces as open, with a note. */
-PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, SolProjector *projector);
+PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOutput *output, SolProjector *projector);
+/* Hands it the mask, weight and source of another field on that grid. */
+PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data);
+/* The surface and the thickness of the layer that the options give such a projector. */
+PetscErrorCode AppOptionsSurface(const SolData *data, SolSurfaceType *surface, PetscReal *layer);
+/* Whether the output is for PetIBM to restart from. */
+PetscBool AppIsRestart(const SolData *data, const AppOutput *output);
 
 #endif

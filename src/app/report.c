@@ -76,6 +76,8 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
 {
   const SolData *data = job->field.data;
   SolMethod      method;
+  SolSurfaceType surface;
+  PetscReal      layer;
   PetscMPIInt    ranks;
 
   PetscFunctionBegin;
@@ -84,7 +86,13 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   PetscCall(SayFaces(job->projector, data->dim));
   PetscCall(SolProjectorGetMethod(job->projector, &method));
   PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
-  if (job->projects) Say("method      %s, on %d %s\n", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
+  PetscCall(AppOptionsSurface(data, &surface, &layer));
+  if (!job->projects) PetscFunctionReturn(PETSC_SUCCESS);
+  Say("method      %s, on %d %s", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
+  if (surface == SOL_SURFACE_CUT) Say("; cut surface");
+  if (layer > 0) Say("; layer of %g", layer);
+  if (data->weight) Say("; weighted");
+  Say("%s\n", data->source ? "; divergences are less the source" : "");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

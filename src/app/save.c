@@ -11,6 +11,7 @@ static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
 {
   return (SolWriteOptions){.divergence    = output->divergence ? job->divergence : NULL,
                            .vorticity     = job->vorticity,
+                           .potential     = job->potential,
                            .extended      = job->extended,
                            .petibm_source = job->faces ? NULL : job->field.template};
 }
@@ -22,7 +23,7 @@ static PetscErrorCode PrepareLayout(AppJob *job, SolLocation layout)
   const SolPartition same = {.like = data};
 
   PetscFunctionBegin;
-  if (layout == SOL_LOCATION_DEFAULT || layout == data->location) PetscFunctionReturn(PETSC_SUCCESS);
+  if (layout == data->location) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(data->location != SOL_LOCATION_NODES, data->comm, PETSC_ERR_USER_INPUT,
              "a field that is projected on nodes is not solenoidal on faces: use -regrid_layout, not -output_layout");
   if (data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppGridReshape(data, (AppShape){0}, &same, &job->faces));
@@ -44,7 +45,9 @@ PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
   if (!output->path) PetscFunctionReturn(PETSC_SUCCESS);
   if (output->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   if (output->vorticity) PetscCall(SolDataCreatePointVec(data, data->dim == 2 ? 1 : 3, &job->vorticity));
-  PetscCall(PrepareLayout(job, output->layout));
+  if (output->potential) PetscCall(SolDataCreatePointVec(data, 1, &job->potential));
+  if (output->layout)
+    PetscCall(PrepareLayout(job, output->layout == APP_AS_NODES ? SOL_LOCATION_NODES : SOL_LOCATION_FACES));
 
   SolWriteOptions contents = Contents(job, output);
   if (output->extended) contents.extended = data; /* its size is not known before the set-up */
@@ -176,6 +179,8 @@ PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArgumen
   if (job->vorticity) PetscCall(SolProjectorCurl(job->projector, job->field.data->velocity, job->vorticity));
   if (output->extended) PetscCall(FetchExtended(job));
   PetscCall(FetchMask(job));
+  PetscCall(VecDestroy(&job->field.data->weight)); /* no output holds these two */
+  PetscCall(VecDestroy(&job->field.data->source));
   if (job->faces) PetscCall(CompleteFaces(job));
   if (job->centres) PetscCall(AppRegrid(job->faces ? job->faces : job->field.data, job->centres));
   PetscCall(Recipe(job, options, &recipe));

@@ -6,6 +6,7 @@
 
 typedef enum { APP_GAPS_DEFAULT, APP_GAPS_FILL, APP_GAPS_SOLID, APP_GAPS_ERROR } AppGaps;
 typedef enum { APP_REST, APP_UNIFORM, APP_CHANDRASEKHAR_REID, APP_TAYLOR_GREEN, APP_RANDOM } AppFlowKind;
+typedef enum { APP_AS_PROJECTED, APP_AS_NODES, APP_AS_STAGGERED, APP_AS_INPUT } AppOutputLayout;
 
 /* In the form of SolMethods; a layout is a SolLocation. */
 extern const char *const AppGapNames[], *const AppFlowNames[], *const AppLayoutNames[];
@@ -38,9 +39,9 @@ typedef struct {
 } AppSource;
 
 typedef struct {
-  const char *path, *summary;
-  PetscBool   vorticity, divergence, extended;
-  SolLocation layout;
+  const char     *path, *summary;
+  PetscBool       vorticity, divergence, potential, extended;
+  AppOutputLayout layout;
 } AppOutput;
 
 typedef struct {

@@ -19,7 +19,9 @@ static const char *const keys[APP_STATISTICS] = {[SOL_STAT_TIME_SETUP]          
                                                  [SOL_STAT_BODY_POINTS]         = "body_points",
                                                  [SOL_STAT_BODY_VOLUME]         = "body_volume",
                                                  [SOL_STAT_KINETIC_ENERGY]      = "kinetic_energy",
-                                                 [SOL_STAT_EDGE_FLOW]           = "edge_flow"};
+                                                 [SOL_STAT_EDGE_FLOW]           = "edge_flow",
+                                                 [SOL_STAT_BALANCED_VALUES]     = "balanced_values",
+                                                 [SOL_STAT_BALANCE_CHANGE]      = "balance_change"};
 
 void AppSummarizeStatistics(const PetscReal statistic[APP_STATISTICS], AppJson *json)
 {
@@ -61,6 +63,18 @@ static void SummarizeGrid(const SolData *data, AppJson *json)
   AppJsonNumbers(json, "domain", 2 * dim, domain);
 }
 
+static PetscErrorCode SummarizeSurface(const AppJob *job, AppJson *json)
+{
+  SolSurfaceType surface;
+  PetscReal      layer;
+
+  PetscFunctionBegin;
+  PetscCall(AppOptionsSurface(job->field.data, &surface, &layer));
+  AppJsonString(json, "surface", SolSurfaceTypes[surface]);
+  AppJsonNumber(json, "layer", layer);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SummarizeMethod(const AppJob *job, AppJson *json)
 {
   const int faces = 2 * (int)job->field.data->dim;
@@ -96,6 +110,7 @@ PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json)
   SummarizeInput(field, json);
   SummarizeGrid(field->data, json);
   PetscCall(SummarizeMethod(job, json));
+  PetscCall(SummarizeSurface(job, json));
   AppSummarizeStatistics(job->statistic, json);
   if (!job->projects) {
     AppJsonNumber(json, "divergence_rms", job->divergence_rms);

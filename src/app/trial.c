@@ -88,8 +88,7 @@ static PetscErrorCode SetUp(Trial *trial)
 
   PetscFunctionBegin;
   trial->fatal = PETSC_TRUE;
-  PetscCall(AppProjectorCreate(trial->data, PETSC_TRUE, &trial->projector));
-  PetscCall(SolProjectorSetMask(trial->projector, trial->data->mask));
+  PetscCall(AppProjectorCreate(trial->data, PETSC_TRUE, &(AppOutput){0}, &trial->projector));
   PetscCall(SolProjectorSetMonitor(trial->projector, Monitor, trial));
   trial->fatal = PETSC_FALSE;
   trial->start = MPI_Wtime();

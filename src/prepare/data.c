@@ -101,18 +101,22 @@ PetscErrorCode SolDataCreate(MPI_Comm comm, PetscInt dim, SolLocation location, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolDataDropValues(SolData *data)
+{
+  Vec *const vecs[] = {&data->velocity, &data->mask,   &data->gaps,    &data->carried,
+                       &data->weight,   &data->source, &data->pressure};
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(vecs); i++) PetscCall(VecDestroy(vecs[i]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolDataDestroy(SolData **data)
 {
   PetscFunctionBegin;
   if (!*data) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt axis = 0; axis < 3; axis++) PetscCall(PetscFree((*data)->x[axis]));
-  PetscCall(VecDestroy(&(*data)->velocity));
-  PetscCall(VecDestroy(&(*data)->mask));
-  PetscCall(VecDestroy(&(*data)->gaps));
-  PetscCall(VecDestroy(&(*data)->carried));
-  PetscCall(VecDestroy(&(*data)->weight));
-  PetscCall(VecDestroy(&(*data)->source));
-  PetscCall(VecDestroy(&(*data)->pressure));
+  PetscCall(SolDataDropValues(*data));
   for (PetscInt c = 0; c < 3; c++) PetscCall(DMDestroy(&(*data)->da[c]));
   PetscCall(DMDestroy(&(*data)->dm));
   PetscCall(DMDestroy(&(*data)->points));

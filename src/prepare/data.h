@@ -69,6 +69,8 @@ PetscErrorCode SolDataDistribute(SolData *data, const PetscInt64 n[3], const Pet
                                  const SolPartition *partition);
 /* Fails, naming `what`, if an axis has too few points or the field more values than PetscInt counts. */
 PetscErrorCode SolCheckExtent(MPI_Comm comm, const char what[], PetscInt dim, const PetscInt64 n[3]);
+/* Destroys every Vec, and keeps the grid. */
+PetscErrorCode SolDataDropValues(SolData *data);
 PetscErrorCode SolDataDestroy(SolData **data);
 /* Collective. A zero Vec of the points' DMDA with this dof. */
 PetscErrorCode SolDataCreatePointVec(const SolData *data, PetscInt dof, Vec *vec);

@@ -7,6 +7,14 @@
 /* gaps.c. Fills the gaps smoothly from their neighbours; they stay marked. */
 PetscErrorCode SolDataFillGaps(SolData *data);
 
+/* weights.c. Where a gap has no weight it takes the least of the others, and where it has no source, zero. */
+PetscErrorCode SolDataFillWeightAndSource(SolData *data);
+/* The least weight that is positive and finite; infinite if there is none. */
+PetscErrorCode SolDataLeastWeight(const SolData *data, PetscReal *least);
+
+/* noise.c. Whether the velocities in the mask are rough from point to point, as no solid's are. */
+PetscErrorCode SolDataMaskIsNoisy(const SolData *data, PetscBool *noisy);
+
 /* regrid.c. Fills `to` with the velocity of `from` and all that goes with it. */
 PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], SolData *to);
 

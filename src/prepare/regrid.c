@@ -1,4 +1,4 @@
-/* Moves a field to another grid or layout, with its mask, its gaps and a carried component. */
+/* Moves a field to another grid or layout, with its mask, its gaps and its other values. */
 #include "prepare/prepare.h"
 
 /* A weight below this is rounding. */
@@ -21,6 +21,7 @@ static PetscErrorCode MovePoints(const Transfer *transfer, Vec from, Vec *to)
   PetscScalar       *out;
 
   PetscFunctionBegin;
+  if (!from) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolDataCreatePointVec(transfer->to, 1, to));
   PetscCall(VecGetArrayRead(from, &in));
   PetscCall(VecGetArray(*to, &out));
@@ -52,6 +53,36 @@ static PetscErrorCode MoveMarks(const Transfer *transfer, Vec from, Vec *to)
   PetscCall(Threshold(from, 0));
   PetscCall(MovePoints(transfer, from, to));
   PetscCall(Threshold(*to, 0.5 - negligible));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Values below `level` become `value`. */
+static PetscErrorCode Lift(Vec vec, PetscReal level, PetscReal value)
+{
+  PetscScalar *values;
+  PetscInt     n;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetLocalSize(vec, &n));
+  PetscCall(VecGetArray(vec, &values));
+  for (PetscInt i = 0; i < n; i++)
+    if (values[i] < level) values[i] = value;
+  PetscCall(VecRestoreArray(vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A weight that is not positive must not be averaged away, so it spreads as NaN, for the projector to refuse.
+   Nor may the extrapolation to an edge make one. */
+static PetscErrorCode MoveWeight(const Transfer *transfer)
+{
+  PetscReal least;
+
+  PetscFunctionBegin;
+  if (!transfer->from->weight) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolDataLeastWeight(transfer->from, &least));
+  PetscCall(Lift(transfer->from->weight, least, NAN));
+  PetscCall(MovePoints(transfer, transfer->from->weight, &transfer->to->weight));
+  PetscCall(Lift(transfer->to->weight, least, least));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +146,10 @@ PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], S
   PetscFunctionBegin;
   PetscCall(MoveMarks(&transfer, from->mask, &to->mask));
   PetscCall(MoveMarks(&transfer, from->gaps, &to->gaps));
-  if (from->carried) PetscCall(MovePoints(&transfer, from->carried, &to->carried));
+  PetscCall(MovePoints(&transfer, from->carried, &to->carried));
+  PetscCall(MovePoints(&transfer, from->source, &to->source));
+  PetscCall(MovePoints(&transfer, from->pressure, &to->pressure));
+  PetscCall(MoveWeight(&transfer));
   PetscCall(VecGetArrayRead(from->velocity, &source));
   PetscCall(VecGetArray(to->velocity, &target));
   for (PetscInt c = 0; c < from->dim; c++) PetscCall(MoveComponent(&transfer, c, source, target));

@@ -146,7 +146,8 @@ PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output)
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_OUTPUT | (projects ? APP_FOR_PROJECTION : 0), &settings));
   *output = settings.output;
-  PetscCheck(output->path || !(output->vorticity || output->divergence || output->extended || output->layout),
+  PetscCheck(output->path ||
+                 !(output->vorticity || output->divergence || output->potential || output->extended || output->layout),
              PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "-output_vorticity and the other -output_ options need -output FILE");
   PetscFunctionReturn(PETSC_SUCCESS);

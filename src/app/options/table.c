@@ -71,7 +71,9 @@ const AppOption AppOptions[] = {
   {"-mean", NULL, "the mean flow of a periodic box", PROJECTOR, .choices = SolMeans},
   {"-least_squares", NULL, "accept a net flux into a closed region, and report what is left", PROJECTOR},
   {"-balance", "[false]", NULL, PROJECTOR},
-  {"-weight_axes", "a,b,c", "the cost of a change in each component", PROJECTOR},
+  {"-weight", "NAME", "the cost of a change: a density or confidence", APP_FOR_FILE, TEXT(source.read.weight)},
+  {"-weight_axes", "a,b,c", NULL, PROJECTOR},
+  {"-source", "NAME", NULL, APP_FOR_FILE, TEXT(source.read.source)},
 
   {.help = "Bodies"},
   {"-body_shape", "NAME", "box|ball|ellipsoid|cylinder", BODY, .overrides = "-body_file"},
@@ -85,7 +87,7 @@ const AppOption AppOptions[] = {
   {"-body_velocity", "u,v,w", "its motion", BODY},
   {"-body_spin", "W", NULL, BODY},
   {"-bodies", "a,b", "several: -body_a_shape, -body_b_file, ...", PROJECTOR},
-  {"-surface", "staircase|cut", "how the grid meets a body", PROJECTOR},
+  {"-surface", "staircase|cut", "cut is second order; for no slip, a smooth layer", PROJECTOR},
   {"-layer", "D", NULL, PROJECTOR, .overrides = "-layer_cells"},
   {"-layer_cells", "N", NULL, PROJECTOR, .overrides = "-layer"},
 
@@ -94,6 +96,7 @@ const AppOption AppOptions[] = {
    APP_FOR_OUTPUT | APP_FOR_STUDY, TEXT(output.path)},
   {"-output_vorticity", NULL, "adds it", APP_FOR_OUTPUT, FLAG(output.vorticity)},
   {"-output_divergence", NULL, NULL, APP_FOR_OUTPUT, FLAG(output.divergence)},
+  {"-output_potential", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.potential)},
   {"-output_extended", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.extended)},
   {"-output_layout", NULL, NULL, APP_FOR_OUTPUT, CHOICE(output.layout, AppLayoutNames)},
   {"-summary", "FILE", "the report as JSON", APP_FOR_OUTPUT, TEXT(output.summary)},
