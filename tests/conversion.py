@@ -5,6 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from native import SCALES
 from support import program
 
 # Ranks and builds. Five ranks leave some without a plane on the smallest grids.
@@ -30,10 +31,12 @@ def save(path, attributes=None, **datasets):
 
 
 def load(path):
-    """Every dataset of an HDF5 file, by its path."""
+    """Every dataset of an HDF5 file, by its path, but for those that an output has for xarray and ParaView."""
     with h5py.File(path) as file:
         names = []
         file.visit(names.append)
+        scales = SCALES + (("x", "y", "z") if "solenoid" in file else ())
+        names = [name for name in names if not name.startswith("xdmf") and name.removeprefix("extended/") not in scales]
         return {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
 
 

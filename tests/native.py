@@ -2,6 +2,8 @@
 import h5py
 import numpy as np
 
+SCALES = ("component", "xc", "yc", "zc")  # an output has these only to name its indices
+
 
 def write(path, axes, **datasets):
     with h5py.File(path, "w") as file:
@@ -12,7 +14,8 @@ def write(path, axes, **datasets):
 
 def read(path, group="/"):
     with h5py.File(path) as file:
-        return {name: item[()] for name, item in file[group].items() if isinstance(item, h5py.Dataset)}
+        return {name: item[()] for name, item in file[group].items()
+                if isinstance(item, h5py.Dataset) and name not in SCALES}
 
 
 def mesh(axes):

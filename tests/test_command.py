@@ -103,7 +103,8 @@ def test_summary_escapes_any_name(tmp_path):
 @pytest.mark.parametrize("options, words", [
     (["-flow", "rest", "-bc", "dirichlet", *BALL, "-body_velocity", "1,0"], "-method exact keeps it"),
     (["-flow", "taylor_green", "-domain", "0,1", "-bc", "periodic", *BALL], "of the flow's speed"),
-    (["-flow", "uniform", "-bc", "dirichlet"], "-bc open lets it through"),
+    (["-flow", "uniform", "-bc", "dirichlet"], "-method exact does"),
+    (["-flow", "uniform", "-bc", "periodic", "-margin_cells", 2], "-bc open lets it through"),
     (["-flow", "uniform", "-bc", "slip", "-bc_xmin", "fixed", "-least_squares"], "net flux"),
     (["-flow", "random", "-bc", "fixed", "-least_squares"], "4 points are locked"),
 ])

@@ -147,7 +147,7 @@ def test_a_field_is_imported_into_a_petibm_solution(tmp_path):
     native.write(tmp_path / "in.h5", [np.linspace(-4, 4, 9)] * 2, velocity=np.broadcast_to([1., 0.], (9, 9, 2)))
     summary("-input", "in.h5", "-regrid_to", solution, *STREAM, "-bc_y", "slip", "-output", "out.h5", cwd=tmp_path)
     with h5py.File(solution) as old, h5py.File(tmp_path / "out.h5") as new:
-        assert np.allclose(new["u"], 1) and np.array_equal(old["convection/0"], new["convection/0"])
+        assert np.allclose(new["u"], 1) and old["convection/0"][()].any() and not new["convection/0"][()].any()
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

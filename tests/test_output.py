@@ -46,17 +46,12 @@ def test_format_one_holds_what_was_asked_for(tmp_path):
 
 
 def evaluate(item, folder):
-    """The array that an XDMF DataItem stands for."""
-    parts = [evaluate(child, folder) for child in item]
-    if item.get("ItemType") == "Function":
-        first, second, third = [*parts, 0 * parts[0]][:3]
-        assert item.get("Function") == ("JOIN($0, $1, $2)" if len(parts) == 3 else "JOIN($0, $1, 0 * $0)")
-        values = np.stack([first.ravel(), second.ravel(), third.ravel()], -1)
-    elif item.get("ItemType") == "HyperSlab":
-        values = parts[1][tuple(slice(a, a + step * n, step) for a, step, n in parts[0].T.astype(int))]
-    elif item.get("Format") == "HDF":
+    """The array that an XDMF DataItem stands for. ParaView's Xdmf3 reader drops any that is made of others."""
+    assert len(item) == 0 and "ItemType" not in item.attrib
+    if item.get("Format") == "HDF":
         name, dataset = item.text.rsplit(":/", 1)
-        values = load(folder / name)[dataset]
+        with h5py.File(folder / name) as file:
+            values = file[dataset][()]
         assert values.itemsize == int(item.get("Precision"))
     else:
         values = np.array(item.text.split(), float)
@@ -90,7 +85,8 @@ def test_xdmf_describes_the_file(tmp_path):
     x, y = ((FACES[name][1:] + FACES[name][:-1]) / 2 for name in "xy")
     np.testing.assert_equal(found["faces"], {"u": [FACES["x"], y, [0], [FACES["u"]]],
                                              "v": [x, FACES["y"], [0], [FACES["v"]]],
-                                             "mask": [x, y, [0], [np.eye(4, 5)]]})
+                                             "mask": [x, y, [0], [np.eye(4, 5)]],
+                                             "velocity": [x, y, [0], np.broadcast_to([1., 0, 0], (1, 4, 5, 3))]})
 
 
 @pytest.mark.parametrize("ranks, variant", RUNS[:2])

@@ -30,6 +30,12 @@ def write_case(folder, cells, wraps):
     return path, {f"solenoid/{name}": x for name, x in zip("xyz", edges)}
 
 
+def no_history(fields):
+    """What an output has in place of the terms that its source lacks."""
+    return dict.fromkeys(["convection/0", "convection/1", "diffusion/0"],
+                         np.zeros(sum(np.size(fields[name]) for name in "uvw" if name in fields)))
+
+
 @pytest.mark.parametrize("ranks, variant", RUNS)
 def test_a_copy_keeps_everything_and_reads_back_anywhere(ranks, variant, tmp_path):
     grids = [((5, 4), (0, 0)), ((4, 6), (1, 0)), ((5, 5), (1, 1)), ((4, 5, 4), (0, 1, 0)), ((6, 4, 5), (1, 1, 1))]
@@ -47,9 +53,10 @@ def test_a_copy_keeps_everything_and_reads_back_anywhere(ranks, variant, tmp_pat
             assert (result["location"], result["time"]) == ("inner_faces", time)
             assert result["wraps"] == "".join(map(str, wraps)).ljust(3, "0")
         original = load(path)
-        np.testing.assert_equal(load(tmp_path / f"copy{i}.h5"), {**original, **edges})
+        np.testing.assert_equal(load(tmp_path / f"copy{i}.h5"), {**no_history(original), **original, **edges})
         np.testing.assert_equal(load(tmp_path / f"zero{i}.h5"),
-                                {**{name: 0 * original[name] for name in original if name in "uvwp"}, **edges})
+                                {**{name: 0 * original[name] for name in original if name in "uvwp"},
+                                 **no_history(original), **edges})
         with h5py.File(tmp_path / f"copy{i}.h5") as file:
             assert dict(file.attrs) == {"solver": "decoupled"} and list(file["u"].attrs["history"]) == ["made", "kept"]
             assert file["convection"].attrs["order"] == 2 and file.get("pressure", getlink=True).path == "/p"
@@ -60,7 +67,7 @@ def test_the_copy_takes_the_new_velocity(tmp_path):
     old = load(path)
     new = {"u": old["u"] + 1, "v": -old["v"]}
     convert([dict(input=save(path.with_name("new.h5"), **new), source=path, output=path)], ranks=2)
-    np.testing.assert_equal(load(path), {**old, **new, **edges})
+    np.testing.assert_equal(load(path), {**no_history(old), **old, **new, **edges})
 
 
 def test_a_missing_or_wrong_grid_is_refused(tmp_path):
@@ -74,7 +81,8 @@ def test_a_missing_or_wrong_grid_is_refused(tmp_path):
     cases.refuses(lonely, "not a PetIBM grid", grid=other)
     cases.refuses(path.with_name("grid.h5"), "no velocity")
     cases.refuses(path, "another grid", source=other)
-    cases.reads(lonely, {**load(path), **edges}, grid=path.with_name("grid.h5"), source=lonely)
+    cases.reads(lonely, {**no_history(load(path)), **load(path), **edges}, grid=path.with_name("grid.h5"),
+                source=lonely)
     cases.check(ranks=2, variant="sanitize")
 
 
@@ -83,5 +91,5 @@ def test_sample_grid(tmp_path):
     random = np.random.default_rng(0)
     fields = {"u": random.random((32, 31)), "v": random.random((31, 32)), "p": np.zeros((32, 32))}
     edges = {f"solenoid/{name}": load(grid)[f"vertex/{name}"] for name in "xy"}
-    cases.reads(save(cases.path(), **fields), {**fields, **edges}, grid=grid)
+    cases.reads(save(cases.path(), **fields), {**fields, **no_history(fields), **edges}, grid=grid)
     cases.check()

@@ -2,6 +2,8 @@
    at once, and only where it applies. */
 #include "app/job.h"
 
+#define PETIBM_ADVICE "the kinematic method does not hold the boundary values that PetIBM will impose: %s does"
+
 typedef struct {
   AppJob             *job;
   const AppArguments *options;
@@ -41,8 +43,9 @@ static void AdviseEdges(const Advice *advice)
                               : "-method exact";
 
   if (advice->job->field.data->location == SOL_LOCATION_INNER_FACES) {
-    if (advice->margin || advice->faces[SOL_BC_DIRICHLET])
-      AppWarn(advice->warnings, "the kinematic method leaves a divergence on PetIBM's own grid: %s removes it", exact);
+    if (!advice->margin && !advice->faces[SOL_BC_DIRICHLET]) return;
+    if (advice->job->statistic[SOL_STAT_CHANGE] > 1e-3) AppWarn(advice->warnings, PETIBM_ADVICE, exact);
+    else SolProvenanceNote(advice->notes, PETIBM_ADVICE, exact);
   } else if (flow > 0.05 && advice->faces[SOL_BC_DIRICHLET])
     AppWarn(advice->warnings,
             "the field crosses its walls at up to %.0f%% of its top speed, and the kinematic method does not close "

@@ -11,12 +11,6 @@ void AppWarn(AppWarnings *warnings, const char format[], ...)
   va_end(arguments);
 }
 
-/* PetIBM's grid.h5 has no fields, and so nothing to copy. */
-static const char *Template(const SolData *data, const char path[])
-{
-  return data->location == SOL_LOCATION_INNER_FACES && data->provenance.fields[0] ? path : NULL;
-}
-
 /* A built-in flow is made on the grid of -regrid_to. */
 static int Regrids(const AppSource *source, const char path[])
 {
@@ -36,7 +30,7 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
     PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &options.partition, &field->data));
   else PetscCall(AppFlowCreateGrid(source, &options.partition, &field->data));
   if (path || source->regrid_to) PetscCall(AppDMCheckSizes(field->data, path ? path : source->regrid_to));
-  field->template = Template(field->data, path ? path : source->regrid_to);
+  if (field->data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppPetibmLoad(source, field));
   for (PetscInt w = 0; w < field->data->provenance.n_warnings; w++)
     AppWarn(&field->warnings, "%s", field->data->provenance.warnings[w]);
   if (!path) PetscCall(AppFlowFill(&source->flow, field->data));
@@ -128,10 +122,11 @@ static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
   PetscCall(AppDMReadRanks(&partition));
   if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &partition, &to));
   else PetscCall(AppGridReshape(from, source->regrid, &partition, &to));
-  if (Template(to, source->regrid_to) || !AppGridsMatch(from, to)) field->template = Template(to, source->regrid_to);
 
-  const PetscErrorCode code = MoveTo(to, field);
-  field->data               = to;
+  PetscErrorCode code = AppPetibmMove(source, to, field);
+
+  if (!code) code = MoveTo(to, field);
+  field->data = to;
   PetscCall(SolDataDestroy(&from));
   PetscFunctionReturn(code);
 }

@@ -14,8 +14,9 @@ typedef struct {
 
 typedef struct {
   SolData    *data;
-  const char *path;     /* NULL for a built-in flow */
-  const char *template; /* a PetIBM solution on the same grid, or NULL */
+  const char *path;         /* NULL for a built-in flow */
+  const char *template;     /* the input, if it is a PetIBM solution and keeps its grid; or NULL */
+  const char *solutions[2]; /* the file of -regrid_to, and the input, where they are PetIBM's */
   PetscInt    frame;
   AppGaps     gaps; /* how they were treated */
   AppWarnings warnings;
@@ -25,6 +26,10 @@ typedef struct {
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field);
 PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field);
 void           AppWarn(AppWarnings *warnings, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* petibm.c. Load follows the reading of a field or grid of PetIBM's, and Move comes before any change of grid. */
+PetscErrorCode AppPetibmLoad(const AppSource *source, AppField *field);
+PetscErrorCode AppPetibmMove(const AppSource *source, const SolData *to, AppField *field);
 
 /* flows.c. Fill expects a zero velocity. */
 PetscErrorCode AppFlowCreateGrid(const AppSource *source, const SolPartition *partition, SolData **data);

@@ -18,6 +18,9 @@ typedef struct {
   SolData *extended;
   SolData *faces, *centres; /* for -output_layout: a PetIBM field with its boundary faces, and cell averages */
 
+  PetscInt      forces;    /* the length of a new /force for PetIBM, or 0 */
+  SolAnimation *animation; /* of its series, or NULL; borrowed */
+
   PetscReal statistic[APP_STATISTICS]; /* NaN where not measured */
   PetscReal divergence_rms, divergence_at[3];
   PetscBool masked, noisy_mask; /* of the input; the output's mask has the bodies too */
@@ -32,6 +35,9 @@ PetscErrorCode AppJobReset(AppJob *job);
 /* save.c. Prepare fails, before the solve, if Save could not write. */
 PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output);
 PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArguments *options);
+
+/* petibm.c. Decides on /force, after the set-up. */
+PetscErrorCode AppJobPlanRestart(AppJob *job, const AppOutput *output, const AppArguments *options);
 
 /* warnings.c */
 PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArguments *options);

@@ -13,6 +13,7 @@ typedef struct {
   AppOutput           output;
   AppSeries           series;
   AppProgress         progress;
+  SolAnimation        animation;
 
   SolProjector projector;
   SolData     *grid; /* the projector's, without its vectors */
@@ -34,6 +35,16 @@ static PetscErrorCode CheckOutputs(const Run *run, PetscBool in_place)
                                (const char *const[]){run->output.summary, NULL});
 }
 
+/* 'clean/{name}.h5' gives clean/series.xdmf, and clean.h5 gives clean_series.xdmf. */
+static void NameAnimation(const char pattern[], char path[PETSC_MAX_PATH_LEN])
+{
+  const char *name = strstr(pattern, "{name}"), *index = strstr(pattern, "{index}");
+  const char *end = name && (!index || name < index) ? name : index ? index : strrchr(pattern, '.');
+
+  (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s%sseries.xdmf", end ? (int)(end - pattern) : 0, pattern,
+                 name || index ? "" : "_");
+}
+
 static PetscErrorCode Begin(Run *run)
 {
   PetscMPIInt ranks;
@@ -44,6 +55,7 @@ static PetscErrorCode Begin(Run *run)
   PetscCall(AppProgressFromOptions(&run->progress));
   PetscCall(AppSeriesCreate(run->source.input, &run->series));
   PetscCall(CheckOutputs(run, (PetscBool)(run->series.n == 1)));
+  if (run->output.path) NameAnimation(run->output.path, run->animation.path);
   for (int s = 0; s < APP_STATISTICS; s++) run->worst[s] = NAN;
 
   run->json.file = open_memstream(&run->summary, &run->summary_size);
@@ -91,6 +103,7 @@ static PetscErrorCode Load(Run *run, PetscInt i)
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
   PetscCall(AppFieldPrepare(&run->source, &job->field));
   if (run->output.path) PetscCall(AppSeriesOutput(&run->series, run->output.path, i, job->output));
+  if (run->series.n > 1) job->animation = &run->animation;
   job->masked    = (PetscBool)(job->field.data->mask != NULL);
   job->time_read = MPI_Wtime() - start;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,8 +136,9 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   if (!run->setups) run->blame = EITHER;
   const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
   if (new_grid) PetscCall(SetUp(run));
-  run->blame     = THE_FIELD;
   job->projector = run->projector;
+  PetscCall(AppJobPlanRestart(job, &run->output, run->options));
+  run->blame = THE_FIELD;
   if (!new_grid) PetscCall(AppProjectorSetField(job->projector, job->field.data));
   if (new_grid) PetscCall(AppJobPrintProblem(job));
 
@@ -184,6 +198,8 @@ static PetscErrorCode End(Run *run)
 {
   PetscFunctionBegin;
   if (run->series.n > 1) {
+    PetscCall(SolAnimationWrite(PETSC_COMM_WORLD, &run->animation));
+    if (run->animation.n) PetscCall(PetscPrintf(PETSC_COMM_SELF, "animation   %s\n", run->animation.path));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%" PetscInt_FMT " of %" PetscInt_FMT " fields done\n", run->done,
                           run->series.n));
     AppJsonClose(&run->json, ']');
@@ -227,6 +243,7 @@ static PetscErrorCode RunVerb(const AppCommand *command, PetscBool projects, int
   AppConclude(Execute(&run, status), status);
   if (run.json.file) (void)fclose(run.json.file);
   free(run.summary);
+  SolAnimationReset(&run.animation);
   PetscCall(AppJobReset(&run.job));
   PetscCall(SolProjectorDestroy(&run.projector));
   PetscCall(SolDataDestroy(&run.grid));

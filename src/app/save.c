@@ -13,7 +13,9 @@ static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
                            .vorticity     = job->vorticity,
                            .potential     = job->potential,
                            .extended      = job->extended,
-                           .petibm_source = job->faces ? NULL : job->field.template};
+                           .petibm_source = job->faces ? NULL : job->field.template,
+                           .petibm_forces = job->forces,
+                           .animation     = job->animation};
 }
 
 /* As nodes, a staggered field is written at its cell centres, where its mask and divergence are. */
@@ -181,6 +183,7 @@ PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArgumen
   PetscCall(FetchMask(job));
   PetscCall(VecDestroy(&job->field.data->weight)); /* no output holds these two */
   PetscCall(VecDestroy(&job->field.data->source));
+  if (job->faces) PetscCall(VecDestroy(&job->field.data->pressure));
   if (job->faces) PetscCall(CompleteFaces(job));
   if (job->centres) PetscCall(AppRegrid(job->faces ? job->faces : job->field.data, job->centres));
   PetscCall(Recipe(job, options, &recipe));

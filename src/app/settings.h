@@ -39,7 +39,7 @@ typedef struct {
 } AppSource;
 
 typedef struct {
-  const char     *path, *summary;
+  const char     *path, *summary, *petibm_points;
   PetscBool       vorticity, divergence, potential, extended;
   AppOutputLayout layout;
 } AppOutput;

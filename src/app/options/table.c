@@ -99,6 +99,7 @@ const AppOption AppOptions[] = {
   {"-output_potential", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.potential)},
   {"-output_extended", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.extended)},
   {"-output_layout", NULL, NULL, APP_FOR_OUTPUT, CHOICE(output.layout, AppLayoutNames)},
+  {"-petibm_points", "N|FILE,...", NULL, APP_FOR_OUTPUT, TEXT(output.petibm_points)},
   {"-summary", "FILE", "the report as JSON", APP_FOR_OUTPUT, TEXT(output.summary)},
   {"-progress", "[false]", "show iterations (default: long solves on a terminal)", APP_FOR_PROGRESS, FLAG(progress),
    COUNTED(n_progress)},

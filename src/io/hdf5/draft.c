@@ -9,26 +9,41 @@
 
 #include "io/hdf5/output.h"
 
-enum { METADATA_BYTES = 16 << 10 };
+enum { METADATA_BYTES = 64 << 10 };
+
+static hid_t Create(SolDraft *draft, const char path[], hid_t type, hid_t space, hid_t properties)
+{
+  const hid_t links = H5Pcreate(H5P_LINK_CREATE);
+
+  (void)H5Pset_create_intermediate_group(links, 1);
+  (void)H5Pset_obj_track_times(properties, 0); /* the same run gives the same bytes */
+  const hid_t dataset = H5Dcreate2(draft->id, path, type, space, links, properties, H5P_DEFAULT);
+
+  (void)SolHdf5Succeeded(dataset, draft->reason);
+  SolHdf5Release(links);
+  return dataset;
+}
 
 haddr_t SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
                         const void *values)
 {
-  const hid_t space = H5Screate_simple(rank, shape, NULL);
-  const hid_t links = H5Pcreate(H5P_LINK_CREATE), properties = H5Pcreate(H5P_DATASET_CREATE);
+  const hid_t space = H5Screate_simple(rank, shape, NULL), properties = H5Pcreate(H5P_DATASET_CREATE);
 
-  (void)H5Pset_create_intermediate_group(links, 1);
   (void)H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
   (void)H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
-  (void)H5Pset_obj_track_times(properties, 0); /* the same run gives the same bytes */
-  const hid_t dataset = H5Dcreate2(draft->id, path, type, space, links, properties, H5P_DEFAULT);
+  const hid_t dataset = Create(draft, path, type, space, properties);
 
-  if (SolHdf5Succeeded(dataset, draft->reason) && values)
-    (void)SolHdf5Succeeded(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), draft->reason);
+  if (values) (void)SolHdf5Succeeded(H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values), draft->reason);
   const haddr_t address = H5Dget_offset(dataset);
 
-  SolHdf5Release(dataset, properties, links, space);
+  SolHdf5Release(dataset, properties, space);
   return address;
+}
+
+void SolDraftZeros(SolDraft *draft, const char path[], hid_t space, hid_t properties)
+{
+  (void)H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &(double){0});
+  SolHdf5Release(Create(draft, path, H5T_NATIVE_DOUBLE, space, properties));
 }
 
 void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], hid_t type, const void *value)
@@ -41,7 +56,7 @@ void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], 
   SolHdf5Release(attribute, holder, space);
 }
 
-static void AddText(SolDraft *draft, const char object[], const char name[], const char *text)
+void SolDraftText(SolDraft *draft, const char object[], const char name[], const char text[])
 {
   if (!text || !text[0]) return;
   const hid_t type = H5Tcopy(H5T_C_S1);
@@ -52,37 +67,26 @@ static void AddText(SolDraft *draft, const char object[], const char name[], con
   SolHdf5Release(type);
 }
 
-static void AddCoordinates(SolDraft *draft, const SolOutput *output, const char subgroup[], const SolData *data)
-{
-  for (PetscInt axis = 0; data && axis < data->dim; axis++) {
-    const hsize_t n = SolDataAxisLength(data, axis);
-    char          path[64];
-
-    (void)snprintf(path, sizeof(path), "%s%s%c", output->group, subgroup, SolAxisName(axis));
-    (void)SolDraftDataset(draft, path, H5T_NATIVE_DOUBLE, 1, &n, data->x[axis]);
-    AddText(draft, path, "units", output->data->provenance.length_unit);
-  }
-}
-
 static PetscErrorCode Fill(SolDraft *draft, SolOutput *output)
 {
   const SolData *data    = output->data;
   const int      version = SOL_FORMAT_VERSION, petibm = data->location == SOL_LOCATION_INNER_FACES;
 
   PetscFunctionBegin;
-  AddCoordinates(draft, output, "", data);
-  AddCoordinates(draft, output, "extended/", output->options->extended);
+  SolDraftCoordinates(draft, output);
   SolDraftAttribute(draft, output->group, "format_version", H5T_NATIVE_INT, &version);
-  AddText(draft, output->group, "options", output->options->options);
+  SolDraftText(draft, output->group, "options", output->options->options);
   if (!petibm && isfinite(data->provenance.time))
     SolDraftAttribute(draft, "/", "time", H5T_NATIVE_DOUBLE, &data->provenance.time);
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
     output->addresses[dataset - output->datasets] =
         SolDraftDataset(draft, dataset->path, dataset->flags ? H5T_NATIVE_UINT8 : H5T_NATIVE_DOUBLE, dataset->rank,
                         dataset->shape, NULL);
-    if (!petibm) AddText(draft, dataset->path, "units", dataset->unit);
+    if (!petibm) SolDraftText(draft, dataset->path, "units", dataset->unit);
   }
+  SolDraftVectors(draft, output);
   if (petibm) PetscCall(SolPetibmComplete(output, draft));
+  PetscCall(SolDraftScales(draft, output));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,16 +100,14 @@ static PetscErrorCode CheckRoom(const SolOutput *output, const char name[])
   struct rlimit  limit;
 
   PetscFunctionBegin;
-  for (PetscInt axis = 0; axis < 3; axis++) bytes += (double)SolDataSize(output->data, axis) * sizeof(double);
+  for (PetscInt axis = 0; axis < 3; axis++) bytes += 4 * (double)SolDataSize(output->data, axis) * sizeof(double);
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
     double size = dataset->flags ? 1 : sizeof(double);
 
     for (int i = 0; i < dataset->rank; i++) size *= (double)dataset->shape[i];
     bytes += size;
   }
-  if (output->data->location == SOL_LOCATION_INNER_FACES)
-    bytes += source && stat(source, &status) == 0 ? (double)status.st_size
-                                                  : (double)SolDataTotal(output->data, -1) * sizeof(double);
+  if (source && stat(source, &status) == 0) bytes += (double)status.st_size;
   if (statvfs(name, &disk) == 0 && disk.f_blocks && bytes > (double)disk.f_bavail * (double)disk.f_frsize)
     errno = ENOSPC;
   else if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur) errno = EFBIG;

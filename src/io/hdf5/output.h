@@ -25,6 +25,7 @@ typedef struct {
   const char            *path;
   const char            *group; /* what is ours goes here: "/", or "/solenoid/" in PetIBM's layout */
   int                    n;
+  Vec                    means;
   SolDataset             datasets[SOL_MAX_DATASETS];
   haddr_t                addresses[SOL_MAX_DATASETS]; /* of their values in the file */
 } SolOutput;
@@ -47,12 +48,30 @@ typedef struct {
  * undefined. */
 haddr_t SolDraftDataset(SolDraft *draft, const char path[], hid_t type, int rank, const hsize_t shape[],
                         const void *values);
-/* Sets a scalar attribute. */
+/* Creates a dataset of doubles, and its groups, with no space in the file: it reads as zeros, unless the creation
+   properties map others to it. */
+void SolDraftZeros(SolDraft *draft, const char path[], hid_t space, hid_t properties);
+/* Set a scalar attribute; a text that is NULL or empty is left out. */
 void SolDraftAttribute(SolDraft *draft, const char object[], const char name[], hid_t type, const void *value);
-/* Adds what PetIBM expects besides the velocity: the rest of the source solution, or else a zero pressure. */
+void SolDraftText(SolDraft *draft, const char object[], const char name[], const char text[]);
+
+/* scales.c. Format 1's coordinates; and, once all else is in the file, dimension scales for every dataset. */
+void           SolDraftCoordinates(SolDraft *draft, const SolOutput *output);
+PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output);
+/* Whether a member of a PetIBM solution's root is a scale that an earlier pass added. */
+PetscBool SolHdf5IsOurScale(hid_t file, const char name[]);
+
+/* vectors.c. What viewers get of a 2D velocity. Collective: a staggered one's means over each cell; else NULL. */
+PetscErrorCode SolHdf5CreateMeans(const SolData *data, Vec *means);
+/* Adds a virtual dataset that shows the output's vectors of two components with a third. */
+#define SOL_VECTORS "/xdmf/vectors"
+void SolDraftVectors(SolDraft *draft, const SolOutput *output);
+
+/* petibm_copy.c. Adds what PetIBM restarts from besides the velocity. */
 PetscErrorCode SolPetibmComplete(const SolOutput *output, SolDraft *draft);
 
-/* For SolReplaceWrite(), with the output as its context. */
+/* xdmf.c. Write is for SolReplaceWrite(), with the output as its context. */
 PetscErrorCode SolXdmfWrite(FILE *file, void *output);
+PetscErrorCode SolAnimationAdd(SolAnimation *animation, const SolOutput *output);
 
 #endif

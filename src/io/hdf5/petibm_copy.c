@@ -1,9 +1,11 @@
-/* What PetIBM restarts from besides the velocity: every other dataset and attribute of the source solution. */
+/* What PetIBM restarts from besides the velocity: every other dataset and attribute of the source solution, and
+   zeros for what that lacks. */
 #include "io/hdf5/output.h"
 
-/* Variable-length values are read as pointers to memory that HDF5 allocates. */
+/* Variable-length values are read as pointers to memory that HDF5 allocates. Scales are attached anew. */
 static herr_t CopyAttribute(hid_t source, const char name[], const H5A_info_t *info, void *target)
 {
+  if (strcmp(name, "DIMENSION_LIST") == 0) return 0;
   const hid_t old = H5Aopen(source, name, H5P_DEFAULT), stored = H5Aget_type(old), type = H5Tcopy(stored);
   const hid_t space = H5Aget_space(old);
   const hid_t new   = H5Acreate2(*(hid_t *)target, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
@@ -41,21 +43,35 @@ static herr_t CopyLink(hid_t source, const char name[], const H5L_info_t *link, 
   return H5Lcreate_external(file, object, target, name, H5P_DEFAULT, H5P_DEFAULT);
 }
 
-/* The draft already has the new velocity and our own group. The velocity takes the attributes of the old. */
-static herr_t CopyMember(hid_t source, const char name[], const H5L_info_t *link, void *context)
-{
-  SolDraft *draft = context;
-
-  if (H5Lexists(draft->id, name, H5P_DEFAULT) <= 0)
-    (void)SolHdf5Succeeded(CopyLink(source, name, link, draft->id), draft->reason);
-  else if (strcmp(name, "solenoid") != 0) CopyAttributes(source, name, draft);
-  return 0;
-}
-
 typedef struct {
   const SolOutput *output;
   SolDraft        *draft;
 } Copy;
+
+/* The pressure of an earlier pass refers to scales, and H5Ocopy() would break that reference. */
+static void CopyPressure(hid_t source, SolDraft *draft)
+{
+  const hid_t bare = H5Pcreate(H5P_OBJECT_COPY);
+
+  (void)H5Pset_copy_object(bare, H5O_COPY_WITHOUT_ATTR_FLAG);
+  if (SolHdf5Succeeded(H5Ocopy(source, "p", draft->id, "p", bare, H5P_DEFAULT), draft->reason))
+    CopyAttributes(source, "p", draft);
+  SolHdf5Release(bare);
+}
+
+/* The new velocity takes the attributes of the old. What an earlier pass added is left behind. */
+static herr_t CopyMember(hid_t source, const char name[], const H5L_info_t *link, void *context)
+{
+  const Copy *copy  = context;
+  SolDraft   *draft = copy->draft;
+
+  if (strcmp(name, "solenoid") == 0 || strcmp(name, "xdmf") == 0 || SolHdf5IsOurScale(source, name)) return 0;
+  if (strcmp(name, "force") == 0 && copy->output->options->petibm_forces) return 0;
+  if (H5Lexists(draft->id, name, H5P_DEFAULT) > 0) CopyAttributes(source, name, draft);
+  else if (strcmp(name, "p") == 0) CopyPressure(source, draft);
+  else (void)SolHdf5Succeeded(CopyLink(source, name, link, draft->id), draft->reason);
+  return 0;
+}
 
 static PetscErrorCode CopySolution(SolHdf5 *source, void *context)
 {
@@ -73,30 +89,38 @@ static PetscErrorCode CopySolution(SolHdf5 *source, void *context)
                  new->path);
   }
   CopyAttributes(source->id, "/", copy->draft);
-  (void)SolHdf5Succeeded(H5Literate(source->id, H5_INDEX_NAME, H5_ITER_INC, NULL, CopyMember, copy->draft),
+  (void)SolHdf5Succeeded(H5Literate(source->id, H5_INDEX_NAME, H5_ITER_INC, NULL, CopyMember, context),
                          copy->draft->reason);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void AddZeroPressure(const SolData *data, SolDraft *draft)
+static void AddIfMissing(SolDraft *draft, const char path[], int rank, const hsize_t shape[])
 {
-  const hsize_t shape[]    = {SolDataSize(data, 2), SolDataSize(data, 1), SolDataSize(data, 0)};
-  const double  time       = 0;
-  const hid_t   space      = H5Screate_simple((int)data->dim, shape + 3 - data->dim, NULL);
-  const hid_t   properties = H5Pcreate(H5P_DATASET_CREATE);
+  if (H5Lexists(draft->id, path, H5P_DEFAULT) > 0) return;
+  const hid_t space = H5Screate_simple(rank, shape, NULL), properties = H5Pcreate(H5P_DATASET_CREATE);
 
-  (void)H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
-  (void)H5Pset_fill_time(properties, H5D_FILL_TIME_ALLOC);
-  const hid_t dataset = H5Dcreate2(draft->id, "p", H5T_NATIVE_DOUBLE, space, H5P_DEFAULT, properties, H5P_DEFAULT);
-
-  if (SolHdf5Succeeded(dataset, draft->reason)) SolDraftAttribute(draft, "p", "time", H5T_NATIVE_DOUBLE, &time);
-  SolHdf5Release(dataset, properties, space);
+  SolDraftZeros(draft, path, space, properties);
+  SolHdf5Release(properties, space);
 }
 
+/* PetIBM reads all three terms of history whatever its time scheme. Zeros are what it starts from itself. */
 PetscErrorCode SolPetibmComplete(const SolOutput *output, SolDraft *draft)
 {
+  static const char *const history[] = {"convection/0", "convection/1", "diffusion/0"};
+  const SolData           *data      = output->data;
+  const hsize_t            cells[]   = {SolDataSize(data, 2), SolDataSize(data, 1), SolDataSize(data, 0)};
+  const hsize_t            forces    = output->options->petibm_forces;
+  const double             time      = isfinite(data->provenance.time) ? data->provenance.time : 0;
+  hsize_t                  values    = 0;
+
   PetscFunctionBegin;
-  if (!output->options->petibm_source) AddZeroPressure(output->data, draft);
-  else PetscCall(SolHdf5With(output->options->petibm_source, CopySolution, &(Copy){output, draft}));
+  if (output->options->petibm_source)
+    PetscCall(SolHdf5With(output->options->petibm_source, CopySolution, &(Copy){output, draft}));
+  for (PetscInt c = 0; c < data->dim; c++) values += SolDataTotal(data, c);
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(history); i++) AddIfMissing(draft, history[i], 1, &values);
+  if (forces) AddIfMissing(draft, "force", 1, &forces);
+  AddIfMissing(draft, "p", (int)data->dim, cells + 3 - data->dim);
+  if (H5Aexists_by_name(draft->id, "p", "time", H5P_DEFAULT) <= 0)
+    SolDraftAttribute(draft, "p", "time", H5T_NATIVE_DOUBLE, &time);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -53,6 +53,8 @@ static void ListDatasets(SolOutput *output)
 
   output->group = group;
   AddVelocity(output, "/", data);
+  if (output->means) Add(output, "/xdmf/", "means", points, 2, output->means);
+  if (data->pressure) Add(output, "/", "p", points, 1, data->pressure);
   if (data->carried) Add(output, group, "carried", points, 1, data->carried)->unit = data->provenance.velocity_unit;
   if (data->mask) Add(output, group, "mask", points, 1, data->mask)->flags = PETSC_TRUE;
   if (data->gaps) Add(output, group, "gaps", points, 1, data->gaps)->flags = PETSC_TRUE;
@@ -163,6 +165,8 @@ static PetscErrorCode Finish(void *context)
   if (writing->rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolReplaceWrite(DescriptionPath(writing->output.path, description), SolXdmfWrite, &writing->output));
   PetscCall(SolReplaceEnd(writing->output.path, writing->temporary, PETSC_TRUE));
+  if (writing->output.options->animation)
+    PetscCall(SolAnimationAdd(writing->output.options->animation, &writing->output));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,9 +188,11 @@ PetscErrorCode SolHdf5Write(const SolData *data, const char path[], const SolWri
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(data->comm, &writing.rank));
   SolHdf5Silence();
+  PetscCall(SolHdf5CreateMeans(data, &writing.output.means));
   ListDatasets(&writing.output);
   const PetscErrorCode code = Write(data->comm, &writing);
 
+  PetscCall(VecDestroy(&writing.output.means));
   if (code && writing.rank == 0 && writing.temporary[0]) PetscCall(SolReplaceEnd(path, writing.temporary, PETSC_FALSE));
   PetscCall(code);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,8 +1,19 @@
-/* Describes an HDF5 output to ParaView and VisIt. Viewers agree on 3D rectilinear meshes and on vectors of three
-   components, so a 2D field is one plane, and each staggered component has a mesh of its own. */
+/* Describes HDF5 outputs to ParaView and VisIt. Viewers agree on 3D rectilinear meshes and on vectors of three
+   components, so a 2D field is one plane. Each staggered component has a mesh of its own. */
 #include "io/hdf5/output.h"
+#include "io/replace.h"
 
 #define REALS "NumberType=\"Float\" Precision=\"8\""
+
+static const char HEAD[] = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n";
+static const char FOOT[] = "  </Domain>\n</Xdmf>\n";
+
+typedef struct {
+  FILE            *file;
+  const SolOutput *output;
+  const char      *name; /* of the output, as seen from the description */
+  PetscReal        time; /* NaN for none */
+} Description;
 
 static void PrintEscaped(FILE *file, const char text[])
 {
@@ -12,112 +23,159 @@ static void PrintEscaped(FILE *file, const char text[])
   }
 }
 
-/* A whole dataset. */
-static void PrintItem(FILE *file, const SolOutput *output, const char path[], int rank, const hsize_t shape[],
-                      PetscBool flags)
+/* The rest of a DataItem for a whole dataset, after its shape. */
+static void PrintSource(const Description *to, const char path[], PetscBool flags)
 {
-  const char *slash = strrchr(output->path, '/');
-
-  (void)fprintf(file, "        <DataItem Format=\"HDF\" %s Dimensions=\"",
-                flags ? "NumberType=\"UChar\" Precision=\"1\"" : REALS);
-  for (int i = 0; i < rank; i++) (void)fprintf(file, "%s%llu", i ? " " : "", (unsigned long long)shape[i]);
-  (void)fputs("\">", file);
-  PrintEscaped(file, slash ? slash + 1 : output->path);
-  (void)fprintf(file, ":%s</DataItem>\n", path);
+  (void)fprintf(to->file, " Format=\"HDF\" %s>", flags ? "NumberType=\"UChar\" Precision=\"1\"" : REALS);
+  PrintEscaped(to->file, to->name);
+  (void)fprintf(to->file, ":%s</DataItem>\n", path);
 }
 
-/* The file holds the positions of nodes; those of faces and cell centres are written out here. */
-static void PrintAxis(FILE *file, const SolOutput *output, PetscInt component, PetscInt axis, PetscInt n)
+/* Opens an element with the shape of a mesh's values; a plane has the z index that its file leaves out. */
+static void PrintShape(const Description *to, const char element[], PetscInt component, PetscInt dof)
 {
-  const SolData *data = output->data;
+  const SolBlock block = SolDataBlock(to->output->data, component);
 
-  if (data->location == SOL_LOCATION_NODES && axis < data->dim) {
-    PrintItem(file, output, (char[]){'/', SolAxisName(axis), '\0'}, 1, &(hsize_t){n}, PETSC_FALSE);
+  (void)fprintf(to->file, "      %s Dimensions=\"%" PetscInt_FMT " %" PetscInt_FMT " %" PetscInt_FMT "%s\"", element,
+                block.size[2], block.size[1], block.size[0], dof > 1 ? " 3" : "");
+}
+
+/* A copy of a PetIBM solution may have no scales, so its positions are written out. */
+static void PrintAxis(const Description *to, PetscInt component, PetscInt axis)
+{
+  const SolData *data    = to->output->data;
+  const PetscInt n       = SolDataBlock(data, component).size[axis];
+  const int      centres = data->location == SOL_LOCATION_FACES && axis != component;
+
+  (void)fprintf(to->file, "        <DataItem Dimensions=\"%" PetscInt_FMT "\"", n);
+  if (data->location != SOL_LOCATION_INNER_FACES && axis < data->dim) {
+    PrintSource(to, (char[]){'/', SolAxisName(axis), centres ? 'c' : '\0', '\0'}, PETSC_FALSE);
     return;
   }
-  (void)fprintf(file, "        <DataItem Format=\"XML\" " REALS " Dimensions=\"%" PetscInt_FMT "\">", n);
+  (void)fputs(" Format=\"XML\" " REALS ">", to->file);
   for (PetscInt i = 0; i < n; i++)
-    (void)fprintf(file, "%s%.17g", i ? " " : "", SolDataPosition(data, component, axis, i));
-  (void)fputs("</DataItem>\n", file);
+    (void)fprintf(to->file, "%s%.17g", i ? " " : "", SolDataPosition(data, component, axis, i));
+  (void)fputs("</DataItem>\n", to->file);
 }
 
-/* A dataset with the plane's z index in front, which the file leaves out. */
-static void PrintValues(FILE *file, const SolOutput *output, const SolDataset *dataset)
+static void PrintAttribute(const Description *to, const SolDataset *dataset)
 {
-  const int planar   = output->data->dim == 2;
-  hsize_t   shape[5] = {1};
-
-  memcpy(shape + planar, dataset->shape, sizeof(dataset->shape));
-  PrintItem(file, output, dataset->path, dataset->rank + planar, shape, dataset->flags);
+  (void)fprintf(to->file, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n",
+                dataset->dof == 2 ? "velocity" : strrchr(dataset->path, '/') + 1,
+                dataset->dof > 1 ? "Vector" : "Scalar");
+  PrintShape(to, "  <DataItem", dataset->component, dataset->dof);
+  PrintSource(to, dataset->dof == 2 ? SOL_VECTORS : dataset->path, dataset->flags);
+  (void)fputs("      </Attribute>\n", to->file);
 }
 
-/* Joins the two components of a plane with the carried one, or with zero. */
-static void PrintPlanarVelocity(FILE *file, const SolOutput *output, const SolDataset *velocity)
+static void PrintTime(FILE *file, PetscReal time)
 {
-  const unsigned long long ny = velocity->shape[0], nx = velocity->shape[1];
-  const Vec                carried = output->data->carried;
+  if (isfinite(time)) (void)fprintf(file, "      <Time Value=\"%.17g\"/>\n", time);
+}
 
-  (void)fprintf(file,
-                "        <DataItem ItemType=\"Function\" Function=\"JOIN($0, $1, %s)\" Dimensions=\"1 %llu %llu 3\">\n",
-                carried ? "$2" : "0 * $0", ny, nx);
-  for (int c = 0; c < 2; c++) {
-    (void)fprintf(file, "        <DataItem ItemType=\"HyperSlab\" " REALS " Dimensions=\"%llu %llu 1\">\n", ny, nx);
-    (void)fprintf(file, "        <DataItem Format=\"XML\" Dimensions=\"3 3\">0 0 %d 1 1 1 %llu %llu 1</DataItem>\n", c,
-                  ny, nx);
-    PrintItem(file, output, velocity->path, 3, velocity->shape, PETSC_FALSE);
-    (void)fputs("        </DataItem>\n", file);
+static void PrintMesh(const Description *to, PetscInt component)
+{
+  (void)fprintf(to->file, "    <Grid Name=\"%s\" GridType=\"Uniform\">\n",
+                component < 0 ? "points" : to->output->datasets[component].path + 1);
+  PrintTime(to->file, to->time);
+  PrintShape(to, "<Topology", component, 1);
+  (void)fputs(" TopologyType=\"3DRectMesh\"/>\n      <Geometry GeometryType=\"VXVYVZ\">\n", to->file);
+  for (PetscInt axis = 0; axis < 3; axis++) PrintAxis(to, component, axis);
+  (void)fputs("      </Geometry>\n", to->file);
+}
+
+/* A grid for the datasets on the points, and one for those on each component's faces. */
+static void PrintGrids(const Description *to)
+{
+  const SolOutput *output = to->output;
+
+  for (PetscInt component = -1; component < 3; component++) {
+    int printed = 0;
+
+    for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
+      if (dataset->component != component || dataset->extended) continue;
+      if (!printed++) PrintMesh(to, component);
+      PrintAttribute(to, dataset);
+    }
+    if (printed) (void)fputs("    </Grid>\n", to->file);
   }
-  if (carried) PrintItem(file, output, "/carried", 2, velocity->shape, PETSC_FALSE);
-  (void)fputs("        </DataItem>\n", file);
 }
 
-static void PrintAttribute(FILE *file, const SolOutput *output, const SolDataset *dataset)
+static size_t FolderLength(const char path[])
 {
-  const int vector = dataset->rank > output->data->dim;
-
-  (void)fprintf(file, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n",
-                strrchr(dataset->path, '/') + 1, vector ? "Vector" : "Scalar");
-  if (vector && output->data->dim == 2) PrintPlanarVelocity(file, output, dataset);
-  else PrintValues(file, output, dataset);
-  (void)fputs("      </Attribute>\n", file);
+  return strrchr(path, '/') ? (size_t)(strrchr(path, '/') + 1 - path) : 0;
 }
 
-static void PrintMesh(FILE *file, const SolOutput *output, PetscInt component)
+PetscErrorCode SolXdmfWrite(FILE *file, void *context)
 {
-  const SolData  *data  = output->data;
-  const SolBlock  block = SolDataBlock(data, component);
-  const PetscInt *n     = block.size;
-  const char     *name  = component < 0 ? "points" : output->datasets[component].path + 1;
+  const SolOutput *output = context;
 
-  (void)fprintf(file, "    <Grid Name=\"%s\" GridType=\"Uniform\">\n", name);
-  if (isfinite(data->provenance.time)) (void)fprintf(file, "      <Time Value=\"%.17g\"/>\n", data->provenance.time);
-  (void)fprintf(file,
-                "      <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%" PetscInt_FMT " %" PetscInt_FMT
-                " %" PetscInt_FMT "\"/>\n",
-                n[2], n[1], n[0]);
-  (void)fputs("      <Geometry GeometryType=\"VXVYVZ\">\n", file);
-  for (PetscInt axis = 0; axis < 3; axis++) PrintAxis(file, output, component, axis, n[axis]);
-  (void)fputs("      </Geometry>\n", file);
-}
-
-/* The datasets on one component's faces, or on the points if the component is -1. */
-static void PrintGrid(FILE *file, const SolOutput *output, PetscInt component)
-{
-  int printed = 0;
-
-  for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
-    if (dataset->component != component || dataset->extended) continue;
-    if (!printed++) PrintMesh(file, output, component);
-    PrintAttribute(file, output, dataset);
-  }
-  if (printed) (void)fputs("    </Grid>\n", file);
-}
-
-PetscErrorCode SolXdmfWrite(FILE *file, void *output)
-{
   PetscFunctionBegin;
-  (void)fputs("<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n", file);
-  for (PetscInt component = -1; component < 3; component++) PrintGrid(file, output, component);
-  (void)fputs("  </Domain>\n</Xdmf>\n", file);
+  (void)fputs(HEAD, file);
+  PrintGrids(&(Description){file, output, output->path + FolderLength(output->path), output->data->provenance.time});
+  (void)fputs(FOOT, file);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A step is one Grid, and its time will follow its first line. */
+PetscErrorCode SolAnimationAdd(SolAnimation *animation, const SolOutput *output)
+{
+  const int several = output->data->location != SOL_LOCATION_NODES;
+  void     *steps   = realloc(animation->steps, (animation->n + 1) * sizeof(*animation->steps));
+  size_t    size;
+
+  PetscFunctionBegin;
+  PetscCheck(steps, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  animation->steps = steps;
+  FILE *file       = open_memstream(&animation->steps[animation->n].grid, &size);
+
+  PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  if (several) (void)fputs("    <Grid Name=\"field\" GridType=\"Collection\" CollectionType=\"Spatial\">\n", file);
+  PrintGrids(&(Description){file, output, output->path + FolderLength(animation->path), NAN});
+  if (several) (void)fputs("    </Grid>\n", file);
+  PetscCheck(fclose(file) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  animation->steps[animation->n++].time = output->data->provenance.time;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Unless every step has a time, and a later one than the last, they are counted instead. */
+static PetscErrorCode PrintAnimation(FILE *file, void *context)
+{
+  const SolAnimation *animation = context;
+  int                 timed     = 1;
+
+  PetscFunctionBegin;
+  for (PetscInt i = 0; i < animation->n; i++)
+    timed = timed && isfinite(animation->steps[i].time) &&
+            (i == 0 || animation->steps[i].time > animation->steps[i - 1].time);
+  (void)fprintf(file, "%s  <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", HEAD);
+  for (PetscInt i = 0; i < animation->n; i++) {
+    const char  *grid = animation->steps[i].grid;
+    const size_t line = strcspn(grid, "\n") + 1;
+
+    (void)fwrite(grid, 1, line, file);
+    PrintTime(file, timed ? animation->steps[i].time : (PetscReal)i);
+    (void)fputs(grid + line, file);
+  }
+  (void)fprintf(file, "  </Grid>\n%s", FOOT);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteAnimation(void *context)
+{
+  SolAnimation *animation = context;
+
+  return animation->n ? SolReplaceWrite(animation->path, PrintAnimation, animation) : PETSC_SUCCESS;
+}
+
+PetscErrorCode SolAnimationWrite(MPI_Comm comm, SolAnimation *animation)
+{
+  return SolTogether(comm, WriteAnimation, animation);
+}
+
+void SolAnimationReset(SolAnimation *animation)
+{
+  while (animation->n) free(animation->steps[--animation->n].grid);
+  free(animation->steps);
+  animation->steps = NULL;
 }
