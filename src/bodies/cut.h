@@ -30,7 +30,8 @@ typedef struct {
 
 /* Per component, the values whose openness is not what SolBodyMark() implies, which is 0 in a span and 1 elsewhere.
    They are the links that a thin part closes and, with `fractions`, the faces that a surface cuts; u_b is then the
-   mean over the covered part. Sets touched[b] to 1 if body b has a share in any. */
+   mean over the covered part. Sets touched[b] to 1 if body b has a share in any, or covers a face. A value may be
+   listed as wholly open, where a body only touches its point, or as closed a second time. */
 PetscErrorCode SolBodiesCut(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites, PetscBool fractions,
                             SolCuts cuts[3], int touched[]);
 

@@ -63,7 +63,7 @@ static PetscInt Fine(const SolScene *scene, int c, int axis, PetscInt i)
   return scene->fine[axis].origin + (scene->staggered && axis < scene->whole.dim ? 2 * i + (axis != c) : i);
 }
 
-/* The obstacle that meets the link through f: the one at f, or else that of the latest solid. */
+/* Of the obstacles within `reach` steps of f along an axis, that of the latest solid. */
 static const SolObstacle *Meet(const SolObstacles *obstacles, int axis, const PetscInt f[3], PetscInt reach)
 {
   const SolObstacle *list, *met = NULL;
@@ -142,7 +142,7 @@ static void CloseCovered(SolObstacles *obstacles, int c, SolCuts *cuts, int touc
   }
 }
 
-/* The values in the fluid, on the line through `at`, that lie next to an end of an obstacle. */
+/* The values of the line through `at` that lie between its obstacles, and next to one. */
 static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3], SolCuts *cuts, int touched[])
 {
   const SolScene    *scene   = obstacles->scene;
@@ -158,7 +158,7 @@ static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3]
     f[c]  = end % 2 ? list[end / 2].last + 1 : list[end / 2].first - 1;
     at[c] = (f[c] - scene->fine[c].origin) / split;
     if (Fine(scene, c, c, at[c]) != f[c] || at[c] < lattice->start[c] || at[c] >= lattice->end[c]) continue;
-    if (Cover(obstacles, f) || !JoinsThin(obstacles, c, f)) continue;
+    if (Meet(obstacles, c, f, 0) || !JoinsThin(obstacles, c, f)) continue;
     Close(scene, c, f, Meet(obstacles, c, f, 1), &cut, touched);
     PetscCall(SolCutsAdd(cuts, at, cut.open, cut.velocity));
   }

@@ -81,8 +81,9 @@ static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
 }
 
 /* Follows the line from a to b. Between samples outside, it tries where a V through them would touch zero, and goes on
-   to either side until there is no room for a surface, or d is straight. */
-static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth)
+   to either side until there is no room for a surface, or d is straight. A bend can hide a V once by chance, so for
+   obstacles d must be straight twice running. */
+static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth, int was_straight)
 {
   Sample middle = {0, 0};
 
@@ -90,13 +91,14 @@ static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth)
   if ((a.d <= 0) != (b.d <= 0)) PetscCall(Cross(tracer, a, b));
   if (a.d <= 0 || b.d <= 0 || !(a.d + b.d <= 1.001 * (b.t - a.t)) || depth == DEEPEST)
     PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscReal part = PetscClipInterval(a.d / (a.d + b.d), 0.125, 0.875), straight = a.d + part * (b.d - a.d);
+  const PetscReal part = PetscClipInterval(a.d / (a.d + b.d), 0.125, 0.875), between = a.d + part * (b.d - a.d);
 
   PetscCall(Take(tracer, a.t + part * (b.t - a.t), &middle));
-  if (fabs(middle.d - straight) < 1e-2 * fmin(a.d, b.d) + tracer->image->slack / 16 && middle.d > 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Scan(tracer, a, middle, depth + 1));
-  PetscCall(Scan(tracer, middle, b, depth + 1));
+  const int straight = middle.d > 0 && fabs(middle.d - between) < 1e-2 * fmin(a.d, b.d) + tracer->image->slack / 16;
+
+  if (straight && (was_straight || !tracer->line->obstacles)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Scan(tracer, a, middle, depth + 1, straight));
+  PetscCall(Scan(tracer, middle, b, depth + 1, straight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,7 +126,7 @@ static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
   tracer->chord = (SolChord){.end = {a.t}, .solid = tracer->chord.solid};
   for (PetscReal step = fmax(least, fmin(fabs(a.d), cell)); a.t <= high; a = b) {
     PetscCall(Take(tracer, fmin(a.t + step, high + cell / 64), &b));
-    PetscCall(Scan(tracer, a, b, 0));
+    PetscCall(Scan(tracer, a, b, 0, 0));
     step = fmax(body->shape == SOL_SHAPE_FUNCTION ? Wary(tracer->line, a, b, &steepest) : fabs(b.d), least);
   }
   if (a.d > 0) PetscFunctionReturn(PETSC_SUCCESS);
