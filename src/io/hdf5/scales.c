@@ -30,7 +30,7 @@ static const char *ScalePath(const Scales *scales, PetscInt component, PetscInt 
 {
   const int centres = scales->data->location != SOL_LOCATION_NODES && axis != component;
 
-  (void)snprintf(path, NAME_LENGTH, "%s%s", scales->group, NAMES[axis + 3 * centres]);
+  (void)snprintf(path, NAME_LENGTH, "%s%c%s", scales->group, SolAxisName(axis), centres ? "c" : "");
   return path;
 }
 
@@ -40,7 +40,7 @@ static void AddScale(const Scales *scales, PetscInt component, PetscInt axis, hs
 
   (void)SolDraftDataset(scales->draft, ScalePath(scales, component, axis, path), H5T_NATIVE_DOUBLE, 1, &n, x);
   SolDraftText(scales->draft, path, "units", scales->output->data->provenance.length_unit);
-  MakeScale(scales->draft, path, NAMES[axis]);
+  MakeScale(scales->draft, path, (char[]){SolAxisName(axis), '\0'});
 }
 
 static void AddAxes(const Scales *scales)
