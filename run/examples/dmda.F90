@@ -3,7 +3,7 @@
 !   make dmda && mpiexec -n 2 ./dmda -sol_ksp_monitor
 #include <petsc/finclude/petscdmda.h>
 #include <solenoid/finclude/solenoid.h>
-program dmda
+program main
   use petscdmda
   use solenoid
   implicit none
