@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from support import BUILD, ROOT, built, launch, need_petsc
+from support import BUILD, ROOT, built, launch, need_petsc, program
 from test_install import VERSION, as_built, example, flags, install, run
 
 FORTRAN = pytest.mark.skipif(not built("libsolenoid_fortran.a").exists(), reason="built without the Fortran module")
@@ -57,6 +57,11 @@ def in_c(prefix):
 
 def test_c_with_a_plain_array_on_three_ranks(prefix, in_c):
     assert energy(example(prefix / "examples", "array", ranks=3)) == in_c
+
+
+@pytest.mark.parametrize("variant", ["sanitize", "int64"])
+def test_the_array_call_keeps_its_set_up_and_refuses_on_every_rank(variant):
+    program("array_calls", ranks=2, variant=variant)
 
 
 @FORTRAN
@@ -116,7 +121,8 @@ def test_petsc4py_may_come_after_the_first_projection(prefix):
         velocity, weights = dm.createGlobalVec(), parts[2].createGlobalVec()
         velocity.array, weights.array = np.append(u[rows[0]], v[rows[1]]), weight[rows[2]].ravel()
         before = velocity.copy()
-        projector = solenoid.Projector(dm, bc="open", weight=weights, output_potential=True)
+        projector = solenoid.Projector(dm, coordinates=(range(7), range(9)), bc="open", weight=weights,
+                                       output_potential=True)
         result = projector(velocity)
         assert velocity.equal(before) and result.summary["ranks"] == 2
         expected = np.append(alone.velocity[0][rows[0]], alone.velocity[1][rows[1]])
@@ -124,6 +130,7 @@ def test_petsc4py_may_come_after_the_first_projection(prefix):
         assert np.allclose(result.potential, alone.potential[rows[2]], rtol=0, atol=1e-8)
         for wrong in (weights, u, PETSc.Vec()):
             np.testing.assert_raises(solenoid.Error, projector, wrong)
+        np.testing.assert_raises(solenoid.Error, solenoid.project, velocity)
         """, ranks=2)
 
 

@@ -31,7 +31,7 @@ def by_command(folder, datasets, options):
         file.update(datasets)
     report = summary("-input", folder / "in.h5", "-output", folder / "out.h5", *options.split())
     with h5py.File(folder / "out.h5") as file:
-        return {name: file[name][...] for name in file}, report
+        return {name: item[...] for name, item in file.items() if isinstance(item, h5py.Dataset)}, report
 
 
 def assert_same_summary(ours, theirs):
@@ -116,7 +116,7 @@ def test_a_view_of_a_result_outlives_later_calls():
 
 def test_a_projector_keeps_its_set_up_while_a_body_moves():
     velocity, mask = faces(12, 16), random(12, 16) > 0.95
-    projector = solenoid.Projector(velocity, bc="open", body=BALL)
+    projector = solenoid.Projector(velocity, bc="open", body=BALL, ksp_max_it=500)
     first = projector(velocity).summary
     assert first["divergence_after"] is None and first["iterations"] > 0
     projector.update(body_center=(9, 6), mask=mask, measure=True)
@@ -125,6 +125,7 @@ def test_a_projector_keeps_its_set_up_while_a_body_moves():
     moved = projector(velocity)
     fresh = solenoid.project(velocity, bc="open", body={**BALL, "center": (9, 6)}, mask=mask)
     assert moved.summary["time_setup"] == first["time_setup"] and moved.summary["divergence_unlocked"] < 1e-9
+    assert moved.summary["notes"] == []
     assert moved.velocity[0] == pytest.approx(fresh.velocity[0], abs=1e-9)
 
     projector.update(body=None, body_center=None, mask=None, bc="slip")
@@ -155,6 +156,7 @@ def test_options_stay_with_their_projector_in_any_thread():
     (None, {"body_file": "nonesuch.stl"}, "nonesuch.stl"),
     (None, {"body_angle": 3}, "no shape"),
     (None, {"method": ""}, "give it a value"),
+    (None, {"components": (1, 0)}, "for a DM"),
     (None, {"spacing": 0}, "positive"),
     (None, {"spacing": (1, 2, 3)}, "spacing has the shape"),
     (None, {"coordinates": (np.arange(6), np.arange(8))}, "8 nodes, but 6"),

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .library import LIBRARY, Array, Block, Error, Int, Owned, call, get, words, wrap
+from .options import Options
 
 
 def is_petsc(thing: Any, kind: str) -> bool:
@@ -107,8 +108,10 @@ class ArrayGrid:
         set_axes(projector, self.axes)
         return projector
 
-    def check_faces(self, projector: Owned) -> None:
-        """As the command does, since a wall that nobody asked for would ruin a measured field."""
+    def check(self, projector: Owned, options: Options) -> None:
+        """Every face needs a type, as in the command: a wall that nobody asked for would ruin a measured field."""
+        if "components" in options.given:
+            raise Error("components is for a DM: index the array instead")
         for face, name in enumerate(words("SolFace")[:2 * self.dim]):
             wraps = self.staggered and not self.extra[face // 2]
             if not wraps and not get("SolProjectorGetBoundary", projector, face):
@@ -159,12 +162,13 @@ class DMGrid:
     """The DM decides all that it does for a C host."""
 
     def __init__(self, dm: Any, spacing: Any, origin: Any, coordinates: Any) -> None:
+        if not is_petsc(dm, "DM"):
+            raise Error("a Vec needs its grid: use Projector(dm).apply(vec)")
         theirs = ctypes.CDLL(sys.modules["petsc4py.PETSc"].__file__)
         if len({ctypes.cast(one.PetscInitialize, ctypes.c_void_p).value for one in (theirs, LIBRARY)}) > 1:
             raise Error("petsc4py runs on another PETSc than solenoid: install both with the same PETSC_DIR")
         if spacing is not None or origin is not None:
             raise Error("a DM takes no spacing or origin: give it coordinates")
-        handle(dm, "DM", "the grid")
         self.dm = dm
         self.coordinates = coordinates
 
@@ -175,7 +179,7 @@ class DMGrid:
             set_axes(projector, take_axes(self.coordinates, first.getDimension()))
         return projector
 
-    def check_faces(self, projector: Owned) -> None:
+    def check(self, projector: Owned, options: Options) -> None:
         """A face without a type is a wall."""
 
     def set_field(self, projector: Owned, name: str, values: Any) -> None:

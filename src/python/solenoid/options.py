@@ -51,9 +51,12 @@ def solver_file(name: str) -> str:
 class Options(Owned):
     """Keywords override the files that `options_file` and `solver` name."""
 
-    def __init__(self, projector: Owned, keywords: Mapping[str, Any]) -> None:
+    def __init__(self, projector: Owned, keywords: Mapping[str, Any], earlier: Options | None) -> None:
         super().__init__("PetscOptions", "PetscOptionsCreate")
         self.given = dict(flatten(keywords))
+        self.settled: set[str] = set()  # a solver that is set up does not read its options again
+        if earlier:
+            self.settled = set(filter(OF_SOLVERS.match, earlier.given)) - set(earlier.unread())
         if "options_file" in self.given:
             call("SolPythonReadOptions", projector, self, os.fsencode(self.given.pop("options_file")))
         if "solver" in self.given:
@@ -65,7 +68,7 @@ class Options(Owned):
         for name in self.given:
             used = ctypes.c_int()
             call("PetscOptionsUsed", self, os.fsencode(name), ctypes.byref(used))
-            if not used.value:
+            if not used.value and name not in self.settled:
                 yield name
 
     def check_projector(self) -> None:
@@ -76,9 +79,12 @@ class Options(Owned):
             if not OF_SOLVERS.match(name):
                 raise Error(f"the keyword {name} is unknown, or not for this grid: see help(solenoid.Projector)")
 
-    def check_solver(self, projector: Owned) -> list[str]:
-        """Refuses those that SetUp has left, and returns the summary's notes."""
-        idle = [name for name in self.unread() if OF_SOLVERS.match(name) and not READ_LATE.search(name)]
-        if idle and get("SolProjectorUsesKSP", projector):
-            raise Error(f"the keyword {idle[0]} is misspelt, or belongs to another solver: leave it out")
-        return [f"without effect on this run, which needs no linear solver: {', '.join(idle)}"] if idle else []
+    def check_solver(self, projector: Owned) -> None:
+        """Refuses those that SetUp has left, if there is a solver."""
+        for name in self.unread():
+            if not READ_LATE.search(name) and get("SolProjectorUsesKSP", projector):
+                raise Error(f"the keyword {name} is misspelt, or belongs to another solver: leave it out")
+
+    def notes(self) -> list[str]:
+        idle = ", ".join(self.unread())
+        return [f"without effect on this run: {idle}"] if idle else []

@@ -40,7 +40,6 @@ class Projector:
         self._grid: ArrayGrid | DMGrid | None = None
         self._keywords: dict[str, Any] = {}
         self._state: tuple[Owned, Options] | None = None
-        self._notes: list[str] = []
         self.update(**options)
         if grid is not None:
             self._set_up(grid)
@@ -73,7 +72,7 @@ class Projector:
                 call("SolProjectorSetMeasure", projector, measure)
                 call("SolProjectorApply", projector, source, target)
                 summary = results.describe(projector)
-                summary.update(grid.summary(), **results.statistics(projector, measure), notes=list(self._notes))
+                summary.update(grid.summary(), **results.statistics(projector, measure), notes=options.notes())
                 return Result(projected, summary, **{name[len("output_"):]: results.output(projector, name, target)
                                                      for name in OUTPUTS if self._keywords.get(name)})
 
@@ -97,7 +96,7 @@ class Projector:
     def _set_up(self, like: Any) -> tuple[ArrayGrid | DMGrid, Owned, Options]:
         grid = self._grid
         if grid is None and is_petsc(like, "Object"):
-            grid = DMGrid(like.getDM() if is_petsc(like, "Vec") and like.handle else like, *self._place)
+            grid = DMGrid(like, *self._place)
         elif grid is None:
             grid = ArrayGrid(like, *self._place, self._keywords.get("location"))
         state = self._state or self._configure(grid, self._keywords)
@@ -110,12 +109,13 @@ class Projector:
             state, self._state = self._state, None
             projector = state[0] if state else grid.create()
             reads = not state or any(name not in OWN for name in changed)
-            options = state[1] if state and not reads else Options(
-                projector, {name: value for name, value in self._keywords.items() if name not in OWN})
+            keywords = {name: value for name, value in self._keywords.items() if name not in OWN}
+            earlier = state[1] if state else None
+            options = earlier if earlier and not reads else Options(projector, keywords, earlier)
             with entered(options):
                 if reads:
                     read_options(projector, options)
-                    grid.check_faces(projector)
+                    grid.check(projector, options)
                 for name in FIELDS:
                     if changed.get(name) is not None:
                         grid.set_field(projector, name, changed[name])
@@ -124,8 +124,7 @@ class Projector:
                 if "mask_velocity" in options.given and self._keywords.get("mask") is None:
                     raise Error("mask_velocity has no effect without a mask: give one")
                 call("SolProjectorSetUp", projector)
-                if not state:
-                    self._notes = options.check_solver(projector)
+                options.check_solver(projector)
             self._state = projector, options
             return self._state
 
