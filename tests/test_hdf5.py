@@ -47,7 +47,7 @@ def staggered_variants(cases):
     cases.refuses(save(cases.path(), **{**faces, "x": faces["x"][:-1]}), "coordinates x")
     faces = staggered(5, 6, 4)
     faces["v"][3, 6, 1] = np.inf
-    cases.refuses(save(cases.path(), **faces), "v is NaN or Inf at (i, j, k) = (1, 6, 3)")
+    cases.refuses(save(cases.path(), **faces), "v is NaN or Inf at (i, j, k) = (1, 6, 3)", gaps="error")
 
 
 def names(cases):

@@ -54,8 +54,6 @@ def bad_files(cases):
     for damaged in whole[:8], whole[:60], whole[:-1], boastful:
         (path := cases.path(".npy")).write_bytes(damaged)
         cases.refuses(path, "cut off")
-    np.savez(path := cases.path(".npz"), u=good)
-    cases.refuses(path, ".npz")
 
 
 @pytest.mark.parametrize("ranks, variant", RUNS)

@@ -20,11 +20,14 @@ static int Regrids(const AppSource *source, const char path[])
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field)
 {
   SolReadOptions options = source->read;
+  PetscBool      bare    = PETSC_FALSE;
 
   PetscFunctionBegin;
   *field        = (AppField){.path = path, .frame = frame};
   options.frame = frame;
   if (!Regrids(source, path)) PetscCall(AppDMReadRanks(&options.partition));
+  if (path) PetscCall(SolDataMayLackGrid(PETSC_COMM_WORLD, path, &bare));
+  if (bare) PetscCall(AppOptionsGridSize(&options));
   if (path) PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, &field->data));
   else if (source->regrid_to)
     PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, source->regrid_to, &options.partition, &field->data));
@@ -55,7 +58,7 @@ static PetscErrorCode ZeroInvalid(Vec vec)
 static PetscErrorCode Solidify(SolData *data)
 {
   PetscFunctionBegin;
-  PetscCall(ZeroInvalid(data->velocity));
+  PetscCall(SolDataSetAtPoints(data, data->gaps, 0));
   if (data->carried) PetscCall(ZeroInvalid(data->carried));
   if (!data->mask) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
   PetscCall(VecPointwiseMaxAbs(data->mask, data->mask, data->gaps));
@@ -145,11 +148,31 @@ static PetscErrorCode CheckOrientation(AppField *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The reader has completed an axis with as many faces as cells as a periodic one. */
+static PetscErrorCode CheckEndFaces(AppField *field)
+{
+  SolData  *data = field->data;
+  PetscBool periodic[3];
+
+  PetscFunctionBegin;
+  PetscCall(AppGridPeriodic(data, periodic));
+  for (PetscInt axis = 0; axis < data->dim; axis++) {
+    if (!data->provenance.periodic[axis] || periodic[axis]) continue;
+    data->provenance.periodic[axis] = PETSC_FALSE;
+    AppWarn(
+        &field->warnings,
+        "the file lacks an end face along %c, which is a copy of the other: that is right only with -bc_%c periodic",
+        SolAxisName(axis), SolAxisName(axis));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field)
 {
   const SolData *last = source->read.partition.like;
 
   PetscFunctionBegin;
+  PetscCall(CheckEndFaces(field));
   if (field->path) PetscCall(CheckOrientation(field));
   PetscCall(TreatGaps(source->gaps, field));
   PetscCall(SolDataFillWeightAndSource(field->data));

@@ -35,6 +35,7 @@ PetscBool AppGridsMatch(const SolData *a, const SolData *b)
 PetscErrorCode AppGridPeriodic(const SolData *data, PetscBool periodic[3])
 {
   PetscFunctionBegin;
+  PetscCall(PetscArraycpy(periodic, data->provenance.periodic, 3));
   PetscCall(AppOptionsPeriodic(data->dim, periodic));
   for (PetscInt axis = 0; axis < data->dim; axis++)
     if (SolDataWraps(data, axis)) periodic[axis] = PETSC_TRUE;

@@ -2,7 +2,7 @@
 #include <libgen.h>
 
 #include "app/series.h"
-#include "io/numpy/numpy.h"
+#include "io/paths.h"
 #include "io/replace.h"
 
 enum { OTHER_INPUTS = 4 };
@@ -50,7 +50,7 @@ static PetscErrorCode AddField(Plan *plan, const char field[], Role role)
 
   PetscFunctionBegin;
   if (!field) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolNumpySplit(field, &parts));
+  PetscCall(SolPathsSplit(field, &parts));
   for (PetscInt i = 0; i < parts.n; i++) PetscCall(Add(plan, parts.paths[i], role));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

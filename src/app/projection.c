@@ -43,7 +43,7 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
   PetscFunctionBegin;
   PetscCall(SolProjectorGetBoundary(projector, face, &type));
   if (type == SOL_BC_DEFAULT) {
-    type = SolDataWraps(data, face / 2) ? SOL_BC_PERIODIC : SOL_BC_OPEN;
+    type = SolDataWraps(data, face / 2) || data->provenance.periodic[face / 2] ? SOL_BC_PERIODIC : SOL_BC_OPEN;
     PetscCheck(type == SOL_BC_PERIODIC || !projects, data->comm, PETSC_ERR_USER_INPUT,
                "face %s has no type: give %s; -bc_x and -bc_xmin set one axis or face", SolFaces[face],
                data->location == SOL_LOCATION_INNER_FACES ? petibm_types : types);

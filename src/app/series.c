@@ -147,6 +147,16 @@ static PetscErrorCode Substitute(char path[PETSC_MAX_PATH_LEN], const char key[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Each file of "u.nc,v.nc" gets the index. */
+static PetscErrorCode NumberParts(char path[PETSC_MAX_PATH_LEN], const char extension[])
+{
+  char end[32], numbered[48];
+
+  (void)snprintf(end, sizeof(end), "%s,", extension);
+  (void)snprintf(numbered, sizeof(numbered), "_{index}%s", end);
+  return Substitute(path, end, numbered, strlen(numbered));
+}
+
 PetscErrorCode AppSeriesOutput(const AppSeries *series, const char pattern[], PetscInt i, char path[PETSC_MAX_PATH_LEN])
 {
   const char *name    = series->n_files ? BaseName(AppSeriesInput(series, i)) : "flow";
@@ -157,7 +167,7 @@ PetscErrorCode AppSeriesOutput(const AppSeries *series, const char pattern[], Pe
   PetscFunctionBegin;
   (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s%s%s", (int)(Extension(pattern) - pattern), pattern,
                  unnamed ? "_{index}" : "", Extension(pattern));
-  if (unnamed) PetscCall(Substitute(path, ".npy,", "_{index}.npy,", strlen("_{index}.npy,")));
+  if (unnamed && *Extension(pattern)) PetscCall(NumberParts(path, Extension(pattern)));
   (void)snprintf(index, sizeof(index), "%0*" PetscInt_FMT, digits, i);
   PetscCall(Substitute(path, "{index}", index, strlen(index)));
   PetscCall(Substitute(path, "{name}", name, (size_t)(Extension(name) - name)));

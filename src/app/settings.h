@@ -57,7 +57,10 @@ PetscErrorCode AppStudyFromOptions(AppStudySettings *study);
 PetscErrorCode AppOptionsProgress(PetscBool *wanted, PetscBool *asked);
 /* *value is kept if the option is absent, and otherwise lives as long as the options database. */
 PetscErrorCode AppOptionsText(const char name[], const char **value);
-/* Which axes the -bc options make periodic. A grid needs this before there is a projector. */
+/* -grid_size, for a file that does not say. */
+PetscErrorCode AppOptionsGridSize(SolReadOptions *options);
+/* Which axes the -bc options make periodic; an axis that they leave open keeps its value. A grid needs this before
+ * there is a projector. */
 PetscErrorCode AppOptionsPeriodic(PetscInt dim, PetscBool periodic[3]);
 
 #endif

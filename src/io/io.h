@@ -15,7 +15,9 @@ typedef struct {
   const char *grid;        /* -input_grid: PetIBM's grid.h5; by default the one beside the input */
   PetscInt    n_spacing, n_origin;
   PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
-  PetscInt    frame;                 /* the entry of the time axis to read */
+  PetscInt    n_size;
+  PetscInt64  size[3]; /* -grid_size, for a PETSc binary Vec */
+  PetscInt    frame;   /* the entry of the time axis to read */
 
   const char *valid, *invalid; /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
   const char *weight, *source; /* -weight, -source: a further value per point */
@@ -28,13 +30,21 @@ typedef struct {
   SolPartition partition;
 } SolReadOptions;
 
-/* Recognises the format by content. `path` may be "u.npy,v.npy". Invalid vectors (NaN, Inf, rejected,
-   missing) come back as NaN in every component, marked in `gaps` and counted. */
+/* Recognises the format by content. `path` may be "u.nc,v.nc". Invalid vectors (NaN, Inf, rejected,
+   missing) come back as NaN, on nodes in every component, marked in `gaps` and counted. */
 PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOptions *options, SolData **data);
+/* Whether a file is in a format that needs options->size. */
+PetscErrorCode SolDataMayLackGrid(MPI_Comm comm, const char path[], PetscBool *bare);
 /* The grid of a field file, or of PetIBM's grid.h5, with a zero velocity. `partition` may be NULL. */
 PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], const SolPartition *partition, SolData **data);
 
 /* Fails, saying where the first gap is, if there is one. */
 PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[]);
+
+/* -output_layout input for array files. Replaces the velocity of options->frame in `copy`, a copy of `input` (a list
+   if that is one), and adds to `remarks` what that loses. The check changes nothing. */
+PetscErrorCode SolDataCheckRewritable(const SolData *data, const char input[], const SolReadOptions *options);
+PetscErrorCode SolDataRewrite(const SolData *data, const char input[], const SolReadOptions *options, const char copy[],
+                              SolProvenance *remarks);
 
 #endif

@@ -84,13 +84,15 @@ static int StemRank(const char key[], size_t length)
 {
   static const char *const velocities[] = {"u", "v", "vel", "velocity", NULL};
   static const char *const meshes[]     = {
-          "area", "n",        "normal", "normals",    "i",     "index",       "x",
-          "pos",  "position", "points", "coordinate", "coord", "coordinates", "structuredcoordinates",
-          NULL};
+          "area",   "n",        "normal", "normals",    "i",     "index",       "x",
+          "pos",    "position", "points", "coordinate", "coord", "coordinates", "structuredcoordinates",
+          "coords", "grid",     "mesh",   NULL};
   char stem[SOL_NAME_LENGTH];
 
   SolNameKey(key, length - (key[length - 1] == ':' || key[length - 1] == '/'), stem);
-  return SolKeyIsAmong(stem, velocities) ? 2 : !SolKeyIsAmong(stem, meshes);
+  const char *name = strrchr(stem, '/') ? strrchr(stem, '/') + 1 : stem;
+
+  return SolKeyIsAmong(name, velocities) ? 2 : !SolKeyIsAmong(name, meshes);
 }
 
 /* The rank of the vector that a key opens, or 0. Only u, v and w may stand before their stem. */

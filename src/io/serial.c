@@ -3,26 +3,10 @@
 
 enum { SMALL_BYTES = 16 << 20 }; /* not worth asking the kernel about */
 
-typedef enum { SCATTER, GATHER } Direction;
-
 PetscErrorCode SolSerialCheckMemory(double bytes)
 {
   PetscFunctionBegin;
   if (bytes > SMALL_BYTES) PetscCall(SolCheckMemory(PETSC_COMM_SELF, bytes, "Reading on one rank"));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolSerialAllocate(const SolOrder *layout, SolSerial *serial)
-{
-  PetscFunctionBegin;
-  serial->dim        = layout->dim;
-  serial->components = layout->components;
-  for (PetscInt axis = 0; axis < 3; axis++) serial->n[axis] = (PetscInt)layout->n[axis];
-  const size_t values = (size_t)SolVolume(serial->n) * serial->components;
-
-  PetscCall(SolSerialCheckMemory((double)values * sizeof(PetscScalar)));
-  PetscCall(PetscMalloc1(values, &serial->velocity));
-  SolAdviseLarge(serial->velocity, values * sizeof(PetscScalar));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -43,11 +27,10 @@ PetscErrorCode SolSerialReset(SolSerial *serial)
 }
 
 /* Starts to send or to receive a box of an array that has `stride` values per point: the first `width` of each. */
-static PetscErrorCode Post(Vec vec, int sends, PetscScalar array[], const SolBlock *box, PetscInt width,
+static PetscErrorCode Post(MPI_Comm comm, int sends, PetscScalar array[], const SolBlock *box, PetscInt width,
                            PetscInt stride, PetscMPIInt partner, PetscMPIInt tag, MPI_Request *request)
 {
   int          size[4] = {(int)stride}, count[4] = {(int)width}, start[4] = {0};
-  MPI_Comm     comm = PetscObjectComm((PetscObject)vec);
   MPI_Datatype type;
 
   PetscFunctionBegin;
@@ -66,36 +49,49 @@ static PetscErrorCode Post(Vec vec, int sends, PetscScalar array[], const SolBlo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Between `vec` and `width` of every `stride` values of rank 0's array `whole`. PETSc's way, through a natural Vec,
-   would take two more copies of the field. */
-static PetscErrorCode Move(const SolData *data, Direction direction, PetscScalar whole[], PetscInt width,
-                           PetscInt stride, Vec vec)
+/* PETSc's way, through a natural Vec, would take two more copies of the field. */
+PetscErrorCode SolSerialMove(MPI_Comm outer, SolDirection direction, PetscScalar whole[], PetscInt width,
+                             PetscInt stride, SolBlock mine, PetscScalar owned[])
 {
-  SolBlock     mine = SolDataBlock(data, -1), *boxes;
+  MPI_Comm     comm;
+  SolBlock    *boxes;
   PetscMPIInt  rank, ranks, tag;
   MPI_Request *requests;
-  PetscScalar *owned;
 
   PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_rank(data->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
+  PetscCall(PetscCommDuplicate(outer, &comm, &tag));
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
   const PetscMPIInt served = rank == 0 ? ranks : 0;
 
-  PetscCall(PetscObjectGetNewTag((PetscObject)vec, &tag));
   PetscCall(PetscMalloc2(served, &boxes, served + 1, &requests));
-  PetscCallMPI(MPI_Gather(&mine, sizeof(mine), MPI_BYTE, boxes, sizeof(mine), MPI_BYTE, 0, data->comm));
+  PetscCallMPI(MPI_Gather(&mine, sizeof(mine), MPI_BYTE, boxes, sizeof(mine), MPI_BYTE, 0, comm));
   for (PetscInt axis = 0; axis < 3; axis++) mine.size[axis] = mine.count[axis], mine.start[axis] = 0;
-  PetscCall(VecGetArray(vec, &owned));
-  PetscCall(Post(vec, direction == GATHER, owned, &mine, width, width, 0, tag, &requests[served]));
+  PetscCall(Post(comm, direction == SOL_GATHER, owned ? owned + mine.offset : NULL, &mine, width, mine.stride, 0, tag,
+                 &requests[served]));
   for (PetscMPIInt r = 0; r < served; r++)
-    PetscCall(Post(vec, direction == SCATTER, whole, &boxes[r], width, stride, r, tag, &requests[r]));
+    PetscCall(Post(comm, direction == SOL_SCATTER, whole, &boxes[r], width, stride, r, tag, &requests[r]));
   PetscCallMPI(MPI_Waitall(served + 1, requests, MPI_STATUSES_IGNORE));
-  PetscCall(VecRestoreArray(vec, &owned));
   PetscCall(PetscFree2(boxes, requests));
+  PetscCall(PetscCommDestroy(&comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MoveVelocity(const SolData *data, Direction direction, PetscScalar whole[])
+static PetscErrorCode Move(const SolData *data, SolDirection direction, PetscScalar whole[], PetscInt width,
+                           PetscInt stride, Vec vec)
+{
+  SolBlock     mine = SolDataBlock(data, -1);
+  PetscScalar *owned;
+
+  PetscFunctionBegin;
+  mine.stride = width;
+  PetscCall(VecGetArray(vec, &owned));
+  PetscCall(SolSerialMove(data->comm, direction, whole, width, stride, mine, owned));
+  PetscCall(VecRestoreArray(vec, &owned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MoveVelocity(const SolData *data, SolDirection direction, PetscScalar whole[])
 {
   PetscFunctionBegin;
   PetscCall(Move(data, direction, whole, data->dim, data->carried ? 3 : data->dim, data->velocity));
@@ -107,7 +103,7 @@ static PetscErrorCode ScatterPointVec(const SolData *data, PetscScalar whole[], 
 {
   PetscFunctionBegin;
   PetscCall(SolDataCreatePointVec(data, 1, vec));
-  PetscCall(Move(data, SCATTER, whole, 1, 1, *vec));
+  PetscCall(Move(data, SOL_SCATTER, whole, 1, 1, *vec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -132,7 +128,7 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const So
     PetscCallMPI(MPI_Bcast(data->x[axis], (int)root.n[axis], MPIU_REAL, 0, comm));
   }
   if (root.components > root.dim) PetscCall(SolDataCreatePointVec(data, 1, &data->carried));
-  PetscCall(MoveVelocity(data, SCATTER, serial->velocity));
+  PetscCall(MoveVelocity(data, SOL_SCATTER, serial->velocity));
   if (root.mask) PetscCall(ScatterPointVec(data, serial->mask, &data->mask));
   if (root.weight) PetscCall(ScatterPointVec(data, serial->weight, &data->weight));
   if (root.source) PetscCall(ScatterPointVec(data, serial->source, &data->source));
@@ -145,7 +141,7 @@ static PetscErrorCode GatherPointVec(const SolData *data, Vec vec, PetscInt dof,
   PetscFunctionBegin;
   if (!vec) PetscFunctionReturn(PETSC_SUCCESS);
   if (points) PetscCall(PetscMalloc1(dof * points, whole));
-  PetscCall(Move(data, GATHER, *whole, dof, dof, vec));
+  PetscCall(Move(data, SOL_GATHER, *whole, dof, dof, vec));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,7 +166,7 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
     PetscCall(PetscArraycpy(serial->x[axis], data->x[axis], serial->n[axis]));
   }
   if (points) PetscCall(PetscMalloc1(serial->components * points, &serial->velocity));
-  PetscCall(MoveVelocity(data, GATHER, serial->velocity));
+  PetscCall(MoveVelocity(data, SOL_GATHER, serial->velocity));
   PetscCall(GatherPointVec(data, data->mask, 1, points, &serial->mask));
   PetscCall(GatherPointVec(data, data->gaps, 1, points, &serial->gaps));
   PetscCall(GatherPointVec(data, more.divergence, 1, points, &serial->divergence));

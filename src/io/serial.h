@@ -1,9 +1,9 @@
-/* Formats that one rank reads or writes whole. Nothing here communicates but the last two calls. */
+/* Formats that one rank reads or writes whole. Nothing here communicates but the last three calls. */
 #ifndef SOL_SERIAL_H
 #define SOL_SERIAL_H
 
 #include "base/text.h"
-#include "io/array/order.h"
+#include "io/io.h"
 
 /* The largest table; the largest NumPy or VTK file, or array unpacked from one. */
 #define SOL_MAX_TABLE_BYTES ((size_t)2 << 30)
@@ -23,22 +23,22 @@ typedef struct {
 
 /* Fails if this rank cannot have so much more memory. */
 PetscErrorCode SolSerialCheckMemory(double bytes);
-/* Takes the sizes of a resolved layout, and allocates the velocity if memory allows. */
-PetscErrorCode SolSerialAllocate(const SolOrder *layout, SolSerial *serial);
 PetscErrorCode SolSerialReset(SolSerial *serial);
 
-/* Parsers take a file's bytes, which they may change, and its name for messages. After an error the
+/* Takes a file's bytes, which it may change, and its name for messages. After an error the
    caller still resets `serial`, and nothing else is left allocated. */
 PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
-PetscErrorCode SolNumpyParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
-PetscErrorCode SolVtkXmlParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
-PetscErrorCode SolVtkLegacyParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial);
 
 /* Writers leave write errors in `file`; see SolReplaceWrite(). */
 PetscErrorCode SolVtkImageWrite(FILE *file, const SolSerial *serial);
 PetscErrorCode SolVtkRectilinearWrite(FILE *file, const SolSerial *serial);
 PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
 
+/* Collective: between this rank's block of an array, with `width` values per point, and the first `width` of every
+   `stride` values of rank 0's array `whole`. */
+typedef enum { SOL_SCATTER, SOL_GATHER } SolDirection;
+PetscErrorCode SolSerialMove(MPI_Comm comm, SolDirection direction, PetscScalar whole[], PetscInt width,
+                             PetscInt stride, SolBlock mine, PetscScalar owned[]);
 /* Collective: rank 0's field to its DMDA, and back. The mask is copied as it is; `options` may be NULL. */
 PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const SolPartition *partition, SolData **data);
 PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *options, SolSerial *serial);

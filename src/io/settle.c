@@ -1,6 +1,8 @@
 /* The same treatment of coordinates, masks and invalid vectors for every format. */
 #include "io/settle.h"
 #include "io/coordinates.h"
+#include "io/validity.h"
+#include "prepare/prepare.h"
 
 static const PetscReal UNREMARKABLE = 1e-9; /* a move, in steps, that is not worth a note */
 
@@ -69,28 +71,84 @@ static PetscErrorCode SettleMask(SolData *data, const char path[], const SolRead
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Zero times a finite number is zero, and NaN otherwise. */
-SOL_KERNEL static int AreFinite(PetscInt n, const PetscScalar values[])
+/* NaN is not smaller than any limit. */
+SOL_KERNEL static int AreSmaller(PetscInt n, const PetscScalar values[], PetscReal limit)
 {
-  PetscScalar sum = 0;
+  PetscInt smaller = 0;
 
-#pragma omp simd reduction(+ : sum)
-  for (PetscInt i = 0; i < n; i++) sum += 0 * values[i];
-  return sum == 0;
+#pragma omp simd reduction(+ : smaller)
+  for (PetscInt i = 0; i < n; i++) smaller += fabs(values[i]) < limit;
+  return smaller == n;
 }
 
-/* Clears *finite if this rank has a value that is not. */
-static PetscErrorCode ScanFinite(Vec vec, int *finite)
+/* Whether every component on every rank is smaller than `limit`. */
+static PetscErrorCode StaysBelow(const SolData *data, PetscReal limit, int *below)
 {
-  const PetscScalar *values;
-  PetscInt           n;
+  const Vec vecs[] = {data->velocity, data->carried};
 
   PetscFunctionBegin;
-  if (!vec) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecGetLocalSize(vec, &n));
-  PetscCall(VecGetArrayRead(vec, &values));
-  if (!AreFinite(n, values)) *finite = 0;
-  PetscCall(VecRestoreArrayRead(vec, &values));
+  *below = 1;
+  for (int i = 0; i < 2 && vecs[i]; i++) {
+    const PetscScalar *values;
+    PetscInt           n;
+
+    PetscCall(VecGetLocalSize(vecs[i], &n));
+    PetscCall(VecGetArrayRead(vecs[i], &values));
+    *below = *below && AreSmaller(n, values, limit);
+    PetscCall(VecRestoreArrayRead(vecs[i], &values));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, below, 1, MPI_INT, MPI_MIN, data->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* On nodes the components in the plane or the box are one set of vectors; any other is a set of its own. */
+static PetscErrorCode RejectSentinels(SolData *data)
+{
+  const int    nodes     = data->location == SOL_LOCATION_NODES;
+  SolSentinels sentinels = {0};
+  SolVectors   sets[3];
+  PetscInt     n = 0;
+  PetscScalar *u, *w = NULL;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArray(data->velocity, &u));
+  if (data->carried) PetscCall(VecGetArray(data->carried, &w));
+  for (PetscInt c = 0; c < data->dim; c++) {
+    const SolBlock block = SolDataBlock(data, c);
+
+    if (c == 0 || !nodes) sets[n++] = (SolVectors){.n = SolVolume(block.count), .stride = block.stride};
+    sets[n - 1].component[sets[n - 1].components++] = u ? u + block.offset : NULL;
+  }
+  if (data->carried) sets[n++] = (SolVectors){SolDataOwned(data, -1), 1, 1, {w}};
+  for (PetscInt i = 0; i < n; i++) SolSentinelsScan(&sets[i], &sentinels);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sentinels, SOL_SENTINEL_REALS, MPIU_REAL, MPI_MAX, data->comm));
+  for (PetscInt i = 0; i < n; i++) SolSentinelsReject(&sentinels, &sets[i], &data->provenance);
+  if (data->carried) PetscCall(VecRestoreArray(data->carried, &w));
+  PetscCall(VecRestoreArray(data->velocity, &u));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An axis with as many faces as cells is periodic, unless the end face that the file has is a wall at rest. */
+static PetscErrorCode SettlePeriod(SolData *data, PetscInt axis)
+{
+  const SolBlock     block     = SolDataBlock(data, axis);
+  int                moving[2] = {0, 0}; /* on the end face, and elsewhere */
+  const PetscScalar *u;
+  PetscInt           index[3];
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(data->velocity, &u));
+  for (PetscInt i = 0; i < SolVolume(block.count) && !moving[0]; i++) {
+    if (!(fabs(u[block.offset + i]) > 0)) continue;
+    (void)SolBlockLocate(&block, i, index);
+    moving[index[axis] > 0] = 1;
+  }
+  PetscCall(VecRestoreArrayRead(data->velocity, &u));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, moving, 2, MPI_INT, MPI_MAX, data->comm));
+  data->provenance.periodic[axis] = (PetscBool)(moving[0] || !moving[1]);
+  SolProvenanceNote(&data->provenance, "%c has as many faces as cells: the missing end face is taken as %s",
+                    SolAxisName(axis),
+                    data->provenance.periodic[axis] ? "the other, as in a periodic box" : "at rest, as the other is");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -150,6 +208,19 @@ static PetscErrorCode FindInvalid(const SolData *data, PetscInt component, char 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode RefuseFaces(const SolData *data, const char path[], const char remedy[])
+{
+  char place[PLACE_LENGTH];
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < data->dim; c++) {
+    PetscCall(FindInvalid(data, c, place));
+    PetscCheck(!place[0], data->comm, PETSC_ERR_FILE_UNEXPECTED, "%s: %c is NaN or Inf at %s%s", path, (char)('u' + c),
+               place, remedy);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[])
 {
   const PetscInt gaps = data->provenance.gaps;
@@ -157,6 +228,8 @@ PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[])
 
   PetscFunctionBegin;
   if (!gaps) PetscFunctionReturn(PETSC_SUCCESS);
+  if (data->location != SOL_LOCATION_NODES)
+    PetscCall(RefuseFaces(data, path, ", or is rejected or missing there: use -gaps fill or -gaps solid"));
   PetscCall(FindInvalid(data, 0, place));
   SETERRQ(data->comm, PETSC_ERR_FILE_UNEXPECTED,
           "%s has %" PetscInt_FMT
@@ -166,23 +239,21 @@ PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[])
 
 PetscErrorCode SolDataSettleValues(SolData *data, const char path[], const SolReadOptions *options)
 {
-  int  finite = 1;
-  char place[PLACE_LENGTH];
+  const int inner = data->location == SOL_LOCATION_INNER_FACES;
+  int       clean = 1;
 
   PetscFunctionBegin;
   PetscCall(SettleMask(data, path, options));
   if (data->carried)
     SolProvenanceNote(&data->provenance, "one plane with three components: the third is carried through unchanged");
-  PetscCall(ScanFinite(data->velocity, &finite));
-  PetscCall(ScanFinite(data->carried, &finite));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &finite, 1, MPI_INT, MPI_MIN, data->comm));
+  PetscCall(StaysBelow(data, SOL_LEAST_SENTINEL, &clean));
+  if (!clean && !data->provenance.table && !inner && !SolTrustsAll(options)) PetscCall(RejectSentinels(data));
+  if (!clean) PetscCall(StaysBelow(data, INFINITY, &clean));
+  for (PetscInt axis = 0; axis < data->dim; axis++)
+    if (data->provenance.periodic[axis]) PetscCall(SettlePeriod(data, axis));
   data->provenance.gaps = 0;
-  if (finite) PetscFunctionReturn(PETSC_SUCCESS);
-  if (data->location == SOL_LOCATION_NODES) PetscCall(MarkGaps(data));
-  for (PetscInt c = 0; data->location != SOL_LOCATION_NODES && c < data->dim; c++) {
-    PetscCall(FindInvalid(data, c, place));
-    PetscCheck(!place[0], data->comm, PETSC_ERR_FILE_UNEXPECTED,
-               "%s: %c is NaN or Inf at %s, and a staggered field can have no gaps", path, (char)('u' + c), place);
-  }
+  if (clean) PetscFunctionReturn(PETSC_SUCCESS);
+  if (inner) PetscCall(RefuseFaces(data, path, ", and a PetIBM solution can have no gaps"));
+  else PetscCall(data->location == SOL_LOCATION_NODES ? MarkGaps(data) : SolDataMarkGapCells(data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

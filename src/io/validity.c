@@ -79,6 +79,12 @@ void SolWarnUnusedFlags(SolProvenance *provenance, const char what[], const char
                     what, quote, name, quote, quote, name, quote);
 }
 
+PetscBool SolTrustsAll(const SolReadOptions *options)
+{
+  return (PetscBool)((options->valid && strcmp(options->valid, "none") == 0) ||
+                     (options->invalid && strcmp(options->invalid, "none") == 0));
+}
+
 /* Magnitudes, from the smallest. 9.96921e36 is netCDF's default fill. */
 static const PetscReal SENTINELS[SOL_SENTINEL_KINDS] = {999,   999.9, 999.99,     9999,   9999.9,  9999.99, 32767,
                                                         32768, 99999, 999999,     9.99e8, 9.99e9,  1e20,    1e30,
@@ -90,7 +96,7 @@ static const PetscReal ABSURD                        = 1e29; /* no flow starts f
 /* Which sentinel a value is, or -1. */
 static inline int Kind(PetscScalar value)
 {
-  if (fabs(value) < SENTINELS[0] - 1) return -1;
+  if (fabs(value) < SOL_LEAST_SENTINEL) return -1;
   for (int kind = 0; kind < SOL_SENTINEL_KINDS; kind++)
     if (fabs(fabs(value) - SENTINELS[kind]) <= ROUNDING * SENTINELS[kind]) return kind;
   return -1;

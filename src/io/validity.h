@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "io/io.h"
 #include "io/names.h"
 
 /* Which flags reject their vector. -valid is NONPOSITIVE, -invalid is NONZERO, and STATUS is Dantec's bit mask. */
@@ -45,6 +46,11 @@ typedef struct {
   PetscInt     n, stride, components;
   PetscScalar *component[3];
 } SolVectors;
+
+/* -valid none and -invalid none turn off all flags and sentinels. */
+PetscBool SolTrustsAll(const SolReadOptions *options);
+
+enum { SOL_LEAST_SENTINEL = 998 }; /* nothing smaller is one */
 
 /* Starts zeroed. Ranks join theirs by MPI_MAX over SOL_SENTINEL_REALS numbers. */
 enum { SOL_SENTINEL_KINDS = 20, SOL_SENTINEL_REALS = SOL_SENTINEL_KINDS + 2 };

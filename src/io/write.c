@@ -66,7 +66,7 @@ static PetscErrorCode CheckPaths(void *context)
 
   PetscFunctionBegin;
   if (writing->rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolNumpySplit(writing->path, paths));
+  PetscCall(SolPathsSplit(writing->path, paths));
   PetscCheck(paths->n == 1 || (writing->format == NUMPY && paths->n == components), PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT, "%s must be one file, or a .npy file for each of the %d components", writing->path,
              (int)components);

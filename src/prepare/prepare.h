@@ -15,6 +15,12 @@ PetscErrorCode SolDataLeastWeight(const SolData *data, PetscReal *least);
 /* noise.c. Whether the velocities in the mask are rough from point to point, as no solid's are. */
 PetscErrorCode SolDataMaskIsNoisy(const SolData *data, PetscBool *noisy);
 
+/* gap_faces.c. Sets the velocity at the points where a Vec is not zero; if staggered, on all faces of those cells. */
+PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value);
+/* Counts the faces without a value, and marks as gaps the cells that have such a face and none that moves. If neither
+   cell at such a face is one, both become gaps. */
+PetscErrorCode SolDataMarkGapCells(SolData *data);
+
 /* regrid.c. Fills `to` with the velocity of `from` and all that goes with it. */
 PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], SolData *to);
 

@@ -1,38 +1,61 @@
-/* What the NumPy and VTK targets share: the input's length picks the options, and a field must be sound. */
+/* What the targets of array formats share: the input's length picks the options, and a plan must be sound. */
 #ifndef SOL_FUZZ_ARRAY_H
 #define SOL_FUZZ_ARRAY_H
 
 #include "fuzz.h"
+#include "io/array/job.h"
 #include "io/coordinates.h"
-#include "io/serial.h"
 
 enum { CHOICES = 8 };
 
-typedef PetscErrorCode ArrayParser(const char[], SolBytes *, const SolReadOptions *, SolSerial *);
-
-static inline void CheckArrayField(SolSerial *serial)
+/* Reads every component of an array, as a single rank would. */
+static inline PetscErrorCode FuzzLoad(SolContainer *file, const SolArrayPlan *plan, PetscInt frame,
+                                      const SolEntry *entry, PetscInt faces)
 {
-  const PetscInt       points = SolVolume(serial->n);
-  volatile PetscScalar last =
-      serial->velocity[serial->components * points - 1] + (serial->mask ? serial->mask[points - 1] : 0);
+  SolLoad  load  = {.entry = entry, .faces = faces, .n = (PetscInt)SolArrayLength(&entry->array, 'c')};
+  SolBlock block = {.stride = load.n};
+  double  *values;
 
-  (void)last;
-  FuzzAssert((serial->dim == 2 || serial->dim == 3) && serial->components >= serial->dim && serial->components <= 3);
-  for (PetscInt axis = 0; axis < serial->dim; axis++) {
-    FuzzAssert(serial->n[axis] >= SOL_MIN_POINTS);
-    if (!serial->x[axis]) continue;
-    (void)SolAxisSnap(serial->n[axis], serial->x[axis]);
-    for (PetscInt i = 1; i < serial->n[axis]; i++) FuzzAssert(serial->x[axis][i] > serial->x[axis][i - 1]);
-  }
+  if (!entry->path[0]) return PETSC_SUCCESS;
+  for (PetscInt axis = 0; axis < 3; axis++)
+    block.size[axis] = block.count[axis] = (PetscInt)plan->layout.n[axis] + (axis == faces);
+  FuzzAssert(load.n <= 3 && !PetscMalloc1(load.n * SolVolume(block.count), &values));
+  for (; block.offset < load.n; block.offset++) load.targets[block.offset] = (SolTarget){block.offset, values, block};
+  const PetscErrorCode error = SolLoadTransfer(file, plan, frame, &load, NULL);
+
+  FuzzAssert(!PetscFree(values));
+  return error;
 }
 
-static inline PetscErrorCode FuzzArray(ArrayParser *parse, const SolReadOptions options[CHOICES], SolBytes *bytes)
+static inline PetscErrorCode FuzzPlan(SolContainer *file, SolArrayPlan *plan, PetscInt frame)
 {
-  SolSerial            serial = {0};
-  const PetscErrorCode error  = parse("input", bytes, &options[bytes->size % CHOICES], &serial);
+  const SolOrder *layout = &plan->layout;
+  const int       faces  = plan->location == SOL_LOCATION_FACES;
+  PetscErrorCode  error  = FuzzLoad(file, plan, frame, &plan->mask, -1);
 
-  if (!error) CheckArrayField(&serial);
-  FuzzAssert(!SolSerialReset(&serial));
+  FuzzAssert((layout->dim == 2 || layout->dim == 3) && layout->components >= layout->dim && layout->components <= 3);
+  for (PetscInt axis = 0; axis < layout->dim; axis++) {
+    FuzzAssert(layout->n[axis] >= SOL_MIN_POINTS);
+    if (!plan->x[axis]) continue;
+    (void)SolAxisSnap((PetscInt)layout->n[axis] + faces, plan->x[axis]);
+    for (PetscInt i = 1; i < layout->n[axis] + faces; i++) FuzzAssert(plan->x[axis][i] > plan->x[axis][i - 1]);
+  }
+  for (PetscInt c = 0; c < PetscMin(plan->arrays, layout->components) && !error; c++)
+    error = FuzzLoad(file, plan, frame, &plan->velocity[plan->arrays == 1 ? 0 : layout->component[c]], faces ? c : -1);
+  for (PetscInt i = 0; i < plan->n_flags && !error; i++) error = FuzzLoad(file, plan, frame, &plan->flags[i], -1);
+  return error;
+}
+
+static inline PetscErrorCode FuzzArray(const SolFormat *format, const SolReadOptions choices[CHOICES],
+                                       const SolBytes *bytes)
+{
+  const SolReadOptions *options = &choices[bytes->size % CHOICES];
+  SolArrayJob           job     = {.file.catalog.name = "input"};
+  PetscErrorCode        error   = SolContainerAdd(&job.file, format, FuzzFile(bytes), options);
+
+  if (!error) error = SolArrayPlanCreate(&job.file, options, PETSC_FALSE, &job.plan);
+  if (!error) error = FuzzPlan(&job.file, &job.plan, options->frame);
+  FuzzAssert(!SolArrayJobReset(&job));
   return error;
 }
 

@@ -5,5 +5,5 @@ PetscErrorCode FuzzParse(SolBytes *bytes)
 {
   static const SolReadOptions options[CHOICES] = {{.fields = "u,v"}, {.mask = "in body"}, {.fields = "velocity"}};
 
-  return FuzzArray(SolVtkLegacyParse, options, bytes);
+  return FuzzArray(&SolVtkLegacyFormat, options, bytes);
 }

@@ -6,5 +6,5 @@ PetscErrorCode FuzzParse(SolBytes *bytes)
   static const SolReadOptions options[CHOICES] = {
       {.mask = "mask"}, {.fields = "mask,mask,mask"}, {.fields = "cell/velocity"}};
 
-  return FuzzArray(SolVtkXmlParse, options, bytes);
+  return FuzzArray(&SolVtkXmlFormat, options, bytes);
 }

@@ -32,15 +32,32 @@ static PetscInt Numbers(Job job, const char key[], PetscReal values[])
   return n;
 }
 
+/* Puts the velocity times "factor" into a copy of the input. */
+static PetscErrorCode Rewrite(Job job, const SolReadOptions *options, SolData *data)
+{
+  PetscReal factor[3] = {-1};
+
+  PetscFunctionBegin;
+  (void)Numbers(job, "factor", factor);
+  PetscCall(SolDataCheckRewritable(data, Value(job, "input"), options));
+  PetscCall(VecScale(data->velocity, factor[0]));
+  PetscCall(SolDataRewrite(data, Value(job, "input"), options, Value(job, "rewrite"), &data->provenance));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(Job job, SolData **data)
 {
   const char    *path = Value(job, "input"), *gaps = Value(job, "gaps");
-  PetscReal      frame[3] = {0}, threshold[3] = {0}, ranks[3] = {0};
+  PetscReal      frame[3] = {0}, threshold[3] = {0}, size[3] = {0}, ranks[3] = {0};
   SolReadOptions options = {.fields      = Value(job, "fields"),
                             .coordinates = Value(job, "coordinates"),
                             .axis_order  = Value(job, "axis_order"),
                             .grid        = Value(job, "grid"),
                             .mask        = Value(job, "mask"),
+                            .valid       = Value(job, "valid"),
+                            .invalid     = Value(job, "invalid"),
+                            .weight      = Value(job, "weight"),
+                            .source      = Value(job, "source_array"),
                             .mask_invert = (PetscBool)(Value(job, "mask_invert") != NULL)};
 
   PetscFunctionBegin;
@@ -49,11 +66,19 @@ static PetscErrorCode Read(Job job, SolData **data)
   options.frame          = Numbers(job, "frame", frame) ? (PetscInt)frame[0] : 0;
   options.has_threshold  = (PetscBool)Numbers(job, "mask_threshold", threshold);
   options.mask_threshold = threshold[0];
+  options.n_size         = Numbers(job, "grid_size", size);
+  for (PetscInt axis = 0; axis < 3; axis++) options.size[axis] = (PetscInt64)size[axis];
   for (PetscInt axis = Numbers(job, "ranks", ranks); axis--;) options.partition.ranks[axis] = (PetscInt)ranks[axis];
   if (Value(job, "grid_only")) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, path, &options.partition, data));
   else PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, data));
   if (gaps && strcmp(gaps, "fill") == 0) PetscCall(SolDataFillGaps(*data));
   if (gaps && strcmp(gaps, "error") == 0) PetscCall(SolDataRefuseGaps(*data, path));
+  if (Value(job, "rewrite")) PetscCall(Rewrite(job, &options, *data));
+  /* The tests see these through the third component. */
+  if (options.weight || options.source) {
+    (*data)->carried = options.weight ? (*data)->weight : (*data)->source;
+    PetscCall(PetscObjectReference((PetscObject)(*data)->carried));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,6 +134,9 @@ static void Print(const SolData *data)
   (void)printf("location=%s\twraps=%d%d%d\tnotes=", locations[data->location], (int)SolDataWraps(data, 0),
                (int)SolDataWraps(data, 1), (int)SolDataWraps(data, 2));
   for (PetscInt i = 0; i < file->n_notes; i++) (void)printf("%s%s", i ? " | " : "", file->notes[i]);
+  (void)printf("\treordered=%d\tperiodic=%d%d%d\twarnings=", (int)file->reordered, (int)file->periodic[0],
+               (int)file->periodic[1], (int)file->periodic[2]);
+  for (PetscInt i = 0; i < file->n_warnings; i++) (void)printf("%s%s", i ? " | " : "", file->warnings[i]);
   (void)printf("\n");
 }
 

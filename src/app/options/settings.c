@@ -19,9 +19,8 @@ PetscErrorCode AppOptionsPeriodic(PetscInt dim, PetscBool periodic[3])
   static const char *const suffixes[] = {"", "min", "max"};
 
   PetscFunctionBegin;
-  periodic[0] = periodic[1] = periodic[2] = PETSC_FALSE;
   for (PetscInt axis = 0; axis < dim; axis++) {
-    const char *type = "";
+    const char *type = periodic[axis] ? "periodic" : "";
     char        name[16];
 
     PetscCall(AppOptionsText("-bc", &type));
@@ -98,6 +97,17 @@ static PetscErrorCode ReadFile(AppSettings *settings)
   source->read.frame         = (PetscInt)settings->frame;
   source->one_frame          = (PetscBool)(settings->n_frame > 0);
   source->read.has_threshold = (PetscBool)(settings->n_threshold > 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppOptionsGridSize(SolReadOptions *options)
+{
+  AppSettings settings = {0};
+
+  PetscFunctionBegin;
+  PetscCall(Read(APP_FOR_BARE_VEC, &settings));
+  options->n_size = settings.source.flow.shape.dim;
+  PetscCall(PetscArraycpy(options->size, settings.source.flow.shape.n, 3));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -46,7 +46,7 @@ const AppOption AppOptions[] = {
   {"-flow", "NAME", "built in", APP_FOR_FIELD, CHOICE(source.flow.kind, AppFlowNames), COUNTED(n_flow), .overrides = "-input"},
   {"-flow_velocity", "u,v,w", NULL, APP_FOR_UNIFORM, REALS(source.flow.velocity, 2, 3)},
   {"-flow_seed", "N", NULL, APP_FOR_RANDOM, COUNTS(source.flow.seed, 1, 0, 1e15)},
-  {"-grid_size", "nx,ny[,nz]", "the flow's grid", APP_FOR_FLOW_GRID, SIZES(source.flow.shape.n),
+  {"-grid_size", "nx,ny[,nz]", "the flow's grid", APP_FOR_BARE_VEC | APP_FOR_FLOW_GRID, SIZES(source.flow.shape.n),
    COUNTED(source.flow.shape.dim)},
   {"-domain", "xmin,xmax,...", NULL, APP_FOR_FLOW_GRID, REALS(source.flow.domain, 2, 6), COUNTED(source.flow.n_domain),
    .overrides = "-spacing -origin"},

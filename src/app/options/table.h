@@ -21,7 +21,8 @@ typedef enum {
   APP_BY_PROJECTOR   = 1 << 9,
   APP_BY_BODY        = 1 << 10,
   APP_BY_PETSC       = 1 << 11,
-  APP_AT_START       = 1 << 12
+  APP_AT_START       = 1 << 12,
+  APP_FOR_BARE_VEC   = 1 << 13
 } AppScope;
 
 /* Where the command's own options land. */

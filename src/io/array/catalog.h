@@ -1,20 +1,27 @@
-/* The named arrays of a file, and which of them hold the velocity. Nothing here communicates. */
+/* The named arrays of a field's files. Nothing here communicates. */
 #ifndef SOL_CATALOG_H
 #define SOL_CATALOG_H
 
-#include "io/array/order.h"
+#include "io/array/view.h"
+#include "io/names.h"
 
-enum { SOL_PATH_LENGTH = 256, SOL_KEY_LENGTH = 24, SOL_LIST_LENGTH = 400 };
+enum { SOL_PATH_LENGTH = 256, SOL_LIST_LENGTH = 400, SOL_MAX_ENTRIES = 100000, SOL_ANY_PART = -1 };
 
 typedef struct {
-  char     path[SOL_PATH_LENGTH]; /* groups and name, joined by '/', with none in front */
-  char     key[SOL_KEY_LENGTH];   /* the name in lower case, without spaces, '_' and '-' */
-  size_t   group;                 /* the length of the path before the name */
-  SolArray array;                 /* of rank -1 if it is not an array of real numbers */
+  char         path[SOL_PATH_LENGTH]; /* groups and name, joined by '/'; an array without a name has its file's */
+  char         key[SOL_NAME_LENGTH];  /* of the name; see SolNameKey() */
+  size_t       group;                 /* the length of the path before the name */
+  SolArray     array; /* of rank -1 if it is not an array of real numbers; with the letters that the format fixes */
+  SolValueType type;
+  int          part;   /* which file */
+  PetscInt64   id;     /* for the back end */
+  PetscBool    hidden; /* no name finds it: it only describes a dimension */
+  int          pick;   /* "name:2" is entry 2 along the last index of "name", and has the pick 3; else 0 */
 } SolEntry;
 
 typedef struct {
-  const char *name; /* of the file */
+  const char *name; /* of the file or files */
+  int         part; /* being listed */
   PetscInt    n, capacity;
   SolEntry   *entries;
 } SolCatalog;
@@ -25,29 +32,36 @@ typedef struct {
   const SolEntry *entries[3];
 } SolSelection;
 
-PetscErrorCode SolCatalogAdd(SolCatalog *catalog, const char path[], const SolArray *array);
+/* Adds a copy of `entry` under this path, and points *added at it if that is not NULL. Moves the other entries. */
+PetscErrorCode SolCatalogAdd(SolCatalog *catalog, const char path[], const SolEntry *entry, SolEntry **added);
 PetscErrorCode SolCatalogReset(SolCatalog *catalog);
 
 /* The entry with exactly this path, or NULL. */
-const SolEntry *SolCatalogAt(const SolCatalog *catalog, const char path[]);
+const SolEntry *SolCatalogAt(const SolCatalog *catalog, int part, const char path[]);
 /* The entry with this key in the group of `entry`, or NULL. */
 const SolEntry *SolCatalogBeside(const SolCatalog *catalog, const SolEntry *entry, const char key[]);
 /* The entry with one of the keys, which are joined by spaces, that shares most groups with `entry`; or NULL.
    A tie is an error that names `option`; without an option it gives NULL. */
 PetscErrorCode SolCatalogNearest(const SolCatalog *catalog, const SolEntry *entry, const char keys[],
                                  const char option[], const SolEntry **nearest);
-/* The entries, at most `most`, that an option's value names by their paths or the ends of their paths. */
-PetscErrorCode SolCatalogSelect(const SolCatalog *catalog, const char option[], const char names[], PetscInt most,
+/* Counts the entries that a name may mean, by their paths or the ends of their paths, and gives the last. */
+PetscInt SolCatalogMatch(const SolCatalog *catalog, int part, const char name[], const SolEntry **found);
+/* The one numeric entry that an option names. */
+PetscErrorCode SolCatalogFind(const SolCatalog *catalog, int part, const char option[], const char name[],
+                              const SolEntry **found);
+/* The same for up to three names, joined by commas; with `apart`, each is in a file of its own. */
+PetscErrorCode SolCatalogSelect(const SolCatalog *catalog, const char option[], const char names[], PetscBool apart,
                                 SolSelection *selection);
+PetscErrorCode SolCatalogCheckNumeric(const SolCatalog *catalog, const SolEntry *entry);
 
-/* The velocity: as -input_fields names it, or else by its usual names. If it has none of those, `fallback`
-   serves unless it is NULL. Sets provenance->fields. */
-PetscErrorCode SolCatalogVelocity(const SolCatalog *catalog, const char fields[], const SolEntry *fallback,
-                                  SolSelection *velocity, SolProvenance *provenance);
+/* Lists the arrays and their shapes for a message, and returns the list. */
+const char *SolCatalogContents(const SolCatalog *catalog, int part, char list[SOL_LIST_LENGTH]);
+/* Adds to such a list; one that overflows ends in "...". */
+void SolListAppend(char list[SOL_LIST_LENGTH], const char separator[], const char item[]);
+/* Copies the first of a list of names, and returns the rest, or NULL. */
+const char *SolListNext(const char names[], char name[PETSC_MAX_PATH_LEN]);
 
 /* Whether `word` is one of the `words`, which are joined by spaces. */
 PetscBool SolWordIn(const char word[], const char words[]);
-/* The key of a name. */
-void SolMakeKey(const char name[], char key[SOL_KEY_LENGTH]);
 
 #endif

@@ -39,8 +39,7 @@ const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH])
   return text;
 }
 
-/* The number of indices whose letter is among `letters`; with "", the number that have none yet. */
-static int Count(const SolArray *array, const char letters[])
+int SolArrayCount(const SolArray *array, const char letters[])
 {
   int count = 0;
 
@@ -63,29 +62,29 @@ static int FindComponent(SolArray *array)
 
   if (index < 0 || (index > 1 && !last)) return 0;
   array->order[index] = 'c';
-  if (index == 1 && !last && !array->order[0] && !Count(array, "t")) array->order[0] = 't';
+  if (index == 1 && !last && !array->order[0] && !SolArrayCount(array, "t")) array->order[0] = 't';
   return 1;
 }
 
 /* Leaves at most `axes` indices open, by taking a leading one for time and dropping those of length 1. */
 static int FindTime(SolArray *array, int axes)
 {
-  const int spare = Count(array, "") - axes, single = LastOpen(array, 1, 1);
+  const int spare = SolArrayCount(array, "") - axes, single = LastOpen(array, 1, 1);
   const int either = spare == 1 && single > 0 && array->shape[0] > 1; /* the time, or a needless index */
 
-  if (spare > 0 && !array->order[0] && !Count(array, "t")) {
+  if (spare > 0 && !array->order[0] && !SolArrayCount(array, "t")) {
     if (either && axes == 3 && single == array->rank - 1 - (array->order[array->rank - 1] == 'c')) return 0;
     if (!either || axes == 3) array->order[0] = 't';
   }
   for (int i = 0; i < array->rank; i++)
-    if (Count(array, "") > axes && !array->order[i] && array->shape[i] == 1) array->order[i] = '-';
-  return Count(array, "") <= axes;
+    if (SolArrayCount(array, "") > axes && !array->order[i] && array->shape[i] == 1) array->order[i] = '-';
+  return SolArrayCount(array, "") <= axes;
 }
 
 /* Hands the letters to the open indices; a plane skips the z of three letters. */
 static int NameAxes(SolArray *array, const char letters[])
 {
-  const int open = Count(array, ""), skip_z = open == 2 && strlen(letters) == 3;
+  const int open = SolArrayCount(array, ""), skip_z = open == 2 && strlen(letters) == 3;
 
   if (open < 2) return 0;
   for (int i = 0; i < array->rank; i++) {
@@ -96,16 +95,19 @@ static int NameAxes(SolArray *array, const char letters[])
   return 1;
 }
 
-static int Infer(SolArray *array, const char letters[], PetscInt arrays)
+PetscBool SolArrayInfer(SolArray *array, const char letters[], PetscInt arrays)
 {
-  if (arrays == 1 && !Count(array, "c") && !FindComponent(array)) return 0;
+  if (arrays == 1 && !SolArrayCount(array, "c") && !FindComponent(array)) return PETSC_FALSE;
   const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
-  const int        labelled   = Count(array, "xyz");
+  const int        labelled   = SolArrayCount(array, "xyz");
 
   /* Beside two labelled axes, a long index could be the time or the third axis. */
-  if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return 0;
-  if (labelled) return FindTime(array, 0);
-  return FindTime(array, components == 2 || strlen(letters) == 2 ? 2 : 3) && NameAxes(array, letters);
+  if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return PETSC_FALSE;
+  const int rest = LastOpen(array, 2, INT64_MAX);
+
+  if (labelled && rest >= 0 && !SolArrayCount(array, "t")) array->order[rest] = 't';
+  if (labelled) return (PetscBool)FindTime(array, 0);
+  return (PetscBool)(FindTime(array, components == 2 || strlen(letters) == 2 ? 2 : 3) && NameAxes(array, letters));
 }
 
 static PetscErrorCode CheckAxisOrder(const char text[])
@@ -122,7 +124,8 @@ static PetscErrorCode CheckAxisOrder(const char text[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], PetscInt arrays, SolOrder *layout)
+PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const char usual[], PetscInt arrays,
+                             SolOrder *layout)
 {
   SolArray *array = &layout->array;
   char      shape[SOL_SHAPE_LENGTH];
@@ -137,15 +140,16 @@ PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], PetscIn
     PetscCall(PetscStrncpy(array->order, axis_order, sizeof(array->order)));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const int keep_labels = !axis_order && Count(array, "xyz") >= 2;
+  const int keep_labels = !axis_order && SolArrayCount(array, "xyz") >= 2;
 
   for (int i = 0; i < SOL_MAX_RANK; i++)
     if (!keep_labels && array->order[i] >= 'x') array->order[i] = '\0';
   layout->guessed = (PetscBool)(!axis_order && !keep_labels);
-  SolFileCheck(arrays > 1 || Count(array, "c") || LastOpen(array, 2, 3) >= 0,
-               "%s: an array of shape %s has no index of length 2 or 3 for the components: name one array for each",
+  SolFileCheck(arrays > 1 || SolArrayCount(array, "c") || LastOpen(array, 2, 3) >= 0,
+               "%s: an array of shape %s has no index of length 2 or 3 for the components: name one array for each, or "
+               "pick them from its last index as in -input_fields a:0,a:1",
                name, SolArrayShape(array, shape));
-  SolFileCheck(Infer(array, axis_order ? axis_order : "zyx", arrays),
+  SolFileCheck(SolArrayInfer(array, axis_order ? axis_order : usual, arrays),
                "%s: the shape %s does not tell time, component and axes apart: give -axis_order a letter for every "
                "index, such as %s",
                name, SolArrayShape(array, shape), arrays == 1 ? "tzyxc or cxyt" : "tzyx or xyt");
@@ -195,6 +199,8 @@ PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt fram
   PetscFunctionBegin;
   (void)snprintf(what, sizeof(what), "%s: the array of shape %s, read as %s (see -axis_order),", name,
                  SolArrayShape(&layout->array, shape), layout->array.order);
+  SolFileCheck(arrays == 1 || !SolArrayCount(&layout->array, "c"),
+               "%s is a vector, and not one component: see -input_fields", what);
   layout->components = (PetscInt)PetscMin(components, 4);
   layout->frames     = SolArrayLength(&layout->array, 't');
   ChooseAxes(layout);

@@ -33,9 +33,15 @@ PetscBool SolArraySameShape(const SolArray *a, const SolArray *b);
 /* Prints "(4, 5, 6)" into `text`, and returns it. */
 const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH]);
 
-/* Completes layout->array.order from the shape and from -axis_order, which may be NULL. `arrays` is the number
-   of arrays of this shape: 1, or one per component. `name` is the file's. */
-PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], PetscInt arrays, SolOrder *layout);
+/* Gives letters to the indices without one, the axes in the order `letters`. False if the shape leaves it open. */
+PetscBool SolArrayInfer(SolArray *array, const char letters[], PetscInt arrays);
+/* The number of indices whose letter is among `letters`; with "", the number that have none yet. */
+int SolArrayCount(const SolArray *array, const char letters[]);
+
+/* Completes layout->array.order from the shape and from -axis_order, or if that is NULL the `usual` order. `arrays` is
+   the number of arrays of this shape: 1, or one per component. `name` is the file's. */
+PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const char usual[], PetscInt arrays,
+                             SolOrder *layout);
 /* Fills in the rest of the layout from the order, checks the grid and the frame, and describes them. */
 PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt frame, SolOrder *layout,
                                SolProvenance *provenance);

@@ -1,4 +1,5 @@
-/* Converts, transposes and reverses arrays in one pass. */
+/* Converts, slices, transposes and reverses arrays. */
+#include <float.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -42,60 +43,154 @@ double SolValueAt(SolValueType type, const char bytes[])
   }
 }
 
-static void CopyRow(SolValueType type, const char in[], ptrdiff_t step, PetscInt n, PetscInt stride, PetscScalar out[])
+double SolValueRound(SolValueType type, double value)
+{
+  const int    bits = 8 * type.size - (type.kind == 'i');
+  const double most = floor(nextafter(ldexp(1, bits), 0));
+
+  if (type.kind != 'f') return fmin(fmax(rint(value), type.kind == 'i' ? -ldexp(1, bits) : 0), most);
+  if (type.size == 4) return (float)fmin(fmax(value, -FLT_MAX), FLT_MAX);
+  if (type.size != 2 || value == 0) return value;
+  const int last = PetscMax(ilogb(value), -14) - 10; /* the place of half precision's last bit */
+
+  return fmin(fmax(ldexp(rint(ldexp(value, -last)), last), -65504), 65504);
+}
+
+/* The bits of a number that its type holds exactly. */
+static uint64_t Bits(SolValueType type, double value)
+{
+  const float single = (float)(type.size == 4 ? value : 0);
+  uint32_t    word;
+  uint64_t    bits;
+
+  if (type.kind != 'f') return type.kind == 'i' ? (uint64_t)(int64_t)value : (uint64_t)value;
+  memcpy(&word, &single, sizeof(word));
+  memcpy(&bits, &value, sizeof(bits));
+  if (type.size != 2) return type.size == 4 ? word : bits;
+  const int exponent = value == 0 ? -14 : PetscMax(ilogb(value), -14);
+
+  return (bits >> 63 << 15) + ((uint64_t)(exponent + 14) << 10) + (uint64_t)ldexp(fabs(value), 10 - exponent);
+}
+
+static void StoreValue(SolValueType type, double value, char bytes[])
+{
+  const uint64_t bits = Bits(type, value);
+  const int      big  = !type.swap != !SOL_BIG_ENDIAN;
+
+  for (int i = 0; i < type.size; i++) bytes[big ? type.size - 1 - i : i] = (char)(bits >> 8 * i & 0xff);
+}
+
+static void ReadRow(SolValueType type, const char in[], ptrdiff_t step, ptrdiff_t n, double out[])
 {
   const int native = type.kind == 'f' && !type.swap;
 
   if (native && type.size == sizeof(double)) {
-    for (PetscInt i = 0; i < n; i++) memcpy(&out[i * stride], in + i * step, sizeof(double));
+    for (ptrdiff_t i = 0; i < n; i++) memcpy(&out[i], in + i * step, sizeof(double));
   } else if (native && type.size == sizeof(float)) {
-    for (PetscInt i = 0; i < n; i++) {
+    for (ptrdiff_t i = 0; i < n; i++) {
       float value;
 
       memcpy(&value, in + i * step, sizeof(value));
-      out[i * stride] = value;
+      out[i] = value;
     }
   } else {
-    for (PetscInt i = 0; i < n; i++) out[i * stride] = SolValueAt(type, in + i * step);
+    for (ptrdiff_t i = 0; i < n; i++) out[i] = SolValueAt(type, in + i * step);
   }
 }
 
-/* The bytes from one entry to the next along an index; 0 if there is no such index. */
-static ptrdiff_t Step(const SolView *view, char letter)
+/* The entries from one to the next along an index; 0 if there is no such index. */
+static ptrdiff_t Step(const SolArray *array, PetscBool fortran, int index)
 {
-  const int index = SolArrayIndex(&view->array, letter);
-  ptrdiff_t step  = index < 0 ? 0 : view->type.size;
+  ptrdiff_t step = index >= 0;
 
-  for (int i = 0; i < view->array.rank; i++)
-    if (view->fortran ? i < index : i > index) step *= view->array.shape[i];
+  for (int i = 0; i < array->rank; i++)
+    if (fortran ? i < index : i > index) step *= array->shape[i];
   return step;
 }
 
-void SolViewCopy(const SolView *view, const SolOrder *layout, PetscInt frame, PetscInt component,
-                 const PetscInt size[3], PetscInt stride, PetscScalar out[])
+/* A slab is rows of evenly spaced values. A row spans the last index, and as many before it as continue it. */
+typedef struct {
+  int       outer; /* the number of indices that count the rows */
+  ptrdiff_t n, length, step;
+} Rows;
+
+static Rows RowsOf(const SolView *view, const SolSlab *slab)
 {
-  const char *first = view->bytes + frame * Step(view, 't') + component * Step(view, 'c');
-  ptrdiff_t   step[3];
-  PetscInt    n[3];
+  Rows rows = {view->array.rank, 1, 1, 0};
+
+  for (int i = view->array.rank - 1; i >= 0; i--) {
+    const ptrdiff_t step = Step(&view->array, view->fortran, i) * view->type.size;
+
+    if (rows.length == 1) rows.step = step;
+    if (rows.outer == i + 1 && step == rows.length * rows.step) rows.length *= slab->count[i], rows.outer--;
+    else rows.n *= slab->count[i];
+  }
+  return rows;
+}
+
+static const char *RowStart(const SolView *view, const SolSlab *slab, const Rows *rows, ptrdiff_t row)
+{
+  ptrdiff_t entry = 0;
+
+  for (int i = view->array.rank - 1; i >= 0; i--) {
+    const ptrdiff_t count = i < rows->outer ? slab->count[i] : 1;
+
+    entry += (slab->start[i] + row % count) * Step(&view->array, view->fortran, i);
+    row /= count;
+  }
+  return view->bytes + entry * view->type.size;
+}
+
+void SolViewRead(const SolView *view, const SolSlab *slab, double values[])
+{
+  const Rows rows = RowsOf(view, slab);
+
+  for (ptrdiff_t row = 0; row < rows.n; row++)
+    ReadRow(view->type, RowStart(view, slab, &rows, row), rows.step, rows.length, values + row * rows.length);
+}
+
+void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[])
+{
+  const Rows rows = RowsOf(view, slab);
+
+  for (ptrdiff_t row = 0; row < rows.n; row++) {
+    char *out = (char *)RowStart(view, slab, &rows, row);
+
+    for (ptrdiff_t i = 0; i < rows.length; i++) StoreValue(view->type, *values++, out + i * rows.step);
+  }
+}
+
+SolSlab SolFrameSlab(const SolArray *array, PetscInt frame)
+{
+  SolSlab slab = {{0}, {0}};
+
+  for (int i = 0; i < array->rank; i++) {
+    slab.start[i] = array->order[i] == 't' ? frame : 0;
+    slab.count[i] = array->order[i] == 't' ? 1 : array->shape[i];
+  }
+  return slab;
+}
+
+void SolArrayCopy(const SolArray *array, double values[], const SolOrder *layout, PetscInt component,
+                  const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back)
+{
+  double   *first = values + component * Step(array, PETSC_FALSE, SolArrayIndex(array, 'c'));
+  ptrdiff_t step[3], n[3];
 
   for (PetscInt axis = 0; axis < 3; axis++) {
-    n[axis]    = (PetscInt)SolArrayLength(&view->array, SolOrderLetter(layout, axis));
-    step[axis] = Step(view, SolOrderLetter(layout, axis));
+    n[axis]    = SolArrayLength(array, SolOrderLetter(layout, axis));
+    step[axis] = Step(array, PETSC_FALSE, SolArrayIndex(array, SolOrderLetter(layout, axis)));
     if (!layout->reversed[axis]) continue;
     first += (n[axis] - 1) * step[axis];
     step[axis] = -step[axis];
   }
   /* With z innermost, a file whose fastest index is z is read from cache lines that are still there. */
-  for (PetscInt j = 0; j < n[1]; j++)
-    for (PetscInt k = 0; k < n[2]; k++)
-      CopyRow(view->type, first + j * step[1] + k * step[2], step[0], n[0], stride,
-              out + stride * size[0] * (j + size[1] * k));
-}
+  for (ptrdiff_t j = 0; j < n[1]; j++)
+    for (ptrdiff_t k = 0; k < n[2]; k++) {
+      double      *row  = first + j * step[1] + k * step[2];
+      PetscScalar *line = field + (ptrdiff_t)stride * size[0] * (j + size[1] * k);
 
-void SolViewCopyComponents(const SolView *view, const SolOrder *layout, PetscInt frame, PetscInt which,
-                           const PetscInt size[3], PetscScalar field[])
-{
-  for (PetscInt c = 0; c < layout->components; c++)
-    if (SolArrayIndex(&view->array, 'c') >= 0 || layout->component[c] == which)
-      SolViewCopy(view, layout, frame, layout->component[c], size, layout->components, field + c);
+      for (ptrdiff_t i = 0; i < n[0] && back; i++) row[i * step[0]] = line[i * stride];
+      for (ptrdiff_t i = 0; i < n[0] && !back; i++) line[i * stride] = row[i * step[0]];
+    }
 }

@@ -21,14 +21,24 @@ typedef struct {
   const char  *bytes;
 } SolView;
 
+/* A box of an array. Its values are passed with the last index fastest. */
+typedef struct {
+  PetscInt64 start[SOL_MAX_RANK], count[SOL_MAX_RANK];
+} SolSlab;
+
 double SolValueAt(SolValueType type, const char bytes[]);
-/* Copies one of the file's components, in one frame, with the layout's axes and directions. The value at
-   (i, j, k) goes to out[stride * (i + size[0] * (j + size[1] * k))]. */
-void SolViewCopy(const SolView *view, const SolOrder *layout, PetscInt frame, PetscInt component,
-                 const PetscInt size[3], PetscInt stride, PetscScalar out[]);
-/* Copies into a whole interleaved field all components of the view, or if it has no component index, the
-   file's component `which`. */
-void SolViewCopyComponents(const SolView *view, const SolOrder *layout, PetscInt frame, PetscInt which,
-                           const PetscInt size[3], PetscScalar field[]);
+/* The nearest number that the type holds. */
+double SolValueRound(SolValueType type, double value);
+
+/* One frame of an ordered array; all of one without a time. */
+SolSlab SolFrameSlab(const SolArray *array, PetscInt frame);
+void    SolViewRead(const SolView *view, const SolSlab *slab, double values[]);
+/* The view's bytes must be writable, and the values rounded to its type. */
+void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[]);
+
+/* Copies one component of an ordered array of doubles into a field, with the layout's axes and directions, or if
+   `back`, out of it. The value at (i, j, k) is field[stride * (i + size[0] * (j + size[1] * k))]. */
+void SolArrayCopy(const SolArray *array, double values[], const SolOrder *layout, PetscInt component,
+                  const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back);
 
 #endif

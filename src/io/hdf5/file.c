@@ -4,7 +4,7 @@
 
 #include "io/hdf5/file.h"
 
-enum { MAX_DATASETS = 100000, MAX_TEXTS = 16 };
+enum { MAX_TEXTS = 16 };
 
 void SolHdf5Silence(void)
 {
@@ -44,16 +44,24 @@ PetscBool SolHdf5Recognise(const char path[])
   return (PetscBool)(H5Fis_hdf5(path) > 0);
 }
 
-PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, void *), void *context)
+PetscErrorCode SolHdf5Open(const char path[], PetscBool writable, SolHdf5 *file)
 {
-  SolHdf5 file                      = {.name = path, .catalog.name = path};
-  char    reason[SOL_REASON_LENGTH] = "";
+  char reason[SOL_REASON_LENGTH] = "";
 
   PetscFunctionBegin;
   SolHdf5Silence();
-  file.id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-  PetscCheck(SolHdf5Succeeded(file.id, reason), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot open %s as HDF5: %s",
-             path, reason);
+  file->id = H5Fopen(path, writable ? H5F_ACC_RDWR : H5F_ACC_RDONLY, H5P_DEFAULT);
+  PetscCheck(SolHdf5Succeeded(file->id, reason), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot open %s as HDF5: %s",
+             file->name, reason);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, void *), void *context)
+{
+  SolHdf5 file = {.name = path, .catalog.name = path};
+
+  PetscFunctionBegin;
+  PetscCall(SolHdf5Open(path, PETSC_FALSE, &file));
   const PetscErrorCode code = work(&file, context);
 
   SolHdf5Release(file.id);
@@ -69,7 +77,7 @@ static int IsNumeric(hid_t type)
   return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM; /* h5py stores booleans as an enum */
 }
 
-static SolArray Describe(hid_t dataset)
+static SolEntry Describe(hid_t dataset)
 {
   const hid_t type = H5Dget_type(dataset), space = H5Dget_space(dataset);
   SolArray    array = {.rank = H5Sget_simple_extent_ndims(space)};
@@ -78,8 +86,15 @@ static SolArray Describe(hid_t dataset)
   if (!IsNumeric(type) || array.rank > SOL_MAX_RANK || H5Sget_simple_extent_type(space) == H5S_NULL) array.rank = -1;
   if (H5Sget_simple_extent_dims(space, shape, NULL) < 0 || H5Aexists(dataset, "MATLAB_empty") > 0) array.rank = -1;
   for (int i = 0; i < array.rank; i++) array.shape[i] = (PetscInt64)PetscMin(shape[i], INT64_MAX - 1);
+  const size_t   size  = H5Tget_size(type);
+  const SolEntry entry = {.array = array,
+                          .type  = {H5Tget_class(type) == H5T_FLOAT  ? 'f'
+                                    : H5Tget_sign(type) == H5T_SGN_2 ? 'i'
+                                                                     : 'u',
+                                   (int)PetscMin(size, 8)}};
+
   SolHdf5Release(type, space);
-  return array;
+  return entry;
 }
 
 /* A link that leads nowhere is listed too: a lost w must not turn a 3D field into a 2D one. */
@@ -90,23 +105,28 @@ static herr_t AddLink(hid_t root, const char path[], const H5L_info_t *link, voi
   if (path[0] == '#') return 0; /* MATLAB's own groups */
   const hid_t    object     = H5Oopen(root, path, H5P_DEFAULT);
   const int      is_dataset = object >= 0 && H5Iget_type(object) == H5I_DATASET;
-  const SolArray array      = is_dataset ? Describe(object) : (SolArray){.rank = -1};
+  const SolEntry entry      = is_dataset ? Describe(object) : (SolEntry){.array.rank = -1};
 
   SolHdf5Release(object);
-  if ((is_dataset || object < 0) && SolCatalogAdd(catalog, path, &array)) return -1;
-  return catalog->n > MAX_DATASETS;
+  if ((is_dataset || object < 0) && SolCatalogAdd(catalog, path, &entry, NULL)) return -1;
+  return catalog->n > SOL_MAX_ENTRIES;
 }
 
-PetscErrorCode SolHdf5List(SolHdf5 *file)
+PetscErrorCode SolHdf5ListInto(const SolHdf5 *file, SolCatalog *catalog)
 {
   char reason[SOL_REASON_LENGTH] = "";
 
   PetscFunctionBegin;
-  SolFileCheck(SolHdf5Succeeded(H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, AddLink, &file->catalog), reason),
+  SolFileCheck(SolHdf5Succeeded(H5Lvisit(file->id, H5_INDEX_NAME, H5_ITER_INC, AddLink, catalog), reason),
                "%s is damaged: %s", file->name, reason);
-  SolFileCheck(file->catalog.n <= MAX_DATASETS, "%s has more than %d datasets, which is the limit", file->name,
-               MAX_DATASETS);
+  SolFileCheck(catalog->n <= SOL_MAX_ENTRIES, "%s has more than %d datasets, which is the limit", file->name,
+               SOL_MAX_ENTRIES);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHdf5List(SolHdf5 *file)
+{
+  return SolHdf5ListInto(file, &file->catalog);
 }
 
 int SolHdf5Numbers(hid_t location, const char object[], const char name[], int most, double values[])
@@ -153,36 +173,4 @@ void SolHdf5Text(hid_t location, const char object[], const char name[], int ind
   for (char *at = text; *at; at++)
     if (iscntrl((unsigned char)*at)) *at = ' ';
   SolHdf5Release(type, space, attribute);
-}
-
-/* netCDF's conventions: a value that stands for "none", and integers packed with a scale and an offset. */
-static void Unpack(hid_t dataset, hssize_t n, double values[])
-{
-  double    fill = NAN, missing = NAN, scale = 1, offset = 0;
-  const int found = SolHdf5Numbers(dataset, ".", "_FillValue", 1, &fill) +
-                    SolHdf5Numbers(dataset, ".", "missing_value", 1, &missing) +
-                    SolHdf5Numbers(dataset, ".", "scale_factor", 1, &scale) +
-                    SolHdf5Numbers(dataset, ".", "add_offset", 1, &offset);
-
-  for (hssize_t i = 0; found && i < n; i++)
-    values[i] = values[i] == fill || values[i] == missing ? NAN : scale * values[i] + offset;
-}
-
-PetscErrorCode SolHdf5ReadBox(const SolHdf5 *file, const char path[], const hsize_t start[], const hsize_t count[],
-                              double values[])
-{
-  char        reason[SOL_REASON_LENGTH] = "";
-  const hid_t dataset                   = H5Dopen2(file->id, path, H5P_DEFAULT);
-
-  PetscFunctionBegin;
-  SolFileCheck(SolHdf5Succeeded(dataset, reason), "%s: cannot open %s: %s", file->name, path, reason);
-  const hid_t space  = H5Dget_space(dataset);
-  const hid_t memory = start ? H5Screate_simple(H5Sget_simple_extent_ndims(space), count, NULL) : H5Scopy(space);
-
-  if ((!start || SolHdf5Succeeded(H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL), reason)) &&
-      SolHdf5Succeeded(H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values), reason))
-    Unpack(dataset, H5Sget_simple_extent_npoints(memory), values);
-  SolHdf5Release(memory, space, dataset);
-  PetscCheck(!reason[0], PETSC_COMM_SELF, PETSC_ERR_FILE_READ, "%s: cannot read %s: %s", file->name, path, reason);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,6 +8,10 @@
 
 enum { SOL_FORMAT_VERSION = 1, SOL_REASON_LENGTH = 200 };
 
+/* Titles of the conventions that the planner must know of. */
+#define SOL_DEDALUS "Dedalus"
+#define SOL_OPENPMD "openPMD"
+
 typedef struct {
   const char *name;
   hid_t       id;
@@ -25,18 +29,19 @@ void SolHdf5ReleaseAll(size_t n, const hid_t ids[]);
 
 /* Whether the file has HDF5's signature, at its start or after a user block. */
 PetscBool SolHdf5Recognise(const char path[]);
+/* Sets the id of a file whose name is set; it is negative after an error. */
+PetscErrorCode SolHdf5Open(const char path[], PetscBool writable, SolHdf5 *file);
 /* Opens the file, calls work(file, context), and closes it whatever happens. */
 PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, void *), void *context);
-/* Fills the catalog with every dataset. */
+/* Adds every dataset to a catalog. */
+PetscErrorCode SolHdf5ListInto(const SolHdf5 *file, SolCatalog *catalog);
+/* The same for the file's own. */
 PetscErrorCode SolHdf5List(SolHdf5 *file);
 
 /* Reads a numeric attribute of up to `most` values, and returns their number; 0 if there is no such thing. */
 int SolHdf5Numbers(hid_t location, const char object[], const char name[], int most, double values[]);
 /* Reads string `index` of an attribute; it is empty if there is no such thing. */
 void SolHdf5Text(hid_t location, const char object[], const char name[], int index, char text[], size_t size);
-/* Reads a box of a dataset, or all of it if `start` is NULL. */
-PetscErrorCode SolHdf5ReadBox(const SolHdf5 *file, const char path[], const hsize_t start[], const hsize_t count[],
-                              double values[]);
 /* Fails if a part of this frame of a virtual dataset is missing, and notes parts that were never written. HDF5
    would give fill values for both without a word. */
 PetscErrorCode SolHdf5CheckComplete(const SolHdf5 *file, const SolEntry *entry, PetscInt frame,

@@ -81,7 +81,7 @@ static PetscErrorCode CopySolution(SolHdf5 *source, void *context)
   PetscCall(SolHdf5List(source));
   for (PetscInt c = 0; c < copy->output->data->dim; c++) {
     const SolDataset *new = &copy->output->datasets[c];
-    const SolEntry *old   = SolCatalogAt(&source->catalog, new->path + 1);
+    const SolEntry *old   = SolCatalogAt(&source->catalog, 0, new->path + 1);
     int             same  = old && old->array.rank == new->rank;
 
     for (int i = 0; same && i < new->rank; i++) same = old->array.shape[i] == (PetscInt64) new->shape[i];

@@ -1,21 +1,16 @@
-/* NumPy's .npy files: one with every component, or one for each. Nothing here communicates. */
+/* NumPy's .npy files. Nothing here communicates. */
 #ifndef SOL_NUMPY_H
 #define SOL_NUMPY_H
 
+#include "io/array/view.h"
+#include "io/paths.h"
 #include "io/serial.h"
 
-#define SOL_NUMPY_MAGIC "\223NUMPY"
+enum { SOL_NUMPY_MAX_HEADER = 10000, SOL_NUMPY_MAX_START = SOL_NUMPY_MAX_HEADER + 12 };
 
-/* Up to three files. */
-typedef struct {
-  PetscInt n;
-  char     paths[3][PETSC_MAX_PATH_LEN];
-} SolPaths;
-
-/* Splits "u.npy,v.npy". A text that names a file, or has no ".npy," in it, is one path. */
-PetscErrorCode SolNumpySplit(const char text[], SolPaths *paths);
-/* Reads the velocity, and the files that -mask and -input_coordinates name. */
-PetscErrorCode SolNumpyRead(const SolPaths *paths, const SolReadOptions *options, SolSerial *serial);
+/* Finds the array in a file of `size` bytes, of which only the first SOL_NUMPY_MAX_START are looked at. Its type has
+   the size 0 unless it is a real number. */
+PetscErrorCode SolNumpyParse(const char name[], const char bytes[], size_t size, SolView *view);
 /* Writes one component, or all of them if it is -1. */
 PetscErrorCode SolNumpyWrite(FILE *file, const SolSerial *serial, PetscInt component);
 

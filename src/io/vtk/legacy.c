@@ -63,7 +63,7 @@ static void TakeLine(Parser *parser)
   }
   parser->line[length] = '\0';
   while (n < MAX_WORDS) parser->words[n++] = "";
-  parser->position = parser->at - parser->vtk->bytes->data;
+  parser->position = parser->at - parser->vtk->bytes.data;
   parser->at       = newline ? newline + 1 : parser->end;
 }
 
@@ -131,12 +131,13 @@ static PetscErrorCode TakeArray(Parser *parser, SolVtkKind kind, const char name
                                 double components)
 {
   SolVtkArray *array;
-  char         key[SOL_KEY_LENGTH];
+  char         key[SOL_NAME_LENGTH];
 
   PetscFunctionBegin;
   PetscCall(SolVtkAddArray(parser->vtk, kind, name, &array));
   Unescape(array->name);
-  SolMakeKey(type ? type : parser->binary ? "unsigned_char" : "float", key);
+  if (!type) type = parser->binary ? "unsigned_char" : "float";
+  SolNameKey(type, strlen(type), key);
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(TYPES); i++)
     if (SolWordIn(key, TYPES[i].names))
       array->type = (SolValueType){TYPES[i].kind, TYPES[i].size, (PetscBool)!SOL_BIG_ENDIAN};
@@ -144,10 +145,10 @@ static PetscErrorCode TakeArray(Parser *parser, SolVtkKind kind, const char name
             "does not hold numbers of a known type: save the file without it");
   array->components = (PetscInt64)components;
   array->encoding   = parser->binary ? SOL_VTK_RAW : SOL_VTK_TEXT;
-  array->start      = parser->at - parser->vtk->bytes->data;
+  array->start      = parser->at - parser->vtk->bytes.data;
   SolFileCheck(SkipValues(parser, tuples * components, array->type.size), "%s is cut off in the %.0f values of '%s'",
                parser->vtk->name, tuples * components, array->name);
-  array->end = parser->at - parser->vtk->bytes->data;
+  array->end = parser->at - parser->vtk->bytes.data;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -247,6 +248,18 @@ static PetscErrorCode TakeCoordinates(Parser *parser)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode TakePoints(Parser *parser)
+{
+  const PetscInt64 *n      = parser->vtk->n;
+  double            points = 0;
+
+  PetscFunctionBegin;
+  PetscCall(Count(parser, 1, &points));
+  CheckLine(points > 0 && points == (double)n[0] * (double)n[1] * (double)n[2], parser, "does not match DIMENSIONS");
+  PetscCall(TakeArray(parser, SOL_VTK_POINTS, "POINTS", parser->words[2], points, 3));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode TakeSection(Parser *parser, SolVtkKind kind)
 {
   double expected = 1;
@@ -276,6 +289,7 @@ static PetscErrorCode TakeBlock(Parser *parser)
   if (Is(parser, "SPACING") || Is(parser, "ASPECT_RATIO")) return TakeTriple(parser, parser->vtk->spacing);
   if (Is(parser, "X_COORDINATES") || Is(parser, "Y_COORDINATES") || Is(parser, "Z_COORDINATES"))
     return TakeCoordinates(parser);
+  if (Is(parser, "POINTS")) return TakePoints(parser);
   if (Is(parser, "POINT_DATA")) return TakeSection(parser, SOL_VTK_POINT);
   if (Is(parser, "CELL_DATA")) return TakeSection(parser, SOL_VTK_CELL);
   if (Is(parser, "FIELD")) return TakeField(parser);
@@ -283,9 +297,11 @@ static PetscErrorCode TakeBlock(Parser *parser)
   return TakeAttribute(parser);
 }
 
-static PetscErrorCode Parse(SolVtk *vtk)
+PetscErrorCode SolVtkLegacyParse(SolVtk *vtk)
 {
-  Parser parser = {.vtk = vtk, .at = vtk->bytes->data, .end = vtk->bytes->data + vtk->bytes->size};
+  static const char *const grids[] = {"STRUCTURED_POINTS", "RECTILINEAR_GRID", "STRUCTURED_GRID"};
+  int                      grid    = 0;
+  Parser                   parser  = {.vtk = vtk, .at = vtk->bytes.data, .end = vtk->bytes.data + vtk->bytes.size};
 
   PetscFunctionBegin;
   TakeLine(&parser); /* the version */
@@ -294,17 +310,14 @@ static PetscErrorCode Parse(SolVtk *vtk)
                "%s: line 3 is neither ASCII nor BINARY", vtk->name);
   parser.binary = (PetscBool)Is(&parser, "BINARY");
   SolFileCheck(TakeStatement(&parser) && Is(&parser, "DATASET"), "%s has no DATASET after its header", vtk->name);
-  vtk->rectilinear = (PetscBool)(strcasecmp(parser.words[1], "RECTILINEAR_GRID") == 0);
-  vtk->format      = vtk->rectilinear ? "VTK legacy rectilinear grid" : "VTK legacy structured points";
-  SolFileCheck(vtk->rectilinear || strcasecmp(parser.words[1], "STRUCTURED_POINTS") == 0,
-               "%s holds VTK's '%.40s', and only STRUCTURED_POINTS and RECTILINEAR_GRID can be read: resample it first",
+  while (grid < 3 && strcasecmp(parser.words[1], grids[grid]) != 0) grid++;
+  SolFileCheck(grid < 3,
+               "%s holds VTK's '%.40s', and only STRUCTURED_POINTS, RECTILINEAR_GRID and STRUCTURED_GRID can be read: "
+               "resample it first",
                vtk->name, parser.words[1]);
+  vtk->grid = (SolVtkGrid)grid;
   CheckLine(!parser.words[2][0], &parser, "does not have its line to itself");
   while (TakeStatement(&parser)) PetscCall(TakeBlock(&parser));
+  SolFileCheck(vtk->n[0], "%s is cut off before its DIMENSIONS", vtk->name);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolVtkLegacyParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
-{
-  return SolVtkRead(&(SolVtk){.name = name, .bytes = bytes, .spacing = {1, 1, 1}}, Parse, options, serial);
 }

@@ -5,7 +5,7 @@
 
 #include "io/vtk/vtk.h"
 
-enum { BEST_RATIO = 1032, PIECE = 16 << 10 }; /* zlib never packs better than BEST_RATIO to 1 */
+enum { PIECE = 16 << 10 };
 
 #define CheckArray(condition, stream, what)                                                                            \
   SolFileCheck(condition, "%s: the array '%s' at byte %zu %s", (stream)->vtk->name, (stream)->array->name,             \
@@ -133,7 +133,7 @@ static PetscErrorCode DecodeBlocks(Stream *stream, double bytes, char **buffer)
   CheckArray(last <= UINT_MAX && (blocks == 1 || size <= UINT_MAX), stream,
              "has a block larger than the limit of 4 GiB");
   for (size_t i = 0; i < (size_t)blocks; i++) CheckArray(TakeSize(stream) >= 0, stream, SHORT);
-  PetscCall(Allocate(stream, bytes, bytes / BEST_RATIO, buffer));
+  PetscCall(Allocate(stream, bytes, bytes / SOL_BEST_RATIO, buffer));
   for (size_t i = 0; i < (size_t)blocks; i++)
     CheckArray(Inflate(stream, TakeSize(&sizes), (uInt)(i + 1 < (size_t)blocks ? size : last),
                        *buffer + (size_t)((double)i * size)),
@@ -158,7 +158,7 @@ static PetscErrorCode DecodePlain(Stream *stream, double bytes, char **buffer)
 
 PetscErrorCode SolVtkDecode(const SolVtk *vtk, const SolVtkArray *array, double count, SolView *view, char **buffer)
 {
-  Stream stream = {vtk, array, vtk->bytes->data + array->start, vtk->bytes->data + array->end, 0, 0};
+  Stream stream = {vtk, array, vtk->bytes.data + array->start, vtk->bytes.data + array->end, 0, 0};
 
   PetscFunctionBegin;
   PetscCall(PetscFree(*buffer));

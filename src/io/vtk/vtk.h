@@ -3,21 +3,22 @@
 #ifndef SOL_VTK_H
 #define SOL_VTK_H
 
-#include "io/array/catalog.h"
-#include "io/array/view.h"
+#include "io/array/container.h"
 #include "io/serial.h"
 
-enum { SOL_VTK_MAX_ARRAYS = 1000 };
+enum { SOL_VTK_MAX_ARRAYS = 1000, SOL_VTK_MAX_PIECES = 100000 };
 
 /* Marks a file as our own output, whose array "mask" needs no option. */
 #define SOL_VTK_MARK "solenoid_format_version"
 
-typedef enum { SOL_VTK_POINT, SOL_VTK_CELL, SOL_VTK_FIELD, SOL_VTK_AXIS } SolVtkKind;
+typedef enum { SOL_VTK_POINT, SOL_VTK_CELL, SOL_VTK_FIELD, SOL_VTK_AXIS, SOL_VTK_POINTS } SolVtkKind;
+typedef enum { SOL_VTK_IMAGE, SOL_VTK_RECTILINEAR, SOL_VTK_STRUCTURED } SolVtkGrid;
 typedef enum { SOL_VTK_TEXT, SOL_VTK_RAW, SOL_VTK_BASE64 } SolVtkEncoding;
 
 typedef struct {
   char           name[SOL_PATH_LENGTH / 2];
   SolVtkKind     kind;
+  int            axis; /* of coordinates */
   PetscInt64     components;
   SolValueType   type; /* of size 0 if it is not a number */
   SolVtkEncoding encoding;
@@ -25,24 +26,49 @@ typedef struct {
   size_t         start, end; /* the bytes of the file that the values lie within */
 } SolVtkArray;
 
-/* What a parser finds. */
 typedef struct {
-  const char     *name, *format;
-  const SolBytes *bytes;
-  PetscInt64      n[3]; /* points */
-  PetscBool       rectilinear;
-  PetscReal       origin[3], spacing[3]; /* unless rectilinear: of the first point */
-  SolValueType    header;                /* XML: the type of the sizes before binary values */
-  PetscBool       compressed;
-  PetscInt        n_arrays;
-  SolVtkArray    *arrays;
+  PetscInt64 low[3], n[3]; /* points */
+  PetscInt   first;        /* of its arrays */
+} SolVtkPiece;
+
+typedef struct {
+  const char *name;
+  SolBytes    bytes;
+
+  /* What a parser finds. */
+  SolVtkGrid   grid;
+  PetscInt64   low[3], n[3];          /* the points of all pieces */
+  PetscReal    origin[3], spacing[3]; /* of an image */
+  SolValueType header;                /* XML: the type of the sizes before binary values */
+  PetscBool    compressed;
+  PetscInt     n_arrays, n_pieces; /* a legacy file has no pieces */
+  SolVtkArray *arrays;
+  SolVtkPiece *pieces;
+
+  /* What is made of it. */
+  int                direction[3]; /* the coordinate that changes along each index */
+  double            *x[3], time;
+  const SolVtkArray *loaded; /* the array in `view` */
+  SolView            view;
+  char              *buffer;
+  double            *joined;
 } SolVtk;
 
-/* Adds a zeroed array, and gives it. */
+PetscErrorCode SolVtkXmlParse(SolVtk *vtk);
+PetscErrorCode SolVtkLegacyParse(SolVtk *vtk);
+/* Adds a zeroed array to the last piece, and gives it. Moves the others. */
 PetscErrorCode SolVtkAddArray(SolVtk *vtk, SolVtkKind kind, const char name[], SolVtkArray **array);
-/* Runs a parser, makes the field from what it found, and releases the arrays. */
-PetscErrorCode SolVtkRead(SolVtk *vtk, PetscErrorCode (*parse)(SolVtk *), const SolReadOptions *options,
-                          SolSerial *serial);
+/* The first array of a kind, and of a name unless that is NULL; or NULL. */
+const SolVtkArray *SolVtkFind(const SolVtk *vtk, SolVtkKind kind, const char name[], int axis);
+
+/* pieces.c. Fills `direction` and `x`. */
+PetscErrorCode SolVtkReadAxes(SolVtk *vtk);
+/* The shape of an array on an extent of so many points. */
+SolArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3]);
+/* Fails if the file is too small for an array. */
+PetscErrorCode SolVtkCheckSize(const SolVtk *vtk, const SolVtkArray *array);
+/* Decodes an array of the first piece, and its twins in the others, into vtk->view. */
+PetscErrorCode SolVtkLoad(SolVtk *vtk, const SolVtkArray *array);
 
 /* Points view->bytes at the array's `count` values and sets view->type. If they had to be decoded they are in
  *buffer, which replaces an earlier one and which the caller frees, also after an error. */

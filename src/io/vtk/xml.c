@@ -1,4 +1,4 @@
-/* Finds the grid and the arrays of a .vti or .vtr file. A document type is refused, so no entity is ever
+/* Finds the grid and the arrays of a .vti, .vtr or .vts file. A document type is refused, so no entity is ever
    declared, let alone fetched or expanded. Expat stops at the appended data, which is not XML. */
 #include <ctype.h>
 #include <expat.h>
@@ -11,8 +11,8 @@ typedef struct {
   SolVtk        *vtk;
   XML_Parser     expat;
   PetscErrorCode code;
-  int            depth, pieces, section; /* the kind of the arrays in this element */
-  SolVtkArray   *array;                  /* the open one, and its depth */
+  int            depth, section; /* the kind of the arrays in this element */
+  SolVtkArray   *array;          /* the open one, and its depth */
   int            array_depth;
   size_t         appended; /* where <AppendedData> ends; 0 without it */
   SolVtkEncoding appended_encoding;
@@ -51,17 +51,17 @@ static PetscErrorCode StartFile(Parser *parser, const char element[], const char
   PetscFunctionBegin;
   SolFileCheck(strcmp(element, "VTKFile") == 0, "%s is XML but not VTK%s", vtk->name,
                strcmp(element, "Xdmf") == 0 ? ": read the HDF5 file that it describes" : "");
-  SolFileCheck(SolWordIn(type, "ImageData RectilinearGrid"),
-               "%s holds VTK's '%.*s', and only ImageData (.vti) and RectilinearGrid (.vtr) can be read: resample or "
+  SolFileCheck(SolWordIn(type, "ImageData RectilinearGrid StructuredGrid"),
+               "%s holds VTK's '%.*s', and only ImageData (.vti), RectilinearGrid (.vtr) and StructuredGrid (.vts) can "
+               "be read: resample or "
                "merge it first",
                vtk->name, SHOWN(type));
   SolFileCheck(!compressor[0] || strcmp(compressor, "vtkZLibDataCompressor") == 0,
                "%s is compressed with %.*s: save it with zlib, or without compression", vtk->name, SHOWN(compressor));
-  vtk->rectilinear = (PetscBool)(type[0] == 'R');
-  vtk->format      = vtk->rectilinear ? "VTK XML rectilinear grid" : "VTK XML image";
-  vtk->compressed  = (PetscBool)(compressor[0] != '\0');
-  vtk->header      = (SolValueType){'u', strcmp(Attribute(attributes, "header_type", ""), "UInt64") == 0 ? 8 : 4,
-                                    (PetscBool)(big != SOL_BIG_ENDIAN)};
+  vtk->grid       = type[0] == 'I' ? SOL_VTK_IMAGE : type[0] == 'R' ? SOL_VTK_RECTILINEAR : SOL_VTK_STRUCTURED;
+  vtk->compressed = (PetscBool)(compressor[0] != '\0');
+  vtk->header     = (SolValueType){'u', strcmp(Attribute(attributes, "header_type", ""), "UInt64") == 0 ? 8 : 4,
+                                   (PetscBool)(big != SOL_BIG_ENDIAN)};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -85,16 +85,27 @@ static PetscErrorCode StartPiece(Parser *parser, const char *attributes[])
   double  extent[6] = {1, 0};
 
   PetscFunctionBegin;
-  SolFileCheck(++parser->pieces == 1, "%s has several pieces, and only one can be read: save it as a single piece",
-               vtk->name);
-  PetscCall(Numbers(parser, attributes, "Extent", 6, extent));
-  for (int axis = 0; axis < 3; axis++) {
-    const double n = extent[2 * axis + 1] - extent[2 * axis] + 1;
+  const PetscInt count = vtk->n_pieces;
 
-    SolFileCheck(n >= 1 && n <= INT_MAX && n == floor(n), "%s: the Extent of its piece is missing, empty or too large",
-                 vtk->name);
-    vtk->n[axis] = (PetscInt64)n;
-    vtk->origin[axis] += extent[2 * axis] * vtk->spacing[axis];
+  SolFileCheck(count < SOL_VTK_MAX_PIECES, "%s has more than %d pieces, which is the limit", vtk->name,
+               SOL_VTK_MAX_PIECES);
+  PetscCall(Numbers(parser, attributes, "Extent", 6, extent));
+  if (!(count & (count - 1))) PetscCall(PetscRealloc((2 * count + 1) * sizeof(SolVtkPiece), &vtk->pieces));
+  SolVtkPiece *piece = &vtk->pieces[vtk->n_pieces++];
+
+  piece->first = count ? vtk->n_arrays : 0;
+  for (int axis = 0; axis < 3; axis++) {
+    const double low = extent[2 * axis], n = extent[2 * axis + 1] - low + 1;
+
+    SolFileCheck(n >= 1 && n <= INT_MAX && n == floor(n) && fabs(low) <= INT_MAX,
+                 "%s: the Extent of a piece is missing, empty or too large", vtk->name);
+    piece->low[axis] = (PetscInt64)low;
+    piece->n[axis]   = (PetscInt64)n;
+    if (!count) vtk->low[axis] = piece->low[axis];
+    const PetscInt64 end = PetscMax(vtk->low[axis] + vtk->n[axis], piece->low[axis] + piece->n[axis]);
+
+    vtk->low[axis] = PetscMin(vtk->low[axis], piece->low[axis]);
+    vtk->n[axis]   = end - vtk->low[axis];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -124,17 +135,17 @@ static PetscErrorCode StartArray(Parser *parser, const char *attributes[])
   array->type         = ValueType(Attribute(attributes, "type", ""), parser->vtk->header.swap);
   array->encoding     = strcmp(format, "ascii") == 0 ? SOL_VTK_TEXT : SOL_VTK_BASE64;
   array->appended     = (PetscBool)(strcmp(format, "appended") == 0);
-  if (array->appended) array->start = (size_t)fmin(offset, (double)parser->vtk->bytes->size);
+  if (array->appended) array->start = (size_t)fmin(offset, (double)parser->vtk->bytes.size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Start(Parser *parser, const char element[], const char *attributes[])
 {
-  static const char *const sections[] = {"PointData", "CellData", "FieldData", "Coordinates"};
+  static const char *const sections[] = {"PointData", "CellData", "FieldData", "Coordinates", "Points"};
 
   PetscFunctionBegin;
   SolFileCheck(parser->depth <= MAX_DEPTH, "%s nests its elements more than %d deep", parser->vtk->name, MAX_DEPTH);
-  for (int kind = SOL_VTK_POINT; kind <= SOL_VTK_AXIS; kind++)
+  for (int kind = SOL_VTK_POINT; kind <= SOL_VTK_POINTS; kind++)
     if (strcmp(element, sections[kind]) == 0) parser->section = kind;
   if (parser->depth == 1) PetscCall(StartFile(parser, element, attributes));
   else if (strcmp(element, "ImageData") == 0) PetscCall(StartImage(parser, attributes));
@@ -163,14 +174,14 @@ static void OnEnd(void *context, const char *element)
   Parser *parser = context;
 
   if (parser->depth-- == parser->array_depth) parser->array = NULL;
-  if (SolWordIn(element, "PointData CellData FieldData Coordinates")) parser->section = NO_SECTION;
+  if (SolWordIn(element, "PointData CellData FieldData Coordinates Points")) parser->section = NO_SECTION;
 }
 
 /* An inline array is the first text of its element that is not blank, up to the next tag. */
 static void OnText(void *context, const char *text, int length)
 {
   const Parser   *parser = context;
-  const SolBytes *bytes  = parser->vtk->bytes;
+  const SolBytes *bytes  = &parser->vtk->bytes;
   SolVtkArray    *array  = parser->array;
 
   if (!array || array->appended || array->end || parser->depth != parser->array_depth) return;
@@ -199,7 +210,7 @@ static void OnDocumentType(void *context, const char *name, const char *system, 
 /* Expat copies what it is given and scans an unfinished token again. Pieces that double keep both cheap. */
 static PetscErrorCode Feed(Parser *parser)
 {
-  const SolBytes *bytes = parser->vtk->bytes;
+  const SolBytes *bytes = &parser->vtk->bytes;
   size_t          done  = 0;
   int             good;
 
@@ -214,7 +225,7 @@ static PetscErrorCode Feed(Parser *parser)
   SolFileCheck(good || parser->appended, "%s, line %lu: the XML is cut off or damaged (%s)", parser->vtk->name,
                (unsigned long)XML_GetCurrentLineNumber(parser->expat),
                XML_ErrorString(XML_GetErrorCode(parser->expat)));
-  SolFileCheck(parser->pieces, "%s has no Piece", parser->vtk->name);
+  SolFileCheck(parser->vtk->n_pieces, "%s has no Piece", parser->vtk->name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -222,23 +233,22 @@ static PetscErrorCode Feed(Parser *parser)
 static PetscErrorCode PlaceAppended(const Parser *parser)
 {
   const SolVtk *vtk  = parser->vtk;
-  const size_t  mark = parser->appended + strspn(vtk->bytes->data + parser->appended, " \t\r\n");
+  const size_t  mark = parser->appended + strspn(vtk->bytes.data + parser->appended, " \t\r\n");
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < vtk->n_arrays; i++) {
     SolVtkArray *array = &vtk->arrays[i];
 
     if (!array->appended) continue;
-    SolFileCheck(parser->appended && vtk->bytes->data[mark] == '_', "%s is cut off before its appended data",
-                 vtk->name);
+    SolFileCheck(parser->appended && vtk->bytes.data[mark] == '_', "%s is cut off before its appended data", vtk->name);
     array->encoding = parser->appended_encoding;
-    array->end      = vtk->bytes->size;
+    array->end      = vtk->bytes.size;
     array->start    = PetscMin(mark + 1 + array->start, array->end);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Parse(SolVtk *vtk)
+PetscErrorCode SolVtkXmlParse(SolVtk *vtk)
 {
   Parser parser = {.vtk = vtk, .expat = XML_ParserCreate(NULL), .section = NO_SECTION};
 
@@ -254,9 +264,4 @@ static PetscErrorCode Parse(SolVtk *vtk)
   PetscCall(code);
   PetscCall(PlaceAppended(&parser));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolVtkXmlParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
-{
-  return SolVtkRead(&(SolVtk){.name = name, .bytes = bytes, .spacing = {1, 1, 1}}, Parse, options, serial);
 }

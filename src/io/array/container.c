@@ -1,0 +1,190 @@
+/* Passes requests to the back end of a file, and adds what all formats share: picks and packing. */
+#include "io/array/container.h"
+
+PetscErrorCode SolContainerOpen(SolContainer *file, int part, const SolFormat *format, const char path[],
+                                const char copy[])
+{
+  PetscFunctionBegin;
+  PetscCheck(part < SOL_MAX_PARTS, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "The options name more than %d files",
+             SOL_MAX_PARTS);
+  PetscCheck(!format->absent, PETSC_COMM_SELF, PETSC_ERR_SUP, "%s is %s, and this Solenoid was built without %s", path,
+             format->title, format->absent);
+  file->parts[part] = (SolPart){.format = format, .title = format->title};
+  file->n           = PetscMax(file->n, part + 1);
+  PetscCall(PetscStrallocpy(path, &file->parts[part].name));
+  PetscCall(format->open(&file->parts[part], copy ? copy : path, (PetscBool)(copy != NULL)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolContainerAdd(SolContainer *file, const SolFormat *format, const char path[],
+                               const SolReadOptions *options)
+{
+  const int part = file->catalog.part = file->n;
+
+  PetscFunctionBegin;
+  PetscCall(SolContainerOpen(file, part, format, path, NULL));
+  PetscCall(format->list(&file->parts[part], options, &file->catalog));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolContainerClose(SolContainer *file)
+{
+  PetscErrorCode code = PETSC_SUCCESS;
+
+  PetscFunctionBegin;
+  for (SolPart *part = file->parts; part < file->parts + file->n; part++) {
+    const PetscErrorCode closing = part->state ? part->format->close(part) : PETSC_SUCCESS;
+
+    if (!code) code = closing;
+    PetscCall(PetscFree(part->state));
+    PetscCall(PetscFree(part->name));
+  }
+  file->n = 0;
+  PetscCall(SolCatalogReset(&file->catalog));
+  PetscFunctionReturn(code);
+}
+
+/* The array that a pick is taken from, but for the length of its last index. */
+static SolEntry Stored(const SolEntry *entry)
+{
+  SolEntry stored = *entry;
+
+  if (!entry->pick) return stored;
+  *strrchr(stored.path, ':')              = '\0';
+  stored.array.shape[stored.array.rank++] = entry->pick;
+  return stored;
+}
+
+static SolEntry Holder(const SolEntry *entry, size_t length)
+{
+  SolEntry holder = Stored(entry);
+
+  if (length < SOL_ITSELF) holder.path[length] = '\0';
+  return holder;
+}
+
+int SolEntryNumbers(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int most,
+                    double values[])
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry holder = Holder(entry, length);
+
+  return part->format->numbers ? part->format->numbers(part, holder.path, name, most, values) : 0;
+}
+
+void SolEntryText(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int index,
+                  char text[SOL_PATH_LENGTH])
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry holder = Holder(entry, length);
+
+  text[0] = '\0';
+  if (part->format->text) part->format->text(part, holder.path, name, index, text);
+}
+
+SolDimension SolEntryDimension(SolContainer *file, const SolEntry *entry, int index)
+{
+  SolPart       *part      = &file->parts[entry->part];
+  const SolEntry stored    = Stored(entry);
+  SolDimension   dimension = {"", NULL};
+
+  if (index >= 0 && part->format->dimension) part->format->dimension(part, &file->catalog, &stored, index, &dimension);
+  return dimension;
+}
+
+PetscInt64 SolEntryChunk(SolContainer *file, const SolEntry *entry, int index)
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+
+  return part->format->chunk ? part->format->chunk(part, &stored, index) : 1;
+}
+
+PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, PetscInt frame, SolProvenance *provenance)
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+
+  return part->format->check ? part->format->check(part, &stored, frame, provenance) : PETSC_SUCCESS;
+}
+
+PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry)
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+
+  return part->format->check_writable ? part->format->check_writable(part, &stored) : PETSC_SUCCESS;
+}
+
+/* netCDF's conventions: values that stand for "none", and numbers packed with a scale and an offset. */
+typedef struct {
+  int    any;
+  double fill, missing, scale, offset;
+} Packing;
+
+static Packing PackingOf(SolContainer *file, const SolEntry *entry)
+{
+  Packing packing = {0, NAN, NAN, 1, 0};
+
+  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "_FillValue", 1, &packing.fill);
+  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "missing_value", 1, &packing.missing);
+  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "scale_factor", 1, &packing.scale);
+  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "add_offset", 1, &packing.offset);
+  return packing;
+}
+
+/* The slab of the stored array; returns its number of values. */
+static size_t StoredSlab(const SolEntry *entry, const SolSlab *slab, SolSlab *stored)
+{
+  size_t n = 1;
+
+  *stored = *slab;
+  if (entry->pick) stored->start[entry->array.rank] = entry->pick - 1, stored->count[entry->array.rank] = 1;
+  for (int i = 0; i < entry->array.rank; i++) n *= (size_t)slab->count[i];
+  return n;
+}
+
+PetscErrorCode SolEntryRead(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[])
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+  const Packing  p      = PackingOf(file, entry);
+  SolSlab        own;
+  const size_t   n = StoredSlab(entry, slab, &own);
+
+  PetscFunctionBegin;
+  PetscCall(part->format->read(part, &stored, &own, values));
+  for (size_t i = 0; p.any && i < n; i++)
+    values[i] = values[i] == p.fill || values[i] == p.missing ? NAN : p.scale * values[i] + p.offset;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The nearest number of the type that does not stand for "none". */
+static double Pack(const Packing *p, SolValueType type, double value, SolLoss *loss)
+{
+  const double exact  = (value - p->offset) / p->scale;
+  double       packed = SolValueRound(type, exact);
+  const double step   = packed > 0 ? -1 : 1;
+
+  while (type.kind != 'f' && (packed == p->fill || packed == p->missing)) packed += step;
+  const double change = fabs(packed - exact);
+  double      *worst  = change > fmax(1, type.kind == 'f' ? 1e-3 * fabs(exact) : 0) ? &loss->clipping : &loss->rounding;
+
+  *worst = fmax(*worst, change * fabs(p->scale));
+  return packed;
+}
+
+PetscErrorCode SolEntryWrite(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[],
+                             SolLoss *loss)
+{
+  SolPart       *part    = &file->parts[entry->part];
+  const SolEntry stored  = Stored(entry);
+  const Packing  packing = PackingOf(file, entry);
+  SolSlab        own;
+  const size_t   n = StoredSlab(entry, slab, &own);
+
+  PetscFunctionBegin;
+  for (size_t i = 0; i < n; i++) values[i] = Pack(&packing, entry->type, values[i], loss);
+  PetscCall(part->format->write(part, &stored, &own, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

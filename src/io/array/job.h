@@ -1,0 +1,53 @@
+/* A field on its way between its array files and its DMDAs. */
+#ifndef SOL_JOB_H
+#define SOL_JOB_H
+
+#include "io/array/plan.h"
+#include "io/recognise.h"
+
+/* Starts with its first four members set, and the rest zeroed. */
+typedef struct {
+  MPI_Comm              comm;
+  const char           *name;
+  const SolReadOptions *options;
+  PetscBool             grid_only;
+
+  PetscMPIInt  rank;
+  SolInput     input;
+  SolContainer file; /* rank 0 has all of it open, and the others the parts in parallel formats */
+  SolArrayPlan plan;
+} SolArrayJob;
+
+/* Where one of an array's components lies in memory. */
+typedef struct {
+  PetscInt     component;
+  PetscScalar *values;
+  SolBlock     block;
+} SolTarget;
+
+/* One array of the plan, and its components, which all have the same box. */
+typedef struct {
+  const SolEntry *entry;
+  PetscInt        faces; /* the axis along which it lies on faces, or -1 */
+  PetscInt        n;
+  SolTarget       targets[3];
+} SolLoad;
+
+/* transfer.c. Reads this rank's box, or with a `loss` writes it. Does not communicate. */
+PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, PetscInt frame, const SolLoad *load,
+                               SolLoss *loss);
+
+/* job.c; collective, but for the last. Recognise fills the input, and Plan the plan. */
+PetscErrorCode SolArrayJobRecognise(SolArrayJob *job);
+PetscErrorCode SolArrayJobPlan(SolArrayJob *job);
+/* Reads an array, or with a `copy` of its file writes it there. */
+PetscErrorCode SolArrayJobMove(SolArrayJob *job, const SolLoad *load, const char copy[], SolLoss *loss);
+/* The same for all arrays of the velocity. */
+PetscErrorCode SolArrayJobMoveVelocity(SolArrayJob *job, const SolData *data, const SolPaths *copies, SolLoss *loss);
+PetscErrorCode SolArrayJobReset(SolArrayJob *job);
+
+/* read.c; collective. Plans and reads a recognised job; with `grid_only` the velocity stays unset. The mask holds
+   the raw values of the file. After an error the caller still destroys the data. */
+PetscErrorCode SolArrayRead(SolArrayJob *job, SolData **data);
+
+#endif

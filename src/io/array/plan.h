@@ -1,0 +1,98 @@
+/* What to read from a field's files. Rank 0 makes the plan; nothing here communicates. */
+#ifndef SOL_PLAN_H
+#define SOL_PLAN_H
+
+#include "io/array/container.h"
+#include "io/validity.h"
+
+enum { SOL_MAX_FLAGS = 6 };
+
+/* Plain bytes, so that it can be broadcast. Its entries are ordered, and have no path where there is none. */
+typedef struct {
+  SolOrder    layout; /* of the points: nodes, or cells */
+  SolLocation location;
+  PetscBool   wraps[3];
+  PetscBool   padded; /* a third component that is zero everywhere is none */
+  /* Where coordinates rise, our entry i is the file's i + shift. A face that the file lacks is zero, or if
+     provenance.periodic, the opposite one. */
+  PetscInt    face_shift[3], point_shift[3];
+  PetscInt    arrays; /* 1, one per component, or 0 for a bare grid */
+  SolEntry    velocity[3];
+  SolEntry    carried, mask, weight, source;
+  PetscInt    n_flags;
+  SolEntry    flags[SOL_MAX_FLAGS];
+  SolFlagRule rules[SOL_MAX_FLAGS];
+  PetscReal  *x[3]; /* on rank 0; NULL where the file gives none */
+
+  SolProvenance provenance;
+} SolArrayPlan;
+
+/* Fills a zeroed plan from a listed container, to which it may add. The caller frees the coordinates, after an error
+   too. */
+PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *options, PetscBool grid_only,
+                                  SolArrayPlan *plan);
+
+/* The rest is for the planner's own files. */
+
+/* Coordinates along one axis: in a vector, in a full grid as numpy.meshgrid makes, or evenly spaced. */
+typedef struct {
+  PetscInt64      length; /* 0 if there are none */
+  const SolEntry *entry;  /* NULL if they are evenly spaced */
+  int             along;  /* the entry's index along which they change */
+  PetscReal       first, step;
+} SolCoordinates;
+
+typedef struct {
+  SolContainer  *file;
+  SolReadOptions options; /* those that apply */
+  SolArrayPlan  *plan;
+  SolArray       labelled; /* the first component, with the letters that the file gives */
+  SolCoordinates named[3]; /* those that all components share, by the file's axes */
+  PetscBool      openpmd;
+} SolPlanner;
+
+/* velocity.c. Chooses the arrays of the velocity. */
+PetscErrorCode SolPlannerVelocity(SolPlanner *planner);
+
+/* labels.c. The usual names of coordinates and times, as keys joined by spaces. */
+extern const char *const SolAxisKeys[3];
+#define SOL_TIME_KEYS "t time times simtime tcoor"
+/* An entry's shape, with the letters that the file gives to its indices. */
+SolArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry);
+/* Orders an entry as the velocity, by the labels that they share. False if it has other indices. */
+PetscBool SolPlannerOrderByLabels(const SolPlanner *planner, SolEntry *entry);
+/* Refuses what is not Cartesian, or warns if options force the reading. */
+PetscErrorCode SolPlannerCheckGeometry(const SolPlanner *planner);
+
+/* axes.c. Finds the named coordinates, orders the indices of the velocity, and resolves the layout. */
+PetscErrorCode SolPlannerAxes(SolPlanner *planner);
+/* The index of an ordered array that coordinates must belong to: -1 if any, and -2 if none. */
+int SolCoordinatesIndex(const SolCoordinates *coordinates, const SolOrder *layout);
+
+/* coordinates.c. Finds the direction of an entry's coordinates; the entry may be NULL. */
+PetscErrorCode SolCoordinatesInspect(SolContainer *file, const SolEntry *entry, SolCoordinates *coordinates);
+/* Reads them into a new array, which the caller frees, after an error too. */
+PetscErrorCode SolCoordinatesRead(SolContainer *file, const SolCoordinates *coordinates, PetscReal **x);
+/* Makes them those of one of our axes. */
+PetscErrorCode SolPlannerSetAxis(const SolPlanner *planner, const SolCoordinates *coordinates, PetscInt axis);
+/* The same with the best that the file and the options offer: `own` are those of the component, if it has any. */
+PetscErrorCode SolPlannerChooseAxis(const SolPlanner *planner, const SolCoordinates *own, PetscInt axis);
+
+/* locations.c. Tells nodes from faces, and places the grid. */
+PetscErrorCode SolPlannerLocations(SolPlanner *planner);
+/* stagger.c. Makes the cell edges of an axis from the positions of its faces and its centres. */
+PetscErrorCode SolPlannerStagger(const SolPlanner *planner, const SolCoordinates *faces, const SolCoordinates *centres,
+                                 PetscInt axis);
+
+/* points.c. The arrays with one value per point. `own` is the mask that the format defines, or NULL. */
+PetscErrorCode SolPlannerPoints(const SolPlanner *planner, const SolEntry *own);
+PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[], const SolEntry *entry,
+                                    SolEntry *planned);
+
+/* hdf5/openpmd.c. The label of an index, and a component's coordinates along it. */
+void           SolOpenpmdLabel(SolContainer *file, const SolEntry *entry, int index, char label[SOL_PATH_LENGTH]);
+SolCoordinates SolOpenpmdCoordinates(SolContainer *file, const SolEntry *entry, int index);
+/* hdf5/petibm.c. Plans a PetIBM solution or grid, if the file is one; otherwise leaves plan->location unset. */
+PetscErrorCode SolPetibmPlan(SolPlanner *planner);
+
+#endif

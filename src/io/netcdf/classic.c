@@ -1,0 +1,216 @@
+/* Classic netCDF as a container, through libnetcdf. netCDF-4 is HDF5, and is read as that. */
+#include "io/array/container.h"
+
+#ifndef SOL_HAVE_NETCDF
+const SolFormat SolNetcdfFormat = {.title = "classic netCDF", .absent = "libnetcdf: convert it with nccopy -k nc4"};
+#else
+  #include <ctype.h>
+  #include <errno.h>
+  #include <netcdf.h>
+  #include <sys/stat.h>
+
+typedef struct {
+  int       id;
+  PetscBool open, writable;
+  double    size;
+} State;
+
+static int Id(const SolPart *part)
+{
+  return ((const State *)part->state)->id;
+}
+
+/* The library takes a name that looks like a URL for one, and an absolute path never does. */
+static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+{
+  char        absolute[PATH_MAX];
+  struct stat file;
+  State      *state;
+
+  PetscFunctionBegin;
+  PetscCall(PetscNew(&state));
+  part->state = state;
+  PetscCheck(realpath(path, absolute) && stat(absolute, &file) == 0, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN,
+             "Cannot read %s: %s", path, strerror(errno));
+  const int status = nc_open(absolute, writable ? NC_WRITE : NC_NOWRITE, &state->id);
+
+  PetscCheck(!status, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot open %s as netCDF: %s", part->name,
+             nc_strerror(status));
+  *state = (State){state->id, PETSC_TRUE, writable, (double)file.st_size};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Close(SolPart *part)
+{
+  const State *state  = part->state;
+  const int    status = state->open ? nc_close(state->id) : 0;
+
+  PetscFunctionBegin;
+  PetscCheck(!status || !state->writable, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write the copy of %s: %s",
+             part->name, nc_strerror(status));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static SolValueType ValueType(int id, nc_type type)
+{
+  const int is_unsigned = type == NC_UBYTE || type == NC_USHORT || type == NC_UINT || type == NC_UINT64;
+  size_t    size        = 0;
+
+  (void)nc_inq_type(id, type, NULL, &size);
+  return (SolValueType){type == NC_FLOAT || type == NC_DOUBLE ? 'f' : is_unsigned ? 'u' : 'i', (int)size, PETSC_FALSE};
+}
+
+/* The library reads zeros beyond the end of a file, so the least size that the header implies is summed here. A count
+   takes `word` bytes, and everything is padded to four. */
+static double Padded(double bytes)
+{
+  return 4 * ceil(bytes / 4);
+}
+
+static double AttributeBytes(int id, int variable, int word)
+{
+  double bytes = 4 + word;
+  char   name[NC_MAX_NAME + 1];
+
+  for (int i = 0; nc_inq_attname(id, variable, i, name) == NC_NOERR; i++) {
+    nc_type type   = NC_CHAR;
+    size_t  length = 0;
+
+    (void)nc_inq_att(id, variable, name, &type, &length);
+    bytes += 2 * word + 4 + Padded((double)strlen(name)) + Padded((double)length * ValueType(id, type).size);
+  }
+  return bytes;
+}
+
+static PetscErrorCode AddVariable(int id, int variable, int word, SolCatalog *catalog, double *bytes)
+{
+  SolEntry entry                 = {.id = variable};
+  char     name[NC_MAX_NAME + 1] = "";
+  int      dimensions[NC_MAX_VAR_DIMS];
+  nc_type  type   = NC_CHAR;
+  double   values = 1;
+
+  PetscFunctionBegin;
+  SolFileCheck(!nc_inq_varndims(id, variable, &entry.array.rank) && entry.array.rank <= NC_MAX_VAR_DIMS &&
+                   !nc_inq_var(id, variable, name, &type, NULL, dimensions, NULL),
+               "%s is damaged in its list of variables", catalog->name);
+  entry.type = ValueType(id, type);
+  for (int i = 0; i < entry.array.rank; i++) {
+    size_t length = 0;
+
+    (void)nc_inq_dimlen(id, dimensions[i], &length);
+    values *= (double)length;
+    if (i < SOL_MAX_RANK) entry.array.shape[i] = (PetscInt64)PetscMin(length, INT64_MAX - 1);
+  }
+  *bytes += (3.0 + entry.array.rank) * word + 4 + Padded((double)strlen(name)) + AttributeBytes(id, variable, word) +
+            values * entry.type.size;
+  if (type == NC_CHAR || entry.array.rank > SOL_MAX_RANK) entry.array.rank = -1;
+  PetscCall(SolCatalogAdd(catalog, name, &entry, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+{
+  const State *state      = part->state;
+  int          dimensions = 0, variables = 0, format = 0;
+  char         name[NC_MAX_NAME + 1];
+
+  PetscFunctionBegin;
+  (void)nc_inq(state->id, &dimensions, &variables, NULL, NULL);
+  (void)nc_inq_format(state->id, &format);
+  SolFileCheck(variables <= SOL_MAX_ENTRIES, "%s has more than %d variables, which is the limit", part->name,
+               SOL_MAX_ENTRIES);
+  const int word  = format == NC_FORMAT_CDF5 ? 8 : 4;
+  double    bytes = 12 + 3 * word + AttributeBytes(state->id, NC_GLOBAL, word) +
+                 (format == NC_FORMAT_CLASSIC ? 4.0 : 8.0) * variables;
+
+  for (int i = 0; i < dimensions; i++)
+    if (nc_inq_dimname(state->id, i, name) == NC_NOERR) bytes += 2 * word + Padded((double)strlen(name));
+  for (int i = 0; i < variables; i++) PetscCall(AddVariable(state->id, i, word, catalog, &bytes));
+  SolFileCheck(bytes <= state->size, "%s is cut off: its header promises %.0f bytes, and it has %.0f", part->name,
+               bytes, state->size);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Reads into `values`, or writes `written`. */
+static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[],
+                               const double written[])
+{
+  size_t start[SOL_MAX_RANK] = {0}, count[SOL_MAX_RANK] = {0};
+
+  PetscFunctionBegin;
+  for (int i = 0; i < entry->array.rank; i++) start[i] = slab->start[i], count[i] = slab->count[i];
+  const int status = written ? nc_put_vara_double(Id(part), (int)entry->id, start, count, written)
+                             : nc_get_vara_double(Id(part), (int)entry->id, start, count, values);
+
+  PetscCheck(!status, PETSC_COMM_SELF, written ? PETSC_ERR_FILE_WRITE : PETSC_ERR_FILE_READ, "%s: cannot %s %s: %s",
+             part->name, written ? "write the copy of" : "read", entry->path, nc_strerror(status));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+{
+  return Transfer(part, entry, slab, values, NULL);
+}
+
+static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
+{
+  return Transfer(part, entry, slab, NULL, values);
+}
+
+/* The length of an attribute, or 0. */
+static size_t FindAttribute(const SolPart *part, const char object[], const char name[], int *variable)
+{
+  size_t length = 0;
+
+  *variable = NC_GLOBAL;
+  if (object[0] && nc_inq_varid(Id(part), object, variable)) return 0;
+  return nc_inq_attlen(Id(part), *variable, name, &length) ? 0 : length;
+}
+
+static int Numbers(SolPart *part, const char object[], const char name[], int most, double values[])
+{
+  int          variable;
+  const size_t length = FindAttribute(part, object, name, &variable);
+
+  return length && length <= (size_t)most && !nc_get_att_double(Id(part), variable, name, values) ? (int)length : 0;
+}
+
+static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
+{
+  int          variable;
+  const size_t length = FindAttribute(part, object, name, &variable);
+
+  if (index || !length || length >= SOL_PATH_LENGTH || nc_get_att_text(Id(part), variable, name, text)) return;
+  text[length] = '\0';
+  for (char *at = text; *at; at++)
+    if (iscntrl((unsigned char)*at)) *at = ' ';
+}
+
+/* The coordinates of a dimension are the vector with its name. */
+static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
+                      SolDimension *dimension)
+{
+  int  dimensions[SOL_MAX_RANK];
+  char name[NC_MAX_NAME + 1];
+
+  if (nc_inq_vardimid(Id(part), (int)entry->id, dimensions) || nc_inq_dimname(Id(part), dimensions[index], name))
+    return;
+  const SolEntry *scale = SolCatalogAt(catalog, entry->part, name);
+
+  for (size_t i = 0; name[i] && i < sizeof(dimension->name) - 1; i++)
+    dimension->name[i] = iscntrl((unsigned char)name[i]) ? '?' : name[i];
+  if (scale && scale->array.rank == 1 && scale->array.shape[0] == entry->array.shape[index]) dimension->scale = scale;
+}
+
+const SolFormat SolNetcdfFormat = {.title     = "classic netCDF",
+                                   .parallel  = PETSC_TRUE,
+                                   .open      = Open,
+                                   .list      = List,
+                                   .read      = Read,
+                                   .close     = Close,
+                                   .write     = Write,
+                                   .numbers   = Numbers,
+                                   .text      = Text,
+                                   .dimension = Dimension};
+#endif
