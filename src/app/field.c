@@ -129,7 +129,8 @@ static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
   PetscErrorCode code = AppPetibmMove(source, to, field);
 
   if (!code) code = MoveTo(to, field);
-  field->data = to;
+  field->data      = to;
+  field->regridded = PETSC_TRUE;
   PetscCall(SolDataDestroy(&from));
   PetscFunctionReturn(code);
 }

@@ -19,6 +19,7 @@ typedef struct {
   const char *solutions[2]; /* the file of -regrid_to, and the input, where they are PetIBM's */
   PetscInt    frame;
   AppGaps     gaps; /* how they were treated */
+  PetscBool   regridded;
   AppWarnings warnings;
 } AppField;
 

@@ -5,6 +5,7 @@
 #include "app/arguments.h"
 #include "app/json.h"
 #include "app/projection.h"
+#include "io/copy.h"
 
 enum { APP_STATISTICS = SOL_STAT_BALANCE_CHANGE + 1 };
 
@@ -35,6 +36,13 @@ PetscErrorCode AppJobReset(AppJob *job);
 /* save.c. Prepare fails, before the solve, if Save could not write. */
 PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output);
 PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArguments *options);
+
+/* own_file.c. In place of those two where the output is a copy of the input; a PetIBM solution's always is one, and
+   goes their way. A copy of many frames is left for the caller to finish. */
+PetscErrorCode AppCheckOwnFile(const AppSource *source, const AppOutput *output);
+PetscBool      AppJobCopiesInput(const AppJob *job, const AppOutput *output);
+PetscErrorCode AppJobPrepareCopy(AppJob *job, const AppSource *source, const AppOutput *output);
+PetscErrorCode AppJobSaveCopy(AppJob *job, const AppSource *source, SolCopy *copy);
 
 /* petibm.c. Decides on /force, after the set-up. */
 PetscErrorCode AppJobPlanRestart(AppJob *job, const AppOutput *output, const AppArguments *options);

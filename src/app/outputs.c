@@ -113,6 +113,15 @@ PetscErrorCode AppSeriesCheckOutputs(const AppSeries *series, const AppSource *s
   PetscFunctionReturn(code);
 }
 
+void AppSeriesAnimation(const char pattern[], char path[PETSC_MAX_PATH_LEN])
+{
+  const char *name = strstr(pattern, "{name}"), *index = strstr(pattern, "{index}");
+  const char *end = name && (!index || name < index) ? name : index ? index : strrchr(pattern, '.');
+
+  (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s%sseries.xdmf", end ? (int)(end - pattern) : 0, pattern,
+                 name || index ? "" : "_");
+}
+
 typedef struct {
   const char *path, *text;
 } Text;

@@ -14,6 +14,7 @@ typedef struct {
   AppSeries           series;
   AppProgress         progress;
   SolAnimation        animation;
+  SolCopy             copy;
 
   SolProjector projector;
   SolData     *grid; /* the projector's, without its vectors */
@@ -29,20 +30,26 @@ typedef struct {
   size_t      summary_size;
 } Run;
 
-static PetscErrorCode CheckOutputs(const Run *run, PetscBool in_place)
+/* The frames of one file go back into one. */
+static int IsOneCopy(const Run *run)
 {
-  return AppSeriesCheckOutputs(&run->series, &run->source, run->output.path, in_place,
-                               (const char *const[]){run->output.summary, NULL});
+  return run->output.layout == APP_AS_INPUT && run->series.n_files == 1;
 }
 
-/* 'clean/{name}.h5' gives clean/series.xdmf, and clean.h5 gives clean_series.xdmf. */
-static void NameAnimation(const char pattern[], char path[PETSC_MAX_PATH_LEN])
+static AppSeries Outputs(const Run *run)
 {
-  const char *name = strstr(pattern, "{name}"), *index = strstr(pattern, "{index}");
-  const char *end = name && (!index || name < index) ? name : index ? index : strrchr(pattern, '.');
+  AppSeries outputs = run->series;
 
-  (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s%sseries.xdmf", end ? (int)(end - pattern) : 0, pattern,
-                 name || index ? "" : "_");
+  if (IsOneCopy(run)) outputs.n = 1;
+  return outputs;
+}
+
+static PetscErrorCode CheckOutputs(const Run *run, PetscBool in_place)
+{
+  const AppSeries outputs = Outputs(run);
+
+  return AppSeriesCheckOutputs(&outputs, &run->source, run->output.path, in_place,
+                               (const char *const[]){run->output.summary, NULL});
 }
 
 static PetscErrorCode Begin(Run *run)
@@ -52,10 +59,11 @@ static PetscErrorCode Begin(Run *run)
   PetscFunctionBegin;
   PetscCall(AppSourceFromOptions(&run->source));
   PetscCall(AppOutputFromOptions(run->projects, &run->output));
+  PetscCall(AppCheckOwnFile(&run->source, &run->output));
   PetscCall(AppProgressFromOptions(&run->progress));
   PetscCall(AppSeriesCreate(run->source.input, &run->series));
   PetscCall(CheckOutputs(run, (PetscBool)(run->series.n == 1)));
-  if (run->output.path) NameAnimation(run->output.path, run->animation.path);
+  if (run->output.path) AppSeriesAnimation(run->output.path, run->animation.path);
   for (int s = 0; s < APP_STATISTICS; s++) run->worst[s] = NAN;
 
   run->json.file = open_memstream(&run->summary, &run->summary_size);
@@ -83,7 +91,7 @@ static PetscErrorCode MeetFrames(Run *run, PetscInt frames)
       AppJsonOpen(&run->json, "series", '[');
     }
     run->blame = THE_OPTIONS;
-    PetscCall(CheckOutputs(run, PETSC_FALSE));
+    PetscCall(CheckOutputs(run, (PetscBool)IsOneCopy(run)));
     run->blame = THE_FIELD;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -102,7 +110,9 @@ static PetscErrorCode Load(Run *run, PetscInt i)
   PetscCall(AppFieldLoad(&run->source, AppSeriesInput(&run->series, i), frame, &job->field));
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
   PetscCall(AppFieldPrepare(&run->source, &job->field));
-  if (run->output.path) PetscCall(AppSeriesOutput(&run->series, run->output.path, i, job->output));
+  const AppSeries outputs = Outputs(run);
+
+  if (run->output.path) PetscCall(AppSeriesOutput(&outputs, run->output.path, IsOneCopy(run) ? 0 : i, job->output));
   if (run->series.n > 1) job->animation = &run->animation;
   job->masked    = (PetscBool)(job->field.data->mask != NULL);
   job->time_read = MPI_Wtime() - start;
@@ -132,7 +142,9 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   PetscFunctionBegin;
   PetscCall(Load(run, i));
   if (!run->setups) run->blame = THE_OPTIONS;
-  PetscCall(AppJobPrepareOutput(job, &run->output));
+  const PetscBool copies = AppJobCopiesInput(job, &run->output);
+
+  PetscCall(copies ? AppJobPrepareCopy(job, &run->source, &run->output) : AppJobPrepareOutput(job, &run->output));
   if (!run->setups) run->blame = EITHER;
   const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
   if (new_grid) PetscCall(SetUp(run));
@@ -146,7 +158,8 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   const PetscErrorCode code = run->projects ? AppJobProject(job) : AppJobMeasure(job);
   AppProgressEnd(&run->progress);
   PetscCall(code);
-  PetscCall(AppJobSave(job, &run->output, run->options));
+  if (IsOneCopy(run)) run->blame = THE_OPTIONS; /* a failure loses the frames before it too, and so ends the run */
+  PetscCall(copies ? AppJobSaveCopy(job, &run->source, &run->copy) : AppJobSave(job, &run->output, run->options));
   PetscCall(AppJobWarn(job, &run->output, run->options));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -198,6 +211,9 @@ static PetscErrorCode End(Run *run)
 {
   PetscFunctionBegin;
   if (run->series.n > 1) {
+    if (run->copy.open && run->failed)
+      PetscCall(PetscPrintf(PETSC_COMM_WORLD, "warning     the frames that failed stay in the output as they were\n"));
+    PetscCall(SolCopyFinish(PETSC_COMM_WORLD, &run->copy));
     PetscCall(SolAnimationWrite(PETSC_COMM_WORLD, &run->animation));
     if (run->animation.n) PetscCall(PetscPrintf(PETSC_COMM_SELF, "animation   %s\n", run->animation.path));
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, "%" PetscInt_FMT " of %" PetscInt_FMT " fields done\n", run->done,
@@ -244,6 +260,7 @@ static PetscErrorCode RunVerb(const AppCommand *command, PetscBool projects, int
   if (run.json.file) (void)fclose(run.json.file);
   free(run.summary);
   SolAnimationReset(&run.animation);
+  PetscCall(SolCopyReset(&run.copy));
   PetscCall(AppJobReset(&run.job));
   PetscCall(SolProjectorDestroy(&run.projector));
   PetscCall(SolDataDestroy(&run.grid));

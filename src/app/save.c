@@ -48,7 +48,7 @@ PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
   if (output->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   if (output->vorticity) PetscCall(SolDataCreatePointVec(data, data->dim == 2 ? 1 : 3, &job->vorticity));
   if (output->potential) PetscCall(SolDataCreatePointVec(data, 1, &job->potential));
-  if (output->layout)
+  if (output->layout == APP_AS_NODES || output->layout == APP_AS_STAGGERED)
     PetscCall(PrepareLayout(job, output->layout == APP_AS_NODES ? SOL_LOCATION_NODES : SOL_LOCATION_FACES));
 
   SolWriteOptions contents = Contents(job, output);

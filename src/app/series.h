@@ -19,6 +19,9 @@ const char *AppSeriesInput(const AppSeries *series, PetscInt i);
 PetscErrorCode AppSeriesOutput(const AppSeries *series, const char pattern[], PetscInt i,
                                char path[PETSC_MAX_PATH_LEN]);
 
+/* The description of all outputs: 'clean/{name}.h5' gives clean/series.xdmf, and clean.h5 gives clean_series.xdmf. */
+void AppSeriesAnimation(const char pattern[], char path[PETSC_MAX_PATH_LEN]);
+
 /* Collective. Fails unless every output can be written, and none is another output or an input. Only a single
    field may replace its own file, and only if `in_place`. `others` ends with NULL. */
 PetscErrorCode AppSeriesCheckOutputs(const AppSeries *series, const AppSource *source, const char pattern[],

@@ -56,6 +56,10 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArgumen
   PetscCall(TellBalance(job));
   if (!job->masked && AppArgumentsFind(options, "-mask_velocity"))
     AppWarn(&job->field.warnings, "the field has no mask, so -mask_velocity has no effect: -mask names one");
+  if (output->path && !output->layout && job->field.data->provenance.reordered && !job->field.regridded)
+    SolProvenanceNote(&job->field.data->provenance,
+                      "the output's order (x fastest, coordinates rising, components last) "
+                      "differs from the input's: -output_layout input keeps that");
   PetscCall(WarnHoles(job));
   PetscCall(AppArgumentsNoteInherited(options, &job->field.data->provenance));
   PetscCall(NoteIdleOptions(job, options));

@@ -7,6 +7,8 @@ const char *const AppGapNames[]    = {"default", "fill", "solid", "error", "AppG
 const char *const AppFlowNames[]   = {"rest", "uniform", "chandrasekhar_reid", "taylor_green", "random", "AppFlowKind",
                                       "APP_", NULL};
 const char *const AppLayoutNames[] = {"default", "nodes", "staggered", "SolLocation", "SOL_LOCATION_", NULL};
+static const char *const output_layouts[] = {"default",         "nodes",   "staggered", "input",
+                                             "AppOutputLayout", "APP_AS_", NULL};
 
 #define AT(type, member)            .kind = (type), .at = offsetof(AppSettings, member)
 #define TEXT(member)                AT(APP_TEXT, member)
@@ -98,7 +100,8 @@ const AppOption AppOptions[] = {
   {"-output_divergence", NULL, NULL, APP_FOR_OUTPUT, FLAG(output.divergence)},
   {"-output_potential", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.potential)},
   {"-output_extended", NULL, NULL, APP_FOR_PROJECTION, FLAG(output.extended)},
-  {"-output_layout", NULL, NULL, APP_FOR_OUTPUT, CHOICE(output.layout, AppLayoutNames)},
+  {"-output_layout", NULL, "input: your own file, with only the velocity replaced", APP_FOR_OUTPUT,
+   CHOICE(output.layout, output_layouts)},
   {"-petibm_points", "N|FILE,...", NULL, APP_FOR_OUTPUT, TEXT(output.petibm_points)},
   {"-summary", "FILE", "the report as JSON", APP_FOR_OUTPUT, TEXT(output.summary)},
   {"-progress", "[false]", "show iterations (default: long solves on a terminal)", APP_FOR_PROGRESS, FLAG(progress),
