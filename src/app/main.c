@@ -5,6 +5,7 @@
 
 #include "app/startup.h"
 #include "app/verbs.h"
+#include "base/lone.h"
 
 static const struct {
   const char *name;
@@ -69,7 +70,7 @@ int main(int argc, char **argv)
   PetscBool done   = PETSC_FALSE;
   int       threads, status = APP_DONE;
 
-  AppMpiPrepare();
+  (void)SolPrepareIfAlone();
   (void)signal(SIGXFSZ, SIG_IGN); /* past a size limit a write fails, and its temporary file is removed */
   if (MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &threads) || AppFailureStart()) return APP_FAULT;
   AppConclude(Start(argc, argv, &launch, &done), &status);

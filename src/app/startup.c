@@ -1,4 +1,4 @@
-/* What MPI and PETSc are told before and after a run. */
+/* What PETSc is told before and after a run. */
 #include "app/startup.h"
 
 static struct {
@@ -6,24 +6,6 @@ static struct {
   char **words; /* PETSc's command line, which it keeps until the end */
   PetscErrorCode (*allocate)(size_t, PetscBool, int, const char[], const char[], void **);
 } petsc;
-
-/* A process that no launcher started is alone: Open MPI need not start a daemon or search for networks, nor hwloc
-   for devices. Nor does it need a session folder, which lone processes would share and remove under each other.
-   Whatever the user has set stays. */
-void AppMpiPrepare(void)
-{
-  static const char *const launchers[]   = {"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "SLURM_STEP_ID"};
-  static const char *const defaults[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
-                                            {"OMPI_MCA_orte_create_session_dirs", "0"},
-                                            {"OMPI_MCA_pml", "ob1"},
-                                            {"OMPI_MCA_btl", "self"},
-                                            {"HWLOC_PLUGINS_PATH", "/dev/null"},
-                                            {"HWLOC_COMPONENTS", "-x86"}};
-
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(launchers); i++)
-    if (getenv(launchers[i])) return;
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(defaults); i++) (void)setenv(defaults[i][0], defaults[i][1], 0);
-}
 
 /* PETSc's own allocation, with huge pages asked for before anything touches it. */
 static PetscErrorCode Allocate(size_t bytes, PetscBool clear, int line, const char function[], const char file[],
