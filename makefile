@@ -168,7 +168,7 @@ lint:
 C_FILES := $(wildcard src/*/*.c src/*/*/*.c tests/*/*.c run/*/*.c)
 .PHONY: lint-files
 lint-files: $(C_FILES:%=tidy/%)
-	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*/*.h run/*/*.h)
+	@clang-format --dry-run --Werror $(C_FILES) $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*/*.h run/*/*.h run/*/*.cxx)
 	shellcheck .ci/run $(wildcard run/*.sh tests/*/*.sh)
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy run src/python src/fortran
