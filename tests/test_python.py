@@ -1,8 +1,10 @@
 """The Python package, against the command and against NumPy's own differences."""
+import contextlib
+import ctypes
+import gc
 import importlib
 import json
 import os
-import resource
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -183,22 +185,34 @@ def test_an_error_is_one_line_and_prints_nothing(velocity, keywords, cause, capf
     assert "\n" not in str(caught.value) and capfd.readouterr() == ("", "")
 
 
+class Heap(ctypes.Structure):
+    _fields_ = [(name, ctypes.c_size_t) for name in "arena a b c mapped d e used free f".split()]
+
+
 def test_a_thousand_calls_leave_memory_flat():
+    """It counts what is allocated: resident memory also follows which free pages the earlier tests have touched."""
+    mallinfo = getattr(ctypes.CDLL(None), "mallinfo2", None) or pytest.skip("the C library has no mallinfo2")
+    mallinfo.restype = Heap
     velocity = random(8, 8, 2)
     kept = solenoid.Projector(bc="open", body=BALL, output_potential=True)
 
-    def resident_after(calls):
+    def held_after(calls):
         for call in range(calls):
             kept.update(body_velocity=(call, 0))
             kept(velocity)
             if call % 4 == 0:
                 solenoid.project(velocity, bc="periodic", mask=velocity[..., 0] > 0.9)
-                pytest.raises(solenoid.Error, solenoid.project, velocity, bc="open", metod=1)
-        with open("/proc/self/statm") as file:
-            return int(file.read().split()[1]) * resource.getpagesize()
+                with contextlib.suppress(solenoid.Error):
+                    solenoid.project(velocity, bc="open", metod=1)
+        garbage, heap = gc.collect(), mallinfo()  # collecting also empties the interpreter's free lists
+        return garbage, np.array([heap.used + heap.mapped, sys.getallocatedblocks()])
 
-    start = resident_after(100)
-    assert resident_after(1000) - start < 2**18
+    gc.disable()  # nothing may wait for the collector either
+    try:
+        (_, start), (garbage, end) = held_after(100), held_after(1000)
+    finally:
+        gc.enable()
+    assert garbage == 0 and (end - start < [2**16, 1000]).all(), end - start
 
 
 def test_the_interpreter_keeps_its_signals_environment_and_status():

@@ -90,16 +90,16 @@ def destroy(kind: str, pointer: ctypes.c_void_p) -> None:
 class Owned:
     """A PETSc object that lives until `close`, or as long as this one. ctypes takes it for its pointer."""
 
-    def __init__(self, kind: str, create: str, *arguments: Any) -> None:
+    def __init__(self, kind: str, create: str, *arguments: Any, keeps: Any = None) -> None:
         self._as_parameter_ = ctypes.c_void_p()
-        self.arguments = arguments  # an array among them must outlive the object
+        self.keeps = keeps
         self.close = weakref.finalize(self, destroy, kind, self._as_parameter_)
         call(create, *arguments, ctypes.byref(self._as_parameter_))
 
 
 def wrap(projector: Owned, values: Array) -> Owned:
     """A Vec in the memory of a contiguous array."""
-    return Owned("Vec", "SolPythonWrap", projector, values.size, values.ctypes)
+    return Owned("Vec", "SolPythonWrap", projector, values.size, values.ctypes.data, keeps=values)
 
 
 for function, parameters in HEADER.functions.items():
