@@ -12,7 +12,7 @@ from support import program
 
 STATISTICS = """time_setup time_apply iterations residual unknowns locked_points net_flux divergence_before
     divergence_after divergence_extended divergence_unlocked change largest_change body_error body_speed body_points
-    body_volume kinetic_energy edge_flow""".split()
+    body_volume kinetic_energy edge_flow balanced_values balance_change""".split()
 
 
 def stored(grid, u, host):
@@ -23,14 +23,15 @@ def stored(grid, u, host):
             for c in range(grid.dim)]
 
 
-def case(grid, u, options="", host=None, mask=None, coordinates=True, **flags):
+def case(grid, u, options="", host=None, mask=None, coordinates=True, weight=None, source=None, **flags):
     """`options` are the projector's, without their prefix; `flags` are the host program's."""
     host = host or ("stag" if grid.staggered else "dmda")
     words = re.sub(r"(?<!\S)-(?=[a-z])", "-sol_", options).split()
     faces = [f"-sol_bc_{'xyz'[face // 2]}{('min', 'max')[face % 2]} {kind}" for face, kind in enumerate(grid.faces)]
     flags = {"host": host, "size": ",".join(map(str, grid.n)),
              "periodic": ",".join(str(int(p)) for p in grid.periodic), **flags}
-    files = {"in": flat(stored(grid, u, host)), "coordinates": flat(grid.axes) if coordinates else None, "mask": mask}
+    files = {"in": flat(stored(grid, u, host)), "coordinates": flat(grid.axes) if coordinates else None, "mask": mask,
+             "weight": weight, "source": source}
     line = " ".join([*faces, *(f"-{name} {value}" for name, value in flags.items()), *words])
     return SimpleNamespace(grid=grid, input=u, host=host, mask=mask, line=line, files=files,
                            operation=flags.get("operation"))
@@ -54,7 +55,7 @@ def run(cases, ranks=1, variant="", may_fail=False):
                              printed=printed)
             assert may_fail or one.code == 0, f"{one.line}: {one.message}"
             values = np.fromfile(f"{folder}/{number}.out")
-            if one.operation in ("divergence", "curl"):
+            if one.operation in ("divergence", "curl", "potential") and one.code == 0:
                 one.result = list(values.reshape(-1, *one.grid.shape()))
             else:
                 one.result = unflat(values, [a.shape for a in stored(one.grid, one.input, one.host)])

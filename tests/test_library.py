@@ -84,6 +84,14 @@ def test_a_host_can_rely_on(check, ranks, variant):
     assert f"{check.split()[0]} holds" in program("library", "-check", *check.split(), ranks=ranks, variant=variant)
 
 
+@pytest.mark.parametrize("ranks, variant", [(1, ""), (3, "sanitize")])
+@pytest.mark.parametrize("check", ["components", "ghosted", "solver_grid", "extended", "warm_start",
+                                   "moving -sol_pc_type mg", "moving -sol_surface cut -sol_bc_ymax unbounded",
+                                   "moving -sol_layer_cells 3 -sol_mg_levels_pc_type jacobi"])
+def test_a_host_may_come_as_it_is(check, ranks, variant):
+    assert f"{check.split()[0]} holds" in program("hosting", "-check", *check.split(), ranks=ranks, variant=variant)
+
+
 def test_blocks_with_other_values_between_them_work_beside_an_empty_rank():
     assert "padded_blocks holds" in program("library", "-check", "padded_blocks", ranks=5, timeout=20)
 
@@ -113,7 +121,6 @@ def test_bad_input_is_named_and_changes_nothing(ranks):
         (walls, None, "-method fast", "kinematic|exact"), (walls, None, "-margin_cells 1.5", "whole number"),
         (walls, None, "-margin -1", "0 or more"), (walls, None, "-margin 0.1 -margin_cells 2", "keep one"),
         (walls, None, "-bc_xmin_velocity 1,0", "make it fixed"), (walls, None, "-pc_mg_levels 30", "at most"),
-        (walls, None, "-method exact -pc_type mg", "kinematic method only"),
         (walls, None, "-body_shape ball -body_center 40,0 -body_radius 1", "covers no node")]
     cases = [case(grid, u or grid.random(rng), options, operation="in_place") for grid, u, options, _ in attempts]
     for one, (*_, cause) in zip(run(cases, ranks, may_fail=True), attempts):

@@ -19,8 +19,8 @@ typedef struct SolMultigridImpl *SolMultigrid;
 
 /* Gives the KSP's PCMG its levels, transfers and smoothers, and lets the options change them. */
 PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_options, SolMultigrid *multigrid);
-/* Collective. Carries the rows of A that have changed down the levels. */
-PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid);
+/* Collective. Carries the rows of A that have changed down the levels; or finds it `stale`, to be made again. */
+PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid, PetscBool *stale);
 PetscErrorCode SolMultigridDestroy(SolMultigrid *multigrid);
 
 #endif

@@ -228,6 +228,7 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver)
   SolLaplacian A = solver->A;
   PC           pc;
   PCType       type;
+  PetscBool    stale;
 
   PetscFunctionBegin;
   PetscCall(KSPGetPC(solver->ksp, &pc));
@@ -235,8 +236,10 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver)
   const int same_type = strcmp(type, solver->prepared_for) == 0, same_links = solver->prepared_in == A->version;
 
   solver->prepared_in = A->version;
-  if (same_type && !same_links && solver->multigrid) PetscCall(SolMultigridUpdate(solver->multigrid));
-  if (same_type && (same_links || solver->multigrid || !A->assembled)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (same_type && !same_links && solver->multigrid) PetscCall(SolMultigridUpdate(solver->multigrid, &stale));
+  else stale = (PetscBool)(!same_type || (!same_links && A->assembled));
+  if (!stale) PetscFunctionReturn(PETSC_SUCCESS);
+  if (same_type && solver->multigrid) PetscCall(PCReset(pc));
   solver->prepared_for[0] = '\0';
   PetscCall(SolMultigridDestroy(&solver->multigrid));
   PetscCall(MatDestroy(&A->assembled));

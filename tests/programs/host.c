@@ -315,11 +315,11 @@ static PetscErrorCode Store(Vec natural, Vec vec, PetscBool check_extras)
 typedef struct {
   Host         host;
   SolProjector projector;
-  Vec          in, out, points, mask;
+  Vec          in, out, points, mask, weight, source;
 } Case;
 
-enum { APPLY, IN_PLACE, TWICE, COMPOSE, DIVERGENCE, CURL };
-static const char *const operations[] = {"apply", "in_place", "twice", "compose", "divergence", "curl"};
+enum { APPLY, IN_PLACE, TWICE, COMPOSE, DIVERGENCE, CURL, POTENTIAL };
+static const char *const operations[] = {"apply", "in_place", "twice", "compose", "divergence", "curl", "potential"};
 
 static PetscErrorCode Operate(Case *c, PetscInt operation)
 {
@@ -330,7 +330,16 @@ static PetscErrorCode Operate(Case *c, PetscInt operation)
       NumberPoints(c->projector, (operation == CURL || operation == COMPOSE) && c->host.dim == 3 ? 3 : 1, &c->points));
   PetscCall(Load("-mask", c->points, &c->mask));
   PetscCall(SolProjectorSetMask(c->projector, c->mask));
-  if (operation >= COMPOSE) {
+  PetscCall(Load("-weight", c->points, &c->weight));
+  PetscCall(SolProjectorSetWeight(c->projector, c->weight));
+  PetscCall(Load("-source", c->points, &c->source));
+  PetscCall(SolProjectorSetSource(c->projector, c->source));
+  if (operation == POTENTIAL) {
+    PetscCall(SolProjectorApply(c->projector, c->in, c->out));
+    PetscCall(VecDestroy(&c->out));
+    PetscCall(VecDuplicate(c->points, &c->out));
+    PetscCall(SolProjectorGetPotential(c->projector, c->out));
+  } else if (operation >= COMPOSE) {
     PetscCall(VecDestroy(&c->out));
     PetscCall(VecDuplicate(c->points, &c->out));
     PetscCall((operation == DIVERGENCE ? SolProjectorDivergence : SolProjectorCurl)(c->projector, c->in, c->out));
@@ -368,7 +377,7 @@ static PetscErrorCode RunCase(void)
   const PetscErrorCode code = Operate(&c, operation);
   PetscCall(
       PetscPrintf(PETSC_COMM_WORLD, "{\"code\": %d, \"message\": \"%s\", \"statistics\": [0", (int)code, message));
-  for (int s = 1; s <= SOL_STAT_EDGE_FLOW && !SolProjectorGetStatistic(c.projector, (SolStatistic)s, &value); s++)
+  for (int s = 1; s <= SOL_STAT_BALANCE_CHANGE && !SolProjectorGetStatistic(c.projector, (SolStatistic)s, &value); s++)
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, ", %.17e", value));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "]}\n"));
   PetscCall(PetscPopErrorHandler());
@@ -376,8 +385,8 @@ static PetscErrorCode RunCase(void)
                   operation == APPLY || (operation > COMPOSE && !code) ? c.out : c.in,
                   code ? PETSC_FALSE : PETSC_TRUE));
 
-  Vec *vecs[] = {&c.in, &c.out, &c.points, &c.mask, &c.host.natural};
-  for (int v = 0; v < 5; v++) PetscCall(VecDestroy(vecs[v]));
+  Vec *vecs[] = {&c.in, &c.out, &c.points, &c.mask, &c.weight, &c.source, &c.host.natural};
+  for (int v = 0; v < 7; v++) PetscCall(VecDestroy(vecs[v]));
   PetscCall(SolProjectorDestroy(&c.projector));
   PetscCall(DMDestroy(&c.host.dm));
   PetscCall(PetscFree(c.host.file));

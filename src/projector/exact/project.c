@@ -73,6 +73,13 @@ static PetscErrorCode Pass(SolProjector projector, SolNetwork *network, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* It also lies within what the next call will take as solenoidal, unless next to nothing is left of the field. */
+static PetscReal Goal(PetscReal rtol, const SolDefect *first, const SolDefect *now)
+{
+  return 10 * rtol *
+         fmin(first->removable, now->terms > 1e-3 * first->terms ? fmin(now->terms, first->terms) : first->terms);
+}
+
 PetscErrorCode SolExactProject(SolProjector projector)
 {
   SolPlan    *plan       = projector->plan;
@@ -87,21 +94,18 @@ PetscErrorCode SolExactProject(SolProjector projector)
   PetscCall(KSPGetTolerances(network->solver.ksp, &rtol, &atol, NULL, NULL));
   PetscCall(SolExactFindDefect(plan, &first));
   if (!isfinite(first.terms)) PetscCall(SolGridCheckFinite(&plan->grid, plan->result));
-  const PetscReal goal       = 10 * rtol * fmin(first.removable, first.terms / 2);
   const PetscReal negligible = fmax(fmin(SOLENOIDAL, 10 * rtol), ROUNDING);
 
-  PetscCall(SolExactMakeSolvable(projector, fmax(goal, negligible * first.terms), &first));
+  PetscCall(SolExactMakeSolvable(projector, fmax(Goal(rtol, &first, &first), negligible * first.terms), &first));
   now = first;
   for (int pass = 0; first.removable > negligible * first.terms; pass++) {
-    /* The goal also lies within what the next call will take as solenoidal. */
-    const PetscReal    aim = pass ? fmin(goal, 10 * rtol * now.terms) / now.removable / 10 : rtol;
     KSPConvergedReason reason;
 
-    PetscCall(Pass(projector, network, aim, &iterations));
+    PetscCall(Pass(projector, network, pass ? Goal(rtol, &first, &now) / now.removable / 4 : rtol, &iterations));
     PetscCall(SolExactFindDefect(plan, &now));
     PetscCall(KSPGetConvergedReason(network->solver.ksp, &reason));
     if (!isfinite(now.terms)) PetscCall(SolSolverFail(&network->solver, NAN));
-    if (now.removable <= fmax(fmin(goal, 10 * rtol * now.terms), ROUNDING * fmax(now.terms, first.terms))) break;
+    if (now.removable <= fmax(Goal(rtol, &first, &now), ROUNDING * fmax(now.terms, first.terms))) break;
     if (atol > 0 && reason == KSP_CONVERGED_ATOL && (network == &exact->box || plan->grid.staggered)) break;
     if (pass + 1 == MOST_PASSES) PetscCall(SolSolverFail(&network->solver, now.removable / first.removable));
     /* On nodes the host's difference at an edge is one-sided, and the grown grid's is not. */

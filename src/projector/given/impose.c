@@ -26,6 +26,17 @@ static PetscErrorCode ImposeBody(SolProjector projector, PetscInt b, PetscInt c,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A layer around the mask blends into the nearest masked value. */
+static PetscErrorCode FetchMasked(const SolComponent *u, SolLayer *layer)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscSFBcastBegin(layer->forest, MPIU_SCALAR, u->data, layer->velocity, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(layer->forest, MPIU_SCALAR, u->data, layer->velocity, MPI_REPLACE));
+  for (PetscInt e = 0; e < layer->still.n; e++) layer->still.cut[e].velocity = layer->velocity[e];
+  PetscCall(SolLayerMerge(layer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3])
 {
   SolArrays arrays;
@@ -38,6 +49,7 @@ PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3])
 
     for (PetscInt p = 0; p < size; p++)
       if (projector->plan->marks.flags[c][p] & SOL_IN_MASK) u->data[p] = projector->mask_velocity[c];
+    if (projector->plan->marks.layer[c].forest) PetscCall(FetchMasked(u, &projector->plan->marks.layer[c]));
     for (PetscInt b = 0; b < projector->n_bodies; b++) PetscCall(ImposeBody(projector, b, c, u));
   }
   PetscCall(SolArraysRestore(&arrays));
@@ -56,17 +68,6 @@ static void Blend(const SolCuts *cuts, const unsigned char flags[], int kept, co
   }
 }
 
-/* A layer around the mask blends into the nearest masked value. */
-static PetscErrorCode FetchMasked(const SolComponent *u, SolLayer *layer)
-{
-  PetscFunctionBegin;
-  PetscCall(PetscSFBcastBegin(layer->forest, MPIU_SCALAR, u->data, layer->velocity, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(layer->forest, MPIU_SCALAR, u->data, layer->velocity, MPI_REPLACE));
-  for (PetscInt e = 0; e < layer->still.n; e++) layer->still.cut[e].velocity = layer->velocity[e];
-  PetscCall(SolLayerMerge(layer));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A body takes its share of a fixed or masked face, but a layer changes no given value. */
 PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3])
 {
@@ -76,7 +77,6 @@ PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3])
   PetscFunctionBegin;
   PetscCall(SolArraysGet(&projector->plan->grid, velocity, &u));
   for (PetscInt c = 0; c < u.end; c++) {
-    if (marks->layer[c].forest) PetscCall(FetchMasked(&u.component[c], &marks->layer[c]));
     Blend(&marks->layer[c].all, marks->flags[c], ~0, &u.component[c]);
     Blend(&marks->cuts[c], marks->flags[c], 0, &u.component[c]);
   }

@@ -2,6 +2,9 @@
    least is found along one axis after another, and no farther than the layer reaches. */
 #include "projector/projector.h"
 
+/* Of the thickness. A wall that is as near as the mask, to rounding, holds. */
+#define TIE 1e-9
+
 /* The nearest masked value so far. */
 typedef struct {
   PetscReal   square; /* of its distance over the thickness; 1 if there is none within that */
@@ -114,8 +117,10 @@ static void List(const Reach *reach, const SolBoundary faces[], const unsigned c
 
       if (flags[p] || fmin(wall, mask) >= 1) continue;
       if (still->cut) still->cut[still->n] = (SolCut){i, j, k, SolLayerOpenness(fmin(wall, mask)), 0};
-      if (nearest && mask < wall && leaves && roots) leaves[*n_leaves] = still->n, roots[*n_leaves] = nearest[p].value;
-      *n_leaves += mask < wall;
+      const int masked = nearest && mask < wall - TIE;
+
+      if (masked && leaves && roots) leaves[*n_leaves] = still->n, roots[*n_leaves] = nearest[p].value;
+      *n_leaves += masked;
       still->n++;
     }
   }

@@ -111,7 +111,7 @@ static void FlagBodies(SolPlan *plan, PetscInt c, int flag)
     SolCut        *cut   = &marks->cuts[c].cut[e];
     unsigned char *flags = marks->flags[c] + SolRowOffset(rows, cut->j, cut->k) + cut->i;
 
-    if (plan->settings.layer > 0 && *flags & SOL_IN_BODY) cut->open = 1;
+    if (plan->settings.layer > 0 && *flags & flag) cut->open = 1;
     else *flags = (*flags & ~SOL_IN_BODY) | (cut->open == 0 ? flag : 0);
     marks->changed_in[c][SolRowNumber(rows, cut->j, cut->k)] = marks->version;
   }

@@ -4,8 +4,17 @@
 
 enum { MOST_ENTRIES = 7 };
 
-/* One row of the matrix, diagonal first; returns its length. `offsets` holds the global offsets of this grid
-   row, twice, and of the four beside it, or -1 for the ground. */
+void SolLaplacianNeighbourRows(SolLaplacian A, PetscInt j, PetscInt k, PetscInt offsets[6])
+{
+  for (int s = 0; s < 6; s++) {
+    PetscInt to[3] = {0, j, k};
+
+    if (s >= 2) to[s / 2] = A->line[s / 2].to[s % 2][to[s / 2]];
+    offsets[s] = SolRowsFold(&A->rows, s / 2, &to[s / 2]) ? SolRowGlobalOffset(&A->rows, to[1], to[2]) : -1;
+  }
+}
+
+/* One row of the matrix, diagonal first; returns its length. */
 static PetscInt Entries(SolLaplacian A, const PetscInt index[3], const PetscInt offsets[6],
                         PetscInt columns[MOST_ENTRIES], PetscScalar values[MOST_ENTRIES])
 {
@@ -35,12 +44,7 @@ static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscRe
   PetscScalar    values[MOST_ENTRIES];
 
   PetscFunctionBegin;
-  for (int s = 0; s < 6; s++) {
-    PetscInt to[3] = {0, j, k};
-
-    if (s >= 2) to[s / 2] = A->line[s / 2].to[s % 2][to[s / 2]];
-    offsets[s] = SolRowsFold(rows, s / 2, &to[s / 2]) ? SolRowGlobalOffset(rows, to[1], to[2]) : -1;
-  }
+  SolLaplacianNeighbourRows(A, j, k, offsets);
   for (PetscInt i = 0; i < rows->n[0]; i++) {
     const PetscInt n   = Entries(A, (PetscInt[]){i, j, k}, offsets, columns, values);
     PetscInt       pin = -1;

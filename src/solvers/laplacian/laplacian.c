@@ -29,8 +29,7 @@ SOL_INLINE void Interior(const Row *row, const SolLine *line, const PetscReal ow
   for (PetscInt i = reach; i < end; i++) out[i] = Flow(row, line, own, sides, i, row->x[i - reach], row->x[i + reach]);
 }
 
-/* Row (j, k) of A x, where x is what the halo points at. */
-SOL_KERNEL static void MultiplyRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
+SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
 {
   const SolLine    line = A->line[0], *y = &A->line[1], *z = &A->line[2];
   const PetscInt   n = line.n, reach = line.reach;
@@ -55,6 +54,18 @@ SOL_KERNEL static void MultiplyRow(SolLaplacian A, PetscInt j, PetscInt k, Petsc
   }
 }
 
+SOL_KERNEL void SolLaplacianDiagonal(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
+{
+  const SolLine    x = A->line[0], *y = &A->line[1], *z = &A->line[2];
+  const PetscReal *own    = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, j, k));
+  const PetscReal  along  = y->mass[j] * z->mass[k];
+  const PetscReal  across = (y->link[0][j] + y->link[1][j]) * z->mass[k] + (z->link[0][k] + z->link[1][k]) * y->mass[j];
+
+  for (PetscInt i = 0; i < x.n; i++) out[i] = own ? 0 : along * (x.link[0][i] + x.link[1][i]) + across * x.mass[i];
+  for (int s = 0; own && s < A->sides; s++)
+    for (PetscInt i = 0; i < x.n; i++) out[i] += own[s * x.n + i];
+}
+
 SOL_KERNEL static void SubtractFrom(PetscInt n, const PetscScalar b[], PetscScalar y[restrict])
 {
   for (PetscInt i = 0; i < n; i++) y[i] = b[i] - y[i];
@@ -76,7 +87,7 @@ static PetscErrorCode Residual(Mat matrix, Vec b, Vec x, Vec y)
   SolForRows (&A->rows, j, k) {
     const PetscInt offset = SolRowOffset(&A->rows, j, k);
 
-    MultiplyRow(A, j, k, out + offset);
+    SolLaplacianRow(A, j, k, out + offset);
     if (right) SubtractFrom(A->rows.n[0], right + offset, out + offset);
   }
   if (b) PetscCall(VecRestoreArrayRead(b, &right));

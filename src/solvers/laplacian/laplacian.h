@@ -65,6 +65,9 @@ PetscErrorCode SolLaplacianOf(Mat matrix, SolLaplacian *A);
 PetscErrorCode SolLaplacianCompose(SolLaplacian A, Mat matrix);
 /* Collective. The rows that this rank's are linked with, in an array whose rows are so many bytes long. */
 PetscErrorCode SolLaplacianCreateHalo(SolLaplacian A, size_t bytes, SolHalo *halo);
+/* Row (j, k) of A x, where x is what the halo points at; and of A's diagonal. */
+void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[]);
+void SolLaplacianDiagonal(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[]);
 /* An upper bound on the 2-norm, for links no stronger than the lines'. */
 PetscReal SolLaplacianNorm(SolLaplacian A);
 
@@ -77,6 +80,8 @@ void SolLaplacianPlainLinks(SolLaplacian A, PetscInt j, PetscInt k, PetscReal li
 
 /* assemble.c. The entries, assembled on first use and again after the links have changed. */
 PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix);
+/* By side, the global offset of the grid row that the links of row (j, k) lead to; -1 for the ground. */
+void SolLaplacianNeighbourRows(SolLaplacian A, PetscInt j, PetscInt k, PetscInt offsets[6]);
 /* Gives a KSP the stencil, and the entries too if its preconditioner needs them. */
 PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp);
 

@@ -18,19 +18,7 @@ PetscErrorCode SolRegionsDestroy(SolRegions *regions)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* In the forest, node 0 is the ground and node p + 1 is value p. A parent is never above its child. */
-static inline PetscInt Root(PetscInt parent[], PetscInt node)
-{
-  while (parent[node] != node) node = parent[node] = parent[parent[node]];
-  return node;
-}
-
-static inline void Join(PetscInt parent[], PetscInt a, PetscInt b)
-{
-  a                      = Root(parent, a);
-  b                      = Root(parent, b);
-  parent[PetscMax(a, b)] = PetscMin(a, b);
-}
+/* In the forest, node 0 is the ground and node p + 1 is value p. */
 
 /* Makes the trees of a row, and joins them along it. `node` is its first. */
 static void PlantRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt k, PetscInt node, PetscInt parent[])
@@ -49,8 +37,8 @@ static void PlantRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt
       PetscInt to = A->line[0].to[s][i];
 
       if (SolLaplacianLink(A, own, index, s) == 0) continue;
-      if (!SolRowsFold(&A->rows, 0, &to)) Join(parent, node + i, 0);
-      else if (to < i) Join(parent, node + i, node + to);
+      if (!SolRowsFold(&A->rows, 0, &to)) SolJoin(parent, node + i, 0);
+      else if (to < i) SolJoin(parent, node + i, node + to);
     }
   }
 }
@@ -75,7 +63,7 @@ static void JoinRow(SolLaplacian A, PetscInt j, PetscInt k, PetscInt parent[])
     if (SolRowIsWhole(A, j, k) && (ground || SolRowIsWhole(A, to[1], to[2]))) n = PetscMin(n, 2 * A->line[0].reach);
     for (PetscInt i = 0; i < n; i++)
       if (SolLaplacianLink(A, own, (PetscInt[]){i, j, k}, s) != 0)
-        Join(parent, node + i, ground ? 0 : SolRowOffset(rows, to[1], to[2]) + 1 + i);
+        SolJoin(parent, node + i, ground ? 0 : SolRowOffset(rows, to[1], to[2]) + 1 + i);
   }
 }
 

@@ -26,6 +26,20 @@ typedef struct {
   PetscInt         n_shared;
 } SolRegions;
 
+/* Union-find. A parent is never above its child. */
+static inline PetscInt SolRoot(PetscInt parent[], PetscInt node)
+{
+  while (parent[node] != node) node = parent[node] = parent[parent[node]];
+  return node;
+}
+
+static inline void SolJoin(PetscInt parent[], PetscInt a, PetscInt b)
+{
+  a                      = SolRoot(parent, a);
+  b                      = SolRoot(parent, b);
+  parent[PetscMax(a, b)] = PetscMin(a, b);
+}
+
 static inline int SolPartFloats(const SolPart *part)
 {
   return part->id > 0;

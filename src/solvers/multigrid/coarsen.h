@@ -13,13 +13,20 @@ typedef struct {
 
 typedef enum { SOL_CHILDREN, SOL_PARENTS } SolKin;
 
+/* Adds P x to `out` from the parents, or P' x from the children. */
 typedef struct {
-  SolLaplacian fine, coarse;
-  SolMerging   axis[3];
-  SolHalo      values[2]; /* by SolKin */
-  SolHalo      links;     /* of the children */
-  PetscReal   *work;
-  PetscInt     follows; /* the version of the fine links */
+  PetscErrorCode (*add)(void *context, SolKin from, const PetscScalar x[], PetscScalar out[]);
+  void *context;
+} SolInterpolation;
+
+typedef struct {
+  SolLaplacian     fine, coarse;
+  SolMerging       axis[3];
+  SolHalo          values[2]; /* by SolKin */
+  SolHalo          links;     /* of the children */
+  PetscReal       *work;
+  PetscInt         follows; /* the version of the fine links */
+  SolInterpolation interpolation;
 } * SolCoarsening;
 
 /* The distance between the nearest neighbours of the grid. */
@@ -49,5 +56,8 @@ static inline int SolCoarseningChildren(SolCoarsening coarsening, PetscInt j, Pe
 PetscErrorCode SolCoarseningUpdate(SolCoarsening coarsening);
 /* prolong.c. The interpolation as a matrix: a stencil, or entries. */
 PetscErrorCode SolCoarseningCreateMatrix(SolCoarsening coarsening, PetscBool assembled, Mat *matrix);
+/* A matrix of m by n on this rank, which the interpolation must outlive. */
+PetscErrorCode SolInterpolationCreateMatrix(MPI_Comm comm, PetscInt m, PetscInt n, SolInterpolation *interpolation,
+                                            Mat *matrix);
 
 #endif

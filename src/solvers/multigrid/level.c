@@ -1,38 +1,14 @@
 /* Makes a level's single-precision copy of the operator, and moves vectors in and out. */
 #include "solvers/multigrid/level.h"
 
-/* Linked values of one colour, at a seam, may relax at once. Below 1 that is stable however strong their link. */
-#define SEAM_OMEGA 0.95
-/* The norm of b in single precision: far from overflow, and farther from the slow subnormal numbers. */
-#define NORM 1e10
-
-/* Alternates along each chain, and across the joint of the two at the low end. */
-static int Colour(const SolLine *line, PetscInt i)
-{
-  return (int)((i + line->reach - 1) / line->reach % 2);
-}
-
-static int IsSeam(SolLaplacian A, PetscInt d, PetscInt i)
-{
-  const SolLine *line = &A->line[d];
-
-  for (int side = 0; side < 2; side++) {
-    PetscInt to = line->to[side][i];
-
-    if (line->link[side][i] > 0 && SolRowsFold(&A->rows, d, &to) && Colour(line, to) == Colour(line, i)) return 1;
-  }
-  return 0;
-}
-
-static void DescribeLine(SolLevel *level, PetscReal omega)
+static void DescribeLine(SolLevel *level)
 {
   SolLaplacian   A = level->A;
   const SolLine *x = &A->line[0];
 
   for (PetscInt i = 0; i < x->n; i++) {
     level->mass[i] = (float)(x->mass[i] / A->length);
-    for (int seam = 0; seam < 2; seam++)
-      level->omega[seam][Colour(x, i)][i] = (float)(seam || IsSeam(A, 0, i) ? fmin(omega, SEAM_OMEGA) : omega);
+    for (int o = 0; o < 4; o++) level->omega[o / 2][o % 2][i] = (float)level->colouring.omega[o / 2][o % 2][i];
     for (int side = 0; side < 2; side++) {
       const PetscInt beside = i + (2 * side - 1) * x->reach;
       PetscInt       to     = x->to[side][i];
@@ -50,12 +26,8 @@ static SolLevelRow DescribeRow(const SolLevel *level, PetscInt j, PetscInt k)
   SolLaplacian    A = level->A;
   const SolLine  *y = &A->line[1], *z = &A->line[2];
   const PetscReal across = level->scale * A->length;
-  SolLevelRow     row    = {.j = (int)j, .k = (int)k};
+  SolLevelRow     row    = {.along = (float)(y->mass[j] * z->mass[k] * level->scale / A->length)};
 
-  row.along  = (float)(y->mass[j] * z->mass[k] * level->scale / A->length);
-  row.depth  = (unsigned char)PetscMin(SolRowDepth(&A->rows, j, k) / y->reach, UCHAR_MAX);
-  row.colour = Colour(y, j) ^ Colour(z, k);
-  row.seam   = IsSeam(A, 1, j) || IsSeam(A, 2, k);
   for (int side = 0; side < 2; side++) {
     row.across[side]     = (float)(y->link[side][j] * z->mass[k] * across);
     row.across[side + 2] = (float)(z->link[side][k] * y->mass[j] * across);
@@ -79,7 +51,8 @@ PetscErrorCode SolLevelCreate(SolLaplacian A, PetscReal omega, SolLevel *level)
   for (size_t l = 0; l < n_lines; l++) *lines[l] = (float *)level->memory + l * pitch;
   level->x = (float *)level->memory + n_lines * pitch;
   level->b = SolLevelX(level, count);
-  DescribeLine(level, omega);
+  PetscCall(SolColouringCreate(A, omega, &level->colouring));
+  DescribeLine(level);
   PetscCall(SolLaplacianCreateHalo(A, pitch * sizeof(float), &level->halo));
   PetscCall(SolHaloUpdate(&level->halo, level->x));
   PetscCall(PetscMalloc1(count, &level->row));
@@ -91,6 +64,7 @@ PetscErrorCode SolLevelCreate(SolLaplacian A, PetscReal omega, SolLevel *level)
 PetscErrorCode SolLevelDestroy(SolLevel *level)
 {
   PetscFunctionBegin;
+  PetscCall(SolColouringDestroy(&level->colouring));
   PetscCall(SolHaloDestroy(&level->halo));
   PetscCall(SolArrayDestroy(&level->memory));
   PetscCall(PetscFree(level->links_memory));
@@ -128,27 +102,6 @@ PetscErrorCode SolLevelUpdate(SolLevel *level)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A Krylov method has just taken this norm, and the Vec remembers it. */
-PetscErrorCode SolLevelVectorsGet(const SolLevel *level, Vec b, Vec x, InsertMode mode, SolLevelVectors *vectors)
-{
-  PetscReal norm;
-
-  PetscFunctionBegin;
-  PetscCall(VecNorm(b, NORM_2, &norm));
-  *vectors = (SolLevelVectors){.level = level, .scale = norm > 0 ? NORM / norm : 1, .mode = mode};
-  PetscCall(VecGetArrayRead(b, &vectors->b));
-  PetscCall(VecGetArray(x, &vectors->x));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolLevelVectorsRestore(Vec b, Vec x, SolLevelVectors *vectors)
-{
-  PetscFunctionBegin;
-  PetscCall(VecRestoreArray(x, &vectors->x));
-  PetscCall(VecRestoreArrayRead(b, &vectors->b));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 void SolLevelLoad(void *context, PetscInt row)
 {
   const SolLevelVectors *vectors = context;
@@ -157,16 +110,32 @@ void SolLevelLoad(void *context, PetscInt row)
   Round(n, vectors->scale, vectors->b + row * n, SolLevelB(vectors->level, row));
 }
 
-SOL_KERNEL void SolLevelStore(void *context, PetscInt row)
+SOL_KERNEL static void Widen(PetscInt n, PetscReal scale, const float from[], PetscScalar to[restrict])
+{
+  for (PetscInt i = 0; i < n; i++) to[i] = scale * from[i];
+}
+
+void SolLevelStore(void *context, PetscInt row)
 {
   const SolLevelVectors *vectors = context;
   const PetscInt         n       = vectors->level->A->rows.n[0];
-  const PetscReal        scale   = vectors->level->scale / vectors->scale;
-  const float           *from    = SolLevelX(vectors->level, row);
-  PetscScalar *restrict to       = vectors->x + row * n;
 
-  if (vectors->mode == ADD_VALUES)
-    for (PetscInt i = 0; i < n; i++) to[i] += scale * from[i];
-  else
-    for (PetscInt i = 0; i < n; i++) to[i] = scale * from[i];
+  Widen(n, vectors->level->scale / vectors->scale, SolLevelX(vectors->level, row), vectors->x + row * n);
+}
+
+void SolLevelStoreResidual(void *context, PetscInt row)
+{
+  const SolLevelVectors *vectors = context;
+  const PetscInt         n       = vectors->level->A->rows.n[0];
+
+  Widen(n, 1 / vectors->level->scale, vectors->level->work, vectors->x + row * n);
+}
+
+SOL_KERNEL void SolLevelAddCorrection(void *context, PetscInt row)
+{
+  const SolLevelVectors *vectors = context;
+  const PetscInt         n       = vectors->level->A->rows.n[0];
+  float *restrict x              = SolLevelX(vectors->level, row);
+
+  for (PetscInt i = 0; i < n; i++) x[i] += (float)vectors->b[row * n + i];
 }

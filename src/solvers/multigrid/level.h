@@ -5,27 +5,25 @@
 #ifndef SOL_LEVEL_H
 #define SOL_LEVEL_H
 
-#include "solvers/laplacian/laplacian.h"
+#include "solvers/multigrid/colouring.h"
 
 enum { SOL_FLOAT_LANES = 16 };
 
 /* What is constant along a row. */
 typedef struct {
-  const float  *beside[4];
-  float         along, across[4];
-  int           j, k;
-  unsigned char depth; /* in links, from the nearest row that has a ghost beside it */
-  unsigned char colour, seam;
+  const float *beside[4];
+  float        along, across[4];
 } SolLevelRow;
 
 typedef struct {
   SolLaplacian A;
+  SolColouring colouring;
   PetscReal    scale;        /* of the links */
   PetscInt     width, pitch; /* of a row of b, and of x */
   PetscScalar *memory;
   float       *x, *b, *work;
   float       *link[2], *mass;       /* along x */
-  float       *omega[2][2];          /* by a row's seam and colour: the relaxation factors, 0 at the other colour */
+  float       *omega[2][2];          /* the colouring's */
   float       *links, *links_memory; /* of the rows that have their own */
   PetscInt     follows;              /* the version of those */
   PetscInt     n_pads, pad[4][2];    /* x[pad[0]] repeats x[pad[1]] */
@@ -63,27 +61,25 @@ PetscErrorCode SolLevelDestroy(SolLevel *level);
 /* Copies the links that have changed. */
 PetscErrorCode SolLevelUpdate(SolLevel *level);
 
+/* Work on one row, done while it is in cache. */
+typedef struct {
+  void (*run)(void *context, PetscInt row);
+  void *context;
+} SolRowStep;
+
 /* Between a level and double precision. `scale` brings b within the range of a float, whatever its units. */
 typedef struct {
   const SolLevel    *level;
   const PetscScalar *b;
   PetscScalar       *x;
   PetscReal          scale;
-  InsertMode         mode;
 } SolLevelVectors;
 
-/* Collective. */
-PetscErrorCode SolLevelVectorsGet(const SolLevel *level, Vec b, Vec x, InsertMode mode, SolLevelVectors *vectors);
-PetscErrorCode SolLevelVectorsRestore(Vec b, Vec x, SolLevelVectors *vectors);
-
-/* Work on one row, done while it is in cache. The next two are such steps, on SolLevelVectors. */
-typedef struct {
-  void (*run)(void *context, PetscInt row);
-  void *context;
-} SolRowStep;
-
+/* Steps on SolLevelVectors, which read its b or write its x. The last two leave out its scale. */
 void SolLevelLoad(void *vectors, PetscInt row);
 void SolLevelStore(void *vectors, PetscInt row);
+void SolLevelStoreResidual(void *vectors, PetscInt row);
+void SolLevelAddCorrection(void *vectors, PetscInt row);
 
 /* relax.c. Half-sweeps of alternating colours, with a step before and one after, in one pass over memory. */
 typedef struct {
@@ -95,10 +91,5 @@ typedef struct {
 } SolPass;
 
 PetscErrorCode SolLevelRelax(SolLevel *level, const SolPass *pass);
-
-/* redblack.c. Makes the PC a smoother, whose Richardson iterations all run in one pass with no convergence test. */
-PetscErrorCode SolRedBlackUseAsSmoother(PC pc);
-/* The level of a redblack PC that is set up and symmetric; else NULL. */
-PetscErrorCode SolRedBlackGetLevel(PC pc, SolLevel **level);
 
 #endif

@@ -1,11 +1,19 @@
 /* Multigrid as a PCMG: V(2,2) with red-black relaxation on stencils, unless options say otherwise. */
 #include <petsc/private/pcmgimpl.h>
 
+#include "grid/vectors.h"
 #include "solvers/multigrid/multigrid.h"
 
 enum { COARSEST_SIZE = 64 };
 /* What a visit to a level costs beside its values, in values. */
 enum { VISIT = 1000 };
+/* The share of rows with links of their own from which an operator is rough. */
+#define ROUGH 0.3
+/* The pieces of a porous operator are long and thin, and take more smoothing. */
+enum { POROUS_SWEEPS = 4 };
+#define POROUS_OMEGA 1.4
+/* Raises the diagonal of the coarsest graph, whose regions may float. */
+#define SHIFT 1e-6
 
 /* As many levels as asked for; with 0, enough to make the coarsest grid small. */
 static PetscErrorCode Coarsen(SolMultigrid multigrid, PetscInt levels)
@@ -24,7 +32,7 @@ static PetscErrorCode Coarsen(SolMultigrid multigrid, PetscInt levels)
     multigrid->steps[multigrid->n_steps++] = step;
     A                                      = step->coarse;
   }
-  multigrid->coarsest = A;
+
   if (!A->may_float || A == multigrid->finest) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolRegionsCreate(A, (const PetscReal *[]){A->line[0].mass, A->line[1].mass, A->line[2].mass},
                              &multigrid->regions));
@@ -32,20 +40,27 @@ static PetscErrorCode Coarsen(SolMultigrid multigrid, PetscInt levels)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Where links are blocked, a coarse value may stand for fluid that does not hang together, and a second visit makes up
-   for that. So the cycle is a W from the finest level at which that costs at most three visits to the finest grid. A W
-   cycle above a V cycle would not be positive. */
-static PetscErrorCode ChooseCycles(SolMultigrid multigrid)
+/* Whether many rows have links of their own. */
+static PetscErrorCode IsRough(SolLaplacian A, PetscBool *rough)
 {
-  SolLaplacian    A      = multigrid->finest;
-  const PetscReal budget = 3.0 * (SolVolume(A->rows.n) + 10 * VISIT);
-  PetscReal       cost = VISIT, blocked = 0;
+  PetscReal count = 0;
 
   PetscFunctionBegin;
-  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) blocked += A->kind[row] == SOL_ROW_BLOCKED;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &blocked, 1, MPIU_REAL, MPI_SUM, A->rows.comm));
-  int twice = blocked > (getenv("WSHARE") ? atof(getenv("WSHARE")) : 0.3) * A->rows.n[1] * A->rows.n[2];
+  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) count += A->kind[row] != SOL_ROW_PLAIN;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPIU_REAL, MPI_SUM, A->rows.comm));
+  *rough = count > ROUGH * A->rows.n[1] * A->rows.n[2] ? PETSC_TRUE : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
+/* A coarse grid stands less well for a rough operator, and a second visit makes up for that. So the cycle is a W from
+   the finest level at which that costs at most three visits to the finest grid. A W above a V would not be positive. */
+static PetscErrorCode ChooseCycles(SolMultigrid multigrid)
+{
+  const PetscReal budget = 3.0 * (SolVolume(multigrid->finest->rows.n) + 10 * VISIT);
+  PetscReal       cost   = VISIT;
+  int             twice  = multigrid->rough || multigrid->splitting;
+
+  PetscFunctionBegin;
   for (PetscInt l = 1; l <= multigrid->n_steps; l++) {
     const PetscReal own = SolVolume(multigrid->steps[multigrid->n_steps - l]->fine->rows.n) + VISIT;
 
@@ -56,73 +71,40 @@ static PetscErrorCode ChooseCycles(SolMultigrid multigrid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid)
+/* Sums the links down to the first step that splits cells, and gives the number of steps that lead to grids. A body
+   that is thin on one level may already leak through frayed cells on the one above. */
+static PetscErrorCode FollowLinks(SolMultigrid multigrid, PetscInt *regular)
 {
-  PetscFunctionBegin;
-  for (PetscInt s = 0; s < multigrid->n_steps; s++) PetscCall(SolCoarseningUpdate(multigrid->steps[s]));
-  if (multigrid->scratch) PetscCall(SolRegionsFind(&multigrid->regions, multigrid->scratch));
-  for (PetscInt s = -1; s < multigrid->n_steps; s++) {
-    SolLaplacian A = s < 0 ? multigrid->finest : multigrid->steps[s]->coarse;
+  SolSplitting above = SOL_UNSPLIT, here = SOL_UNSPLIT;
 
-    if (A->assembled) PetscCall(SolLaplacianAssemble(A, NULL));
+  PetscFunctionBegin;
+  for (*regular = 0; *regular < multigrid->n_steps; ++*regular, above = here) {
+    if (multigrid->finest->links && !multigrid->by_products)
+      PetscCall(SolCoarseningSplits(multigrid->steps[*regular], &here));
+    if (here >= SOL_SPLIT) break;
+    PetscCall(SolCoarseningUpdate(multigrid->steps[*regular]));
   }
+  multigrid->splitting = here >= SOL_SPLIT ? here : SOL_UNSPLIT;
+  if (multigrid->splitting && above == SOL_FRAYED) --*regular;
+  if (multigrid->scratch && !multigrid->splitting) PetscCall(SolRegionsFind(&multigrid->regions, multigrid->scratch));
+  PetscCall(IsRough(multigrid->finest, &multigrid->rough));
   if (multigrid->chooses_cycles) PetscCall(ChooseCycles(multigrid));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Another smoother keeps PETSc's Chebyshev iteration around it. */
-static PetscErrorCode SetUpSmoother(SolLaplacian A, KSP smoother, PetscBool from_options)
+/* Graphs change their sizes with the links. */
+PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid, PetscBool *stale)
 {
-  PC        pc;
-  PetscBool is_red_black;
+  PetscInt regular = multigrid->n_regular;
 
   PetscFunctionBegin;
-  PetscCall(KSPGetPC(smoother, &pc));
-  PetscCall(PCSetType(pc, SOL_PC_REDBLACK));
-  PetscCall(KSPSetOperators(smoother, A->stencil, A->stencil));
-  if (from_options) PetscCall(PCSetFromOptions(pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, SOL_PC_REDBLACK, &is_red_black));
-  if (is_red_black) {
-    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
-    PetscCall(SolRedBlackUseAsSmoother(pc));
+  if (regular == multigrid->n_steps) PetscCall(FollowLinks(multigrid, &regular));
+  *stale = regular < multigrid->n_steps ? PETSC_TRUE : PETSC_FALSE;
+  for (PetscInt s = -1; s < multigrid->n_steps && !*stale; s++) {
+    SolLaplacian A = s < 0 ? multigrid->finest : multigrid->steps[s]->coarse;
+
+    if (A->assembled) PetscCall(SolLaplacianAssemble(A, NULL));
   }
-  PetscCall(SolLaplacianAttach(A, smoother));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetUpCoarseSolver(SolLaplacian A, KSP solver)
-{
-  PC          pc;
-  Mat         entries;
-  PetscMPIInt ranks;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(A->rows.comm, &ranks));
-  PetscCall(KSPSetType(solver, KSPPREONLY));
-  PetscCall(KSPGetPC(solver, &pc));
-  PetscCall(PCSetType(pc, ranks > 1 ? PCREDUNDANT : PCLU));
-  PetscCall(SolLaplacianAssemble(A, &entries));
-  PetscCall(KSPSetOperators(solver, entries, entries));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Operators and smoothers from the grid of each level. */
-static PetscErrorCode Rediscretize(SolMultigrid multigrid, SolLaplacian A, PC pc, PetscBool from_options)
-{
-  const char *prefix;
-  PetscBool   distinct = PETSC_FALSE;
-  KSP         ksp;
-
-  PetscFunctionBegin;
-  PetscCall(PCGetOptionsPrefix(pc, &prefix));
-  if (from_options) PetscCall(PetscOptionsGetBool(NULL, prefix, "-pc_mg_distinct_smoothup", &distinct, NULL));
-  for (PetscInt s = 0; s < multigrid->n_steps; A = multigrid->steps[s++]->coarse)
-    for (int up = 0; up <= (distinct ? 1 : 0); up++) {
-      PetscCall((up ? PCMGGetSmootherUp : PCMGGetSmoother)(pc, multigrid->n_steps - s, &ksp));
-      PetscCall(SetUpSmoother(A, ksp, from_options));
-    }
-  PetscCall(PCMGGetCoarseSolve(pc, &ksp));
-  PetscCall(SetUpCoarseSolver(A, ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -137,12 +119,104 @@ static PetscErrorCode IsGiven(PC pc, PetscBool from_options, const char name[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Another smoother keeps PETSc's Chebyshev iteration around it. */
+static PetscErrorCode SetUpSmoother(SolLaplacian A, PetscBool porous, KSP smoother, PetscBool from_options)
+{
+  PC        pc;
+  PetscBool is_red_black;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetPC(smoother, &pc));
+  PetscCall(PCSetType(pc, SOL_PC_REDBLACK));
+  PetscCall(KSPSetOperators(smoother, A->stencil, A->stencil));
+  if (from_options) PetscCall(PCSetFromOptions(pc));
+  PetscCall(PetscObjectTypeCompare((PetscObject)pc, SOL_PC_REDBLACK, &is_red_black));
+  if (is_red_black) {
+    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+    PetscCall(SolRedBlackUseAsSmoother(pc, porous ? POROUS_OMEGA : 0));
+  }
+  PetscCall(SolLaplacianAttach(A, smoother));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* LU. A grid that one rank holds whole needs no communication for it. */
+static PetscErrorCode SetUpCoarseSolver(Mat entries, PetscBool whole, KSP solver, PetscBool from_options)
+{
+  PC          pc;
+  PetscMPIInt ranks;
+  PetscBool   given;
+  KSP        *blocks;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)solver), &ranks));
+  PetscCall(KSPSetType(solver, KSPPREONLY));
+  PetscCall(KSPGetPC(solver, &pc));
+  PetscCall(PCSetType(pc, ranks == 1 ? PCLU : whole ? PCBJACOBI : PCREDUNDANT));
+  PetscCall(KSPSetOperators(solver, entries, entries));
+  PetscCall(IsGiven(pc, from_options, "-pc_type", &given));
+  if (ranks == 1 || !whole || given) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PCSetUp(pc));
+  PetscCall(PCBJacobiGetSubKSP(pc, NULL, NULL, &blocks));
+  PetscCall(KSPGetPC(blocks[0], &pc));
+  PetscCall(PCSetType(pc, PCLU));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A graph has no colours. Its smoother is PETSc's SOR, with options of its own. */
+static PetscErrorCode SetUpGraphSmoother(PC outer, Mat entries, KSP smoother)
+{
+  const char *prefix;
+  PC          pc;
+
+  PetscFunctionBegin;
+  PetscCall(PCGetOptionsPrefix(outer, &prefix));
+  PetscCall(KSPSetOptionsPrefix(smoother, prefix));
+  PetscCall(KSPAppendOptionsPrefix(smoother, "mg_graph_"));
+  PetscCall(KSPSetType(smoother, KSPRICHARDSON));
+  PetscCall(KSPGetPC(smoother, &pc));
+  PetscCall(PCSetType(pc, PCSOR));
+  PetscCall(KSPSetOperators(smoother, entries, entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The operator and the smoothers, or the solver, of the level that lies `depth` steps below the finest. */
+static PetscErrorCode SetUpLevel(SolMultigrid multigrid, PetscInt depth, PetscBool distinct, PetscBool from_options)
+{
+  const PetscInt  level   = multigrid->n_steps - depth;
+  SolLaplacian    A       = depth ? multigrid->steps[depth - 1]->coarse : multigrid->finest;
+  const PetscBool porous  = (PetscBool)(multigrid->rough && multigrid->splitting == SOL_POROUS);
+  Mat             entries = NULL;
+  PetscInt        sweeps;
+  KSP             ksp;
+
+  PetscFunctionBegin;
+  if (depth > multigrid->n_regular)
+    PetscCall(SolGraphAssemble(&multigrid->graphs[depth - 1], level ? 0 : SHIFT, &entries));
+  for (int up = 0; level > 0 && up <= (distinct ? 1 : 0); up++) {
+    PetscCall((up ? PCMGGetSmootherUp : PCMGGetSmoother)(multigrid->pc, level, &ksp));
+    PetscCall(entries ? SetUpGraphSmoother(multigrid->pc, entries, ksp) : SetUpSmoother(A, porous, ksp, from_options));
+    PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &sweeps));
+    if (entries) sweeps = porous ? POROUS_SWEEPS - 1 : PetscMin(depth, 2);
+    else if (porous && sweeps == 2) sweeps = POROUS_SWEEPS;
+    PetscCall(KSPSetTolerances(ksp, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, sweeps));
+  }
+  if (level == 0) {
+    if (!entries) PetscCall(SolLaplacianAssemble(A, NULL));
+    PetscCall(PCMGGetCoarseSolve(multigrid->pc, &ksp));
+    PetscCall(SetUpCoarseSolver(entries ? entries : A->assembled,
+                                (PetscBool)(!entries && A->rows.parts[1] * A->rows.parts[2] == 1), ksp, from_options));
+  }
+  PetscCall(MatDestroy(&entries));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A PCMG that has read its options has one level unless they said otherwise. */
 static PetscErrorCode CreateLevels(SolMultigrid multigrid, PetscBool from_options)
 {
-  PC        pc = multigrid->pc;
-  PetscInt  levels;
-  PetscBool given;
+  PC               pc = multigrid->pc;
+  PetscInt         levels;
+  PetscBool        given;
+  PCMGGalerkinType galerkin;
 
   PetscFunctionBegin;
   PetscCall(IsGiven(pc, from_options, "-pc_mg_levels", &given));
@@ -152,15 +226,44 @@ static PetscErrorCode CreateLevels(SolMultigrid multigrid, PetscBool from_option
   if (from_options) PetscCall(PCSetFromOptions(pc)); /* again, for the options that apply to each level */
   PetscCall(IsGiven(pc, from_options, "-pc_mg_cycle_type", &given));
   multigrid->chooses_cycles = (PetscBool)(!given && ((PC_MG *)pc->data)->levels[0]->cycles == PC_MG_CYCLE_V);
-  PetscCall(SolMultigridUpdate(multigrid));
+  PetscCall(PCMGGetGalerkin(pc, &galerkin));
+  multigrid->by_products = (PetscBool)(galerkin != PC_MG_GALERKIN_NONE);
+  PetscCall(FollowLinks(multigrid, &multigrid->n_regular));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The interpolation of step s, and the Vecs at its ends. PETSc's own would be zeroed, and so take memory even where
+   the fused cycle leaves them unused. */
+static PetscErrorCode SetUpStep(SolMultigrid multigrid, PetscInt s)
+{
+  PetscErrorCode (*const set[])(PC, PetscInt, Vec) = {PCMGSetR, PCMGSetRhs, PCMGSetX};
+  const PetscInt level                             = multigrid->n_steps - s;
+  SolGraph      *graph                             = &multigrid->graphs[s];
+  PetscInt       sizes[2];
+  Mat            matrix;
+  Vec            work;
+
+  PetscFunctionBegin;
+  if (s >= multigrid->n_regular) {
+    PetscCall(SolGraphCreate(multigrid->steps[s], s > multigrid->n_regular ? graph - 1 : NULL, graph));
+    PetscCall(SolGraphCreateInterpolation(graph, &matrix));
+  } else PetscCall(SolCoarseningCreateMatrix(multigrid->steps[s], multigrid->by_products, &matrix));
+  PetscCall(PCMGSetInterpolation(multigrid->pc, level, matrix));
+  PetscCall(MatGetLocalSize(matrix, &sizes[0], &sizes[1]));
+  PetscCall(MatDestroy(&matrix));
+  for (int w = 0; w < 3; w++) {
+    PetscCall(SolVecCreateSized(multigrid->finest->rows.comm, 1, sizes[w > 0], &work));
+    PetscCall(set[w](multigrid->pc, level - (w > 0), work));
+    PetscCall(VecDestroy(&work));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_options, SolMultigrid *created)
 {
-  SolMultigrid     multigrid;
-  PCMGGalerkinType galerkin;
-  Mat              matrix;
+  SolMultigrid multigrid;
+  PetscBool    distinct = PETSC_FALSE;
+  Mat          matrix;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&multigrid));
@@ -172,20 +275,19 @@ PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_option
   A->keeps_pattern = PETSC_TRUE;
   PetscCall(CreateLevels(multigrid, from_options));
 
-  PetscCall(PCMGGetGalerkin(multigrid->pc, &galerkin));
-  const PetscBool by_products = galerkin == PC_MG_GALERKIN_NONE ? PETSC_FALSE : PETSC_TRUE;
-  for (PetscInt s = 0; s < multigrid->n_steps; s++) {
-    PetscCall(SolCoarseningCreateMatrix(multigrid->steps[s], by_products, &matrix));
-    PetscCall(PCMGSetInterpolation(multigrid->pc, multigrid->n_steps - s, matrix));
-    PetscCall(MatDestroy(&matrix));
-  }
-  if (by_products) {
+  for (PetscInt s = 0; s < multigrid->n_steps; s++) PetscCall(SetUpStep(multigrid, s));
+  if (multigrid->by_products) {
     PetscCall(SolLaplacianAssemble(A, &matrix));
     PetscCall(KSPSetOperators(ksp, matrix, matrix));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(Rediscretize(multigrid, A, multigrid->pc, from_options));
-  if (multigrid->n_steps > 0) PetscCall(SolCycleCreate(multigrid, &multigrid->cycle));
+  if (from_options)
+    PetscCall(
+        PetscOptionsGetBool(NULL, ((PetscObject)multigrid->pc)->prefix, "-pc_mg_distinct_smoothup", &distinct, NULL));
+  for (PetscInt depth = 0; depth <= multigrid->n_steps; depth++)
+    PetscCall(SetUpLevel(multigrid, depth, distinct, from_options));
+  PetscCall(KSPSetUp(ksp));
+  PetscCall(SolCycleCreate(multigrid, ksp, &multigrid->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -200,7 +302,10 @@ PetscErrorCode SolMultigridDestroy(SolMultigrid *doomed)
   PetscCall(PCDestroy(&multigrid->pc));
   PetscCall(SolRegionsDestroy(&multigrid->regions));
   PetscCall(SolArrayDestroy(&multigrid->scratch));
-  for (PetscInt s = 0; s < multigrid->n_steps; s++) PetscCall(SolCoarseningDestroy(&multigrid->steps[s]));
+  for (PetscInt s = 0; s < multigrid->n_steps; s++) {
+    PetscCall(SolGraphDestroy(&multigrid->graphs[s]));
+    PetscCall(SolCoarseningDestroy(&multigrid->steps[s]));
+  }
   PetscCall(PetscFree(*doomed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

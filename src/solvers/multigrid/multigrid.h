@@ -3,7 +3,7 @@
 #define SOL_MULTIGRID_H
 
 #include "solvers/laplacian/regions.h"
-#include "solvers/multigrid/coarsen.h"
+#include "solvers/multigrid/graph.h"
 #include "solvers/multigrid/level.h"
 #include "solvers/preconditioners.h"
 
@@ -14,17 +14,20 @@ typedef struct SolCycleImpl *SolCycle;
 /* steps[0] coarsens the finest grid; PCMG counts from the coarsest. */
 struct SolMultigridImpl {
   PC            pc;
-  SolLaplacian  finest, coarsest;
+  SolLaplacian  finest;
   PetscInt      n_steps;
   SolCoarsening steps[SOL_MOST_LEVELS];
+  PetscInt      n_regular; /* the steps that lead to a grid; the others lead to graphs */
+  SolGraph      graphs[SOL_MOST_LEVELS];
   SolRegions    regions; /* of the coarsest grid, for its pins */
   PetscScalar  *scratch;
-  PetscBool     chooses_cycles;
+  PetscBool     chooses_cycles, rough, by_products;
+  SolSplitting  splitting; /* at the first step that leads to a graph */
   SolCycle      cycle;
 };
 
-/* Lets the PCMG run its V and W cycles fused, while it smooths with redblack. */
-PetscErrorCode SolCycleCreate(SolMultigrid multigrid, SolCycle *cycle);
+/* Lets the PCMG of a KSP that is set up run its cycles fused, if it can; else gives NULL. */
+PetscErrorCode SolCycleCreate(SolMultigrid multigrid, KSP ksp, SolCycle *cycle);
 PetscErrorCode SolCycleDestroy(SolCycle *cycle);
 
 #endif

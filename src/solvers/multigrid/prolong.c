@@ -1,21 +1,14 @@
 /* The interpolation P, which copies a coarse value to its children, as the Mat that PCMG needs. */
 #include "solvers/multigrid/coarsen.h"
 
-/* y += P x from the parents, or P' x from the children. */
-static PetscErrorCode Add(Mat matrix, SolKin from, Vec x, Vec y)
+static PetscErrorCode AddRows(void *context, SolKin from, const PetscScalar in[], PetscScalar out[])
 {
-  SolCoarsening      step;
-  const PetscScalar *in;
-  PetscScalar       *out;
-
-  PetscFunctionBegin;
-  PetscCall(MatShellGetContext(matrix, &step));
+  SolCoarsening   step   = context;
   const SolRows  *to     = from == SOL_PARENTS ? &step->fine->rows : &step->coarse->rows;
   const PetscInt *parent = step->axis[0].parent, n = step->fine->rows.n[0];
   SolHalo        *halo = &step->values[from];
 
-  PetscCall(VecGetArrayRead(x, &in));
-  PetscCall(VecGetArray(y, &out));
+  PetscFunctionBegin;
   PetscCall(SolHaloUpdate(halo, in));
   SolForRows (to, j, k) {
     PetscScalar *row = out + SolRowOffset(to, j, k);
@@ -32,6 +25,20 @@ static PetscErrorCode Add(Mat matrix, SolKin from, Vec x, Vec y)
         for (PetscInt i = 0; i < n; i++) row[parent[i]] += fine[i];
       }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Add(Mat matrix, SolKin from, Vec x, Vec y)
+{
+  SolInterpolation  *interpolation;
+  const PetscScalar *in;
+  PetscScalar       *out;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(matrix, &interpolation));
+  PetscCall(VecGetArrayRead(x, &in));
+  PetscCall(VecGetArray(y, &out));
+  PetscCall(interpolation->add(interpolation->context, from, in, out));
   PetscCall(VecRestoreArray(y, &out));
   PetscCall(VecRestoreArrayRead(x, &in));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -61,6 +68,18 @@ static PetscErrorCode MultiplyTranspose(Mat matrix, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolInterpolationCreateMatrix(MPI_Comm comm, PetscInt m, PetscInt n, SolInterpolation *interpolation,
+                                            Mat *matrix)
+{
+  PetscFunctionBegin;
+  PetscCall(MatCreateShell(comm, m, n, PETSC_DETERMINE, PETSC_DETERMINE, interpolation, matrix));
+  PetscCall(MatShellSetManageScalingShifts(*matrix));
+  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT, (void (*)(void))Multiply));
+  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT_ADD, (void (*)(void))MultiplyAdd));
+  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT_TRANSPOSE, (void (*)(void))MultiplyTranspose));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolCoarseningCreateMatrix(SolCoarsening step, PetscBool assembled, Mat *matrix)
 {
   const SolRows *fine = &step->fine->rows, *coarse = &step->coarse->rows;
@@ -81,10 +100,7 @@ PetscErrorCode SolCoarseningCreateMatrix(SolCoarsening step, PetscBool assembled
     PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(MatCreateShell(fine->comm, m, n, PETSC_DETERMINE, total, step, matrix));
-  PetscCall(MatShellSetManageScalingShifts(*matrix));
-  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT, (void (*)(void))Multiply));
-  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT_ADD, (void (*)(void))MultiplyAdd));
-  PetscCall(MatShellSetOperation(*matrix, MATOP_MULT_TRANSPOSE, (void (*)(void))MultiplyTranspose));
+  step->interpolation = (SolInterpolation){AddRows, step};
+  PetscCall(SolInterpolationCreateMatrix(fine->comm, m, n, &step->interpolation, matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

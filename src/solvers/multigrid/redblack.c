@@ -1,45 +1,68 @@
-/* Successive over-relaxation in red-black order, which gives the same result on any number of ranks.
+/* Successive over-relaxation in red-black order.
 
      -pc_redblack_omega      the relaxation factor
      -pc_redblack_symmetric  true: red, black, red, as CG needs; false: red, black, at Young's best factor */
 #include <petsc/private/pcimpl.h>
 
-#include "solvers/multigrid/level.h"
+#include "solvers/multigrid/colouring.h"
 #include "solvers/preconditioners.h"
 
 typedef struct {
-  SolLevel  level;
-  PetscReal omega, chosen_omega; /* `omega` is 0 until the user sets one */
-  PetscBool symmetric;
+  SolColouring colouring;
+  PetscReal    omega, default_omega, chosen_omega; /* the first two are 0 until they are set */
+  PetscBool    symmetric;
+  PetscScalar *product, *diagonal; /* of a row */
+
+  const PetscScalar *b; /* of the sweeps under way */
+  PetscScalar       *x;
 } RedBlack;
 
-/* Inserts or adds the result of sweeps from zero. */
-static PetscErrorCode Relax(PC pc, PetscInt sweeps, Vec b, InsertMode mode, Vec x)
+SOL_KERNEL static void RelaxRow(const void *context, PetscInt half_sweep, PetscInt r)
 {
-  RedBlack       *sor = pc->data;
-  SolLevelVectors vectors;
+  const RedBlack       *sor   = context;
+  const SolColouredRow *row   = &sor->colouring.row[r];
+  const PetscInt        n     = sor->colouring.A->rows.n[0];
+  const PetscReal      *omega = sor->colouring.omega[row->seam][row->colour ^ (half_sweep & 1)];
+  const PetscScalar    *b = sor->b + r * n, *product = sor->product, *diagonal = sor->diagonal;
+  PetscScalar *restrict x = sor->x + r * n;
+
+  SolLaplacianRow(sor->colouring.A, row->j, row->k, sor->product);
+  SolLaplacianDiagonal(sor->colouring.A, row->j, row->k, sor->diagonal);
+  for (PetscInt i = 0; i < n; i++) x[i] += omega[i] * (b[i] - product[i]) / (diagonal[i] > 0 ? diagonal[i] : INFINITY);
+}
+
+static PetscErrorCode Relax(PC pc, PetscInt sweeps, Vec b, Vec x)
+{
+  RedBlack      *sor         = pc->data;
+  SolLaplacian   A           = sor->colouring.A;
+  const PetscInt half_sweeps = 2 * sweeps + (sor->symmetric ? 1 : 0);
 
   PetscFunctionBegin;
-  PetscCall(SolLevelVectorsGet(&sor->level, b, x, mode, &vectors));
-  PetscCall(SolLevelRelax(&sor->level, &(SolPass){.before      = {SolLevelLoad, &vectors},
-                                                  .after       = {SolLevelStore, &vectors},
-                                                  .half_sweeps = 2 * sweeps + (sor->symmetric ? 1 : 0),
-                                                  .from_zero   = PETSC_TRUE}));
-  PetscCall(SolLevelVectorsRestore(b, x, &vectors));
+  PetscCall(VecGetArrayRead(b, &sor->b));
+  PetscCall(VecGetArray(x, &sor->x));
+  for (PetscInt s = 0; s < (A->halo.forest ? half_sweeps : 1); s++) {
+    PetscCall(SolHaloUpdate(&A->halo, sor->x));
+    SolWave(&sor->colouring, s, s ? s + 1 : half_sweeps, PETSC_FALSE, (PetscBool)(s > 0), RelaxRow, sor);
+  }
+  PetscCall(VecRestoreArray(x, &sor->x));
+  PetscCall(VecRestoreArrayRead(b, &sor->b));
+  PetscCall(PetscLogFlops(11.0 * half_sweeps * SolRowsSize(&A->rows)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Apply(PC pc, Vec b, Vec x)
 {
-  return Relax(pc, 1, b, INSERT_VALUES, x);
+  PetscFunctionBegin;
+  PetscCall(VecZeroEntries(x));
+  PetscCall(Relax(pc, 1, b, x));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Smooth(PC pc, Vec b, Vec x, Vec work, PetscReal rtol, PetscReal atol, PetscReal dtol,
                              PetscInt sweeps, PetscBool zero_guess, PetscInt *done, PCRichardsonConvergedReason *reason)
 {
   PetscFunctionBegin;
-  if (!zero_guess) PetscCall(MatResidual(pc->mat, b, x, work));
-  if (sweeps > 0) PetscCall(Relax(pc, sweeps, zero_guess ? b : work, zero_guess ? INSERT_VALUES : ADD_VALUES, x));
+  PetscCall(Relax(pc, sweeps, b, x));
   *done   = sweeps;
   *reason = PCRICHARDSON_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -68,7 +91,12 @@ static PetscReal BestOmega(SolLaplacian A)
 
 static PetscErrorCode Reset(PC pc)
 {
-  return SolLevelDestroy(&((RedBlack *)pc->data)->level);
+  RedBlack *sor = pc->data;
+
+  PetscFunctionBegin;
+  PetscCall(SolColouringDestroy(&sor->colouring));
+  PetscCall(PetscFree2(sor->product, sor->diagonal));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(PC pc)
@@ -83,9 +111,13 @@ static PetscErrorCode SetUp(PC pc)
   /* Slight over-relaxation smooths best. */
   const PetscReal smoothing = A->rows.dim == 3 ? 1.2 : 1.1;
 
-  sor->chosen_omega = sor->omega > 0 ? sor->omega : sor->symmetric ? smoothing : BestOmega(A);
+  sor->chosen_omega = sor->omega > 0           ? sor->omega
+                      : sor->default_omega > 0 ? sor->default_omega
+                      : sor->symmetric         ? smoothing
+                                               : BestOmega(A);
   PetscCall(Reset(pc));
-  PetscCall(SolLevelCreate(A, sor->chosen_omega, &sor->level));
+  PetscCall(SolColouringCreate(A, sor->chosen_omega, &sor->colouring));
+  PetscCall(PetscMalloc2(A->rows.n[0], &sor->product, A->rows.n[0], &sor->diagonal));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -143,21 +175,19 @@ PetscErrorCode SolRedBlackCreate(PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolRedBlackUseAsSmoother(PC pc)
+PetscErrorCode SolRedBlackUseAsSmoother(PC pc, PetscReal omega)
 {
   RedBlack *sor = pc->data;
 
   PetscFunctionBegin;
   pc->ops->applyrichardson = Smooth;
-  if (!sor->symmetric && sor->omega == 0) sor->omega = 1; /* Young's factor solves well and smooths badly */
+  sor->default_omega       = sor->symmetric ? omega : 1; /* Young's factor solves well and smooths badly */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolRedBlackGetLevel(PC pc, SolLevel **level)
+PetscReal SolRedBlackOmega(PC pc)
 {
-  RedBlack *sor = pc->data;
+  const RedBlack *sor = pc->data;
 
-  PetscFunctionBegin;
-  *level = pc->ops->apply == Apply && sor->symmetric && sor->level.A ? &sor->level : NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return pc->ops->apply == Apply && sor->symmetric ? sor->chosen_omega : 0;
 }

@@ -1,4 +1,4 @@
-/* Red-black relaxation of a level. Both colours of a row are computed and one is kept: whole vectors beat a stride. */
+/* Red-black relaxation of a level. */
 #include "solvers/multigrid/level.h"
 
 typedef enum { START, RELAX, RESIDUAL } Job; /* START relaxes from x = 0 */
@@ -12,7 +12,7 @@ SOL_INLINE void Compute(const SolLevel *level, PetscInt r, int colour, Job job, 
   const PetscInt    width = level->width / SOL_FLOAT_LANES * SOL_FLOAT_LANES, reach = level->A->line[0].reach;
   const float      *b = SolLevelB(level, r), *own = has_own ? SolLevelLinks(level, r) : NULL;
   const float      *low = level->link[0], *high = level->link[1], *mass = level->mass;
-  const float      *omega = level->omega[row.seam][colour ^ row.colour];
+  const float      *omega = level->omega[level->colouring.row[r].seam][colour ^ level->colouring.row[r].colour];
   const float       total = row.across[0] + row.across[1] + row.across[2] + row.across[3];
   float            *x = SolLevelX(level, r), *out = job == START ? x : level->work;
 
@@ -44,11 +44,20 @@ SOL_INLINE void ComputeRow(const SolLevel *level, PetscInt r, int colour, Job jo
   else Compute(level, r, colour, job, 1, 4);
 }
 
+typedef struct {
+  const SolLevel *level;
+  const SolPass  *pass;
+  PetscInt        last; /* stage */
+} Run;
+
 /* Stage 0 needs no neighbours. Each later one is a half-sweep, or at the last the residual. */
-SOL_INLINE void RunStage(const SolLevel *level, const SolPass *pass, PetscInt stage, PetscInt last, PetscInt r)
+SOL_INLINE void RunStage(const void *context, PetscInt stage, PetscInt r)
 {
-  const PetscInt sweep = stage - !pass->from_zero;
-  float         *x     = SolLevelX(level, r);
+  const Run      *run   = context;
+  const SolLevel *level = run->level;
+  const SolPass  *pass  = run->pass;
+  const PetscInt  sweep = stage - !pass->from_zero;
+  float          *x     = SolLevelX(level, r);
 
   if (stage == 0) {
     if (pass->before.run) pass->before.run(pass->before.context, r);
@@ -56,38 +65,25 @@ SOL_INLINE void RunStage(const SolLevel *level, const SolPass *pass, PetscInt st
   } else if (sweep == pass->half_sweeps) ComputeRow(level, r, 0, RESIDUAL);
   else ComputeRow(level, r, (int)((pass->backward ? pass->half_sweeps - 1 - sweep : sweep) % 2), RELAX);
   for (PetscInt p = 0; p < level->n_pads; p++) x[level->pad[p][0]] = x[level->pad[p][1]];
-  if (stage == last && pass->after.run) pass->after.run(pass->after.context, r);
+  if (stage == run->last && pass->after.run) pass->after.run(pass->after.context, r);
 }
 
-/* Each of the stages first <= stage < end follows the one before it through memory, a link behind, so that all share
-   one pass. Rows within that many links of a ghost are late: they wait for its new values, and catch up afterwards. */
-SOL_KERNEL static void RunWave(const SolLevel *level, const SolPass *pass, PetscInt first, PetscInt end, PetscInt last,
-                               PetscBool late)
+SOL_KERNEL static void RunWave(const Run *run, PetscInt first, PetscInt end, PetscBool late)
 {
-  const SolRows *rows  = &level->A->rows;
-  const PetscInt count = SolRowsCount(rows);
-  const PetscInt lag   = level->A->line[0].reach * (rows->dim == 3 ? rows->end[1] - rows->start[1] : 1);
-
-  for (PetscInt front = 0; front < count + (end - first - 1) * lag; front++)
-    for (PetscInt stage = first, at = front; stage < end && at >= 0; stage++, at -= lag) {
-      const PetscInt r = pass->backward ? count - 1 - at : at;
-
-      if (at < count && (level->halo.forest && level->row[r].depth < stage) == late)
-        RunStage(level, pass, stage, last, r);
-    }
+  SolWave(&run->level->colouring, first, end, run->pass->backward, late, RunStage, run);
 }
 
 PetscErrorCode SolLevelRelax(SolLevel *level, const SolPass *pass)
 {
-  const PetscInt last = pass->half_sweeps - (pass->from_zero ? 1 : 0) + (pass->residual ? 1 : 0);
+  const Run run = {level, pass, pass->half_sweeps - (pass->from_zero ? 1 : 0) + (pass->residual ? 1 : 0)};
 
   PetscFunctionBegin;
   PetscCall(SolLevelUpdate(level));
-  RunWave(level, pass, 0, last + 1, last, PETSC_FALSE);
-  for (PetscInt stage = 1; stage <= last && level->halo.forest; stage++) {
+  RunWave(&run, 0, run.last + 1, PETSC_FALSE);
+  for (PetscInt stage = 1; stage <= run.last && level->halo.forest; stage++) {
     PetscCall(SolHaloUpdate(&level->halo, level->x));
-    RunWave(level, pass, stage, stage + 1, last, PETSC_TRUE);
+    RunWave(&run, stage, stage + 1, PETSC_TRUE);
   }
-  PetscCall(PetscLogFlops(11.0 * last * SolRowsSize(&level->A->rows)));
+  PetscCall(PetscLogFlops(11.0 * run.last * SolRowsSize(&level->A->rows)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,47 @@
+/* Red-black order, which gives the same result on any number of ranks, and the way to run several half-sweeps in one
+   pass over memory. Both colours of a row are computed and one is kept: whole vectors beat a stride of two. */
+#ifndef SOL_COLOURING_H
+#define SOL_COLOURING_H
+
+#include "solvers/laplacian/laplacian.h"
+
+typedef struct {
+  int           j, k;
+  unsigned char depth; /* in links, from the nearest row that has a ghost beside it */
+  unsigned char colour;
+  unsigned char seam; /* it is linked with a row of its own colour */
+} SolColouredRow;
+
+typedef struct {
+  SolLaplacian    A;
+  SolColouredRow *row;
+  PetscReal      *omega[2][2]; /* by a row's seam and colour: the relaxation factors, 0 at the other colour */
+} SolColouring;
+
+PetscErrorCode SolColouringCreate(SolLaplacian A, PetscReal omega, SolColouring *colouring);
+PetscErrorCode SolColouringDestroy(SolColouring *colouring);
+
+/* Each of the stages first <= stage < end follows the one before it through memory, a link behind. Rows within that
+   many links of a ghost are `late`: they wait for its new values, and catch up a stage at a time. */
+SOL_INLINE void SolWave(const SolColouring *colouring, PetscInt first, PetscInt end, PetscBool backward, PetscBool late,
+                        void (*run)(const void *context, PetscInt stage, PetscInt row), const void *context)
+{
+  SolLaplacian   A     = colouring->A;
+  const PetscInt count = SolRowsCount(&A->rows);
+  const PetscInt lag   = A->line[0].reach * (A->rows.dim == 3 ? A->rows.end[1] - A->rows.start[1] : 1);
+
+  for (PetscInt front = 0; front < count + (end - first - 1) * lag; front++)
+    for (PetscInt stage = first, at = front; stage < end && at >= 0; stage++, at -= lag) {
+      const PetscInt row = backward ? count - 1 - at : at;
+
+      if (at < count && (A->halo.forest && colouring->row[row].depth < stage) == late) run(context, stage, row);
+    }
+}
+
+/* redblack.c. Makes the PC a smoother, whose Richardson iterations all run in one pass with no convergence test.
+   `omega`, unless it is 0, replaces the default. */
+PetscErrorCode SolRedBlackUseAsSmoother(PC pc, PetscReal omega);
+/* The relaxation factor of a symmetric redblack PC that is set up; 0 for any other PC. */
+PetscReal SolRedBlackOmega(PC pc);
+
+#endif

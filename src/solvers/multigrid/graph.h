@@ -1,0 +1,40 @@
+/* Coarse grids that respect walls. Where a thin body, or the solid between pores, splits the fluid of a merged cell,
+   one coarse value would join what is apart. A graph has an unknown for each connected piece of each cell instead. */
+#ifndef SOL_GRAPH_H
+#define SOL_GRAPH_H
+
+#include "solvers/multigrid/coarsen.h"
+
+typedef struct {
+  PetscInt  to;   /* a global index, or -1 for the ground */
+  PetscInt  next; /* of the same unknown, or -1 */
+  int       side;
+  PetscReal link;
+} SolEdge;
+
+typedef struct {
+  MPI_Comm comm;
+  PetscInt n, first; /* this rank's unknowns */
+  PetscInt (*cell)[3], *head;
+  SolEdge         *edge;
+  PetscInt         n_edges, room;
+  PetscInt         n_fine, *label; /* per finer value: its unknown, on the same rank; -1 if its piece has no link */
+  SolInterpolation interpolation;
+} SolGraph;
+
+/* How many of a step's cells are split: too few to slow the cycle; only where a piece is a dead end, as in the steps
+   of any surface; those along thin bodies; or many throughout. */
+typedef enum { SOL_UNSPLIT, SOL_FRAYED, SOL_SPLIT, SOL_POROUS } SolSplitting;
+
+/* Collective. */
+PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting);
+
+/* Collective. The pieces of the step's cells, from a finer graph or, without one, from the step's fine operator. */
+PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGraph *graph);
+PetscErrorCode SolGraphDestroy(SolGraph *graph);
+
+/* graph_matrices.c. The operator with its diagonal raised by this fraction, and the interpolation. */
+PetscErrorCode SolGraphAssemble(const SolGraph *graph, PetscReal shift, Mat *matrix);
+PetscErrorCode SolGraphCreateInterpolation(SolGraph *graph, Mat *matrix);
+
+#endif
