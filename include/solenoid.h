@@ -203,6 +203,8 @@ SOL_EXTERN PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp);
 SOL_EXTERN PetscErrorCode SolProjectorGetMethod(SolProjector projector, SolMethod *method);
 SOL_EXTERN PetscErrorCode SolProjectorGetScheme(SolProjector projector, SolScheme *scheme);
 SOL_EXTERN PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type);
+SOL_EXTERN PetscErrorCode SolProjectorGetSurface(SolProjector projector, SolSurfaceType *surface);
+SOL_EXTERN PetscErrorCode SolProjectorGetLayer(SolProjector projector, PetscReal *thickness);
 /* After SetUp: the points added beyond a face, and whether a KSP does the solves. */
 SOL_EXTERN PetscErrorCode SolProjectorGetMarginCells(SolProjector projector, SolFace face, PetscInt *cells);
 SOL_EXTERN PetscErrorCode SolProjectorUsesKSP(SolProjector projector, PetscBool *uses);

@@ -90,6 +90,15 @@ def test_the_balance_of_a_noisy_inlet_stays_in_its_corners():
     assert np.array_equal(done.result[1][2:-2, 0], u[1][2:-2, 0])
 
 
+def test_a_source_on_open_nodes_gives_up_its_odd_even_part_on_request():
+    rng = np.random.default_rng(1)
+    grid = Grid([np.arange(8.0), np.arange(7.0)], "open")
+    u, source = grid.random(rng), rng.standard_normal(grid.shape())
+    refused, done = run([case(grid, u, options, source=source) for options in ("", "-balance")], may_fail=True)
+    assert refused.code == NOT_CONVERGED and "odd-even" in refused.message and "-sol_balance" in refused.message
+    assert done.net_flux > 0 and distance(done, general.project(grid, u, [np.ones_like(a) for a in u], source)) < 1e-9
+
+
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_the_potential_gives_the_change(ranks):
     rng, cases = np.random.default_rng(ranks), []

@@ -2,7 +2,9 @@
 
      apply -n 128 [-periodic] [-host dmda|stag|petibm] [-at_rest] [projector options, no prefix]
 
-   With -surface_file (and a body's other options) it times loading that body and finding its mask instead. */
+   -pores leaves 35% of the cube open between grains of radius 4 cells, and -step DT moves the bodies before each Apply.
+   -marking times only their marking, cutting and layer. With -surface_file (and a body's other options) it times
+   loading that body and finding its mask. */
 #include <petscdmcomposite.h>
 #include <petscdmda.h>
 #include <petscdmstag.h>
@@ -14,6 +16,7 @@ enum { DMDA_HOST, STAG_HOST, PETIBM_HOST };
 typedef struct {
   SolProjector projector;
   Vec          in, out;
+  PetscReal    step;
 } Bench;
 
 static PetscErrorCode CreateArray(DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
@@ -65,11 +68,75 @@ static PetscErrorCode CreateProjector(DM dm, PetscInt vertices, SolProjector *pr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddPores(SolProjector projector, PetscInt n)
+{
+  enum { RADIUS = 4 };
+  SolBlock       points;
+  Vec            mask;
+  PetscScalar   *solid;
+  PetscReal      covered = 0;
+  unsigned short seed[3] = {1, 2, 3};
+
+  PetscFunctionBeginUser;
+  PetscCall(SolProjectorCreatePointVec(projector, 1, &mask, &points));
+  while (covered < 0.65 * pow(n, 3)) {
+    const PetscReal center[3] = {n * erand48(seed), n * erand48(seed), n * erand48(seed)};
+
+    PetscCall(VecGetArray(mask, &solid));
+    for (int p = 0; p < 8 * RADIUS * RADIUS * RADIUS; p++) {
+      PetscReal square = 0;
+      PetscInt  entry  = 0;
+
+      for (int d = 2, rest = p; d >= 0; d--, rest /= 2 * RADIUS) {
+        const PetscInt i = (PetscInt)center[d] - RADIUS + 1 + rest % (2 * RADIUS) - points.start[d];
+
+        square += i < 0 || i >= points.count[d] ? INFINITY : PetscSqr(i + points.start[d] - center[d]);
+        entry = entry * points.count[d] + i;
+      }
+      if (square < RADIUS * RADIUS) solid[entry] = 1;
+    }
+    PetscCall(VecRestoreArray(mask, &solid));
+    PetscCall(VecSum(mask, &covered));
+  }
+  PetscCall(SolProjectorSetMask(projector, mask));
+  PetscCall(SolProjectorSetMaskVelocity(projector, 0, 0, 0));
+  PetscCall(VecDestroy(&mask));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Move(const Bench *bench)
+{
+  const SolBody *bodies;
+  PetscInt       n;
+
+  PetscFunctionBeginUser;
+  PetscCall(SolProjectorGetBodies(bench->projector, &n, &bodies));
+  for (PetscInt b = 0; b < n && bench->step != 0; b++) PetscCall(SolBodyMove(bodies[b], bench->step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Apply(void *context)
 {
   const Bench *bench = context;
 
-  return SolProjectorApply(bench->projector, bench->in, bench->out);
+  PetscFunctionBeginUser;
+  PetscCall(Move(bench));
+  PetscCall(SolProjectorApply(bench->projector, bench->in, bench->out));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The mask is asked for only because that brings the cuts and the layer up to date. */
+static PetscErrorCode Follow(void *context)
+{
+  const Bench *bench = context;
+  Vec          mask;
+
+  PetscFunctionBeginUser;
+  PetscCall(Move(bench));
+  PetscCall(SolProjectorCreatePointVec(bench->projector, 1, &mask, NULL));
+  PetscCall(SolProjectorGetMask(bench->projector, mask));
+  PetscCall(VecDestroy(&mask));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Mark(void *context)
@@ -95,10 +162,11 @@ int main(int argc, char **argv)
 {
   const char *const hosts[] = {"dmda", "stag", "petibm"};
   PetscInt          n = 64, host = DMDA_HOST;
-  PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE;
-  PetscReal         setup, time, iterations;
-  Bench             bench;
-  DM                dm;
+  PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE, pores = PETSC_FALSE,
+            marking = PETSC_FALSE;
+  PetscReal setup, time, iterations;
+  Bench     bench = {0};
+  DM        dm;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-n", &n, NULL));
@@ -106,13 +174,17 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-periodic", &periodic, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-at_rest", &at_rest, NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-surface_file", &mark));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-pores", &pores, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-marking", &marking, NULL));
+  PetscCall(PetscOptionsGetReal(NULL, NULL, "-step", &bench.step, NULL));
   PetscCall(CreateDM(host, n, periodic, &dm));
   PetscCall(DMCreateGlobalVector(dm, &bench.in));
   PetscCall(VecDuplicate(bench.in, &bench.out));
   if (!at_rest) PetscCall(VecSetRandom(bench.in, NULL));
   PetscCall(CreateProjector(dm, n + (host != DMDA_HOST), &bench.projector));
+  if (pores) PetscCall(AddPores(bench.projector, n));
 
-  PetscCall(BestTime(mark ? Mark : Apply, &bench, &time));
+  PetscCall(BestTime(mark ? Mark : marking ? Follow : Apply, &bench, &time));
   PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_TIME_SETUP, &setup));
   PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_ITERATIONS, &iterations));
   PetscCall(Report(setup, time, iterations));

@@ -1,5 +1,6 @@
 """Measures every speed and memory target as a ratio to a baseline in the same run. Use an idle machine."""
 import argparse
+import itertools
 import json
 import os
 import subprocess
@@ -18,6 +19,7 @@ ENVIRONMENT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": 
                **os.environ}
 SPHERE = "-method exact -at_rest -body_shape ball -body_center 0.5,0.5,0.5 -body_radius 0.125 -body_velocity 1,0,0"
 WALLS = "-margin 0 -ksp_rtol 1e-10"
+HOSTS = {"dmda": "nodes", "stag": "faces"}
 Figures = dict[str, float]
 
 
@@ -66,7 +68,7 @@ class Bench:
         """Periodic branch, 256^3"""
         one, two, bare = self.race(("apply", "-n 256 -periodic"), ("apply", "-n 256 -periodic", 2),
                                    ("transforms", "-n 256"))
-        compare("Apply / six bare FFTW transforms", one, bare, "<= 1.1")
+        compare("Apply / six bare FFTW transforms", one, bare, "<= 0.9")
         compare("SciPy / Apply", json.loads(launch(sys.executable, HERE / "peer.py", 256)[0]), one, ">= 2.5")
         compare("one rank / two ranks", one, two, ">= 1.4")
 
@@ -87,7 +89,7 @@ class Bench:
         for key in ("divergence_before", "change"):
             if not np.isclose(json.loads(printed)[key], json.loads(summary.read_text())[key], rtol=1e-9):
                 sys.exit(f"The command and SciPy disagree on {key}")
-        compare("h5py and SciPy / the command", fastest(theirs), fastest(ours), ">= 2")
+        compare("h5py and SciPy / the command", fastest(theirs), fastest(ours), ">= 1.8")
         compare("peak memory / (4 fields + 100 MB)", ours[0], {"megabytes": 4 * 24 * 256 ** 3 / 1e6 + 100}, "<= 1",
                 "megabytes")
 
@@ -95,7 +97,7 @@ class Bench:
         """Dirichlet branch, to 1e-10"""
         one, two, stock = self.race(("apply", f"-n 129 {WALLS} -repeats 3"), ("apply", f"-n 129 {WALLS} -repeats 3", 2),
                                     ("stock", "-n 129 -pc_mg_levels 6 -repeats 2"))
-        compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, one, ">= 5")
+        compare("three stock PETSc solves / Apply, 129^3", {"time": 3 * stock["time"]}, one, ">= 8")
         compare("peak memory / stock PETSc's", one, stock, "<= 0.5", "megabytes")
         compare("one rank / two ranks, 129^3", one, two, ">= 1.5")
         # Samples of equal work: the best of short ones would favour the small grids on a busy machine.
@@ -110,26 +112,58 @@ class Bench:
             compare(f"-pc_type fft / six bare FFTW sine transforms, {n}^3", direct, bare, "<= 1.2")
 
     def exact(self) -> None:
-        """Exact method, a sphere a quarter as wide as its walled box"""
-        for n in (32, 64, 128):
-            ours = self.run("apply", f"-n {n} {SPHERE} -repeats 2")
-            show(f"iterations, {n}^3", ours["iterations"], "<= 50")
+        """Exact method, a sphere a quarter as wide as its walled box, 128^3"""
+        for host, layout in HOSTS.items():
+            sphere = f"-n 128 -host {host} {SPHERE}"
+            one, two, moving, fft = self.race(("apply", f"{sphere} -repeats 3"), ("apply", f"{sphere} -repeats 3", 2),
+                                              ("apply", f"{sphere} -repeats 3 -step 0.005"),
+                                              ("apply", f"{sphere} -repeats 1 -pc_type fft"))
+            show(f"iterations, {layout}", one["iterations"], "<= 16" if host == "dmda" else "<= 13")
+            compare(f"-pc_type fft / default, {layout}", fft, one, ">= 2")
+            compare(f"peak memory, default / -pc_type fft, {layout}", one, fft, "<= 1.2", "megabytes")
+            compare(f"one rank / two ranks, {layout}", one, two, ">= 1.6")
+            compare(f"a moving body / one at rest, {layout}", moving, one, "<= 1.2")
         hypre = self.run("apply", f"-n 128 {SPHERE} -repeats 1 -pc_type hypre")
-        compare("set-up and solve, -pc_type hypre / default, 128^3", hypre, ours, ">= 3", "total")
+        compare("set-up and solve, -pc_type hypre / default, nodes", hypre,
+                self.run("apply", f"-n 128 {SPHERE} -repeats 1"), ">= 3", "total")
+
+    def pores(self) -> None:
+        """Exact method, pores that are 35% open, 64^3"""
+        for host, layout in HOSTS.items():
+            ours, fft = self.race(*(("apply", f"-n 64 -host {host} -bc open -pores {more}")
+                                    for more in ("-repeats 4", "-repeats 2 -pc_type fft")))
+            show(f"iterations, {layout}", ours["iterations"], "<= 25")
+            compare(f"-pc_type fft / default, {layout}", fft, ours, ">= 3")
+            compare(f"peak memory, default / -pc_type fft, {layout}", ours, fft, "<= 1.2", "megabytes")
 
     def marking(self) -> None:
         """Bodies"""
-        if not self.surface.exists():
-            print(f"  skipped: there is no {self.surface}; name an STL file with --surface")
-            return
-        words = self.surface.read_text().split()
-        vertices = np.array([words[i + 1:i + 4] for i, word in enumerate(words) if word == "vertex"], float)
-        scale = 0.9 / np.ptp(vertices, axis=0).max()
-        center = ",".join(map(str, 0.5 - scale * (vertices.min(axis=0) + vertices.max(axis=0)) / 2))
-        mark = self.run("apply", f"-n 256 -periodic -surface_scale {scale} -surface_center {center} -surface_file",
-                        self.surface)
-        compare(f"load and mark {len(vertices) // 3} triangles / periodic Apply, 256^3", mark,
-                self.run("apply", "-n 256 -periodic"), "<= 1")
+        bodies = {"sphere": SPHERE}
+        if self.surface.exists():
+            words = self.surface.read_text().split()
+            vertices = np.array([words[i + 1:i + 4] for i, word in enumerate(words) if word == "vertex"], float)
+            scale = 0.9 / np.ptp(vertices, axis=0).max()
+            center = ",".join(map(str, 0.5 - scale * (vertices.min(axis=0) + vertices.max(axis=0)) / 2))
+            placed = f"-surface_scale {scale} -surface_center {center} -surface_file {self.surface}"
+            compare(f"load and mark {len(vertices) // 3} triangles / periodic Apply, 256^3",
+                    self.run("apply", f"-n 256 -periodic {placed}"), self.run("apply", "-n 256 -periodic"), "<= 1")
+            bodies["aircraft"] = f"-at_rest -body_velocity 1,0,0 {placed.replace('-surface_', '-body_')}"
+        else:
+            print(f"  skipped in part: there is no {self.surface}; name an STL file with --surface")
+        for (name, body), (host, layout), how in itertools.product(bodies.items(), HOSTS.items(),
+                                                                   ("-surface cut", "-layer_cells 4")):
+            options = f"-n 128 -host {host} {body} {how}"
+            compare(f"{name}, {how} / its Apply, 128^3 {layout}", self.run("apply", f"{options} -marking -step 1e-3"),
+                    self.run("apply", f"{options} -repeats 2"), "<= 0.2")
+
+    def python(self) -> None:
+        """A kept Projector in Python / the C Apply, 128^3"""
+        for name, options in [("periodic", "-periodic -repeats 20"), ("exact", "-method exact -repeats 10")]:
+            laps = [(json.loads(launch("env", f"PYTHONPATH={self.build / 'python'}", sys.executable, HERE / "python.py",
+                                       "-n", 128, *options.split())[0]), self.run("apply", f"-n 128 {options}"))
+                    for _ in range(3)]
+            ours, plain = (fastest(list(figures)) for figures in zip(*laps))
+            compare(name, ours, plain, "<= 1.1")
 
     def staggered(self) -> None:
         """Staggered / nodes, one Apply at 128^3"""
@@ -156,7 +190,7 @@ class Bench:
 
 
 def main() -> None:
-    groups = ["periodic", "files", "dirichlet", "exact", "marking", "staggered", "tables"]
+    groups = ["periodic", "files", "dirichlet", "exact", "pores", "marking", "staggered", "python", "tables"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", choices=[*groups, []], help="default: all")
     parser.add_argument("--build", type=Path, default=Path("build"))

@@ -116,6 +116,8 @@ static PetscErrorCode CreateProjector(Flow *flow)
   PetscCall(SolProjectorCreate(PETSC_COMM_WORLD, &flow->projector));
   PetscCall(SolProjectorSetDM(flow->projector, flow->dm));
   PetscCall(SolProjectorSetMethod(flow->projector, SOL_METHOD_EXACT));
+  PetscCall(SolProjectorSetSurface(flow->projector, SOL_SURFACE_CUT));
+  PetscCall(SolProjectorSetWarmStart(flow->projector, PETSC_TRUE));
   PetscCall(SolProjectorSetMeasure(flow->projector, PETSC_TRUE));
   PetscCall(SolProjectorSetFromOptions(flow->projector));
   PetscFunctionReturn(0);

@@ -231,6 +231,22 @@ PetscErrorCode SolProjectorGetScheme(SolProjector projector, SolScheme *scheme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolProjectorGetSurface(SolProjector projector, SolSurfaceType *surface)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  *surface = InUse(projector)->surface;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetLayer(SolProjector projector, PetscReal *thickness)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  *thickness = InUse(projector)->layer;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type)
 {
   PetscFunctionBegin;

@@ -74,8 +74,10 @@ static PetscErrorCode SumNetFlux(SolPlan *plan, PetscReal *total)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether every region with a net flux has an open face, or a far larger gross one. */
-static PetscErrorCode IsSlight(SolProjector projector, PetscReal allowed, int *slight)
+typedef enum { LARGE, SMALL, OPEN } Severity;
+
+/* The worst of the regions with a net flux: whether it has an open face, or a far larger gross flux. */
+static PetscErrorCode Judge(SolProjector projector, PetscReal allowed, int *severity)
 {
   SolPlan          *plan    = projector->plan;
   const SolRegions *regions = &((SolExact *)plan->state)->box.regions;
@@ -88,15 +90,15 @@ static PetscErrorCode IsSlight(SolProjector projector, PetscReal allowed, int *s
   PetscCall(SumNetFlux(plan, &total_net));
   const int odd_even = !plan->grid.staggered && isfinite(total_gross) && fabs(total_net) < 1e-9 * total_gross;
 
-  *slight = 1;
+  *severity = OPEN;
   for (PetscInt p = 0; p < regions->n_parts; p++) {
     const SolPart *part = &regions->parts[p];
 
-    if (SolPartFloats(part) && fabs(part->sum) > allowed * part->volume)
-      *slight &= fabs(part->sum) < (odd_even ? ODD_EVEN : SLIGHT) * gross[p];
+    if (!SolPartFloats(part) || fabs(part->sum) <= allowed * part->volume || isinf(gross[p])) continue;
+    *severity = PetscMin(*severity, fabs(part->sum) < (odd_even ? ODD_EVEN : SLIGHT) * gross[p] ? SMALL : LARGE);
   }
   PetscCall(PetscFree(gross));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, slight, 1, MPI_INT, MPI_MIN, SolComm(projector)));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, severity, 1, MPI_INT, MPI_MIN, SolComm(projector)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,7 +131,7 @@ static PetscErrorCode FindWorst(SolPlan *plan, PetscReal x[3])
 }
 
 /* Names only the remedies that can apply. */
-static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int tried)
+static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int severity, int tried)
 {
   const char *prefix   = SolPrefix(projector);
   const int   has_open = CountFaces(projector, SOL_BC_OPEN) > 0, has_source = projector->source.vec != NULL;
@@ -140,24 +142,28 @@ static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int tried)
   PetscCall(FindWorst(projector->plan, x));
   if (projector->mask.vec && !projector->has_mask_velocity)
     PetscCall(PetscSNPrintf(mask, sizeof(mask), "put a noisy mask at rest with -%smask_velocity 0,0,0, ", prefix));
-  if (!tried && (projector->mask.vec || CountFaces(projector, SOL_BC_FIXED)))
+  if (!tried && (projector->mask.vec || CountFaces(projector, SOL_BC_FIXED) || (has_source && severity == OPEN)))
     PetscCall(PetscSNPrintf(balance, sizeof(balance), "let -%sbalance change the given values, ", prefix));
-  SETERRQ(
-      SolComm(projector), PETSC_ERR_NOT_CONVERGED,
-      "No %s: the %s force a net flux of %.6g into a closed region, from (%.6g, %.6g, %.6g) on; %s%s%s%s%sor accept "
-      "the nearest field with -%sleast_squares",
-      has_source ? "field has this source" : "solenoidal field exists",
-      has_source ? "source and the fixed values" : "fixed values", flux, x[0], x[1], x[2],
-      has_source ? "make the source sum to the flux that leaves it, " : "balance the flux, ",
-      has_open ? "" : "make a face open, ", mask, balance,
-      projector->n_bodies && !has_source
-          ? "keep a body that moves towards a wall or another body two cells clear of it, "
-          : "",
-      prefix);
+  SETERRQ(SolComm(projector), PETSC_ERR_NOT_CONVERGED,
+          "No %s: the %s force a net flux of %.6g into %s, from (%.6g, %.6g, %.6g) on; %s%s%s%s%sor accept "
+          "the nearest field with -%sleast_squares",
+          has_source ? "field has this source" : "solenoidal field exists",
+          has_source ? "source and the fixed values" : "fixed values", flux,
+          severity == OPEN ? "the nodes' odd-even mode, which no open face lets out" : "a closed region", x[0], x[1],
+          x[2],
+          severity == OPEN ? "use a staggered grid, "
+          : has_source     ? "make the source sum to the flux that leaves it, "
+                           : "balance the flux, ",
+          has_open ? "" : "make a face open, ", mask, balance,
+          projector->n_bodies && !has_source
+              ? "keep a body that moves towards a wall or another body two cells clear of it, "
+              : "",
+          prefix);
 }
 
 /* Asked to, it also mends the divergence of locked points. */
-static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, const SolDefect *defect, int *wants)
+static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, const SolDefect *defect, int severity,
+                                   int *wants)
 {
   SolPlan    *plan = projector->plan;
   SolNetwork *box  = &((SolExact *)plan->state)->box;
@@ -167,7 +173,7 @@ static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, co
   *wants = 0;
   if (!projector->mask.vec && !CountFaces(projector, SOL_BC_FIXED)) PetscFunctionReturn(PETSC_SUCCESS);
   if (projector->balance == SOL_BALANCE_SLIGHT && defect->forced > allowed && !projector->least_squares)
-    PetscCall(IsSlight(projector, allowed, wants));
+    *wants = severity != LARGE;
   if (projector->balance != SOL_BALANCE_ALWAYS) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolExactResidual(plan, box->p, &unused));
   PetscCall(SolNetworkConvert(box, -1, box->p, box->p));
@@ -179,16 +185,21 @@ static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, co
 PetscErrorCode SolExactMakeSolvable(SolProjector projector, PetscReal allowed, SolDefect *defect)
 {
   PetscReal *statistics = projector->statistics;
-  int        balances;
+  int        balances, severity = OPEN;
 
   PetscFunctionBegin;
   statistics[SOL_STAT_BALANCED_VALUES] = statistics[SOL_STAT_BALANCE_CHANGE] = 0;
-  PetscCall(WantsBalance(projector, allowed, defect, &balances));
+  if (defect->forced > allowed && !projector->least_squares) PetscCall(Judge(projector, allowed, &severity));
+  PetscCall(WantsBalance(projector, allowed, defect, severity, &balances));
   if (balances) {
     PetscCall(SolExactBalance(projector));
     PetscCall(SolExactFindDefect(projector->plan, defect));
   }
   statistics[SOL_STAT_NET_FLUX] = defect->forced > allowed ? defect->flux : 0;
-  if (defect->forced > allowed && !projector->least_squares) PetscCall(Refuse(projector, defect->flux, balances));
+  /* Where nothing else can give way, a source gives up its part in the odd-even mode, which no field on nodes has. */
+  const int source_yields = projector->source.vec && projector->balance != SOL_BALANCE_NEVER && severity == OPEN;
+
+  if (defect->forced > allowed && !projector->least_squares && !source_yields)
+    PetscCall(Refuse(projector, defect->flux, severity, balances));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
