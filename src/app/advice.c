@@ -86,7 +86,8 @@ static PetscErrorCode AdviseExact(const Advice *advice)
   const int        open        = advice->faces[SOL_BC_OPEN] + advice->faces[SOL_BC_UNBOUNDED];
   const int        can_balance = !Asked(advice, "-balance") && !advice->restart && !advice->job->noisy_mask &&
                           (advice->faces[SOL_BC_FIXED] || advice->job->masked);
-  const char *balance = can_balance ? "; -balance removes it by the least change to those values" : "";
+  const char *balance       = can_balance ? "; -balance removes it by the least change to those values" : "";
+  PetscBool   least_squares = PETSC_FALSE;
 
   PetscFunctionBegin;
   if (statistic[SOL_STAT_LOCKED_POINTS] > 0 &&
@@ -95,7 +96,14 @@ static PetscErrorCode AdviseExact(const Advice *advice)
             "%.0f points are locked: all the values around them are given, so they keep a divergence of up to %.4e; "
             "elsewhere it is %.4e%s",
             statistic[SOL_STAT_LOCKED_POINTS], statistic[SOL_STAT_DIVERGENCE_AFTER], unlocked, balance);
-  if (statistic[SOL_STAT_NET_FLUX] != 0 && unlocked > advice->rounding)
+  if (statistic[SOL_STAT_NET_FLUX] == 0 || unlocked <= advice->rounding) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-least_squares", &least_squares, NULL));
+  if (!least_squares)
+    AppWarn(advice->warnings,
+            "no field on nodes has the source's odd-even part, so the divergence misses it by up to %.4e: "
+            "-regrid_layout staggered meets any source",
+            unlocked);
+  else
     AppWarn(advice->warnings,
             "the given values force a net flux of %.4e into a closed region, and -least_squares leaves it as a "
             "divergence of %.4e%s",

@@ -63,26 +63,6 @@ PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppOptionsSurface(const SolData *data, SolSurfaceType *surface, PetscReal *layer)
-{
-  PetscReal cells = 0;
-
-  PetscFunctionBegin;
-  *surface = SOL_SURFACE_STAIRCASE;
-  *layer   = 0;
-  PetscCall(PetscOptionsGetEnum(NULL, NULL, "-surface", SolSurfaceTypes, (PetscEnum *)surface, NULL));
-  PetscCall(PetscOptionsGetReal(NULL, NULL, "-layer", layer, NULL));
-  PetscCall(PetscOptionsGetReal(NULL, NULL, "-layer_cells", &cells, NULL));
-  for (PetscInt axis = 0; axis < data->dim; axis++) {
-    const PetscReal *x    = data->x[axis];
-    PetscReal        step = x[1] - x[0];
-
-    for (PetscInt i = 2; i < SolDataAxisLength(data, axis); i++) step = fmin(step, x[i] - x[i - 1]);
-    *layer = fmax(*layer, cells * step);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscBool AppIsRestart(const SolData *data, const AppOutput *output)
 {
   return (PetscBool)(data->location == SOL_LOCATION_INNER_FACES &&

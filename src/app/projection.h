@@ -21,8 +21,6 @@ SolMonitorFn   AppProgressShow;
 PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOutput *output, SolProjector *projector);
 /* Hands it the mask, weight and source of another field on that grid. */
 PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data);
-/* The surface and the thickness of the layer that the options give such a projector. */
-PetscErrorCode AppOptionsSurface(const SolData *data, SolSurfaceType *surface, PetscReal *layer);
 /* Whether the output is for PetIBM to restart from. */
 PetscBool AppIsRestart(const SolData *data, const AppOutput *output);
 

@@ -86,7 +86,8 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   PetscCall(SayFaces(job->projector, data->dim));
   PetscCall(SolProjectorGetMethod(job->projector, &method));
   PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
-  PetscCall(AppOptionsSurface(data, &surface, &layer));
+  PetscCall(SolProjectorGetSurface(job->projector, &surface));
+  PetscCall(SolProjectorGetLayer(job->projector, &layer));
   if (!job->projects) PetscFunctionReturn(PETSC_SUCCESS);
   Say("method      %s, on %d %s", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
   if (surface == SOL_SURFACE_CUT) Say("; cut surface");

@@ -69,7 +69,8 @@ static PetscErrorCode SummarizeSurface(const AppJob *job, AppJson *json)
   PetscReal      layer;
 
   PetscFunctionBegin;
-  PetscCall(AppOptionsSurface(job->field.data, &surface, &layer));
+  PetscCall(SolProjectorGetSurface(job->projector, &surface));
+  PetscCall(SolProjectorGetLayer(job->projector, &layer));
   AppJsonString(json, "surface", SolSurfaceTypes[surface]);
   AppJsonNumber(json, "layer", layer);
   PetscFunctionReturn(PETSC_SUCCESS);
