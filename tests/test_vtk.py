@@ -66,6 +66,33 @@ def layouts(cases):
     cases.reads(write(cases.path(".vti"), shifted), {**even(BOX), "x": even(BOX)["x"] + 1, "z": even(BOX)["z"] - 3})
 
 
+def structured_grids(cases):
+    def points(field):
+        return np.stack(np.meshgrid(field["z"], field["y"], field["x"], indexing="ij")[::-1], -1)
+
+    for suffix, settings in (".vts", {}), (".vtk", dict(FileType=1)), (".vtk", dict(FileType=2)):
+        def file(*arguments):
+            return write(cases.path(suffix), vtk_files.structured(*arguments), **settings)
+
+        for order in "zyx", "xzy":
+            path = file(*(np.einsum(f"zyxc->{order}c", a) for a in (points(BOX), VELOCITY)))
+            cases.reads(path, BOX, {"axis_order": order})
+        edges = random_field(7, 6, 5)
+        centres = {name: (edges[name][1:] + edges[name][:-1]) / 2 for name in "xyz"}
+        cases.reads(file(points(edges), VELOCITY, True), {"velocity": VELOCITY, **centres})
+        bent = points(BOX)
+        bent[2, 3, 4, 0] += 0.1
+        cases.refuses(file(bent, VELOCITY), "curvilinear")
+
+
+def flags(cases):
+    good = PRESSURE % 11 > 0
+    holed = {**BOX, "velocity": np.where(good[..., None], VELOCITY, np.nan), "gaps": ~good}
+    for name, values in ("vtkValidPointMask", good), ("vtkGhostType", 2 * ~good + PRESSURE % 2):
+        path = write(cases.path(".vtr"), grid(lines(BOX), {"velocity": VELOCITY, name: values.astype("u1")}))
+        cases.reads(path, holed, {"notes": name})
+
+
 def bad_files(cases):
     def damaged(suffix, change, **settings):
         path = write(cases.path(suffix), image, **settings)
@@ -98,7 +125,7 @@ def bad_files(cases):
 @pytest.mark.parametrize("ranks, variant", RUNS[:2])
 def test_files_are_read_exactly_or_refused(ranks, variant, tmp_path):
     cases = Cases(tmp_path)
-    for add in encodings, layouts, bad_files:
+    for add in encodings, layouts, structured_grids, flags, bad_files:
         add(cases)
     cases.check(ranks, variant)
 

@@ -4,12 +4,14 @@ import locale
 
 import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkStringArray
-from vtkmodules.vtkCommonDataModel import vtkImageData, vtkRectilinearGrid
+from vtkmodules.vtkCommonCore import vtkPoints, vtkStringArray
+from vtkmodules.vtkCommonDataModel import vtkImageData, vtkRectilinearGrid, vtkStructuredGrid
 from vtkmodules.vtkIOLegacy import vtkDataSetWriter
-from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader, vtkXMLImageDataWriter, vtkXMLRectilinearGridWriter
+from vtkmodules.vtkIOXML import (vtkXMLGenericDataObjectReader, vtkXMLImageDataWriter, vtkXMLRectilinearGridWriter,
+                                 vtkXMLStructuredGridWriter)
 
-WRITERS = {".vtk": vtkDataSetWriter, ".vti": vtkXMLImageDataWriter, ".vtr": vtkXMLRectilinearGridWriter}
+WRITERS = {".vtk": vtkDataSetWriter, ".vti": vtkXMLImageDataWriter, ".vtr": vtkXMLRectilinearGridWriter,
+           ".vts": vtkXMLStructuredGridWriter}
 # Every way to store an XML array, as settings of VTK's writers.
 ENCODINGS = [dict(DataMode=0, CompressorType=0), dict(DataMode=0, CompressorType=1)] + [
     dict(DataMode=mode, EncodeAppendedData=base64, CompressorType=zlib, HeaderType=bits, ByteOrder=order, BlockSize=96)
@@ -45,6 +47,16 @@ def grid(axes, points=None, cells=None, image=False):
         title.InsertNextValue(text)
     data.GetFieldData().AddArray(title)
     data.GetFieldData().AddArray(named("TimeValue", [1.5]))
+    return data
+
+
+def structured(positions, velocity, on_cells=False):
+    """A structured grid with points of shape (nk, nj, ni, 3)."""
+    data, points = vtkStructuredGrid(), vtkPoints()
+    data.SetDimensions(positions.shape[2::-1])
+    points.SetData(named("Points", positions, 3))
+    data.SetPoints(points)
+    (data.GetCellData() if on_cells else data.GetPointData()).AddArray(named("velocity", velocity, 3))
     return data
 
 

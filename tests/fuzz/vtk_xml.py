@@ -45,3 +45,10 @@ def document(form, compressed, image):
 
 for i, way in enumerate(itertools.product(("ascii", "binary", "raw", "base64"), (False, True), (False, True))):
     (Path(sys.argv[1]) / f"{i}.xml").write_bytes(document(*way))
+
+POINTS = [" ".join(f"{j} 0 {i}" for j in range(low, low + 3) for i in range(4)) for low in (0, 2)]
+PIECES = "".join(f'<Piece Extent="0 3 {2 * p} {2 * p + 2} 0 0">' + "".join(
+    f'<{section}><DataArray type="Float32" Name="{name}" NumberOfComponents="3">{text}</DataArray></{section}>'
+    for section, name in (("Points", "Position"), ("PointData", "X.vel"))) + "</Piece>"
+    for p, text in enumerate(POINTS))
+(Path(sys.argv[1]) / "pieces.xml").write_text(f'<VTKFile type="StructuredGrid">{PIECES}</VTKFile>')

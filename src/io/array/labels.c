@@ -118,9 +118,9 @@ static void Weigh(Evidence *evidence, SolGeometry geometry, const char name[])
   if (!strstr(all, own)) SolListAppend(evidence->names, ", ", name);
 }
 
-/* Where the axes have no coordinates, an array of r or of longitudes beside the velocity must be them. A full array
-   of theta is a temperature. */
-static void WeighStrays(const SolPlanner *planner, Evidence *evidence)
+/* Where the axes lack coordinates, an array of r or of longitudes beside the velocity must be them. A full array of
+   theta is a temperature, and one of r a density unless it goes with one other coordinate. */
+static void WeighStrays(const SolPlanner *planner, int placed, Evidence *evidence)
 {
   const SolCatalog *catalog  = &planner->file->catalog;
   const SolArray   *velocity = &planner->plan->velocity[0].array;
@@ -128,7 +128,8 @@ static void WeighStrays(const SolPlanner *planner, Evidence *evidence)
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
     const SolGeometry geometry = entry->array.rank > 0 ? SolCoordinateGeometry(entry->key, "") : SOL_CARTESIAN;
     const double      size     = SolArraySize(&entry->array);
-    int               fits = geometry != SOL_POLAR && entry->array.rank > 1 && size >= SOL_MIN_POINTS * SOL_MIN_POINTS;
+    int fits = (geometry == SOL_GEOGRAPHIC || (geometry == SOL_AXISYMMETRIC && placed)) && entry->array.rank > 1 &&
+               size >= SOL_MIN_POINTS * SOL_MIN_POINTS;
 
     for (int i = 0; i < velocity->rank; i++) fits |= size == (double)velocity->shape[i] && size >= SOL_MIN_POINTS;
     if (fits) Weigh(evidence, geometry, entry->path);
@@ -153,16 +154,16 @@ PetscErrorCode SolPlannerCheckGeometry(const SolPlanner *planner)
                  "%s: index %d of %s is labelled '%s', which is no Cartesian coordinate; -axis_order overrides labels",
                  planner->file->catalog.name, i, first->path, key);
     Weigh(&evidence, Geometry(planner, dimension.name, dimension.scale), dimension.name);
-    placed += dimension.scale && planner->labelled.order[i] >= 'x';
   }
   for (int axis = 0; axis < 3; axis++) {
     const SolEntry *entry = planner->named[axis].entry;
 
     if (entry) Weigh(&evidence, Geometry(planner, entry->key, entry), entry->path);
-    placed += planner->named[axis].length > 1 && placed <= axis;
+    placed += planner->named[axis].length > 1 ||
+              SolEntryDimension(planner->file, first, SolArrayIndex(&planner->labelled, SolAxisName(axis))).scale;
   }
   for (PetscInt c = 0; c < plan->arrays; c++) Weigh(&evidence, SolComponentGeometry(first[c].key), first[c].path);
-  if (placed < 2 && !planner->openpmd) WeighStrays(planner, &evidence);
+  if (placed < 2 && !planner->openpmd) WeighStrays(planner, placed, &evidence);
   if (planner->openpmd) SolEntryText(planner->file, first, first->group, "geometry", 0, mesh);
   if (mesh[0] && strcmp(mesh, "cartesian") != 0) Weigh(&evidence, SOL_POLAR, mesh);
   PetscCall(SolCheckCartesian(planner->file->catalog.name, evidence.geometry, evidence.names,

@@ -57,15 +57,16 @@ static PetscErrorCode PlaceByNames(const SolPlanner *planner, PetscInt axis, Lin
   const SolOrder *layout = &planner->plan->layout;
   const char      letter = SolOrderLetter(layout, axis);
   const int       apart  = lines[0].component->part != lines[1].component->part;
+  const int       scaled = lines[axis].coordinates.length > 0;
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < layout->components; c++)
     PetscCall(
         FindByName(planner, letter, (const char *[]){(char[]){(char)('u' + layout->axis[c]), '\0'}, NULL}, &lines[c]));
   PetscCall(FindByName(planner, letter, faces, &lines[axis]));
-  const int staggered = lines[axis].coordinates.length > 0;
+  const int staggered = !scaled && lines[axis].coordinates.length > 0;
 
-  for (PetscInt c = 0; c < layout->components && (staggered || apart); c++)
+  for (PetscInt c = 0; c < layout->components && (staggered || scaled || apart); c++)
     PetscCall(FindByName(planner, letter, staggered ? centres : centres + 2, &lines[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -182,7 +183,7 @@ PetscErrorCode SolPlannerLocations(SolPlanner *planner)
   plan->location = SOL_LOCATION_NODES;
   for (PetscInt axis = 0; axis < layout->dim; axis++) {
     for (PetscInt c = 0; c < layout->components; c++) PetscCall(Describe(planner, c, axis, &lines[axis][c]));
-    if (by_names && !lines[axis][axis].coordinates.length) PetscCall(PlaceByNames(planner, axis, lines[axis]));
+    if (by_names) PetscCall(PlaceByNames(planner, axis, lines[axis]));
     for (PetscInt c = 1; c < layout->components && plan->arrays > 1; c++) {
       Relation relation = SAME;
 

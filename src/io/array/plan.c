@@ -1,80 +1,8 @@
 /* Decides what a field's files hold: the velocity, its grid, the arrays that go with it, and the time. */
-#include <ctype.h>
-#include <unistd.h>
-
 #include "io/array/plan.h"
 #include "io/hdf5/file.h"
-#include "io/paths.h"
 
 static const SolEntry ROOT = {.path = "solenoid"}; /* through it, attributes of the first file and of our group */
-
-static PetscErrorCode AddPick(SolCatalog *catalog, const SolEntry *whole, int pick, const char key[])
-{
-  SolEntry entry = *whole, *added;
-  char     path[SOL_PATH_LENGTH + 16];
-
-  PetscFunctionBegin;
-  entry.pick                            = pick + 1;
-  entry.array.order[--entry.array.rank] = '\0';
-  (void)snprintf(path, sizeof(path), "%s:%d", whole->path, pick);
-  PetscCall(SolCatalogAdd(catalog, path, &entry, &added));
-  (void)snprintf(added->key, sizeof(added->key), "%s", key);
-  added->group = entry.group;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Adds to the catalog what an option may name besides its entries: a .npy file, or a pick such as "solution:2". */
-static PetscErrorCode Admit(SolContainer *file, const SolReadOptions *options, const char name[])
-{
-  const char     *colon = name ? strrchr(name, ':') : NULL;
-  const SolEntry *entry;
-  char            stem[SOL_PATH_LENGTH];
-
-  PetscFunctionBegin;
-  if (!name || strcmp(name, "none") == 0 || SolCatalogMatch(&file->catalog, SOL_ANY_PART, name, &entry))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  if (colon && isdigit((unsigned char)colon[1]) && !colon[2]) {
-    (void)snprintf(stem, sizeof(stem), "%.*s", (int)(colon - name), name);
-    if (SolCatalogMatch(&file->catalog, SOL_ANY_PART, stem, &entry) == 1 && !entry->pick && entry->array.rank > 1 &&
-        colon[1] - '0' < entry->array.shape[entry->array.rank - 1])
-      PetscCall(AddPick(&file->catalog, entry, colon[1] - '0', ""));
-  } else if (SolHasExtension(name, ".npy") || (file->parts[0].format->nameless && access(name, F_OK) == 0))
-    PetscCall(SolContainerAdd(file, &SolNpyFormat, name, options));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* PETSc views the coordinates of a DMDA as one vector. */
-static PetscErrorCode SplitCoordinates(SolCatalog *catalog)
-{
-  PetscFunctionBegin;
-  for (PetscInt i = 0, n = catalog->n; i < n; i++) {
-    const SolEntry entry = catalog->entries[i];
-    const int      rank  = entry.array.rank;
-
-    if (rank < 3 || !SolWordIn(entry.key, "coordinates coords") || SolCatalogBeside(catalog, &entry, "x")) continue;
-    for (int axis = 0; entry.array.shape[rank - 1] <= 3 && axis < entry.array.shape[rank - 1]; axis++)
-      PetscCall(AddPick(catalog, &entry, axis, (char[]){SolAxisName(axis), '\0'}));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* After this the entries stay where they are. */
-static PetscErrorCode CompleteCatalog(SolContainer *file, const SolReadOptions *options)
-{
-  const char *const lists[] = {options->fields, options->coordinates};
-  const char *const names[] = {options->mask, options->weight, options->source, options->valid, options->invalid};
-  char              name[PETSC_MAX_PATH_LEN];
-
-  PetscFunctionBegin;
-  PetscCall(SplitCoordinates(&file->catalog));
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(lists); i++)
-    for (const char *rest = lists[i]; rest;) {
-      rest = SolListNext(rest, name);
-      PetscCall(Admit(file, options, name));
-    }
-  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(names); i++) PetscCall(Admit(file, options, names[i]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 /* Another writer may use the attribute for its own versions; naming the datasets says so. */
 static PetscErrorCode CheckVersion(SolContainer *file, const SolReadOptions *options)
@@ -219,7 +147,7 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
   PetscFunctionBegin;
   provenance->time = NAN;
   plan->arrays     = file->n; /* the files of the velocity, until it is chosen */
-  PetscCall(CompleteCatalog(file, options));
+  PetscCall(SolContainerComplete(file, options));
   PetscCall(CheckVersion(file, options));
   if (plan->arrays == 1 && file->parts[0].format == &SolHdf5Format) PetscCall(SolPetibmPlan(&planner));
   if (plan->location) mask = SolCatalogAt(&file->catalog, 0, "solenoid/mask");

@@ -51,6 +51,15 @@ typedef struct {
   PetscBool      openpmd;
 } SolPlanner;
 
+/* admit.c. Adds to the catalog what the options name besides its arrays. After this the entries stay where they are. */
+PetscErrorCode SolContainerComplete(SolContainer *file, const SolReadOptions *options);
+
+/* PETSc makes up names such as Vec_0x84000000_1, whose numbers mean nothing. */
+static inline int SolIsUnnamedVec(const SolEntry *entry)
+{
+  return strncmp(entry->path + entry->group, "Vec_0x", 6) == 0;
+}
+
 /* velocity.c. Chooses the arrays of the velocity. */
 PetscErrorCode SolPlannerVelocity(SolPlanner *planner);
 

@@ -115,6 +115,7 @@ static PetscErrorCode ByStem(const SolCatalog *catalog, Candidates *candidates)
     const size_t    length = strlen(entry->path), kept = PetscMin(length, SOL_NAME_LENGTH - 1);
 
     if (!MayBeField(entry) || entry->part > 0 || (entry->array.rank > 0 && !HasTwoAxes(&entry->array))) continue;
+    if (SolIsUnnamedVec(entry)) continue;
     SolNameKey(entry->path + length - kept, kept, stems->keys[n]);
     stems->list[n]      = stems->keys[n];
     stems->entries[n++] = entry;

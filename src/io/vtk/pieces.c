@@ -69,6 +69,40 @@ static PetscErrorCode Paste(SolVtk *vtk, const SolVtkArray *array, PetscInt p, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Walks raw appended arrays as if each run of "VEC.FIELD" were followed by a copy, and returns where they would end. */
+static double SkipCopies(SolVtk *vtk, int apply)
+{
+  double drift = 0, run = 0, end = 0;
+
+  for (PetscInt i = 0, p = 0; i < vtk->n_arrays; i++) {
+    SolVtkArray *array = &vtk->arrays[i];
+    const char  *dot   = strrchr(array->name, '.');
+
+    while (p + 1 < vtk->n_pieces && vtk->pieces[p + 1].first <= i) p++;
+    const SolArray shape = SolVtkShape(vtk, array, vtk->pieces[p].n);
+    const double   bytes = SolArraySize(&shape) * array->type.size;
+
+    if (apply) array->start = (size_t)fmin((double)array->start + drift, (double)array->end);
+    end = (double)array->start + drift + vtk->header.size + bytes;
+    run += dot ? bytes : 0;
+    if (!dot || (i + 1 < vtk->n_arrays && strncmp(array->name, array[1].name, dot + 1 - array->name) == 0)) continue;
+    drift += vtk->header.size + run;
+    end += vtk->header.size + run;
+    run = 0;
+  }
+  return end;
+}
+
+void SolVtkMendOffsets(SolVtk *vtk)
+{
+  const double end = SkipCopies(vtk, 0);
+
+  if (end >= (double)vtk->bytes.size) return;
+  const char *rest = vtk->bytes.data + (size_t)end;
+
+  if (strncmp(rest + strspn(rest, " \n"), "</AppendedData>", strlen("</AppendedData>")) == 0) (void)SkipCopies(vtk, 1);
+}
+
 PetscErrorCode SolVtkLoad(SolVtk *vtk, const SolVtkArray *array)
 {
   PetscFunctionBegin;

@@ -63,6 +63,9 @@ const SolVtkArray *SolVtkFind(const SolVtk *vtk, SolVtkKind kind, const char nam
 
 /* pieces.c. Fills `direction` and `x`. */
 PetscErrorCode SolVtkReadAxes(SolVtk *vtk);
+/* PETSc 3.18's .vtr has a Vec once more after its named fields, which the offsets leave out. Corrects them if the
+   length of the file shows that. */
+void SolVtkMendOffsets(SolVtk *vtk);
 /* The shape of an array on an extent of so many points. */
 SolArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3]);
 /* Fails if the file is too small for an array. */

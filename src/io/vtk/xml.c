@@ -263,5 +263,7 @@ PetscErrorCode SolVtkXmlParse(SolVtk *vtk)
   XML_ParserFree(parser.expat);
   PetscCall(code);
   PetscCall(PlaceAppended(&parser));
+  if (vtk->grid == SOL_VTK_RECTILINEAR && parser.appended_encoding == SOL_VTK_RAW && !vtk->compressed)
+    SolVtkMendOffsets(vtk);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
