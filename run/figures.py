@@ -88,7 +88,8 @@ def square_edges(runs: Runs) -> Figure:
 
 
 def methods(runs: Runs) -> Figure:
-    figure, axes = panels(1, 3, 3.7, 3.3)
+    """Above, the paper's square. Below, a cylinder in a stream on nodes, where a staircase does the most harm."""
+    figure, axes = panels(2, 3, 3.7, 3.3)
     for panel, name, method in zip(axes, ("square_dirichlet", "square_exact"), ("kinematic", "exact")):
         field = runs.case(name)
         assert field.divergence is not None
@@ -97,6 +98,13 @@ def methods(runs: Runs) -> Figure:
     axes[2].axhline(1, color="crimson", linewidth=0.8, linestyle=":", label="the square's")
     axes[2].set(title="u along the centre line", xlim=axes[0].get_xlim(), ylim=(0, 1.45))
     axes[2].legend(loc="upper left", fontsize=9)
+
+    stream = "-flow uniform -grid_size 97,97 -domain -1,1 -bc unbounded -body_shape ball -body_radius 0.25".split()
+    for panel, choice in zip(axes[3:], ("-surface staircase", "-surface cut", "-layer_cells 4")):
+        field = runs.field(f"cylinder_{choice.split()[1]}", "project", *stream, *choice.split()).middle(0.55)
+        image = panel.pcolormesh(*field.axes, np.linalg.norm(field.velocity, axis=-1), vmin=0, vmax=2.4)
+        panel.set(title=choice, aspect="equal")
+    figure.colorbar(image, label="speed")
     return figure
 
 
@@ -109,7 +117,8 @@ def other_cases(runs: Runs) -> Figure:
 
 
 def before_after(runs: Runs) -> Figure:
-    """A row of vortices, spoilt by sources and sinks as a measurement or an interpolation might be."""
+    """A row of vortices, spoilt by sources and sinks as a measurement or an interpolation might be, and with a
+    body put into it."""
     x, y = np.linspace(0, 3, 181), np.linspace(0, 2, 121)
     px, py = np.meshgrid(x, y)
     u, v = np.sin(np.pi * px) * np.cos(np.pi * py), -np.cos(np.pi * px) * np.sin(np.pi * py)
@@ -121,11 +130,14 @@ def before_after(runs: Runs) -> Figure:
         file["velocity"], file["x"], file["y"] = np.stack([u, v], -1), x, y
 
     figure, axes = panels(1, 2, 5.2, 3.2)
+    body = "-body_shape ellipsoid -body_center 1.9,1 -body_radius 0.3,0.14 -body_angle 25 -surface cut".split()
     for panel, verb, title in zip(axes, ("check", "project"), ("before", "after")):
-        field = runs.field("vortices", verb, "-input", spoilt, "-bc", "open")
+        field = runs.field("vortices", verb, "-input", spoilt, "-bc", "open", *body)
+        assert field.mask is not None
         draw_signed(panel, field, field.divergence, f"divergence {title}", top=14)
-        panel.streamplot(x, y, *np.moveaxis(field.velocity, -1, 0), color="0.15", linewidth=0.6, arrowsize=0.7,
-                         density=(1.5, 1))
+        flow = [np.ma.masked_where(field.mask, field.velocity[..., c]) for c in range(2)]
+        panel.streamplot(x, y, *flow, color="0.15", linewidth=0.6, arrowsize=0.7, density=(1.5, 1))
+        panel.contourf(x, y, field.mask, [0.5, 1.5], colors="0.6", zorder=3)
     return figure
 
 
