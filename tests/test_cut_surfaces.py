@@ -119,7 +119,8 @@ def test_in_unbounded_fluid_the_square_and_the_cube_extrapolate_to_within_1_perc
 
 def test_a_layer_takes_the_short_waves_out_of_the_periodic_square():
     grid = Grid([np.arange(128) * 2 * np.pi / 128] * 2, "periodic")
-    square = f"-method exact -body_shape box -body_center {np.pi},{np.pi} -body_radius {10 * np.pi / 128} -body_velocity 1"
+    square = (f"-method exact -body_shape box -body_center {np.pi},{np.pi} -body_radius {10 * np.pi / 128} "
+              "-body_velocity 1")
     k = np.maximum(*np.meshgrid(*[np.abs(np.fft.fftfreq(128)) * 2] * 2))
     shares = []
     for one in run([case(grid, [np.zeros((128, 128))] * 2, f"{square} -layer_cells {n}") for n in (0, 4)]):
@@ -136,7 +137,8 @@ def test_no_flow_passes_a_random_plate_or_sheet_across_a_channel(ranks, tmp_path
     sheet = tmp_path / "sheet.stl"
     corners = [[(0, -9, -9), (0, 9, -9), (0, 9, 9)], [(0, -9, -9), (0, 9, 9), (0, -9, 9)]]
     sheet.write_text("solid\n" + "".join("facet normal 0 0 0\nouter loop\n" + "".join(
-        f"vertex {x} {y} {z}\n" for x, y, z in triangle) + "endloop\nendfacet\n" for triangle in corners) + "endsolid\n")
+        f"vertex {x} {y} {z}\n" for x, y, z in triangle) + "endloop\nendfacet\n"
+        for triangle in corners) + "endsolid\n")
     for number in range(48):
         dim, staggered = 2 + number % 2, bool(number // 2 % 2)
         axes = [model.stretched(n, rng.choice([1, 2]), length) for n, length in

@@ -119,7 +119,8 @@ def test_the_potential_gives_the_change(ranks):
 def test_a_dense_disc_keeps_its_speed():
     grid = Grid([np.linspace(-1, 1, 65)] * 2, "slip", staggered=True)
     disc = np.hypot(*grid.positions()) < 0.25
-    u = [general.on_faces(grid, 0, 1000.0 * disc) / general.on_faces(grid, 0, 1 + 999.0 * disc), np.zeros(grid.shape(1))]
+    u = [general.on_faces(grid, 0, 1000.0 * disc) / general.on_faces(grid, 0, 1 + 999.0 * disc),
+         np.zeros(grid.shape(1))]
     one, = run([case(grid, u, weight=1 + 999.0 * disc)])
     assert one.result[0][32, 32] == pytest.approx(0.999, abs=3e-4)
 

@@ -16,7 +16,7 @@ PetscErrorCode SolPlanGetPointTransfer(SolPlan *plan, SolQuantity quantity, SolT
 
 PetscErrorCode SolPlanExtendScalar(SolPlan *plan, Vec host, const char name[], Vec *scalar)
 {
-  SolTransfer transfer;
+  SolTransfer transfer = NULL;
 
   PetscFunctionBegin;
   PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, scalar));
@@ -27,7 +27,7 @@ PetscErrorCode SolPlanExtendScalar(SolPlan *plan, Vec host, const char name[], V
 
 PetscErrorCode SolPlanCropScalar(SolPlan *plan, Vec scalar, Vec host, const char name[])
 {
-  SolTransfer transfer;
+  SolTransfer transfer = NULL;
 
   PetscFunctionBegin;
   PetscCall(SolPlanGetPointTransfer(plan, SOL_SCALAR, &transfer));

@@ -113,7 +113,7 @@ static void Weigh(Evidence *evidence, SolGeometry geometry, const char name[])
 
   if (geometry == SOL_CARTESIAN) return;
   evidence->geometry = PetscMax(evidence->geometry, geometry);
-  (void)snprintf(own, sizeof(own), " %s,", name);
+  (void)snprintf(own, sizeof(own), " %.*s,", SOL_PATH_LENGTH, name);
   (void)snprintf(all, sizeof(all), " %s,", evidence->names);
   if (!strstr(all, own)) SolListAppend(evidence->names, ", ", name);
 }
