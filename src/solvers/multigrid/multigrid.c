@@ -9,11 +9,6 @@ enum { COARSEST_SIZE = 64 };
 enum { VISIT = 1000 };
 /* The share of rows with links of their own from which an operator is rough. */
 #define ROUGH 0.3
-/* The pieces of a porous operator are long and thin, and take more smoothing. */
-enum { POROUS_SWEEPS = 4 };
-#define POROUS_OMEGA 1.4
-/* Raises the diagonal of the coarsest graph, whose regions may float. */
-#define SHIFT 1e-6
 
 /* As many levels as asked for; with 0, enough to make the coarsest grid small. */
 static PetscErrorCode Coarsen(SolMultigrid multigrid, PetscInt levels)
@@ -108,108 +103,6 @@ PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid, PetscBool *stale)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode IsGiven(PC pc, PetscBool from_options, const char name[], PetscBool *given)
-{
-  const char *prefix;
-
-  PetscFunctionBegin;
-  *given = PETSC_FALSE;
-  PetscCall(PCGetOptionsPrefix(pc, &prefix));
-  if (from_options) PetscCall(PetscOptionsHasName(NULL, prefix, name, given));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Another smoother keeps PETSc's Chebyshev iteration around it. */
-static PetscErrorCode SetUpSmoother(SolLaplacian A, PetscBool porous, KSP smoother, PetscBool from_options)
-{
-  PC        pc;
-  PetscBool is_red_black;
-
-  PetscFunctionBegin;
-  PetscCall(KSPGetPC(smoother, &pc));
-  PetscCall(PCSetType(pc, SOL_PC_REDBLACK));
-  PetscCall(KSPSetOperators(smoother, A->stencil, A->stencil));
-  if (from_options) PetscCall(PCSetFromOptions(pc));
-  PetscCall(PetscObjectTypeCompare((PetscObject)pc, SOL_PC_REDBLACK, &is_red_black));
-  if (is_red_black) {
-    PetscCall(KSPSetType(smoother, KSPRICHARDSON));
-    PetscCall(SolRedBlackUseAsSmoother(pc, porous ? POROUS_OMEGA : 0));
-  }
-  PetscCall(SolLaplacianAttach(A, smoother));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* LU. A grid that one rank holds whole needs no communication for it. */
-static PetscErrorCode SetUpCoarseSolver(Mat entries, PetscBool whole, KSP solver, PetscBool from_options)
-{
-  PC          pc;
-  PetscMPIInt ranks;
-  PetscBool   given;
-  KSP        *blocks;
-
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)solver), &ranks));
-  PetscCall(KSPSetType(solver, KSPPREONLY));
-  PetscCall(KSPGetPC(solver, &pc));
-  PetscCall(PCSetType(pc, ranks == 1 ? PCLU : whole ? PCBJACOBI : PCREDUNDANT));
-  PetscCall(KSPSetOperators(solver, entries, entries));
-  PetscCall(IsGiven(pc, from_options, "-pc_type", &given));
-  if (ranks == 1 || !whole || given) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PCSetUp(pc));
-  PetscCall(PCBJacobiGetSubKSP(pc, NULL, NULL, &blocks));
-  PetscCall(KSPGetPC(blocks[0], &pc));
-  PetscCall(PCSetType(pc, PCLU));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A graph has no colours. Its smoother is PETSc's SOR, with options of its own. */
-static PetscErrorCode SetUpGraphSmoother(PC outer, Mat entries, KSP smoother)
-{
-  const char *prefix;
-  PC          pc;
-
-  PetscFunctionBegin;
-  PetscCall(PCGetOptionsPrefix(outer, &prefix));
-  PetscCall(KSPSetOptionsPrefix(smoother, prefix));
-  PetscCall(KSPAppendOptionsPrefix(smoother, "mg_graph_"));
-  PetscCall(KSPSetType(smoother, KSPRICHARDSON));
-  PetscCall(KSPGetPC(smoother, &pc));
-  PetscCall(PCSetType(pc, PCSOR));
-  PetscCall(KSPSetOperators(smoother, entries, entries));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The operator and the smoothers, or the solver, of the level that lies `depth` steps below the finest. */
-static PetscErrorCode SetUpLevel(SolMultigrid multigrid, PetscInt depth, PetscBool distinct, PetscBool from_options)
-{
-  const PetscInt  level   = multigrid->n_steps - depth;
-  SolLaplacian    A       = depth ? multigrid->steps[depth - 1]->coarse : multigrid->finest;
-  const PetscBool porous  = (PetscBool)(multigrid->rough && multigrid->splitting == SOL_POROUS);
-  Mat             entries = NULL;
-  PetscInt        sweeps;
-  KSP             ksp;
-
-  PetscFunctionBegin;
-  if (depth > multigrid->n_regular)
-    PetscCall(SolGraphAssemble(&multigrid->graphs[depth - 1], level ? 0 : SHIFT, &entries));
-  for (int up = 0; level > 0 && up <= (distinct ? 1 : 0); up++) {
-    PetscCall((up ? PCMGGetSmootherUp : PCMGGetSmoother)(multigrid->pc, level, &ksp));
-    PetscCall(entries ? SetUpGraphSmoother(multigrid->pc, entries, ksp) : SetUpSmoother(A, porous, ksp, from_options));
-    PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &sweeps));
-    if (entries) sweeps = porous ? POROUS_SWEEPS - 1 : PetscMin(depth, 2);
-    else if (porous && sweeps == 2) sweeps = POROUS_SWEEPS;
-    PetscCall(KSPSetTolerances(ksp, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT, sweeps));
-  }
-  if (level == 0) {
-    if (!entries) PetscCall(SolLaplacianAssemble(A, NULL));
-    PetscCall(PCMGGetCoarseSolve(multigrid->pc, &ksp));
-    PetscCall(SetUpCoarseSolver(entries ? entries : A->assembled,
-                                (PetscBool)(!entries && A->rows.parts[1] * A->rows.parts[2] == 1), ksp, from_options));
-  }
-  PetscCall(MatDestroy(&entries));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A PCMG that has read its options has one level unless they said otherwise. */
 static PetscErrorCode CreateLevels(SolMultigrid multigrid, PetscBool from_options)
 {
@@ -219,12 +112,14 @@ static PetscErrorCode CreateLevels(SolMultigrid multigrid, PetscBool from_option
   PCMGGalerkinType galerkin;
 
   PetscFunctionBegin;
-  PetscCall(IsGiven(pc, from_options, "-pc_mg_levels", &given));
+  PetscCall(SolMultigridIsGiven(pc, from_options, "-pc_mg_levels", &given));
   PetscCall(PCMGGetLevels(pc, &levels));
   PetscCall(Coarsen(multigrid, levels > 1 ? levels : given ? 1 : 0));
   PetscCall(PCMGSetLevels(pc, multigrid->n_steps + 1, NULL));
   if (from_options) PetscCall(PCSetFromOptions(pc)); /* again, for the options that apply to each level */
-  PetscCall(IsGiven(pc, from_options, "-pc_mg_cycle_type", &given));
+  PetscCall(SolMultigridIsGiven(pc, from_options, "-pc_mg_cycle_type", &given));
+  /* With a weak smoother a W cycle is hardly positive. */
+  if (!given) PetscCall(SolMultigridIsGiven(pc, from_options, "-mg_levels_pc_type", &given));
   multigrid->chooses_cycles = (PetscBool)(!given && ((PC_MG *)pc->data)->levels[0]->cycles == PC_MG_CYCLE_V);
   PetscCall(PCMGGetGalerkin(pc, &galerkin));
   multigrid->by_products = (PetscBool)(galerkin != PC_MG_GALERKIN_NONE);
@@ -285,7 +180,7 @@ PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_option
     PetscCall(
         PetscOptionsGetBool(NULL, ((PetscObject)multigrid->pc)->prefix, "-pc_mg_distinct_smoothup", &distinct, NULL));
   for (PetscInt depth = 0; depth <= multigrid->n_steps; depth++)
-    PetscCall(SetUpLevel(multigrid, depth, distinct, from_options));
+    PetscCall(SolMultigridSetUpLevel(multigrid, depth, distinct, from_options));
   PetscCall(KSPSetUp(ksp));
   PetscCall(SolCycleCreate(multigrid, ksp, &multigrid->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -26,6 +26,12 @@ struct SolMultigridImpl {
   SolCycle      cycle;
 };
 
+/* Whether the options name this one, under the PC's prefix. */
+PetscErrorCode SolMultigridIsGiven(PC pc, PetscBool from_options, const char name[], PetscBool *given);
+/* The operator and the smoothers, or the solver, of the level that lies `depth` steps below the finest. */
+PetscErrorCode SolMultigridSetUpLevel(SolMultigrid multigrid, PetscInt depth, PetscBool distinct,
+                                      PetscBool from_options);
+
 /* Lets the PCMG of a KSP that is set up run its cycles fused, if it can; else gives NULL. */
 PetscErrorCode SolCycleCreate(SolMultigrid multigrid, KSP ksp, SolCycle *cycle);
 PetscErrorCode SolCycleDestroy(SolCycle *cycle);
