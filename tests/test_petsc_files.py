@@ -13,7 +13,8 @@ def field(dim, frame=0):
 
 
 def test_every_viewer(tmp_path):
-    program("view", ranks=4, cwd=tmp_path)
+    for ranks in 1, 4:
+        program("view", ranks=ranks, cwd=tmp_path)
     cases = Cases(tmp_path)
     for stem, dim in ("plane", 2), ("box", 3), ("flow", 3):
         def picks(name):

@@ -15,9 +15,9 @@ typedef struct {
   const char *grid;        /* -input_grid: PetIBM's grid.h5; by default the one beside the input */
   PetscInt    n_spacing, n_origin;
   PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
+  PetscInt64  size[3];               /* -grid_size, for a PETSc binary Vec */
   PetscInt    n_size;
-  PetscInt64  size[3]; /* -grid_size, for a PETSc binary Vec */
-  PetscInt    frame;   /* the entry of the time axis to read */
+  PetscInt    frame; /* the entry of the time axis to read */
 
   const char *valid, *invalid; /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
   const char *weight, *source; /* -weight, -source: a further value per point */

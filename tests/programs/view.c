@@ -75,8 +75,9 @@ static PetscErrorCode ViewHdf5(const char stem[], DM da, Vec vec)
 /* The fields and the Vec have names only where there is a pressure too. */
 static PetscErrorCode Write(const char stem[], PetscInt dim, PetscInt dof)
 {
-  DM  da;
-  Vec vec;
+  PetscMPIInt ranks;
+  DM          da;
+  Vec         vec;
 
   PetscFunctionBegin;
   PetscCall(DMDACreate(PETSC_COMM_WORLD, &da));
@@ -90,11 +91,15 @@ static PetscErrorCode Write(const char stem[], PetscInt dim, PetscInt dof)
   PetscCall(DMCreateGlobalVector(da, &vec));
   if (dof > dim) PetscCall(PetscObjectSetName((PetscObject)vec, "X"));
   PetscCall(Fill(da, vec));
-  PetscCall(View(stem, ".vtr", PETSCVIEWERVTK, NULL, vec, 1));
-  PetscCall(View(stem, ".vts", PETSCVIEWERVTK, NULL, vec, 1));
-  PetscCall(View(stem, ".bin", PETSCVIEWERBINARY, NULL, vec, 2));
-  PetscCall(View(stem, "_dm.bin", PETSCVIEWERBINARY, da, vec, 2));
-  PetscCall(ViewHdf5(stem, da, vec));
+  /* On several ranks a debugging PETSc 3.25 hangs in the binary DMView(). */
+  PetscCallMPI(MPI_Comm_size(PETSC_COMM_WORLD, &ranks));
+  if (ranks == 1) PetscCall(View(stem, "_dm.bin", PETSCVIEWERBINARY, da, vec, 2));
+  else {
+    PetscCall(View(stem, ".vtr", PETSCVIEWERVTK, NULL, vec, 1));
+    PetscCall(View(stem, ".vts", PETSCVIEWERVTK, NULL, vec, 1));
+    PetscCall(View(stem, ".bin", PETSCVIEWERBINARY, NULL, vec, 2));
+    PetscCall(ViewHdf5(stem, da, vec));
+  }
   PetscCall(VecDestroy(&vec));
   PetscCall(DMDestroy(&da));
   PetscFunctionReturn(PETSC_SUCCESS);

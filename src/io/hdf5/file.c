@@ -91,7 +91,7 @@ static SolEntry Describe(hid_t dataset)
                           .type  = {H5Tget_class(type) == H5T_FLOAT  ? 'f'
                                     : H5Tget_sign(type) == H5T_SGN_2 ? 'i'
                                                                      : 'u',
-                                   (int)PetscMin(size, 8)}};
+                                   (int)PetscMin(size, 8), PETSC_FALSE}};
 
   SolHdf5Release(type, space);
   return entry;

@@ -84,8 +84,12 @@ static PetscErrorCode TakeGrid(const SolPart *part, PetscBool *placed)
   state->dim = (int)dim;
   for (int axis = 0; axis < 3; axis++) state->n[axis] = TakeInteger(state);
   state->dof = TakeInteger(state);
-  state->at += state->integer + ENUMS + 4;
-  *placed = (PetscBool)(Integer(state, state->at - 4, 4) > 0);
+  state->at += state->integer + ENUMS;
+  const int boolean =
+      Integer(state, state->at + 1, state->integer) == VEC_CLASS ? 1 : 4; /* bytes, by PETSc's version */
+
+  *placed = (PetscBool)(Integer(state, state->at, boolean) > 0);
+  state->at += boolean;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -99,7 +99,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
     if (vtk->arrays[i].kind <= SOL_VTK_CELL) PetscCall(AddArray(vtk, &vtk->arrays[i], catalog));
   for (int i = 0; i < 6; i++)
     PetscCall(SolCatalogAdd(catalog, AXES[i],
-                            &(SolEntry){.array = {1, {vtk->n[i % 3] - i / 3}}, .id = -1 - i, .hidden = PETSC_TRUE},
+                            &(SolEntry){.array = {1, {vtk->n[i % 3] - i / 3}, ""}, .id = -1 - i, .hidden = PETSC_TRUE},
                             NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
