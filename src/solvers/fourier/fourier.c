@@ -13,7 +13,7 @@ struct SolFourierImpl {
   SolComplex    *symbol[3];
   SolPencils     pencils;
   PetscInt       plane_size, plane_modes;        /* real values, and complex ones */
-  PetscScalar   *plane;                          /* one component of one plane */
+  PetscScalar   *plane[3];                       /* the components of one plane */
   PetscScalar   *batch[SOL_MOST_ARRAYS], *spare; /* [k][PITCH] complex values */
   fftw_plan      plane_forward, plane_backward, pencil_forward, pencil_backward;
 
@@ -35,8 +35,8 @@ static PetscErrorCode Plan(SolFourier f)
   if (SolRowsCount(f->grid->points) > 0) {
     fftw_complex *modes = (fftw_complex *)SolPencilsPlane(f->pencils, 0, 0);
 
-    f->plane_forward  = fftw_plan_dft_r2c((int)dim - 1, sizes, f->plane, modes, flags);
-    f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane, flags);
+    f->plane_forward  = fftw_plan_dft_r2c((int)dim - 1, sizes, f->plane[0], modes, flags);
+    f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane[0], flags);
     PetscCheck(f->plane_forward && f->plane_backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a plane");
   }
   f->pencil_forward =
@@ -64,7 +64,7 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   }
   for (PetscInt a = 0; a <= dim; a++) PetscCall(SolArrayCreate(batch, &f->batch[a]));
   PetscCall(SolArrayCreate(batch, &f->spare));
-  PetscCall(SolArrayCreate(f->plane_size, &f->plane));
+  for (PetscInt c = 0; c < dim; c++) PetscCall(SolArrayCreate(f->plane_size, &f->plane[c]));
   PetscCall(SolPencilsCreate(grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
                              2 * SOL_MODES, dim + 1, &f->pencils));
   PetscCall(SolPencilsAllocate(f->pencils, dim));
@@ -84,7 +84,7 @@ PetscErrorCode SolFourierDestroy(SolFourier *fourier)
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(f->symbol[d]));
   for (int a = 0; a < SOL_MOST_ARRAYS; a++) PetscCall(SolArrayDestroy(&f->batch[a]));
   PetscCall(SolArrayDestroy(&f->spare));
-  PetscCall(SolArrayDestroy(&f->plane));
+  for (int c = 0; c < 3; c++) PetscCall(SolArrayDestroy(&f->plane[c]));
   PetscCall(SolPencilsDestroy(&f->pencils));
   PetscCall(PetscFree(*fourier));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -165,26 +165,59 @@ static PetscScalar *PlaneOf(SolFourier f, const SolComponent *u, PetscInt k)
   return u->data + (size_t)k * f->plane_size * u->stride;
 }
 
+/* Whether a field is a 3D host's own (u, v, w) at each node. One pass over its memory then serves all three. */
+static int IsInterleaved(const SolArrays *field)
+{
+  int interleaved = field->end - field->begin == 3;
+
+  for (PetscInt c = 0; c < 3 && interleaved; c++)
+    interleaved = field->component[c].stride == 3 && field->component[c].data == field->component[0].data + c;
+  return interleaved;
+}
+
+SOL_KERNEL static void Separate(PetscInt n, const PetscScalar host[restrict], PetscScalar u[restrict],
+                                PetscScalar v[restrict], PetscScalar w[restrict])
+{
+  for (size_t i = 0; i < (size_t)n; i++) u[i] = host[3 * i], v[i] = host[3 * i + 1], w[i] = host[3 * i + 2];
+}
+
+SOL_KERNEL static void Interleave(PetscInt n, const PetscScalar u[restrict], const PetscScalar v[restrict],
+                                  const PetscScalar w[restrict], PetscScalar host[restrict])
+{
+  for (size_t i = 0; i < (size_t)n; i++) host[3 * i] = u[i], host[3 * i + 1] = v[i], host[3 * i + 2] = w[i];
+}
+
 static void ForwardPlanes(SolFourier f, const SolArrays *field)
 {
-  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++)
+  const int together = IsInterleaved(field);
+
+  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++) {
+    if (together) Separate(f->plane_size, PlaneOf(f, field->component, k), f->plane[0], f->plane[1], f->plane[2]);
     for (PetscInt c = field->begin; c < field->end; c++) {
-      SolGather(f->plane_size, PlaneOf(f, &field->component[c], k), field->component[c].stride, f->plane);
-      fftw_execute_dft_r2c(f->plane_forward, f->plane,
-                           (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k));
+      PetscScalar *plane = f->plane[together ? c : 0];
+
+      if (!together) SolGather(f->plane_size, PlaneOf(f, &field->component[c], k), field->component[c].stride, plane);
+      fftw_execute_dft_r2c(f->plane_forward, plane, (fftw_complex *)SolPencilsPlane(f->pencils, c - field->begin, k));
     }
+  }
 }
 
 /* From the pencils' arrays that start with `array`. */
 static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *watch, SolArrays *field)
 {
-  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++)
+  const int together = IsInterleaved(field);
+
+  for (PetscInt k = 0; k < SolRowsSize(f->grid->points) / f->plane_size; k++) {
     for (PetscInt c = field->begin; c < field->end; c++) {
+      PetscScalar *plane = f->plane[together ? c : 0];
+
       fftw_execute_dft_c2r(f->plane_backward, (fftw_complex *)SolPencilsPlane(f->pencils, array + c - field->begin, k),
-                           f->plane);
-      if (watch) watch->see(watch->context, c, k, f->plane);
-      SolScatter(f->plane_size, f->plane, PlaneOf(f, &field->component[c], k), field->component[c].stride);
+                           plane);
+      if (watch) watch->see(watch->context, c, k, plane);
+      if (!together) SolScatter(f->plane_size, plane, PlaneOf(f, &field->component[c], k), field->component[c].stride);
     }
+    if (together) Interleave(f->plane_size, f->plane[0], f->plane[1], f->plane[2], PlaneOf(f, field->component, k));
+  }
 }
 
 PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolArrays *in, SolArrays *out,

@@ -216,6 +216,16 @@ static PetscErrorCode CreateStair(SolCoarsening step, SolLevel *fine, Stair *sta
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Frees the work Vecs of a smoother that does not run. Should it have to, it sets up again. */
+static PetscErrorCode Rest(KSP smoother)
+{
+  PetscFunctionBegin;
+  PetscCall(VecDestroyVecs(smoother->nwork, &smoother->work));
+  smoother->nwork      = 0;
+  smoother->setupstage = KSP_SETUP_NEW;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolCycleCreate(SolMultigrid multigrid, KSP ksp, SolCycle *created)
 {
   const PetscInt n  = PetscMin(multigrid->n_regular + 1, multigrid->n_steps);
@@ -234,6 +244,7 @@ PetscErrorCode SolCycleCreate(SolMultigrid multigrid, KSP ksp, SolCycle *created
   cycle->usual    = pc->ops->apply;
   cycle->n_levels = n;
   for (PetscInt s = 0; s < n; s++) {
+    PetscCall(Rest(((PC_MG *)pc->data)->levels[multigrid->n_steps - s]->smoothd));
     PetscCall(SolLevelCreate(multigrid->steps[s]->fine, cycle->omega[s] = omega[s], &cycle->levels[s]));
     if (s + 1 < n) PetscCall(CreateStair(multigrid->steps[s], &cycle->levels[s], &cycle->stairs[s]));
   }

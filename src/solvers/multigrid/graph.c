@@ -151,6 +151,43 @@ static PetscErrorCode AddLink(Builder *builder, PetscInt p, const PetscInt cell[
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+enum { DEGREES = 16 };
+
+/* Red cells before black ones, and each by its number of links. */
+static PetscInt Class(const SolGraph *graph, const PetscInt reach[3], PetscInt u)
+{
+  PetscInt degree = 0, colour = 0;
+
+  for (PetscInt e = graph->head[u]; e >= 0; e = graph->edge[e].next) degree += graph->edge[e].to >= 0;
+  for (int d = 0; d < 3; d++) colour += graph->cell[u][d] / reach[d];
+  return colour % 2 * DEGREES + PetscMin(degree, DEGREES - 1);
+}
+
+/* Sorts the unknowns by class, and links them anew. SOR then runs over rows of one length that do not wait for each
+   other. */
+static PetscErrorCode Renumber(Builder *builder, PetscLayout layout)
+{
+  SolGraph      *graph                 = builder->graph;
+  const SolLine *line                  = builder->step->coarse->line;
+  PetscInt       next[2 * DEGREES + 1] = {0}, *place = graph->head;
+
+  PetscFunctionBegin;
+  for (PetscInt u = 0; u < graph->n; u++) {
+    place[u] = Class(graph, (PetscInt[]){line[0].reach, line[1].reach, line[2].reach}, u);
+    next[place[u] + 1]++;
+  }
+  for (int c = 1; c < 2 * DEGREES; c++) next[c] += next[c - 1];
+  for (PetscInt u = 0; u < graph->n; u++) place[u] = next[place[u]]++;
+  for (PetscInt p = 0; p < graph->n_fine; p++)
+    if (graph->label[p] >= 0) graph->label[p] = place[graph->label[p]];
+  for (PetscInt u = 0; u < graph->n; u++) graph->head[u] = -1;
+  graph->n_edges = 0;
+  PetscCall(PetscFree(builder->remote));
+  PetscCall(FetchRemote(builder, layout));
+  PetscCall(VisitLinks(builder, AddLink));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGraph *graph)
 {
   const PetscInt n       = finer ? finer->n : SolRowsSize(&step->fine->rows);
@@ -168,17 +205,25 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
   PetscCall(NumberPieces(&builder));
   PetscCall(FetchRemote(&builder, layout));
   PetscCall(VisitLinks(&builder, AddLink));
+  PetscCall(Renumber(&builder, layout));
   PetscCall(PetscFree(builder.remote));
   PetscCall(PetscFree2(builder.tree, builder.leaves));
   PetscCall(PetscLayoutDestroy(&layout));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolGraphDestroy(SolGraph *graph)
+PetscErrorCode SolGraphDropLinks(SolGraph *graph)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree2(graph->cell, graph->head));
   PetscCall(PetscFree(graph->edge));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolGraphDestroy(SolGraph *graph)
+{
+  PetscFunctionBegin;
+  PetscCall(SolGraphDropLinks(graph));
   PetscCall(PetscFree(graph->label));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

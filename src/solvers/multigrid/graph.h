@@ -31,6 +31,8 @@ PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting);
 
 /* Collective. The pieces of the step's cells, from a finer graph or, without one, from the step's fine operator. */
 PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGraph *graph);
+/* Frees all that the interpolation does not need. */
+PetscErrorCode SolGraphDropLinks(SolGraph *graph);
 PetscErrorCode SolGraphDestroy(SolGraph *graph);
 
 /* graph_matrices.c. The operator with its diagonal raised by this fraction, and the interpolation. */

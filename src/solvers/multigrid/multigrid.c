@@ -181,6 +181,7 @@ PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_option
         PetscOptionsGetBool(NULL, ((PetscObject)multigrid->pc)->prefix, "-pc_mg_distinct_smoothup", &distinct, NULL));
   for (PetscInt depth = 0; depth <= multigrid->n_steps; depth++)
     PetscCall(SolMultigridSetUpLevel(multigrid, depth, distinct, from_options));
+  for (PetscInt s = 0; s < multigrid->n_steps; s++) PetscCall(SolGraphDropLinks(&multigrid->graphs[s]));
   PetscCall(KSPSetUp(ksp));
   PetscCall(SolCycleCreate(multigrid, ksp, &multigrid->cycle));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -61,8 +61,8 @@ static PetscErrorCode SetUpCoarseSolver(Mat entries, PetscBool whole, KSP solver
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A graph has no colours. Its smoother is PETSc's SOR, with options of its own. */
-static PetscErrorCode SetUpGraphSmoother(PC outer, Mat entries, KSP smoother)
+/* A graph's smoother is PETSc's SOR, with options of its own. */
+static PetscErrorCode SetUpGraphSmoother(PC outer, Mat entries, PetscBool porous, KSP smoother)
 {
   const char *prefix;
   PC          pc;
@@ -74,6 +74,7 @@ static PetscErrorCode SetUpGraphSmoother(PC outer, Mat entries, KSP smoother)
   PetscCall(KSPSetType(smoother, KSPRICHARDSON));
   PetscCall(KSPGetPC(smoother, &pc));
   PetscCall(PCSetType(pc, PCSOR));
+  if (porous) PetscCall(PCSORSetOmega(pc, POROUS_OMEGA));
   PetscCall(KSPSetOperators(smoother, entries, entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -93,7 +94,8 @@ PetscErrorCode SolMultigridSetUpLevel(SolMultigrid multigrid, PetscInt depth, Pe
     PetscCall(SolGraphAssemble(&multigrid->graphs[depth - 1], level ? 0 : SHIFT, &entries));
   for (int up = 0; level > 0 && up <= (distinct ? 1 : 0); up++) {
     PetscCall((up ? PCMGGetSmootherUp : PCMGGetSmoother)(multigrid->pc, level, &ksp));
-    PetscCall(entries ? SetUpGraphSmoother(multigrid->pc, entries, ksp) : SetUpSmoother(A, porous, ksp, from_options));
+    PetscCall(entries ? SetUpGraphSmoother(multigrid->pc, entries, porous, ksp)
+                      : SetUpSmoother(A, porous, ksp, from_options));
     PetscCall(KSPGetTolerances(ksp, NULL, NULL, NULL, &sweeps));
     if (entries) sweeps = porous ? POROUS_SWEEPS - 1 : PetscMin(depth, 2);
     else if (porous && sweeps == 2) sweeps = POROUS_SWEEPS;
