@@ -74,10 +74,19 @@ $(BUILD)/formats: FORCE | $(BUILD)/petsc
 $(IO) $(APP) $(call objects,tests/fuzz): $(BUILD)/formats
 $(BUILD)/src/io/%.o $(BUILD)/tests/fuzz/%.o tidy/src/io/% tidy/tests/fuzz/%: COMPILE += $(call system,$(FORMAT_CFLAGS))
 
-$(BUILD)/%.o: %.c $(BUILD)/petsc
+CODE := -fPIC -fvisibility=hidden -ffp-contract=fast -fno-trapping-math -fopenmp-simd $(CFLAGS)
+
+# PRECOMPILE=yes parses PETSc's headers once, which is a third of a build's time.
+PRECOMPILED := $(if $(PRECOMPILE),$(BUILD)/common.h)
+
+$(BUILD)/common.h.gch: $(BUILD)/petsc
+	@printf '#include <%s.h>\n' petscdmda petscksp > $(BUILD)/common.h
+	@$(CC) $(COMPILE) $(CODE) -x c-header -c $(BUILD)/common.h -o $@
+
+$(BUILD)/%.o: %.c $(BUILD)/petsc | $(PRECOMPILED:=.gch)
 	@mkdir -p $(@D)
 	@echo "CC $<"
-	@$(CC) $(COMPILE) -fPIC -fvisibility=hidden -ffp-contract=fast -fno-trapping-math -fopenmp-simd $(CFLAGS) -MMD -MP -c $< -o $@
+	@$(CC) $(PRECOMPILED:%=-include %) $(COMPILE) $(CODE) -MMD -MP -c $< -o $@
 
 $(BUILD)/libsolenoid.a: $(LIBRARY)
 	@rm -f $@ && $(AR) rcs $@ $^
@@ -150,10 +159,10 @@ PETSC64  ?= /usr/lib/petsc64
 
 test:
 	@run/setup.sh test
-	@$(MAKE) --no-print-directory -j$(JOBS) all programs
-	@$(MAKE) -s -j$(JOBS) programs BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" > /dev/null
-	@test ! -d $(PETSC64) || $(MAKE) -s -j$(JOBS) programs BUILD=$(BUILD)/int64 PETSC_DIR=$(PETSC64) PETSC_ARCH= \
-	  CFLAGS="-Og -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
+	@$(MAKE) --no-print-directory -j$(JOBS) all programs PRECOMPILE=yes
+	@$(MAKE) -s -j$(JOBS) programs PRECOMPILE=yes BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" > /dev/null
+	@test ! -d $(PETSC64) || $(MAKE) -s -j$(JOBS) programs PRECOMPILE=yes BUILD=$(BUILD)/int64 \
+	  PETSC_DIR=$(PETSC64) PETSC_ARCH= CFLAGS="-Og -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
 	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
 
 test-debug:

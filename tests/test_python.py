@@ -219,7 +219,9 @@ def test_the_interpreter_keeps_its_signals_environment_and_status():
     """It has none of the settings with which the tests start MPI."""
     bare = ["-i", f"PATH={os.environ['PATH']}", f"PYTHONPATH={BUILD}/python"]
     done = launch("env", *bare, sys.executable, "-c", """if True:
-        import atexit, os, signal, subprocess, sys, numpy, solenoid
+        import atexit, os, signal, subprocess, sys, numpy
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
+        import solenoid
         atexit.register(lambda: print(solenoid.project(velocity, bc="open").summary["method"]))
         before, velocity = subprocess.check_output("env"), numpy.ones((8, 8, 2))
         alive = solenoid.Projector(velocity, bc="open")

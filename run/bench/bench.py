@@ -153,8 +153,9 @@ class Bench:
         for (name, body), (host, layout), how in itertools.product(bodies.items(), HOSTS.items(),
                                                                    ("-surface cut", "-layer_cells 4")):
             options = f"-n 128 -host {host} {body} {how}"
-            compare(f"{name}, {how} / its Apply, 128^3 {layout}", self.run("apply", f"{options} -marking -step 1e-3"),
-                    self.run("apply", f"{options} -repeats 2"), "<= 0.2")
+            marks, apply = self.race(("apply", f"{options} -marking -step 1e-3"), ("apply", f"{options} -repeats 2"),
+                                     rounds=2)
+            compare(f"{name}, {how} / its Apply, 128^3 {layout}", marks, apply, "<= 0.2")
 
     def python(self) -> None:
         """A kept Projector in Python / the C Apply, 128^3"""

@@ -6,7 +6,7 @@
 enum { DEEPEST = 128 };
 
 /* A distance that need not be exact may be this part of the true one. */
-static const PetscReal ROUGH = 0.6;
+static const PetscReal ROUGH = 0.3;
 
 /* The distances below are squared. */
 static inline void ToBox(const SolBranch *box, float x[3][SOL_BATCH], float to[SOL_BATCH])
@@ -26,7 +26,7 @@ static inline void ToBox(const SolBranch *box, float x[3][SOL_BATCH], float to[S
 }
 
 /* The nearest point lies on an edge that x is beyond, or else straight below x. */
-static PetscReal ToFacet(const SolFacet *facet, const PetscReal x[3], PetscReal best)
+SOL_INLINE PetscReal ToFacet(const SolFacet *facet, const PetscReal x[3], PetscReal best)
 {
   const SolPoint *p      = facet->corner;
   const PetscReal height = PetscSqr(SolDot(facet->normal, (SolPoint){x[0] - p[0][0], x[1] - p[0][1], x[2] - p[0][2]}));
@@ -75,7 +75,7 @@ static inline PetscReal Horizon(const SolSearch *search, int p)
   return PetscMin(best, PetscMax(p == search->n - 1 ? rough : 0, 1.01 * search->exact * search->exact));
 }
 
-static void Try(const SolTree *tree, const PetscReal plane[], PetscReal slack, int f, int p, SolSearch *search)
+SOL_INLINE void Try(const SolTree *tree, const PetscReal plane[], PetscReal slack, int f, int p, SolSearch *search)
 {
   const SolFacet *facet = &tree->facet[f];
   PetscReal      *best  = &search->distance[p];
@@ -93,7 +93,7 @@ typedef struct {
 /* A bit for each point that must look at the branch. */
 static inline unsigned Wanted(const Visit *visit, const float horizon[SOL_BATCH])
 {
-  static const unsigned bit[SOL_BATCH] = {1, 2, 4, 8, 16, 32, 64, 128};
+  static const unsigned bit[SOL_BATCH] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
   unsigned              wanted         = 0;
 
 #pragma GCC unroll 1

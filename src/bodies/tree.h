@@ -10,7 +10,7 @@ typedef struct {
   SolPoint normal; /* of unit length, or zero */
 } SolFacet;
 
-enum { SOL_BRANCHES = 4, SOL_BATCH = 8 };
+enum { SOL_BRANCHES = 4, SOL_BATCH = 16 };
 
 /* Boxes are in single precision. They are wider by this part of the tree's unit, and nearer by this part of their
    distance, so that rounding never hides a facet. */
