@@ -2,8 +2,6 @@
 #ifndef SOL_BENCH_H
 #define SOL_BENCH_H
 
-#include <sys/resource.h>
-
 #include "base/base.h"
 
 /* The wall time of step(context): the best of -repeats samples, each the mean of -batch runs. */
@@ -25,14 +23,12 @@ static inline PetscErrorCode BestTime(PetscErrorCode (*step)(void *), void *cont
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* getrusage() would count the peak memory of the process that started this one. */
 static inline PetscErrorCode Report(double setup, double time, double iterations)
 {
-  struct rusage usage;
-
   PetscFunctionBeginUser;
-  PetscCheck(getrusage(RUSAGE_SELF, &usage) == 0, PETSC_COMM_SELF, PETSC_ERR_SYS, "getrusage() failed");
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "{\"setup\": %e, \"time\": %e, \"iterations\": %e, \"megabytes\": %e}\n",
-                        setup, time, iterations, (double)usage.ru_maxrss * 1024 / 1e6));
+                        setup, time, iterations, SolKernelFigure("/proc/self/status", "VmHWM:") * 1024 / 1e6));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -62,6 +62,8 @@ void SolAdviseLarge(void *array, size_t bytes);
 /* A zeroed array, aligned for FFTW and on huge pages. Release it with SolArrayDestroy(). */
 PetscErrorCode SolArrayCreate(size_t n, PetscScalar **array);
 PetscErrorCode SolArrayDestroy(PetscScalar **array);
+/* The number after `key` at the start of a line of a kernel file, or infinity. */
+double SolKernelFigure(const char path[], const char key[]);
 
 /* Inside PetscOptionsBegin(): a list of `least` to `most` finite numbers. *n is 0 if the option is
    absent. Unlike PetscOptionsRealArray(), a list that is empty, too long or malformed is an error. */

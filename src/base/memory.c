@@ -7,8 +7,7 @@
 
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
-/* The number after `key` at the start of a line of a kernel file, or infinity. */
-static double KernelFigure(const char path[], const char key[])
+double SolKernelFigure(const char path[], const char key[])
 {
   FILE  *file   = fopen(path, "r");
   double figure = PETSC_INFINITY;
@@ -30,9 +29,9 @@ static double KernelFigure(const char path[], const char key[])
 static double FreeBytes(void)
 {
   const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  const double free     = fmin(physical, 1024 * KernelFigure("/proc/meminfo", "MemAvailable:"));
+  const double free     = fmin(physical, 1024 * SolKernelFigure("/proc/meminfo", "MemAvailable:"));
 
-  return fmin(free, KernelFigure("/sys/fs/cgroup/memory.max", ""));
+  return fmin(free, SolKernelFigure("/sys/fs/cgroup/memory.max", ""));
 }
 
 PetscErrorCode SolCheckMemory(MPI_Comm comm, double bytes, const char what[])
@@ -44,7 +43,7 @@ PetscErrorCode SolCheckMemory(MPI_Comm comm, double bytes, const char what[])
   PetscCallMPI(MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
   PetscCallMPI(MPI_Allreduce(&bytes, &worst[0], 1, MPI_DOUBLE, MPI_SUM, machine));
   PetscCallMPI(MPI_Comm_free(&machine));
-  worst[1] = fmax(worst[0] / FreeBytes(), bytes / KernelFigure("/proc/self/limits", "Max address space"));
+  worst[1] = fmax(worst[0] / FreeBytes(), bytes / SolKernelFigure("/proc/self/limits", "Max address space"));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, worst, 2, MPI_DOUBLE, MPI_MAX, comm));
   PetscCheck(worst[1] <= 1, comm, PETSC_ERR_ARG_OUTOFRANGE,
              "%s needs about %.3g GB of memory on one machine, and %.3g GB are free: use a smaller grid or more "

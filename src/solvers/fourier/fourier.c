@@ -4,7 +4,7 @@
 #include "solvers/fourier/pencils.h"
 
 /* Of a batch, in complex values. With a power of two, the entries of a pencil would compete for cache sets. */
-enum { PITCH = SOL_MODES + 4, AHEAD = 12 };
+enum { PITCH = SOL_MODES + 4, AHEAD = 8 };
 
 struct SolFourierImpl {
   const SolGrid *grid;
@@ -14,6 +14,7 @@ struct SolFourierImpl {
   SolPencils     pencils;
   PetscInt       plane_size, plane_modes;        /* real values, and complex ones */
   PetscScalar   *plane[3];                       /* the components of one plane */
+  PetscScalar   *modes;                          /* of one of those */
   PetscScalar   *batch[SOL_MOST_ARRAYS], *spare; /* [k][PITCH] complex values */
   fftw_plan      plane_forward, plane_backward, pencil_forward, pencil_backward;
 
@@ -33,7 +34,7 @@ static PetscErrorCode Plan(SolFourier f)
 
   PetscFunctionBegin;
   if (SolRowsCount(f->grid->points) > 0) {
-    fftw_complex *modes = (fftw_complex *)SolPencilsPlane(f->pencils, 0, 0);
+    fftw_complex *modes = (fftw_complex *)f->modes;
 
     f->plane_forward  = fftw_plan_dft_r2c((int)dim - 1, sizes, f->plane[0], modes, flags);
     f->plane_backward = fftw_plan_dft_c2r((int)dim - 1, sizes, modes, f->plane[0], flags);
@@ -64,6 +65,7 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   }
   for (PetscInt a = 0; a <= dim; a++) PetscCall(SolArrayCreate(batch, &f->batch[a]));
   PetscCall(SolArrayCreate(batch, &f->spare));
+  PetscCall(SolArrayCreate((size_t)2 * f->plane_modes, &f->modes));
   for (PetscInt c = 0; c < dim; c++) PetscCall(SolArrayCreate(f->plane_size, &f->plane[c]));
   PetscCall(SolPencilsCreate(grid->points, 2 * SOL_MODES * ((f->plane_modes + SOL_MODES - 1) / SOL_MODES),
                              2 * SOL_MODES, dim + 1, &f->pencils));
@@ -84,6 +86,7 @@ PetscErrorCode SolFourierDestroy(SolFourier *fourier)
   for (int d = 0; d < 3; d++) PetscCall(PetscFree(f->symbol[d]));
   for (int a = 0; a < SOL_MOST_ARRAYS; a++) PetscCall(SolArrayDestroy(&f->batch[a]));
   PetscCall(SolArrayDestroy(&f->spare));
+  PetscCall(SolArrayDestroy(&f->modes));
   for (int c = 0; c < 3; c++) PetscCall(SolArrayDestroy(&f->plane[c]));
   PetscCall(SolPencilsDestroy(&f->pencils));
   PetscCall(PetscFree(*fourier));
@@ -211,8 +214,9 @@ static void BackwardPlanes(SolFourier f, PetscInt array, const SolFourierWatch *
     for (PetscInt c = field->begin; c < field->end; c++) {
       PetscScalar *plane = f->plane[together ? c : 0];
 
-      fftw_execute_dft_c2r(f->plane_backward, (fftw_complex *)SolPencilsPlane(f->pencils, array + c - field->begin, k),
-                           plane);
+      /* The transform would fetch the plane by columns, and write it back. */
+      memcpy(f->modes, SolPencilsPlane(f->pencils, array + c - field->begin, k), f->plane_modes * sizeof(SolComplex));
+      fftw_execute_dft_c2r(f->plane_backward, (fftw_complex *)f->modes, plane);
       if (watch) watch->see(watch->context, c, k, plane);
       if (!together) SolScatter(f->plane_size, plane, PlaneOf(f, &field->component[c], k), field->component[c].stride);
     }

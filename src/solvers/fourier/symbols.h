@@ -13,7 +13,7 @@ typedef enum {
 } SolFourierOperator;
 
 /* Modes are handled this many at a time. */
-enum { SOL_MODES = 16 };
+enum { SOL_MODES = 32 };
 
 /* A batch of modes. */
 typedef struct {
