@@ -195,6 +195,7 @@ static void OnText(void *context, const char *text, int length)
 
 static PetscErrorCode RefuseDocumentType(const char name[])
 {
+  PetscFunctionBegin;
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
           "%s has a DOCTYPE, which VTK does not write and which is never read", name);
 }
