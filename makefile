@@ -35,6 +35,7 @@ IO      := $(call objects,src/prepare src/io)
 APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
+CHANNEL := $(BUILD)/run/examples/channel
 
 .PHONY: all library programs demo test test-debug lint bench fuzz dist version clean FORCE
 .PHONY: install install-library install-command
@@ -109,10 +110,10 @@ link = @echo "LD $@" && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) $(IO_LIBS)
 $(BUILD)/solenoid: $(APP) $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
 	$(link)
 
-$(TESTS) $(BENCHES): %: %.o $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
+$(TESTS) $(BENCHES) $(CHANNEL): %: %.o $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
 	$(link)
 
-programs: $(BUILD)/solenoid $(TESTS)
+programs: $(BUILD)/solenoid $(TESTS) $(CHANNEL)
 
 # $(call describe,prefix,libdir) FILE fills in a template for pkg-config or CMake.
 describe = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(MATH_LIBS)|' \

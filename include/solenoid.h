@@ -18,7 +18,7 @@
 #include <petscksp.h>
 
 #define SOL_VERSION_MAJOR 0
-#define SOL_VERSION_MINOR 2
+#define SOL_VERSION_MINOR 3
 #define SOL_VERSION_PATCH 0
 
 #if defined(__cplusplus)
@@ -59,7 +59,8 @@ typedef enum {
 
 typedef enum {
   SOL_SURFACE_STAIRCASE, /* a value is in a body or is not */
-  SOL_SURFACE_CUT        /* a value is the mean over its face, which a body may cover in part */
+  SOL_SURFACE_CUT,       /* a value is the mean over its face, which a body may cover in part */
+  SOL_SURFACE_VISCOUS    /* a staircase, with the friction that puts a viscous host's wall where the surface is */
 } SolSurfaceType;
 
 /* Whether to change the values of fixed faces and of the mask, where they admit no solenoidal field. */
@@ -133,7 +134,7 @@ typedef enum {
   SOL_STAT_BALANCE_CHANGE       /* the largest of those changes */
 } SolStatistic;
 
-/* The velocity at x on a face of the box. Called by the ranks that hold part of the face. */
+/* The velocity at the point x of the grid, on a face of the box or in a body. Called by the ranks that hold x. */
 typedef PetscErrorCode SolVelocityFn(const PetscReal x[3], PetscReal velocity[3], void *context);
 /* The signed distance at x, in the body's own frame: not positive inside. */
 typedef PetscErrorCode SolDistanceFn(const PetscReal x[3], PetscReal *distance, void *context);
@@ -241,6 +242,17 @@ SOL_EXTERN PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weig
 /* One value per point: the divergence that the result is to have. NULL for zero. Kept and watched likewise. */
 SOL_EXTERN PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source);
 
+/* -viscosity, -time_step: the host's kinematic viscosity and its step, which the viscous surface needs. A stage of a
+   Runge-Kutta method gives its own share of the step. */
+SOL_EXTERN PetscErrorCode SolProjectorSetViscosity(SolProjector projector, PetscReal viscosity);
+SOL_EXTERN PetscErrorCode SolProjectorSetTimeStep(SolProjector projector, PetscReal dt);
+/* -blend false: beside a body the input is not first blended with the body's velocity. That suits an input which
+   holds face means already, such as an earlier result. */
+SOL_EXTERN PetscErrorCode SolProjectorSetBlend(SolProjector projector, PetscBool blend);
+/* For a host with implicit viscosity: the viscous surface's friction is -lambda (u - wall_velocity). Both Vecs are laid
+   out as the velocity, and either may be NULL. lambda is 0 away from the bodies, and PETSC_INFINITY in them. */
+SOL_EXTERN PetscErrorCode SolProjectorGetFriction(SolProjector projector, Vec lambda, Vec wall_velocity);
+
 /* -warm_start: the exact method starts each solve from the last potential. */
 SOL_EXTERN PetscErrorCode SolProjectorSetWarmStart(SolProjector projector, PetscBool warm);
 /* -balance sets SOL_BALANCE_ALWAYS, and -balance false the default, SOL_BALANCE_NEVER. */
@@ -259,6 +271,14 @@ SOL_EXTERN PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMoni
 /* The exact method's last potential, one value per point: the fluid's velocity changed by -grad(potential) / weight.
    It has zero mean in a closed region, and is zero at locked points. */
 SOL_EXTERN PetscErrorCode SolProjectorGetPotential(SolProjector projector, Vec potential);
+/* The momentum that a body gave the fluid in the exact method's last Apply, and its moment about the body's centre.
+   The force on the body is -impulse / dt, plus the displaced mass times its acceleration. Any output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorGetImpulse(SolProjector projector, SolBody body, PetscReal impulse[3],
+                                                 PetscReal angular_impulse[3]);
+/* The fluid that the body displaced in that Apply: its mass, its centroid as seen from the body's centre, and its 3 by
+   3 inertia tensor about that centre. The density is the weight, or 1. Any output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorGetDisplacedFluid(SolProjector projector, SolBody body, PetscReal *mass,
+                                                        PetscReal centroid[3], PetscReal inertia[9]);
 /* The last result before the crop, in the caller's own blocks of the extended grid. Staggered blocks
    are SOL_LOCATION_FACES. Without a margin it may fail, since a periodic box is projected in the host's Vec. */
 SOL_EXTERN PetscErrorCode SolProjectorGetExtended(SolProjector projector, const SolBlock blocks[], Vec extended);
@@ -310,9 +330,14 @@ SOL_EXTERN PetscErrorCode SolBodySetScale(SolBody body, PetscReal scale);
 SOL_EXTERN PetscErrorCode SolBodySetRotation(SolBody body, PetscReal degrees, PetscReal x, PetscReal y, PetscReal z);
 SOL_EXTERN PetscErrorCode SolBodySetVelocity(SolBody body, PetscReal u, PetscReal v, PetscReal w);
 SOL_EXTERN PetscErrorCode SolBodySetSpin(SolBody body, PetscReal x, PetscReal y, PetscReal z);
+/* -body_swell: adds rate (x - center) to the velocity, as of a bubble whose radius R grows at rate R. */
+SOL_EXTERN PetscErrorCode SolBodySetSwell(SolBody body, PetscReal rate);
+/* Adds the function's value to the velocity, for a body that deforms; NULL for none. Each Apply calls it anew, in the
+   body and beside it. Along a periodic axis x lies in or near the body itself, never in an image of it. */
+SOL_EXTERN PetscErrorCode SolBodySetVelocityFunction(SolBody body, SolVelocityFn *function, void *context);
 /* -body_offset: grows the body by this distance, in the grid's units. */
 SOL_EXTERN PetscErrorCode SolBodySetOffset(SolBody body, PetscReal distance);
-/* Translates and turns the body by its velocity and spin over the time dt. */
+/* Translates, turns and scales the body by its velocity, spin and swell over the time dt. */
 SOL_EXTERN PetscErrorCode SolBodyMove(SolBody body, PetscReal dt);
 
 SOL_EXTERN PetscErrorCode SolBodyGetShape(SolBody body, SolShape *shape);

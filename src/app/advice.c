@@ -127,8 +127,8 @@ static PetscErrorCode AdviseSurface(const Advice *advice)
   PetscCall(SolProjectorGetBodies(job->projector, &bodies, NULL));
   if (bodies)
     SolProvenanceNote(advice->notes,
-                      "beside a body's staircase the field is wrong%s: -surface cut gives the potential flow to second "
-                      "order, or -layer_cells 4 a smooth field with no slip",
+                      "beside a body's staircase the field is wrong%s: -surface cut gives the potential flow, "
+                      "and -layer_cells 4 a smooth field with no slip",
                       nodes ? ", and ripples" : "");
   else if (nodes && masked > 0 && masked < 0.5)
     SolProvenanceNote(advice->notes, "a mask's staircase leaves ripples on nodes: -layer_cells 4 removes them, and "

@@ -47,6 +47,9 @@ PetscErrorCode AppJobSaveCopy(AppJob *job, const AppSource *source, SolCopy *cop
 /* petibm.c. Decides on /force, after the set-up. */
 PetscErrorCode AppJobPlanRestart(AppJob *job, const AppOutput *output, const AppArguments *options);
 
+/* earlier.c. Unless -blend is given, turns the blend off for an earlier result with the same bodies and surface. */
+PetscErrorCode AppJobChooseBlend(AppJob *job, const AppArguments *options);
+
 /* warnings.c */
 PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArguments *options);
 

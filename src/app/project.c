@@ -152,6 +152,7 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   PetscCall(AppJobPlanRestart(job, &run->output, run->options));
   run->blame = THE_FIELD;
   if (!new_grid) PetscCall(AppProjectorSetField(job->projector, job->field.data));
+  PetscCall(AppJobChooseBlend(job, run->options));
   if (new_grid) PetscCall(AppJobPrintProblem(job));
 
   AppProgressBegin(&run->progress);

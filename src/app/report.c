@@ -90,7 +90,7 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   PetscCall(SolProjectorGetLayer(job->projector, &layer));
   if (!job->projects) PetscFunctionReturn(PETSC_SUCCESS);
   Say("method      %s, on %d %s", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
-  if (surface == SOL_SURFACE_CUT) Say("; cut surface");
+  if (surface != SOL_SURFACE_STAIRCASE) Say("; %s surface", SolSurfaceTypes[surface]);
   if (layer > 0) Say("; layer of %g", layer);
   if (data->weight) Say("; weighted");
   Say("%s\n", data->source ? "; divergences are less the source" : "");
@@ -108,6 +108,27 @@ static void SayProjection(const PetscReal s[], const char scheme[])
   if (s[SOL_STAT_ITERATIONS] > 0)
     Say("solver      %.0f iterations; residual %.2e\n", s[SOL_STAT_ITERATIONS], s[SOL_STAT_RESIDUAL]);
   Say("time        %.3g s to set up, %.3g s to project\n", s[SOL_STAT_TIME_SETUP], s[SOL_STAT_TIME_APPLY]);
+}
+
+/* The summary has those of all bodies. */
+static PetscErrorCode SayImpulses(SolProjector projector)
+{
+  enum { MOST_BODIES = 4 };
+  const SolBody *bodies;
+  PetscInt       n;
+  SolMethod      method;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetMethod(projector, &method));
+  PetscCall(SolProjectorGetBodies(projector, &n, &bodies));
+  for (PetscInt b = 0; b < n && n <= MOST_BODIES && method == SOL_METHOD_EXACT; b++) {
+    PetscReal linear[3], angular[3];
+
+    PetscCall(SolProjectorGetImpulse(projector, bodies[b], linear, angular));
+    Say("impulse     (%.6g, %.6g, %.6g) from body %d; angular (%.6g, %.6g, %.6g)\n", linear[0], linear[1], linear[2],
+        (int)b + 1, angular[0], angular[1], angular[2]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void SayMeasurement(const AppJob *job, const char scheme[])
@@ -152,6 +173,7 @@ PetscErrorCode AppJobPrintResult(const AppJob *job)
   PetscCall(SolProjectorGetScheme(job->projector, &scheme));
   if (job->projects) SayProjection(job->statistic, SolSchemes[scheme]);
   else SayMeasurement(job, SolSchemes[scheme]);
+  if (job->projects) PetscCall(SayImpulses(job->projector));
   if (job->output[0]) Say("output      %s\n", job->output);
   else if (job->projects) Say("output      none: -output FILE saves the field\n");
   SayRemarks(&job->field, NULL);

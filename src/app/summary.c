@@ -76,6 +76,45 @@ static PetscErrorCode SummarizeSurface(const AppJob *job, AppJson *json)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void SummarizeTensor(const PetscReal tensor[9], AppJson *json)
+{
+  AppJsonOpen(json, NULL, '[');
+  for (int row = 0; row < 3; row++) AppJsonNumbers(json, NULL, 3, tensor + 3 * row);
+  AppJsonClose(json, ']');
+}
+
+/* Each key lists the bodies. Only the exact method's projection has these figures. */
+static PetscErrorCode SummarizeLoads(const AppJob *job, AppJson *json)
+{
+  static const char *const names[] = {"impulse", "angular_impulse", "displaced_centroid", "displaced_mass",
+                                      "displaced_inertia"};
+  const SolBody           *bodies;
+  PetscInt                 n;
+  SolMethod                method;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetMethod(job->projector, &method));
+  PetscCall(SolProjectorGetBodies(job->projector, &n, &bodies));
+  for (int key = 0; key < 5; key++) {
+    if (!job->projects || method != SOL_METHOD_EXACT) {
+      AppJsonString(json, names[key], NULL);
+      continue;
+    }
+    AppJsonOpen(json, names[key], '[');
+    for (PetscInt b = 0; b < n; b++) {
+      PetscReal vectors[3][3], mass, inertia[9];
+
+      PetscCall(SolProjectorGetImpulse(job->projector, bodies[b], vectors[0], vectors[1]));
+      PetscCall(SolProjectorGetDisplacedFluid(job->projector, bodies[b], &mass, vectors[2], inertia));
+      if (key < 3) AppJsonNumbers(json, NULL, 3, vectors[key]);
+      else if (key == 3) AppJsonNumber(json, NULL, mass);
+      else SummarizeTensor(inertia, json);
+    }
+    AppJsonClose(json, ']');
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SummarizeMethod(const AppJob *job, AppJson *json)
 {
   const int faces = 2 * (int)job->field.data->dim;
@@ -113,6 +152,7 @@ PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json)
   PetscCall(SummarizeMethod(job, json));
   PetscCall(SummarizeSurface(job, json));
   AppSummarizeStatistics(job->statistic, json);
+  PetscCall(SummarizeLoads(job, json));
   if (!job->projects) {
     AppJsonNumber(json, "divergence_rms", job->divergence_rms);
     AppJsonNumbers(json, "divergence_at", (int)field->data->dim, job->divergence_at);

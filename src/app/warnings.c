@@ -35,6 +35,18 @@ static PetscErrorCode WarnHoles(AppJob *job)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WarnIdleFriction(AppJob *job, const AppArguments *options)
+{
+  SolSurfaceType surface;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetSurface(job->projector, &surface));
+  if (surface != SOL_SURFACE_VISCOUS &&
+      (AppArgumentsFind(options, "-viscosity") || AppArgumentsFind(options, "-time_step")))
+    AppWarn(&job->field.warnings, "-viscosity and -time_step have no effect without -surface viscous");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode NoteIdleOptions(AppJob *job, const AppArguments *options)
 {
   char      names[SOL_NOTE_LENGTH / 2];
@@ -61,6 +73,7 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArgumen
                       "the output's order (x fastest, coordinates rising, components last) "
                       "differs from the input's: -output_layout input keeps that");
   PetscCall(WarnHoles(job));
+  PetscCall(WarnIdleFriction(job, options));
   PetscCall(AppArgumentsNoteInherited(options, &job->field.data->provenance));
   PetscCall(NoteIdleOptions(job, options));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -20,7 +20,9 @@ struct SolBodyImpl {
   SolTree        tree; /* of the triangles or the outline's edges; made when a distance is first asked for */
   PetscReal      offset;
   PetscReal      center[3], scale, rotation[3][3];
-  PetscReal      velocity[3], spin[3];
+  PetscReal      velocity[3], spin[3], swell;
+  SolVelocityFn *deformation;
+  void          *deformation_context;
 };
 
 /* One periodic image of a body, and the points begin <= (i, j, k) < end of a lattice in or near its bounding box. */

@@ -17,9 +17,16 @@ typedef struct {
 
 typedef struct {
   PetscInt  i, j, k;
+  int       body;     /* its place in the list; -1 for a wall or the mask */
   PetscReal open;     /* m, from 0 to 1 */
-  PetscReal velocity; /* this component of u_b */
+  PetscReal velocity; /* this component of u_b; the calls below give that of the rigid motion */
 } SolCut;
+
+/* Negative if a comes first in the lattice's order, and 0 if they are at one place. */
+static inline PetscInt SolCutCompare(const SolCut *a, const SolCut *b)
+{
+  return a->k != b->k ? a->k - b->k : a->j != b->j ? a->j - b->j : a->i - b->i;
+}
 
 /* Ordered by k, j and i, each value once. Starts zeroed and keeps its room between calls; release `cut` with
    PetscFree(). */
@@ -38,6 +45,11 @@ PetscErrorCode SolBodiesCut(PetscInt n, const SolBody bodies[], const SolVelocit
 /* Per component, the values outside the bodies that lie within `thickness` of one, with the nearest's rigid motion. */
 PetscErrorCode SolBodiesLayer(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites, PetscReal thickness,
                               SolCuts layer[3], int touched[]);
+
+/* Adds to a layer the values that have a body within one step along an axis, with the openness 1 / (1 + lambda dt) that
+   its friction leaves them. Where the layer has the value already, the less open holds. */
+PetscErrorCode SolBodiesAddFriction(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites,
+                                    PetscReal viscosity, PetscReal dt, SolCuts layer[3]);
 
 /* The openness of a layer at t = distance / thickness. */
 static inline PetscReal SolLayerOpenness(PetscReal t)

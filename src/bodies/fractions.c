@@ -69,14 +69,18 @@ static PetscErrorCode ListRow(Cutter *cutter, PetscInt at[3], PetscReal height)
     const PetscReal rounding = PetscMin(1e-12 * whole + rim, whole / 64);
     const int       marked   = cutter->marked[place];
     PetscReal       area = 0, flux = 0;
+    PetscInt        body = 0;
 
     cutter->marked[place] = 0;
     for (PetscInt t = first; t < beyond; t++) area += below[t].area + above[t].area;
     const int open = area <= rounding, closed = whole - area <= rounding;
     if (marked ? closed : open) continue;
-    for (PetscInt t = first; t < beyond; t++) flux += below[t].flux + above[t].flux;
+    for (PetscInt t = first; t < beyond; t++) {
+      flux += below[t].flux + above[t].flux;
+      body = PetscMax(body, PetscMax(below[t].body, above[t].body));
+    }
     at[cutter->along] = i;
-    PetscCall(SolCutsAdd(cutter->cuts, at, open ? 1 : closed ? 0 : 1 - area / whole, open ? 0 : flux / area));
+    PetscCall(SolCutsAdd(cutter->cuts, at, body, open ? 1 : closed ? 0 : 1 - area / whole, open ? 0 : flux / area));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

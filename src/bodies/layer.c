@@ -70,7 +70,7 @@ PetscErrorCode SolImageMarkOffset(const SolImage *image)
 /* The layer on one lattice, which serves the components first <= c < end. */
 typedef struct {
   const SolLattice *lattice;
-  PetscInt          first, end;
+  PetscInt          first, end, body; /* the body that is being laid */
   PetscReal         thickness;
   SolSpans          spans;
   SolBuckets        rows; /* of spans */
@@ -109,8 +109,8 @@ static PetscErrorCode LayPoint(Walk *walk, const PetscInt at[3], const PetscReal
   PetscFunctionBeginHot;
   if (open >= 1) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt c = layer->first; c < layer->end; c++)
-    PetscCall(SolCutsAdd(&layer->cuts[c], at, open, SolImageVelocity(walk->image, c, x)));
-  *layer->touched = 1;
+    PetscCall(SolCutsAdd(&layer->cuts[c], at, layer->body, open, SolImageVelocity(walk->image, c, x)));
+  layer->touched[layer->body] = 1;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,7 +128,7 @@ static PetscErrorCode LayImage(SolImage *image, void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Lay(PetscInt n, const SolBody bodies[], Layer *layer, int touched[])
+static PetscErrorCode Lay(PetscInt n, const SolBody bodies[], Layer *layer)
 {
   const SolLattice *lattice = layer->lattice;
 
@@ -137,10 +137,8 @@ static PetscErrorCode Lay(PetscInt n, const SolBody bodies[], Layer *layer, int 
   PetscCall(SolBucketsCreate(Row(lattice, lattice->start[1], lattice->end[2]), &layer->rows));
   for (int s = 0; s < layer->spans.n; s++)
     PetscCall(SolBucketsAdd(&layer->rows, Row(lattice, layer->spans.span[s].j, layer->spans.span[s].k), s));
-  for (PetscInt b = 0; b < n; b++) {
-    layer->touched = &touched[b];
-    PetscCall(SolBodyVisitImages(bodies[b], lattice, layer->thickness, LayImage, layer));
-  }
+  for (layer->body = 0; layer->body < n; layer->body++)
+    PetscCall(SolBodyVisitImages(bodies[layer->body], lattice, layer->thickness, LayImage, layer));
   for (PetscInt c = layer->first; c < layer->end; c++) PetscCall(SolCutsSort(&layer->cuts[c], lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -153,8 +151,13 @@ PetscErrorCode SolBodiesLayer(PetscInt n, const SolBody bodies[], const SolVeloc
   PetscFunctionBegin;
   for (PetscInt c = 0; c < sites->dim; c++) layer[c].n = 0;
   for (PetscInt c = 0; c < sites->dim && n && thickness > 0; c += shared) {
-    Layer work = {.lattice = &sites->lattice[c], .first = c, .end = c + shared, .thickness = thickness, .cuts = layer};
-    const PetscErrorCode error = Lay(n, bodies, &work, touched);
+    Layer                work  = {.lattice   = &sites->lattice[c],
+                                  .first     = c,
+                                  .end       = c + shared,
+                                  .thickness = thickness,
+                                  .cuts      = layer,
+                                  .touched   = touched};
+    const PetscErrorCode error = Lay(n, bodies, &work);
 
     PetscCall(PetscFree(work.spans.span));
     PetscCall(SolBucketsDestroy(&work.rows));

@@ -24,14 +24,14 @@ PetscErrorCode SolBucketsDestroy(SolBuckets *lists)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscReal open, PetscReal velocity)
+PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscInt body, PetscReal open, PetscReal velocity)
 {
   size_t room = cuts->capacity;
 
   PetscFunctionBeginHot;
   if (cuts->n == cuts->capacity) PetscCall(SolMakeRoom(cuts->n, sizeof(SolCut), &room, &cuts->cut));
   cuts->capacity       = (PetscInt)room;
-  cuts->cut[cuts->n++] = (SolCut){index[0], index[1], index[2], open, velocity};
+  cuts->cut[cuts->n++] = (SolCut){index[0], index[1], index[2], (int)body, open, velocity};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -56,25 +56,29 @@ static PetscErrorCode SortAlong(SolCuts *cuts, const SolLattice *lattice, int ax
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt Compare(const SolCut *a, const SolCut *b)
+PetscErrorCode SolCutsOrder(SolCuts *cuts, const SolLattice *lattice)
 {
-  return a->k != b->k ? a->k - b->k : a->j != b->j ? a->j - b->j : a->i - b->i;
+  SolCut  *copy;
+  PetscInt ordered = 1;
+
+  PetscFunctionBegin;
+  while (ordered < cuts->n && SolCutCompare(&cuts->cut[ordered - 1], &cuts->cut[ordered]) <= 0) ordered++;
+  if (ordered >= cuts->n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(cuts->n, &copy));
+  for (int a = 0; a < lattice->dim; a++) PetscCall(SortAlong(cuts, lattice, a, copy));
+  PetscCall(PetscFree(copy));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice)
 {
-  SolCut  *cut  = cuts->cut, *copy;
-  PetscInt kept = 1;
+  SolCut  *cut  = cuts->cut;
+  PetscInt kept = PetscMin(cuts->n, 1);
 
   PetscFunctionBegin;
-  while (kept < cuts->n && Compare(&cut[kept - 1], &cut[kept]) < 0) kept++;
-  if (kept >= cuts->n) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscMalloc1(cuts->n, &copy));
-  for (int a = 0; a < lattice->dim; a++) PetscCall(SortAlong(cuts, lattice, a, copy));
-  PetscCall(PetscFree(copy));
-  kept = 1;
+  PetscCall(SolCutsOrder(cuts, lattice));
   for (PetscInt v = 1; v < cuts->n; v++) {
-    if (Compare(&cut[kept - 1], &cut[v])) cut[kept++] = cut[v];
+    if (SolCutCompare(&cut[kept - 1], &cut[v])) cut[kept++] = cut[v];
     else if (cut[v].open <= cut[kept - 1].open) cut[kept - 1] = cut[v];
   }
   cuts->n = kept;

@@ -32,9 +32,11 @@ static inline PetscErrorCode SolBucketsAdd(SolBuckets *lists, PetscInt bucket, i
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscReal open, PetscReal velocity);
+PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscInt body, PetscReal open, PetscReal velocity);
 
-/* Orders the values. Of those at one place it keeps the least open, and of these the last. */
+/* Orders the values, and keeps those at one place in the order in which they were added. */
+PetscErrorCode SolCutsOrder(SolCuts *cuts, const SolLattice *lattice);
+/* The same, but of those at one place it keeps only the least open, and of these the last. */
 PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice);
 
 #endif

@@ -55,6 +55,19 @@ static SolBounds Reach(SolBody body)
   return reach;
 }
 
+SolAnchor SolBodyAnchor(SolBody body, const SolLattice *lattice)
+{
+  const SolBounds reach  = Reach(body);
+  SolAnchor       anchor = {.body = body, .dim = lattice->dim};
+
+  for (int a = 0; a < lattice->dim; a++) {
+    anchor.center[a] = body->center[a];
+    anchor.middle[a] = body->center[a] + (isinf(reach.high[a]) ? 0 : (reach.low[a] + reach.high[a]) / 2);
+    anchor.period[a] = lattice->period[a];
+  }
+  return anchor;
+}
+
 /* It depends on the body and the periods alone, so that every rank decides a point alike. A huge
    half-width that stands for "endless" must not blur the faces across it. */
 static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds *reach)

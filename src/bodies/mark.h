@@ -28,6 +28,30 @@ typedef struct {
    part of the lattice it is asked about. Every setter increases the body's PetscObjectState. */
 PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans);
 
+/* A body as the points of a grid see it. Along a periodic axis, a point belongs to the image with the nearest middle.
+ */
+typedef struct {
+  SolBody   body;
+  PetscInt  dim;
+  PetscReal center[3], middle[3], period[3]; /* the middle is that of its bounding box */
+} SolAnchor;
+
+SolAnchor SolBodyAnchor(SolBody body, const SolLattice *lattice);
+
+/* From the centre of the nearest image to the coordinate x. */
+static inline PetscReal SolAnchorArm(const SolAnchor *anchor, int axis, PetscReal x)
+{
+  const PetscReal period = anchor->period[axis];
+
+  return x - anchor->center[axis] - (period > 0 ? period * rint((x - anchor->middle[axis]) / period) : 0);
+}
+
+/* Whether the body swells or has a velocity function; and whether it has the function, which may change unseen. */
+PetscBool SolBodyDeforms(SolBody body);
+PetscBool SolBodyHasVelocityFunction(SolBody body);
+/* Adds component c of the velocity at x beyond that of the rigid motion. Fails, on this rank, unless it is finite. */
+PetscErrorCode SolAnchorAddDeformation(const SolAnchor *anchor, const PetscReal x[3], PetscInt c, PetscReal *velocity);
+
 /* Collective. Fails if the body lacks a shape or a size, or does not suit a grid of this dimension. */
 PetscErrorCode SolBodyCheck(SolBody body, PetscInt dim);
 

@@ -30,6 +30,58 @@ PetscErrorCode SolBodySetSpin(SolBody body, PetscReal x, PetscReal y, PetscReal 
   return SetVector(body, "spin", x, y, z, body->spin);
 }
 
+PetscErrorCode SolBodySetSwell(SolBody body, PetscReal rate)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  PetscCheck(isfinite(rate), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE, "A body's swell must be finite, not %.9g", rate);
+  body->swell = rate;
+  PetscCall(PetscObjectStateIncrease((PetscObject)body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolBodySetVelocityFunction(SolBody body, SolVelocityFn *function, void *context)
+{
+  PetscFunctionBegin;
+  PetscValidHeaderSpecific(body, SOL_BODY_CLASSID, 1);
+  body->deformation         = function;
+  body->deformation_context = context;
+  PetscCall(PetscObjectStateIncrease((PetscObject)body));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscBool SolBodyHasVelocityFunction(SolBody body)
+{
+  return (PetscBool)(body->deformation != NULL);
+}
+
+PetscBool SolBodyDeforms(SolBody body)
+{
+  return (PetscBool)(body->deformation || body->swell != 0);
+}
+
+PetscErrorCode SolAnchorAddDeformation(const SolAnchor *anchor, const PetscReal x[3], PetscInt c, PetscReal *velocity)
+{
+  SolBody  body  = anchor->body;
+  SolPoint point = {0, 0, 0}, given = {0, 0, 0};
+
+  PetscFunctionBeginHot;
+  if (body->swell != 0) *velocity += body->swell * SolAnchorArm(anchor, (int)c, x[c]);
+  if (!body->deformation) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int a = 0; a < anchor->dim; a++)
+    point[a] = anchor->period[a] > 0 ? anchor->center[a] + SolAnchorArm(anchor, a, x[a]) : x[a];
+  const PetscErrorCode code = body->deformation(point, given, body->deformation_context);
+
+  PetscCheck(!code, PETSC_COMM_SELF, code, "A body's velocity function failed at (%.6g, %.6g, %.6g), with error %d",
+             point[0], point[1], point[2], (int)code);
+  PetscCheck(isfinite(given[c]), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "A body's velocity function gave %s for the %c component at (%.6g, %.6g, %.6g): it must be finite in the "
+             "body and up to two cells outside",
+             isnan(given[c]) ? "NaN" : "Inf", SolAxisName(c), point[0], point[1], point[2]);
+  *velocity += given[c];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolBodySetScale(SolBody body, PetscReal scale)
 {
   PetscFunctionBegin;
@@ -82,6 +134,7 @@ PetscErrorCode SolBodyMove(SolBody body, PetscReal dt)
 
   PetscCheck(isfinite(rate * dt), body->hdr.comm, PETSC_ERR_ARG_OUTOFRANGE, "The time step must be finite, not %.9g",
              dt);
+  PetscCall(SolBodySetScale(body, body->scale * exp(body->swell * dt)));
   PetscCall(SolBodySetCenter(body, x[0] + dt * u[0], x[1] + dt * u[1], x[2] + dt * u[2]));
   if (rate > 0) Turn(body, rate * dt, body->spin);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -66,7 +66,7 @@ static PetscErrorCode PlaceFromOptions(SolBody body, SolOptionItems PetscOptions
 
 static PetscErrorCode MotionFromOptions(SolBody body, SolOptionItems PetscOptionsObject)
 {
-  PetscReal u[3] = {0, 0, 0}, spin[3];
+  PetscReal u[3] = {0, 0, 0}, spin[3], swell;
   PetscInt  n;
 
   PetscFunctionBegin;
@@ -77,6 +77,9 @@ static PetscErrorCode MotionFromOptions(SolBody body, SolOptionItems PetscOption
              SolBodyPrefix(body));
   if (n == 1) PetscCall(SolBodySetSpin(body, 0, 0, spin[0]));
   if (n == 3) PetscCall(SolBodySetSpin(body, spin[0], spin[1], spin[2]));
+  PetscCall(
+      SolOptionsReals(PetscOptionsObject, "-swell", "Relative growth of its lengths per unit time", 1, 1, &swell, &n));
+  if (n) PetscCall(SolBodySetSwell(body, swell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,5 +156,7 @@ PetscErrorCode SolBodyView(SolBody body, PetscViewer viewer)
   for (int a = 0; a < 3; a++) PetscCall(ViewVector(viewer, "rotation", body->rotation[a]));
   PetscCall(ViewVector(viewer, "velocity", body->velocity));
   PetscCall(ViewVector(viewer, "spin", body->spin));
+  if (body->swell != 0) PetscCall(PetscViewerASCIIPrintf(viewer, "  swell: %.9g\n", body->swell));
+  if (body->deformation) PetscCall(PetscViewerASCIIPrintf(viewer, "  and a velocity function\n"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -119,6 +119,7 @@ static void Close(const SolScene *scene, int c, const PetscInt f[3], const SolOb
   const SolSolid *solid = &scene->solid[met->chord.solid];
   const SolPoint  x     = {scene->fine[0].x[f[0]], scene->fine[1].x[f[1]], scene->fine[2].x[f[2]]};
 
+  cut->body            = (int)solid->body;
   cut->open            = 0;
   cut->velocity        = SolImageVelocity(&solid->image, c, x);
   touched[solid->body] = 1;
@@ -160,7 +161,7 @@ static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3]
     if (Fine(scene, c, c, at[c]) != f[c] || at[c] < lattice->start[c] || at[c] >= lattice->end[c]) continue;
     if (Meet(obstacles, c, f, 0) || !JoinsThin(obstacles, c, f)) continue;
     Close(scene, c, f, Meet(obstacles, c, f, 1), &cut, touched);
-    PetscCall(SolCutsAdd(cuts, at, cut.open, cut.velocity));
+    PetscCall(SolCutsAdd(cuts, at, cut.body, cut.open, cut.velocity));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

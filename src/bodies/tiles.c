@@ -40,9 +40,10 @@ static void Deposit(SolTiler *tiler, const SolSample *sample, PetscReal weight, 
     if (chord->end[0] >= chord->end[1]) continue;
     const PetscReal a = SolImageVelocity(&solid->image, normal, line->x);
     const PetscReal b = (across == (normal + 1) % 3 ? 1 : -1) * solid->image.body->spin[across];
+    PetscInt        holds[2]; /* the tiles of its ends */
 
     for (int end = 0; end < 2; end++) {
-      const PetscInt  i = SolFirstAtLeast(post + 1, 0, tiler->posts->n - 2, chord->end[end]);
+      const PetscInt  i = holds[end] = SolFirstAtLeast(post + 1, 0, tiler->posts->n - 2, chord->end[end]);
       const PetscReal w = end ? -weight : weight, rest = w * (post[i + 1] - chord->end[end]);
       SolTile        *tile = &row->tile[i];
 
@@ -54,6 +55,8 @@ static void Deposit(SolTiler *tiler, const SolSample *sample, PetscReal weight, 
       row->begin = PetscMin(row->begin, i);
       row->end   = PetscMax(row->end, i + 1);
     }
+    for (PetscInt i = holds[0]; solid->body > 0 && i <= holds[1]; i++)
+      row->tile[i].body = PetscMax(row->tile[i].body, solid->body);
     tiler->touched[solid->body] = 1;
   }
 }

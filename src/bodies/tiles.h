@@ -10,6 +10,7 @@ enum { SOL_HALVINGS = 20 };
    covered, and in the flux per length a + b x. */
 typedef struct {
   PetscReal area, flux, height, a, b;
+  PetscInt  body; /* the last in the list of those that reach it */
 } SolTile;
 
 typedef struct {

@@ -3,7 +3,8 @@
 
 typedef void Subroutine(void);
 
-/* An object keeps these in the slots that PETSc has for the purpose: one per face, then the monitor's. */
+/* An object keeps these in the slots that PETSc has for the purpose. A projector has one per face and then the
+   monitor's, and a body the distance's and the velocity's. */
 typedef struct {
   Subroutine *subroutine;
   void       *context;
@@ -23,7 +24,7 @@ static void Keep(PetscObject object, int slot, Subroutine *subroutine, void *con
   **kept = (Callback){subroutine, context};
 }
 
-/* For a face's velocity and a body's distance alike. */
+/* For a velocity and a distance alike. */
 static PetscErrorCode Evaluate(const PetscReal x[3], PetscReal *result, void *context)
 {
   typedef void    Field(const PetscReal *, PetscReal *, void *, PetscErrorCode *);
@@ -71,6 +72,15 @@ SOL_STUB(solbodysetdistancefunction)(SolBody *body, Subroutine *function, void *
   SolStubNeed(body);
   Keep((PetscObject)*body, 0, function, context, &kept, ierr);
   if (!*ierr) *ierr = SolBodySetDistanceFunction(*body, kept ? Evaluate : NULL, kept);
+}
+
+SOL_STUB(solbodysetvelocityfunction)(SolBody *body, Subroutine *function, void *context, PetscErrorCode *ierr)
+{
+  Callback *kept;
+
+  SolStubNeed(body);
+  Keep((PetscObject)*body, 1, function, context, &kept, ierr);
+  if (!*ierr) *ierr = SolBodySetVelocityFunction(*body, kept ? Evaluate : NULL, kept);
 }
 
 SOL_STUB(solprojectorgetbodies)

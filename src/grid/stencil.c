@@ -96,8 +96,8 @@ static inline void Put(InsertMode mode, PetscScalar value, PetscScalar *out)
   *out = mode == ADD_VALUES ? *out + value : value;
 }
 
-SOL_KERNEL void SolStencilRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
-                              InsertMode mode, PetscInt n, PetscScalar out[restrict])
+SOL_KERNEL void SolStencilRange(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                                InsertMode mode, PetscInt begin, PetscInt end, PetscScalar out[restrict])
 {
   const PetscReal *weight = stencil->weight, *sign = stencil->sign;
 
@@ -106,16 +106,16 @@ SOL_KERNEL void SolStencilRow(const SolStencil *stencil, const SolHalo *in, Pets
     const PetscScalar *low  = SolHaloRowAlong(in, stencil->axis, stencil->index[0][at], j, k);
     const PetscScalar *high = SolHaloRowAlong(in, stencil->axis, stencil->index[1][at], j, k);
 
-    for (PetscInt i = 0; i < n; i++) Put(mode, scale * weight[at] * (high[i] + sign[at] * low[i]), &out[i]);
+    for (PetscInt i = begin; i < end; i++) Put(mode, scale * weight[at] * (high[i] + sign[at] * low[i]), &out[i]);
     return;
   }
 
   const PetscScalar *row    = SolHaloRow(in, j, k);
-  const PetscInt    *offset = stencil->offset;
+  const PetscInt    *offset = stencil->offset, last = stencil->n - 1;
 
-  for (PetscInt i = 1; i < n - 1; i++)
+  for (PetscInt i = PetscMax(begin, 1), inner = PetscMin(end, last); i < inner; i++)
     Put(mode, scale * weight[i] * (row[i + offset[1]] + sign[i] * row[i + offset[0]]), &out[i]);
-  for (PetscInt i = 0; i < n; i += n - 1) {
+  for (PetscInt i = begin ? last : 0; i < end; i += last) {
     const PetscScalar low  = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[0][i]);
     const PetscScalar high = SolRowValue(row, stencil->n_in, stencil->periodic, stencil->index[1][i]);
 

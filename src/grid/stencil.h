@@ -23,8 +23,15 @@ typedef struct {
 PetscErrorCode SolStencilsCreate(const SolAxis *axis, PetscInt d, const SolBoundary faces[2], SolStencils *stencils);
 PetscErrorCode SolStencilsDestroy(SolStencils *stencils);
 
-/* Inserts or adds scale times row (j, k) of the stencil's result in `out`, which has n values. */
-void SolStencilRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
-                   InsertMode mode, PetscInt n, PetscScalar out[]);
+/* Inserts or adds scale times row (j, k) of the stencil's result in out[i], for begin <= i < end. */
+void SolStencilRange(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                     InsertMode mode, PetscInt begin, PetscInt end, PetscScalar out[]);
+
+/* The same for a whole row, which has n values. */
+static inline void SolStencilRow(const SolStencil *stencil, const SolHalo *in, PetscInt j, PetscInt k, PetscReal scale,
+                                 InsertMode mode, PetscInt n, PetscScalar out[])
+{
+  SolStencilRange(stencil, in, j, k, scale, mode, 0, n, out);
+}
 
 #endif

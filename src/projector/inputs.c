@@ -108,6 +108,43 @@ PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The bodies' friction follows a new value as it follows their motion. */
+static PetscErrorCode SetViscousParameter(SolProjector projector, const char option[], PetscReal value,
+                                          PetscReal *parameter)
+{
+  PetscFunctionBegin;
+  PetscCheck(value > 0 && isfinite(value), SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "-%s%s is %.6g: give a positive, finite number", SolPrefix(projector), option, value);
+  if (value != *parameter && projector->plan && projector->plan->settings.surface == SOL_SURFACE_VISCOUS)
+    projector->plan->marks.stamp = -1;
+  *parameter = value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetViscosity(SolProjector projector, PetscReal viscosity)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(SetViscousParameter(projector, "viscosity", viscosity, &projector->viscosity));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetTimeStep(SolProjector projector, PetscReal dt)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(SetViscousParameter(projector, "time_step", dt, &projector->time_step));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetBlend(SolProjector projector, PetscBool blend)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->blend = blend;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolProjectorSetWarmStart(SolProjector projector, PetscBool warm)
 {
   PetscFunctionBegin;

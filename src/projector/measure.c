@@ -65,7 +65,7 @@ static void AddCuts(SolPlan *plan, PetscInt c, const SolComponent *u)
 {
   for (PetscInt e = 0; e < plan->marks.cuts[c].n; e++) {
     const SolCut   *cut    = &plan->marks.cuts[c].cut[e];
-    const PetscInt  p      = SolRowOffset(u->rows, cut->j, cut->k) + cut->i;
+    const PetscInt  p      = SolCutOffset(u->rows, cut);
     const PetscReal volume = u->place->sites[0]->weight[cut->i] * SolPlaceRowWeight(u->place, cut->j, cut->k);
 
     if (plan->marks.flags[c][p] & SOL_GIVEN) continue;

@@ -68,6 +68,22 @@ static PetscErrorCode ReadExact(SolProjector projector, SolOptionItems PetscOpti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadTimeLoop(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  PetscReal value;
+  PetscInt  n;
+
+  PetscFunctionBegin;
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-viscosity", "Kinematic viscosity, for the viscous surface", 1, 1,
+                            &value, &n));
+  if (n) PetscCall(SolProjectorSetViscosity(projector, value));
+  PetscCall(SolOptionsReals(PetscOptionsObject, "-time_step", "The flow solver's step, likewise", 1, 1, &value, &n));
+  if (n) PetscCall(SolProjectorSetTimeStep(projector, value));
+  PetscCall(PetscOptionsBool("-blend", "Blend the input with the velocity of a body beside it", "SolProjectorSetBlend",
+                             projector->blend, &projector->blend, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadComponents(SolProjector projector, SolOptionItems PetscOptionsObject)
 {
   PetscReal dof[3] = {0, 0, -1};
@@ -165,8 +181,8 @@ static PetscErrorCode ReadBody(SolProjector projector, const char name[])
 
 static PetscErrorCode ReadBodies(SolProjector projector, char names[])
 {
-  const char *const signs[]  = {"-body_shape",  "-body_file",     "-body_center",
-                                "-body_radius", "-body_velocity", "-body_spin"};
+  const char *const signs[]  = {"-body_shape",    "-body_file", "-body_center", "-body_radius",
+                                "-body_velocity", "-body_spin", "-body_swell"};
   PetscBool         nameless = PETSC_FALSE;
   char             *rest;
 
@@ -188,6 +204,7 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
   PetscCall(ReadMethod(projector, PetscOptionsObject));
   PetscCall(ReadComponents(projector, PetscOptionsObject));
   PetscCall(ReadExact(projector, PetscOptionsObject));
+  PetscCall(ReadTimeLoop(projector, PetscOptionsObject));
   PetscCall(ReadFaces(projector, PetscOptionsObject));
   PetscCall(ReadMargins(projector, PetscOptionsObject));
   PetscCall(

@@ -7,7 +7,7 @@ const char *const SolMeans[]        = {"keep", "zero", "SolMean", "SOL_MEAN_", N
 const char *const SolFaces[]        = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "SolFace", "SOL_", NULL};
 const char *const SolBoundaries[]   = {"default", "periodic",  "dirichlet",   "slip",    "fixed",
                                        "open",    "unbounded", "SolBoundary", "SOL_BC_", NULL};
-const char *const SolSurfaceTypes[] = {"staircase", "cut", "SolSurfaceType", "SOL_SURFACE_", NULL};
+const char *const SolSurfaceTypes[] = {"staircase", "cut", "viscous", "SolSurfaceType", "SOL_SURFACE_", NULL};
 const char *const SolLocations[] = {"default", "nodes", "faces", "inner_faces", "SolLocation", "SOL_LOCATION_", NULL};
 
 PetscClassId  SOL_PROJECTOR_CLASSID;
@@ -67,7 +67,8 @@ PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector)
                               comm, SolProjectorDestroy, SolProjectorView));
   created->asked = (SolSettings){
       .margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}, .components = {-1, -1, -1}, .weight_axes = {1, 1, 1}};
-  created->log = (SolSolveLog){.monitor = Monitor, .context = created};
+  created->blend = PETSC_TRUE;
+  created->log   = (SolSolveLog){.monitor = Monitor, .context = created};
   PetscCall(SolProjectorSetOptionsPrefix(created, "sol_"));
   *projector = created;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -133,6 +134,10 @@ static PetscErrorCode ViewPlan(SolProjector projector, PetscViewer viewer)
   if (plan->settings.method == SOL_METHOD_EXACT)
     PetscCall(PetscViewerASCIIPrintf(viewer, "surface %s, layer %.6g\n", SolSurfaceTypes[plan->settings.surface],
                                      plan->settings.layer));
+  if (plan->settings.surface == SOL_SURFACE_VISCOUS)
+    PetscCall(
+        PetscViewerASCIIPrintf(viewer, "viscosity %.6g, time step %.6g\n", projector->viscosity, projector->time_step));
+  if (!projector->blend) PetscCall(PetscViewerASCIIPrintf(viewer, "the input is not blended\n"));
   if (plan->ops != &SolPeriodicOps) PetscCall(KSPView(projector->ksp, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -46,6 +46,12 @@ typedef struct {
   SolTransfer transfer;
 } SolPointTransfer;
 
+/* What an Apply tells of one body. With r the arm from its centre, and the sums over its velocity values: */
+typedef struct {
+  PetscReal impulse[3], angular_impulse[3];
+  PetscReal mass, first[3], second[3][3]; /* of the displaced fluid: the sums of 1, r and r r' */
+} SolBodyLoads;
+
 /* All that SetUp makes. */
 typedef struct {
   SolSettings         settings;           /* with nothing left to default */
@@ -60,6 +66,11 @@ typedef struct {
   Vec              input[3], result[3], vorticity[3], centered[3], divergence, scratch;
   Vec              staged; /* in the host's layout */
   SolPointTransfer scalars, vorticities;
+
+  /* Of the bodies that the exact method last had. */
+  PetscInt       n_loads;
+  SolBodyLoads  *loads;
+  PetscObjectId *load_ids;
 
   SolMeasure measure;
   PetscBool  applied, measured, in_result; /* of the last Apply */
@@ -86,8 +97,9 @@ struct SolProjectorImpl {
   PetscInt        n_bodies;
   SolWatched      mask, weight, source;
   PetscReal       mask_velocity[3];
+  PetscReal       viscosity, time_step; /* 0 until they are given */
   SolBalance      balance;
-  PetscBool       has_mask_velocity, least_squares, warm_start, measure;
+  PetscBool       has_mask_velocity, blend, least_squares, warm_start, measure;
 
   KSP           ksp;
   SolSolveLog   log;
@@ -126,6 +138,13 @@ static inline const char *SolPrefix(SolProjector projector)
 static inline int SolProjectorHasGiven(SolProjector projector)
 {
   return projector->n_bodies > 0 || projector->mask.vec;
+}
+
+static inline int SolProjectorHasDeformingBody(SolProjector projector)
+{
+  for (PetscInt b = 0; b < projector->n_bodies; b++)
+    if (SolBodyDeforms(projector->bodies[b])) return 1;
+  return 0;
 }
 
 /* setters.c */

@@ -41,6 +41,54 @@ PetscErrorCode SolProjectorGetPotential(SolProjector projector, Vec potential)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindLoads(SolProjector projector, SolBody body, const SolBodyLoads **loads)
+{
+  const SolPlan *plan = projector->plan;
+  PetscInt       b    = 0;
+
+  PetscFunctionBegin;
+  PetscCheck(plan && plan->applied, SolComm(projector), PETSC_ERR_ORDER,
+             "There is no impulse yet: call SolProjectorApply() first");
+  PetscCheck(plan->ops == &SolExactOps, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The kinematic method has no pressure, and so no impulse: use -%smethod exact", SolPrefix(projector));
+  while (body && b < plan->n_loads && plan->load_ids[b] != ((PetscObject)body)->id) b++;
+  PetscCheck(body && b < plan->n_loads, SolComm(projector), PETSC_ERR_ARG_WRONG,
+             "The body took no part in the last Apply: add it with SolProjectorAddBody() first");
+  *loads = &plan->loads[b];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetImpulse(SolProjector projector, SolBody body, PetscReal impulse[3],
+                                      PetscReal angular_impulse[3])
+{
+  const SolBodyLoads *loads;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(FindLoads(projector, body, &loads));
+  if (impulse) PetscCall(PetscArraycpy(impulse, loads->impulse, 3));
+  if (angular_impulse) PetscCall(PetscArraycpy(angular_impulse, loads->angular_impulse, 3));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetDisplacedFluid(SolProjector projector, SolBody body, PetscReal *mass,
+                                             PetscReal centroid[3], PetscReal inertia[9])
+{
+  const SolBodyLoads *loads;
+
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(FindLoads(projector, body, &loads));
+  const PetscReal trace = loads->second[0][0] + loads->second[1][1] + loads->second[2][2];
+
+  if (mass) *mass = loads->mass;
+  for (int a = 0; a < 3; a++) {
+    if (centroid) centroid[a] = loads->mass > 0 ? loads->first[a] / loads->mass : 0;
+    for (int b = 0; b < 3 && inertia; b++) inertia[3 * a + b] = (a == b ? trace : 0) - loads->second[a][b];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CopyExtended(SolPlan *plan, const SolBlock blocks[], SolHost *host, SolTransfer *transfer,
                                    Vec extended)
 {

@@ -175,7 +175,7 @@ PetscErrorCode SolProjectorSetMarginCells(SolProjector projector, PetscInt axis,
 PetscErrorCode SolProjectorSetSurface(SolProjector projector, SolSurfaceType surface)
 {
   PetscFunctionBegin;
-  PetscCall(SolProjectorCheckRange(projector, "surface", surface, SOL_SURFACE_CUT));
+  PetscCall(SolProjectorCheckRange(projector, "surface", surface, SOL_SURFACE_VISCOUS));
   SolChoose(projector, surface, surface);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

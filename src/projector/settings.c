@@ -46,6 +46,7 @@ static const char *ExactOnly(SolProjector projector, const SolSettings *settings
   const PetscReal *axes = settings->weight_axes;
 
   if (settings->surface == SOL_SURFACE_CUT) return "cut surface";
+  if (settings->surface == SOL_SURFACE_VISCOUS) return "viscous surface";
   if (settings->layer > 0 || settings->layer_cells > 0) return "layer";
   if (projector->weight.vec || axes[0] != 1 || axes[1] != 1 || axes[2] != 1) return "weight";
   return projector->source.vec ? "source" : NULL;
@@ -87,6 +88,20 @@ static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host,
              "The periodic kinematic method and the spectral scheme need a uniform grid, and the %c axis is stretched: "
              "use -%smethod exact",
              SolAxisName(stretched), SolPrefix(projector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckViscous(SolProjector projector)
+{
+  PetscFunctionBegin;
+  PetscCheck(
+      projector->viscosity > 0 || projector->time_step > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
+      "The viscous surface needs the flow solver's kinematic viscosity and step: give -%sviscosity and -%stime_step",
+      SolPrefix(projector), SolPrefix(projector));
+  PetscCheck(projector->viscosity > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The viscous surface needs the fluid's kinematic viscosity: give -%sviscosity", SolPrefix(projector));
+  PetscCheck(projector->time_step > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "The viscous surface needs the flow solver's step: give -%stime_step", SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -142,6 +157,7 @@ PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, S
   settings->location = host->location;
   for (PetscInt d = 0; d < host->dim; d++) PetscCall(ResolveFaces(host, d, settings));
   PetscCall(ResolveMethod(projector, host, settings));
+  if (settings->surface == SOL_SURFACE_VISCOUS) PetscCall(CheckViscous(projector));
   PetscCall(ResolveScheme(projector, host, settings));
   ResolveLayer(host, settings);
   PetscCall(ResolveMargins(host, settings, margin));

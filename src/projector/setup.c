@@ -123,6 +123,7 @@ PetscErrorCode SolProjectorReset(SolProjector projector)
   if (plan->state) PetscCall(plan->ops->destroy(projector));
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolDestroyVecs(fields[f]));
   PetscCall(SolMarksDestroy(&plan->marks));
+  PetscCall(PetscFree2(plan->loads, plan->load_ids));
   PetscCall(SolTransferDestroy(&plan->grid.host));
   PetscCall(SolTransferDestroy(&plan->scalars.transfer));
   PetscCall(SolTransferDestroy(&plan->vorticities.transfer));

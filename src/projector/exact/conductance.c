@@ -55,7 +55,8 @@ PetscErrorCode SolExactTakeScalars(SolProjector projector, SolExact *exact, Pets
              SolComm(projector), PETSC_ERR_USER_INPUT,
              "A margin has no weights: leave out -%smargin, or use -%sbc unbounded in its place", SolPrefix(projector),
              SolPrefix(projector));
-  PetscCall(Take(projector, &projector->source, &exact->source, &unused));
+  PetscCall(Take(projector, &projector->source, &exact->host_source, &unused));
+  exact->source = exact->host_source;
   PetscCall(Take(projector, &projector->weight, &exact->weight, new_weight));
   if (!exact->weight) exact->least_weight = 1;
   else if (*new_weight) {
@@ -66,16 +67,17 @@ PetscErrorCode SolExactTakeScalars(SolProjector projector, SolExact *exact, Pets
 }
 
 /* A face has the mean weight of its two cells, or that of the one inside the box. */
-static void InvertWeights(const SolComponent *weight, const SolStencil *average, PetscInt j, PetscInt k, PetscInt n,
-                          PetscScalar out[])
+void SolWeightsOfValues(const SolGrid *grid, const SolComponent *weight, PetscInt c, PetscInt j, PetscInt k,
+                        PetscInt begin, PetscInt end, PetscScalar out[])
 {
-  const PetscInt at     = average->axis == 1 ? j : k;
-  const int      halved = average->n > average->n_in;
+  const SolStencil *average = &grid->stencils[c].average[SOL_POINTS];
+  const PetscInt    at      = c == 1 ? j : k;
+  const int         halved  = average->n > average->n_in; /* at the ends, where one cell counts as zero */
 
-  SolStencilRow(average, weight->halo, j, k, halved && average->axis && (at == 0 || at == average->n_in) ? 2 : 1,
-                INSERT_VALUES, n, out);
-  if (halved && average->axis == 0) out[0] *= 2, out[n - 1] *= 2;
-  for (PetscInt i = 0; i < n; i++) out[i] = 1 / out[i];
+  SolStencilRange(average, weight->halo, j, k, halved && c > 0 && (at == 0 || at == average->n_in) ? 2 : 1,
+                  INSERT_VALUES, begin, end, out);
+  if (halved && c == 0 && begin == 0) out[0] *= 2;
+  if (halved && c == 0 && end == average->n) out[end - 1] *= 2;
 }
 
 SOL_KERNEL static int AnyFlags(PetscInt n, const unsigned char flags[])
@@ -99,8 +101,8 @@ static int FillRow(const SolPlan *plan, const SolComponent *weight, int closed, 
   const int            ones  = !weight && !n_cuts && !n_layer && !(AnyFlags(n, flags) & closed);
 
   if (ones && SolRowDepth(K->rows, j, k) > 0) return 1;
-  if (weight) InvertWeights(weight, &plan->grid.stencils[c].average[SOL_POINTS], j, k, n, out);
-  for (PetscInt i = 0; i < n; i++) out[i] = flags[i] & closed ? 0 : weight ? out[i] : 1;
+  if (weight) SolWeightsOfValues(&plan->grid, weight, c, j, k, 0, n, out);
+  for (PetscInt i = 0; i < n; i++) out[i] = flags[i] & closed ? 0 : weight ? 1 / out[i] : 1;
   for (PetscInt e = 0; e < n_cuts; e++) out[cuts[e].i] *= cuts[e].open;
   for (PetscInt e = 0; e < n_layer; e++) out[layer[e].i] *= flags[layer[e].i] ? 1 : layer[e].open;
   return ones;

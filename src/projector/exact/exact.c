@@ -101,7 +101,8 @@ static PetscErrorCode Destroy(SolProjector projector)
   PetscCall(SolGridDestroy(&exact->grown_grid));
   PetscCall(SolConductanceDestroy(&exact->conductance));
   PetscCall(VecDestroy(&exact->weight));
-  PetscCall(VecDestroy(&exact->source));
+  PetscCall(SolDestroyVecs((Vec[]){exact->host_source, exact->swelling.source, exact->swelling.flux}));
+  PetscCall(SolDestroyVecs(exact->swelling.cover));
   PetscCall(PetscFree(projector->plan->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -117,14 +118,18 @@ static PetscErrorCode FindExcess(SolPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* u*, with all that is given. */
-static PetscErrorCode Extend(SolProjector projector, Vec in, const Vec u[3])
+/* Makes the result u*, with all that is given. */
+static PetscErrorCode Extend(SolProjector projector, Vec in)
 {
+  const Vec *u = projector->plan->result;
+
   PetscFunctionBegin;
   PetscCall(SolExtend(projector->plan->grid.dm, in, u));
+  PetscCall(SolImpulseBegin(projector));
   PetscCall(SolMarksImpose(projector, u));
   PetscCall(SolFacesImpose(projector, u));
   PetscCall(SolMarksBlend(projector, u));
+  PetscCall(SolSwellingFind(projector));
   PetscCall(SolFacesComplete(projector, u, ((SolExact *)projector->plan->state)->source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,18 +140,20 @@ static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
 
   PetscFunctionBegin;
   SolCallLogged(SOL_Mark, Update(projector, NULL, NULL));
-  SolCallLogged(SOL_Extend, Extend(projector, in, plan->result));
+  SolCallLogged(SOL_Extend, Extend(projector, in));
   if (projector->measure) {
     PetscCall(SolGridCheckFinite(&plan->grid, plan->result));
     PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
     for (PetscInt c = 0; c < plan->grid.dim; c++) PetscCall(VecCopy(plan->result[c], plan->input[c]));
   }
   PetscCall(SolFacesStop(projector, plan->result));
+  PetscCall(SolSwellingSettle(projector));
   if (projector->measure) {
     PetscCall(FindExcess(plan));
     PetscCall(SolMeasureBefore(projector, plan->divergence));
   }
   PetscCall(SolExactProject(projector));
+  SolCallLogged(SOL_Measure, SolImpulseEnd(projector));
   SolCallLogged(SOL_Crop, SolCrop(plan->grid.dm, plan->result, out));
   plan->in_result = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -167,26 +174,4 @@ static PetscErrorCode Measure(SolProjector projector, Vec out)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* -p in the host's units of weight, less its mean over each closed region. */
-static PetscErrorCode Potential(SolProjector projector, Vec potential)
-{
-  SolPlan     *plan  = projector->plan;
-  SolExact    *exact = plan->state;
-  SolNetwork  *box   = &exact->box;
-  SolImbalance unused;
-  PetscScalar *values;
-
-  PetscFunctionBegin;
-  PetscCall(box->solved ? VecCopy(box->total, potential) : VecZeroEntries(potential));
-  if (exact->grown.solved) PetscCall(SolGrownAddCropped(exact, exact->grown.total, potential));
-  PetscCall(SolNetworkConvert(box, 0, potential, potential));
-  PetscCall(SolNetworkConvert(box, 1, potential, potential));
-  PetscCall(VecGetArray(potential, &values));
-  PetscCall(SolRegionsBalance(&box->regions, values, &unused));
-  PetscCall(VecRestoreArray(potential, &values));
-  PetscCall(SolNetworkConvert(box, -1, potential, potential));
-  PetscCall(VecScale(potential, -exact->least_weight * plan->settings.weight_axes[0] * SolAxisConductance(plan, 0)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-const SolMethodOps SolExactOps = {SetUp, Destroy, Apply, Measure, .potential = Potential};
+const SolMethodOps SolExactOps = {SetUp, Destroy, Apply, Measure, .potential = SolExactPotential};

@@ -31,8 +31,17 @@ typedef struct {
   PetscBool solved, has_guess; /* in this Apply; in an earlier one */
 } SolNetwork;
 
+/* What deforming bodies add to the source. Made when there first is one. */
 typedef struct {
-  Vec            weight, source; /* on the grid, or NULL */
+  Vec source;   /* with the host's */
+  Vec flux;     /* per point: the magnitudes of the deformation's fluxes through its faces, over its volume */
+  Vec cover[3]; /* per value: the part of its face that one body covers */
+} SolSwelling;
+
+typedef struct {
+  Vec            weight, host_source; /* on the grid, or NULL */
+  Vec            source;              /* borrowed: the host's, or that with the bodies' swelling; or NULL */
+  SolSwelling    swelling;
   PetscReal      least_weight;
   SolConductance conductance;
   SolNetwork     box;
@@ -69,10 +78,23 @@ static inline PetscInt SolNetworkInside(const SolNetwork *network, const SolPlac
   return place->rows.periodic[axis] ? i : PetscClipInterval(i - network->shift[axis], 0, place->rows.n[axis] - 1);
 }
 
+/* The value that a point's divergence reads on side s, from a field whose halos are up to date. */
+static inline PetscScalar SolValueBeside(const SolArrays *field, const PetscInt point[3], int s)
+{
+  const SolComponent *u     = &field->component[s / 2];
+  PetscInt            at[3] = {point[0], point[1], point[2]};
+
+  at[s / 2] = field->grid->stencils[s / 2].derivative[SOL_FACES].index[s % 2][point[s / 2]];
+  return SolRowValue(SolHaloRow(u->halo, at[1], at[2]), u->rows->n[0], u->rows->periodic[0], at[0]);
+}
+
 /* conductance.c. Collective. Takes the host's weight and source where they have changed. */
 PetscErrorCode SolExactTakeScalars(SolProjector projector, SolExact *exact, PetscBool *new_weight);
 PetscErrorCode SolConductanceUpdate(SolProjector projector, Vec weight, PetscBool new_weight, SolConductance *K);
 PetscErrorCode SolConductanceDestroy(SolConductance *K);
+/* The weights of component c's values begin <= i < end in row (j, k), from those at the points. */
+void SolWeightsOfValues(const SolGrid *grid, const SolComponent *weight, PetscInt c, PetscInt j, PetscInt k,
+                        PetscInt begin, PetscInt end, PetscScalar out[]);
 
 /* network.c. `p` may be NULL; so may `shift`, on the projector's own grid. */
 PetscErrorCode SolNetworkCreate(const SolPlan *plan, SolGrid *grid, const PetscInt shift[3], const SolBoundary faces[],
@@ -113,6 +135,18 @@ PetscErrorCode SolExactProject(SolProjector projector);
 PetscErrorCode SolExactMakeSolvable(SolProjector projector, PetscReal allowed, SolDefect *defect);
 /* balance.c */
 PetscErrorCode SolExactBalance(SolProjector projector);
+
+/* potential.c. Collective. phi in the host's units, for the last Apply. */
+PetscErrorCode SolExactPotential(SolProjector projector, Vec potential);
+
+/* impulse.c. Collective. The plan's loads, from its result as it is before anything is imposed, and at the end. */
+PetscErrorCode SolImpulseBegin(SolProjector projector);
+PetscErrorCode SolImpulseEnd(SolProjector projector);
+
+/* swelling.c. Collective. Makes the source follow the deforming bodies, whose velocities are in the result. Once the
+   result has all its given values, Settle removes a net flux that is only the error of that source. */
+PetscErrorCode SolSwellingFind(SolProjector projector);
+PetscErrorCode SolSwellingSettle(SolProjector projector);
 
 /* unbounded.c. The grown grid and its network. */
 PetscErrorCode SolGrownCreate(SolPlan *plan, SolExact *exact);

@@ -23,13 +23,10 @@ static PetscReal GrossFlux(const SolPlan *plan, const SolArrays *u, const PetscI
   for (int s = 0; s < A->sides; s++) {
     const int         d       = s / 2;
     const SolStencil *stencil = &plan->grid.stencils[d].derivative[SOL_FACES];
-    PetscInt          at[3]   = {index[0], index[1], index[2]};
+    const PetscInt    face    = stencil->index[s % 2][index[d]];
 
-    at[d] = stencil->index[s % 2][index[d]];
-    if (SolLaplacianLink(A, own, index, s) == 0)
-      gross += stencil->weight[index[d]] * fabs(SolRowValue(SolHaloRow(u->component[d].halo, at[1], at[2]),
-                                                            u->component[d].rows->n[0], A->rows.periodic[0], at[0]));
-    else if (plan->faces[s] == SOL_BC_OPEN && !plan->grid.staggered && at[d] == (s % 2 ? A->rows.n[d] - 1 : 0))
+    if (SolLaplacianLink(A, own, index, s) == 0) gross += stencil->weight[index[d]] * fabs(SolValueBeside(u, index, s));
+    else if (plan->faces[s] == SOL_BC_OPEN && !plan->grid.staggered && face == (s % 2 ? A->rows.n[d] - 1 : 0))
       return INFINITY;
   }
   return gross * plan->grid.place->sites[0]->weight[index[0]] * SolPlaceRowWeight(plan->grid.place, index[1], index[2]);

@@ -81,6 +81,17 @@ PetscErrorCode SolFacesCheck(SolProjector projector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscBool SolFacesReplace(SolProjector projector, PetscInt c, const SolCut *value)
+{
+  for (int face = 0; face < 2 * projector->dim; face++) {
+    if (!projector->face[face].function) continue;
+    const SolRows box = OnFace(&projector->plan->grid, face, c);
+
+    if (SolRowsOwn(&box, value->j, value->k) && value->i >= box.start[0] && value->i < box.end[0]) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
 typedef struct {
   SolProjector projector;
   SolArrays    u;
@@ -105,7 +116,14 @@ static PetscErrorCode Evaluate(void *context)
         PetscReal       velocity[3] = {0};
 
         if (plan->marks.flags[c][Offset(&plan->grid, c, i, j, k)] & overrule) continue;
-        PetscCall(projector->face[face].function(x, velocity, projector->face[face].context));
+        const PetscErrorCode code = projector->face[face].function(x, velocity, projector->face[face].context);
+
+        PetscCheck(!code, PETSC_COMM_SELF, code,
+                   "The %s face's velocity function failed at (%.6g, %.6g, %.6g), with error %d", SolFaces[face], x[0],
+                   x[1], x[2], (int)code);
+        PetscCheck(isfinite(velocity[c]), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+                   "The %s face's velocity is %s at (%.6g, %.6g, %.6g): give a finite one", SolFaces[face],
+                   isnan(velocity[c]) ? "NaN" : "Inf", x[0], x[1], x[2]);
         SolComponentRow(u, j, k)[i] = velocity[c];
       }
     }

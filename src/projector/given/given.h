@@ -1,6 +1,8 @@
 /* The velocities that bodies, the mask and the faces give, and how open to change each value is:
 
-     u* <- u_b + m (u* - u_b),    with m = 0 where a flag is set, and else the product of a cut's and a layer's. */
+     u* <- u_b + m (u* - u_b),    with m = 0 where a flag is set, and else the product of a cut's and a layer's.
+
+   The friction of the viscous surface is a layer, one value thick. */
 #ifndef SOL_GIVEN_H
 #define SOL_GIVEN_H
 
@@ -30,20 +32,40 @@ typedef struct {
   PetscScalar *velocity;      /* per entry of `still` */
 } SolLayer;
 
-/* All is per component. */
+/* Values begin <= i < end of row (j, k), on which one body acts. */
+typedef struct {
+  PetscInt  body, begin, end, j, k;
+  PetscReal cover; /* the part of their faces that it covers: 0 in a layer */
+  PetscBool held;  /* a wall, a fixed face or the mask decides their velocity, or some of it */
+} SolStretch;
+
+/* Each value is in one stretch at most. */
+typedef struct {
+  SolStretch *stretch;
+  size_t      n, room;
+} SolFootprint;
+
+/* All is per component, but for the anchors. */
 typedef struct {
   unsigned char   *flags[3]; /* per value; NULL while there is no reason for any */
   SolSpans         spans[3]; /* body after body; on nodes the first serves all */
   PetscInt        *ends;     /* [3 * b + component]: where the spans of the bodies before b end */
   SolCuts          cuts[3];
   SolLayer         layer[3];
+  SolFootprint     footprint[3];            /* for the exact method */
+  SolAnchor       *anchors;                 /* per body */
   PetscInt         version, *changed_in[3]; /* per row: the version that last touched it */
-  PetscObjectState stamp;                   /* the sum of the bodies' states, when they were marked */
-  PetscBool        current;                 /* if not, all is marked anew */
+  PetscObjectState stamp;   /* the sum of the bodies' states when they were marked, or -1 to mark them again */
+  PetscBool        current; /* if not, all is marked anew */
 } SolMarks;
 
 /* The points of a place that this rank marks. */
 SolLattice SolPlaceLattice(const SolGrid *grid, const SolPlace *place);
+
+static inline PetscInt SolCutOffset(const SolRows *rows, const SolCut *cut)
+{
+  return SolRowOffset(rows, cut->j, cut->k) + cut->i;
+}
 
 /* The entries of row (j, k): the first, and *n. */
 const SolCut *SolCutsInRow(const SolCuts *cuts, PetscInt j, PetscInt k, PetscInt *n);
@@ -52,7 +74,10 @@ const SolCut *SolCutsInRow(const SolCuts *cuts, PetscInt j, PetscInt k, PetscInt
 PetscErrorCode SolMarksUpdate(SolProjector projector);
 PetscErrorCode SolMarksDestroy(SolMarks *marks);
 
-/* impose.c. Writes the values in bodies and mask; and blends those in layers and cut faces. */
+/* footprint.c. Lists the values of component c that each body covers, cuts or slows. */
+PetscErrorCode SolFootprintUpdate(SolProjector projector, PetscInt c);
+
+/* impose.c. Collective. Writes the values in bodies and mask; and blends those in layers and cut faces. */
 PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3]);
 PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3]);
 
@@ -64,6 +89,8 @@ PetscErrorCode SolLayerDestroy(SolLayer *layer);
 /* faces.c, for the exact method */
 PetscErrorCode SolFacesCheck(SolProjector projector);
 void           SolFacesMark(SolProjector projector);
+/* Whether a face's function or constant replaces this value of component c. */
+PetscBool SolFacesReplace(SolProjector projector, PetscInt c, const SolCut *value);
 /* Writes the faces' given velocities. */
 PetscErrorCode SolFacesImpose(SolProjector projector, const Vec velocity[3]);
 /* Finds the open faces that the host does not store. `source` may be NULL. */

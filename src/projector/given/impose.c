@@ -1,12 +1,13 @@
 /* Puts the velocities of bodies and mask into a field. */
 #include "projector/projector.h"
 
-/* u = velocity + spin x (x - center) */
+/* u = velocity + spin x (x - center), and the deformation. */
 static PetscErrorCode ImposeBody(SolProjector projector, PetscInt b, PetscInt c, const SolComponent *u)
 {
   const SolMarks        *marks   = &projector->plan->marks;
   const SolSites *const *sites   = u->place->sites;
   const PetscInt         lattice = projector->plan->grid.staggered ? c : 0, next = (c + 1) % 3, last = (c + 2) % 3;
+  const PetscBool        deforms = SolBodyDeforms(projector->bodies[b]);
   PetscReal              velocity[3], spin[3];
 
   PetscFunctionBegin;
@@ -19,10 +20,30 @@ static PetscErrorCode ImposeBody(SolProjector projector, PetscInt b, PetscInt c,
 
     for (PetscInt i = span->begin; i < span->end; i++) {
       r[0] = sites[0]->x[i] - span->center[0];
-      if (marks->flags[c][row + i] & SOL_IN_BODY)
-        u->data[row + i] = velocity[c] + (spin[next] * r[last] - spin[last] * r[next]);
+      if (!(marks->flags[c][row + i] & SOL_IN_BODY)) continue;
+      u->data[row + i] = velocity[c] + (spin[next] * r[last] - spin[last] * r[next]);
+      if (deforms)
+        PetscCall(SolAnchorAddDeformation(&marks->anchors[b],
+                                          (PetscReal[]){sites[0]->x[i], sites[1]->x[span->j], sites[2]->x[span->k]}, c,
+                                          &u->data[row + i]));
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+typedef struct {
+  SolProjector projector;
+  SolArrays    u;
+} Imposing;
+
+static PetscErrorCode ImposeBodies(void *context)
+{
+  const Imposing *imposing = context;
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < imposing->u.end; c++)
+    for (PetscInt b = 0; b < imposing->projector->n_bodies; b++)
+      PetscCall(ImposeBody(imposing->projector, b, c, &imposing->u.component[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -39,47 +60,64 @@ static PetscErrorCode FetchMasked(const SolComponent *u, SolLayer *layer)
 
 PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3])
 {
-  SolArrays arrays;
+  SolMarks *marks    = &projector->plan->marks;
+  Imposing  imposing = {.projector = projector};
 
   PetscFunctionBegin;
-  PetscCall(SolArraysGet(&projector->plan->grid, velocity, &arrays));
-  for (PetscInt c = 0; c < arrays.end; c++) {
-    const SolComponent *u    = &arrays.component[c];
+  PetscCall(SolArraysGet(&projector->plan->grid, velocity, &imposing.u));
+  for (PetscInt c = 0; c < imposing.u.end; c++) {
+    const SolComponent *u    = &imposing.u.component[c];
     const PetscInt      size = projector->mask.vec && projector->has_mask_velocity ? SolRowsSize(u->rows) : 0;
 
     for (PetscInt p = 0; p < size; p++)
-      if (projector->plan->marks.flags[c][p] & SOL_IN_MASK) u->data[p] = projector->mask_velocity[c];
-    if (projector->plan->marks.layer[c].forest) PetscCall(FetchMasked(u, &projector->plan->marks.layer[c]));
-    for (PetscInt b = 0; b < projector->n_bodies; b++) PetscCall(ImposeBody(projector, b, c, u));
+      if (marks->flags[c][p] & SOL_IN_MASK) u->data[p] = projector->mask_velocity[c];
+    if (marks->layer[c].forest) PetscCall(FetchMasked(u, &marks->layer[c]));
   }
-  PetscCall(SolArraysRestore(&arrays));
+  /* A velocity function may fail on one rank alone. */
+  const PetscErrorCode status = SolProjectorHasDeformingBody(projector)
+                                    ? SolTogether(SolComm(projector), ImposeBodies, &imposing)
+                                    : ImposeBodies(&imposing);
+  PetscCall(SolArraysRestore(&imposing.u));
+  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Passes over values with any of the flags `kept`. */
-static void Blend(const SolCuts *cuts, const unsigned char flags[], int kept, const SolComponent *u)
+static void Blend(const SolCut *cut, PetscScalar *u)
 {
-  for (PetscInt e = 0; e < cuts->n; e++) {
-    const SolCut  *cut = &cuts->cut[e];
-    const PetscInt p   = SolRowOffset(u->rows, cut->j, cut->k) + cut->i;
+  if (cut->open < 1) *u = cut->open == 0 ? cut->velocity : cut->velocity + cut->open * (*u - cut->velocity);
+}
 
-    if (flags[p] & kept || cut->open == 1) continue;
-    u->data[p] = cut->open == 0 ? cut->velocity : cut->velocity + cut->open * (u->data[p] - cut->velocity);
-  }
+/* Whether the mask's or a face's velocity has replaced the input here. It is then no mean over the face yet. */
+static int IsReplaced(SolProjector projector, PetscInt c, const SolCut *cut, int flags)
+{
+  return flags & SOL_IN_MASK ? projector->has_mask_velocity : SolFacesReplace(projector, c, cut);
 }
 
 /* A body takes its share of a fixed or masked face, but a layer changes no given value. */
 PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3])
 {
-  SolMarks *marks = &projector->plan->marks;
-  SolArrays u;
+  const SolMarks *marks = &projector->plan->marks;
+  SolArrays       arrays;
 
   PetscFunctionBegin;
-  PetscCall(SolArraysGet(&projector->plan->grid, velocity, &u));
-  for (PetscInt c = 0; c < u.end; c++) {
-    Blend(&marks->layer[c].all, marks->flags[c], ~0, &u.component[c]);
-    Blend(&marks->cuts[c], marks->flags[c], 0, &u.component[c]);
+  PetscCall(SolArraysGet(&projector->plan->grid, velocity, &arrays));
+  for (PetscInt c = 0; c < arrays.end; c++) {
+    const SolComponent *u     = &arrays.component[c];
+    const SolCuts      *layer = &marks->layer[c].all, *cuts = &marks->cuts[c];
+
+    for (PetscInt e = 0; e < layer->n && projector->blend; e++) {
+      const PetscInt p = SolCutOffset(u->rows, &layer->cut[e]);
+
+      if (!marks->flags[c][p]) Blend(&layer->cut[e], &u->data[p]);
+    }
+    for (PetscInt e = 0; e < cuts->n; e++) {
+      const SolCut  *cut = &cuts->cut[e];
+      const PetscInt p   = SolCutOffset(u->rows, cut);
+
+      if (projector->blend || cut->open == 0 || IsReplaced(projector, c, cut, marks->flags[c][p]))
+        Blend(cut, &u->data[p]);
+    }
   }
-  PetscCall(SolArraysRestore(&u));
+  PetscCall(SolArraysRestore(&arrays));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

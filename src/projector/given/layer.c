@@ -116,7 +116,7 @@ static void List(const Reach *reach, const SolBoundary faces[], const unsigned c
       const PetscReal wall = fmin(across, WallGap(reach, faces, 0, i)), mask = nearest ? sqrt(nearest[p].square) : 1;
 
       if (flags[p] || fmin(wall, mask) >= 1) continue;
-      if (still->cut) still->cut[still->n] = (SolCut){i, j, k, SolLayerOpenness(fmin(wall, mask)), 0};
+      if (still->cut) still->cut[still->n] = (SolCut){i, j, k, -1, SolLayerOpenness(fmin(wall, mask)), 0};
       const int masked = nearest && mask < wall - TIE;
 
       if (masked && leaves && roots) leaves[*n_leaves] = still->n, roots[*n_leaves] = nearest[p].value;
@@ -163,12 +163,6 @@ PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Negative if a comes first. */
-static PetscInt Order(const SolCut *a, const SolCut *b)
-{
-  return a->k != b->k ? a->k - b->k : a->j != b->j ? a->j - b->j : a->i - b->i;
-}
-
 PetscErrorCode SolLayerMerge(SolLayer *layer)
 {
   const SolCuts *a = &layer->bodies, *b = &layer->still;
@@ -182,7 +176,7 @@ PetscErrorCode SolLayerMerge(SolLayer *layer)
   }
   all->n = 0;
   for (PetscInt p = 0, q = 0; p < a->n || q < b->n;) {
-    const PetscInt order = p == a->n ? 1 : q == b->n ? -1 : Order(&a->cut[p], &b->cut[q]);
+    const PetscInt order = p == a->n ? 1 : q == b->n ? -1 : SolCutCompare(&a->cut[p], &b->cut[q]);
 
     all->cut[all->n++] = order < 0 || (order == 0 && a->cut[p].open <= b->cut[q].open) ? a->cut[p] : b->cut[q];
     p += order <= 0;

@@ -40,6 +40,37 @@ typedef struct {
   int         *touched; /* per body: whether it has a share in any value */
 } Search;
 
+/* The layer around the bodies, and their friction. */
+static PetscErrorCode FindLayers(const Search *search, const SolVelocitySites *sites)
+{
+  SolProjector projector = search->projector;
+  SolPlan     *plan      = projector->plan;
+  SolCuts      layers[3];
+
+  PetscFunctionBegin;
+  for (PetscInt c = 0; c < 3; c++) layers[c] = plan->marks.layer[c].bodies;
+  PetscErrorCode status =
+      SolBodiesLayer(projector->n_bodies, projector->bodies, sites, plan->settings.layer, layers, search->touched);
+  if (!status && plan->settings.surface == SOL_SURFACE_VISCOUS)
+    status = SolBodiesAddFriction(projector->n_bodies, projector->bodies, sites, projector->viscosity,
+                                  projector->time_step, layers);
+  for (PetscInt c = 0; c < 3; c++) plan->marks.layer[c].bodies = layers[c];
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddDeformation(const SolAnchor anchors[], const SolLattice *lattice, PetscInt c, SolCuts *cuts)
+{
+  PetscFunctionBegin;
+  for (PetscInt e = 0; e < cuts->n; e++) {
+    SolCut         *cut  = &cuts->cut[e];
+    const PetscReal x[3] = {lattice->x[0][cut->i], lattice->x[1][cut->j], lattice->x[2][cut->k]};
+
+    if (cut->open < 1) PetscCall(SolAnchorAddDeformation(&anchors[cut->body], x, c, &cut->velocity));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode FindBodies(void *context)
 {
   const Search    *search    = context;
@@ -47,7 +78,6 @@ static PetscErrorCode FindBodies(void *context)
   SolPlan         *plan      = projector->plan;
   SolMarks        *marks     = &plan->marks;
   SolVelocitySites sites     = {.dim = plan->grid.dim, .axis = plan->grid.axis};
-  SolCuts          layers[3];
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < sites.dim; c++) {
@@ -59,15 +89,16 @@ static PetscErrorCode FindBodies(void *context)
       search->touched[b] |= marks->spans[c].n > marks->ends[3 * b + c];
     }
   }
+  for (PetscInt b = 0; b < projector->n_bodies; b++)
+    marks->anchors[b] = SolBodyAnchor(projector->bodies[b], sites.lattice);
   if (plan->settings.method != SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolBodiesCut(projector->n_bodies, projector->bodies, &sites,
                          (PetscBool)(plan->settings.surface == SOL_SURFACE_CUT), marks->cuts, search->touched));
-  if (plan->settings.layer == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  for (PetscInt c = 0; c < 3; c++) layers[c] = marks->layer[c].bodies;
-  const PetscErrorCode status =
-      SolBodiesLayer(projector->n_bodies, projector->bodies, &sites, plan->settings.layer, layers, search->touched);
-  for (PetscInt c = 0; c < 3; c++) marks->layer[c].bodies = layers[c];
-  PetscCall(status);
+  PetscCall(FindLayers(search, &sites));
+  for (PetscInt c = 0; c < sites.dim && SolProjectorHasDeformingBody(projector); c++) {
+    PetscCall(AddDeformation(marks->anchors, &sites.lattice[c], c, &marks->cuts[c]));
+    PetscCall(AddDeformation(marks->anchors, &sites.lattice[c], c, &marks->layer[c].bodies));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -109,7 +140,7 @@ static void FlagBodies(SolPlan *plan, PetscInt c, int flag)
   }
   for (PetscInt e = 0; e < marks->cuts[c].n; e++) {
     SolCut        *cut   = &marks->cuts[c].cut[e];
-    unsigned char *flags = marks->flags[c] + SolRowOffset(rows, cut->j, cut->k) + cut->i;
+    unsigned char *flags = marks->flags[c] + SolCutOffset(rows, cut);
 
     if (plan->settings.layer > 0 && *flags & flag) cut->open = 1;
     else *flags = (*flags & ~SOL_IN_BODY) | (cut->open == 0 ? flag : 0);
@@ -126,8 +157,9 @@ static PetscErrorCode MarkBodies(SolProjector projector)
 
   PetscFunctionBegin;
   for (PetscInt b = 0; b < projector->n_bodies; b++) PetscCall(SolBodyCheck(projector->bodies[b], plan->grid.dim));
-  PetscCall(PetscFree(plan->marks.ends));
-  PetscCall(PetscCalloc1(3 * (projector->n_bodies + 1), &plan->marks.ends));
+  PetscCall(PetscFree2(plan->marks.ends, plan->marks.anchors));
+  PetscCall(
+      PetscCalloc2(3 * (projector->n_bodies + 1), &plan->marks.ends, projector->n_bodies + 1, &plan->marks.anchors));
   PetscCall(PetscCalloc1(projector->n_bodies + 1, &search.touched));
   PetscErrorCode status = SolTogether(SolComm(projector), FindBodies, &search);
 
@@ -137,6 +169,7 @@ static PetscErrorCode MarkBodies(SolProjector projector)
   for (PetscInt c = 0; c < plan->grid.dim; c++) {
     FlagBodies(plan, c, SOL_IN_BODY);
     PetscCall(SolLayerMerge(&plan->marks.layer[c]));
+    if (plan->settings.method == SOL_METHOD_EXACT) PetscCall(SolFootprintUpdate(projector, c));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -204,7 +237,10 @@ PetscErrorCode SolMarksUpdate(SolProjector projector)
   if (!marks->flags[0] && !SolProjectorHasGiven(projector) && plan->settings.method != SOL_METHOD_EXACT)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolWatchedChanged(SolComm(projector), &projector->mask, &new_mask));
-  for (PetscInt b = 0; b < projector->n_bodies; b++) stamp += ((PetscObject)projector->bodies[b])->state;
+  for (PetscInt b = 0; b < projector->n_bodies; b++) {
+    stamp += ((PetscObject)projector->bodies[b])->state;
+    if (SolBodyHasVelocityFunction(projector->bodies[b])) marks->stamp = -1;
+  }
   const int anew = !marks->current || new_mask;
 
   if (!anew && stamp == marks->stamp) PetscFunctionReturn(PETSC_SUCCESS);
@@ -225,8 +261,9 @@ PetscErrorCode SolMarksDestroy(SolMarks *marks)
     PetscCall(PetscFree2(marks->flags[c], marks->changed_in[c]));
     PetscCall(PetscFree(marks->spans[c].span));
     PetscCall(PetscFree(marks->cuts[c].cut));
+    PetscCall(PetscFree(marks->footprint[c].stretch));
     PetscCall(SolLayerDestroy(&marks->layer[c]));
   }
-  PetscCall(PetscFree(marks->ends));
+  PetscCall(PetscFree2(marks->ends, marks->anchors));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

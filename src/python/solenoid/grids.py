@@ -169,14 +169,15 @@ class DMGrid:
             raise Error("petsc4py runs on another PETSc than solenoid: install both with the same PETSC_DIR")
         if spacing is not None or origin is not None:
             raise Error("a DM takes no spacing or origin: give it coordinates")
+        handle(dm, "DM", "the grid")
         self.dm = dm
+        self.dim = (dm.getEntries()[0] if dm.getType() == "composite" else dm).getDimension()
         self.coordinates = coordinates
 
     def create(self) -> Owned:
         projector = Owned("SolProjector", "SolPythonCreate", handle(self.dm, "DM", "the grid"))
         if self.coordinates is not None:
-            first = self.dm.getEntries()[0] if self.dm.getType() == "composite" else self.dm
-            set_axes(projector, take_axes(self.coordinates, first.getDimension()))
+            set_axes(projector, take_axes(self.coordinates, self.dim))
         return projector
 
     def check(self, projector: Owned, options: Options) -> None:

@@ -102,6 +102,12 @@ def wrap(projector: Owned, values: Array) -> Owned:
     return Owned("Vec", "SolPythonWrap", projector, values.size, values.ctypes.data, keeps=values)
 
 
+def bodies_of(projector: Owned) -> list[ctypes.c_void_p]:
+    count, bodies = Int(), ctypes.POINTER(ctypes.c_void_p)()
+    call("SolProjectorGetBodies", projector, ctypes.byref(count), ctypes.byref(bodies))
+    return [ctypes.c_void_p(body) for body in bodies[:count.value]]
+
+
 for function, parameters in HEADER.functions.items():
     getattr(LIBRARY, function).argtypes = [ctype(parameter) for parameter in parameters]
 LIBRARY.SolPythonCause.restype = ctypes.c_char_p

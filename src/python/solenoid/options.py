@@ -8,6 +8,7 @@ from typing import Any, Iterator, Mapping
 
 import numpy as np
 
+from .functions import VelocityFunctions
 from .library import FOLDER, Error, Owned, call, get
 
 OF_SOLVERS = re.compile("(ksp|pc|mg|sub|mat|redundant|telescope|balance_ksp|balance_pc)_")
@@ -27,8 +28,8 @@ def spell(name: str, value: Any) -> str:
     return text
 
 
-def flatten(keywords: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Nested keys join with "_", and `bodies` may hold the bodies' own options."""
+def flatten(keywords: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested keys join with "_", and `bodies` may hold the bodies' own options. Values are text, or functions."""
     for key, value in keywords.items():
         name = f"{prefix}{key}"
         if name == "bodies" and isinstance(value, (list, tuple)) and all(isinstance(one, Mapping) for one in value):
@@ -38,7 +39,7 @@ def flatten(keywords: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str
         elif isinstance(value, Mapping):
             yield from flatten(value, name + "_")
         elif value is not None:
-            yield name, spell(name, value)
+            yield name, value if callable(value) else spell(name, value)
 
 
 def solver_file(name: str) -> str:
@@ -54,6 +55,8 @@ class Options(Owned):
     def __init__(self, projector: Owned, keywords: Mapping[str, Any], earlier: Options | None) -> None:
         super().__init__("PetscOptions", "PetscOptionsCreate")
         self.given = dict(flatten(keywords))
+        self.functions = VelocityFunctions({name: self.given.pop(name) for name, value in list(self.given.items())
+                                            if callable(value)})
         self.settled: set[str] = set()  # a solver that is set up does not read its options again
         if earlier:
             self.settled = set(filter(OF_SOLVERS.match, earlier.given)) - set(earlier.unread())

@@ -1,7 +1,6 @@
 """The projector, and the function that uses one once."""
 from __future__ import annotations
 
-import ctypes
 import re
 from typing import Any, Sequence
 
@@ -10,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from . import results
 from .grids import ArrayGrid, DMGrid, is_petsc, real
-from .library import Error, Int, Owned, call, entered, words
+from .library import Error, Owned, bodies_of, call, entered, words
 from .options import Options
 from .results import OUTPUTS, Result
 
 FIELDS = ("mask", "weight", "source")
 OWN = (*FIELDS, *OUTPUTS, "measure")  # the keywords that are no options of the library
-GIVEN = re.compile(r"body.*|bodies|\w+_velocity")  # the options that change at no cost in set-up
+STEPPING = ("time_step", "viscosity", "blend")  # options that change without a new reading of the bodies
+GIVEN = re.compile("|".join([r"body.*|bodies|\w+_velocity", *STEPPING]))  # they change at no cost in set-up
 
 
 class Projector:
@@ -32,6 +32,7 @@ class Projector:
     Every other keyword is an option of the command for the faces, method, bodies or solver, as `solenoid -help`
     lists them: bc="open", bc_xmin="fixed", method="exact", body_shape="ball", body_center=(0, 0), ksp_rtol=1e-8.
     Nested keys join, so body={"shape": "ball"} is body_shape="ball"; `bodies` takes a list of such bodies.
+    The velocity of a body or a face may be a function f(x, y[, z]) that returns (u, v[, w]).
     """
 
     def __init__(self, grid: Any = None, *, spacing: ArrayLike | None = None, origin: ArrayLike | None = None,
@@ -45,8 +46,8 @@ class Projector:
             self._set_up(grid)
 
     def update(self, **options: Any) -> None:
-        """Changes keywords; None takes one back. Only bodies, given velocities, mask, weight, source and outputs keep
-        the set-up. After an error the earlier keywords hold."""
+        """Changes keywords; None takes one back. Only bodies, given velocities, time_step, viscosity, blend, mask,
+        weight, source and outputs keep the set-up. After an error the earlier keywords hold."""
         for name in FIELDS:
             if options.get(name) is not None and not is_petsc(options[name], "Vec"):
                 options[name] = np.array(real(options[name], name), float, order="C")
@@ -67,16 +68,27 @@ class Projector:
         with entered():
             grid, projector, options = self._set_up(velocity)
             measure = bool(self._keywords.get("measure") or self._keywords.get("output_divergence"))
-            with entered(options):
+            with entered(options), options.functions.raising():
                 source, target, projected = grid.vectors(projector, velocity, out)
                 call("SolProjectorSetMeasure", projector, measure)
                 call("SolProjectorApply", projector, source, target)
                 summary = results.describe(projector)
                 summary.update(grid.summary(), **results.statistics(projector, measure), notes=options.notes())
+                summary.update(results.loads(projector, summary["method"] == "exact"))
                 return Result(projected, summary, **{name[len("output_"):]: results.output(projector, name, target)
                                                      for name in OUTPUTS if self._keywords.get(name)})
 
     __call__ = apply
+
+    def friction(self, like: Any) -> tuple[Any, Any]:
+        """For a solver with implicit viscosity: the viscous surface's lambda and the wall's velocity, each in the form
+        of the velocity `like`. lambda is 0 away from the bodies, and in them too large to tell from infinity."""
+        with entered():
+            grid, projector, options = self._set_up(like)
+            with entered(options), options.functions.raising():
+                (_, rate, rates), (_, wall, walls) = (grid.vectors(projector, like, None) for _ in range(2))
+                call("SolProjectorGetFriction", projector, rate, wall)
+                return rates, walls
 
     def close(self) -> None:
         """Frees the set-up now, instead of when the projector goes. Collective on a DM."""
@@ -108,14 +120,18 @@ class Projector:
         with entered():
             state, self._state = self._state, None
             projector = state[0] if state else grid.create()
-            reads = not state or any(name not in OWN for name in changed)
+            reads = not state or any(name not in OWN + STEPPING for name in changed)
             keywords = {name: value for name, value in self._keywords.items() if name not in OWN}
             earlier = state[1] if state else None
             options = earlier if earlier and not reads else Options(projector, keywords, earlier)
-            with entered(options):
+            with entered(options), options.functions.raising():
                 if reads:
                     read_options(projector, options)
+                    options.functions.attach(projector, grid.dim)
                     grid.check(projector, options)
+                elif stepping := {name: changed[name] for name in STEPPING if name in changed}:
+                    with entered(Options(projector, stepping, None)):
+                        call("SolProjectorSetFromOptions", projector)
                 for name in FIELDS:
                     if changed.get(name) is not None:
                         grid.set_field(projector, name, changed[name])
@@ -131,9 +147,7 @@ class Projector:
 
 def read_options(projector: Owned, options: Options) -> None:
     """The options describe all the bodies, so the earlier ones go."""
-    count, bodies = Int(), ctypes.POINTER(ctypes.c_void_p)()
-    call("SolProjectorGetBodies", projector, ctypes.byref(count), ctypes.byref(bodies))
-    for body in bodies[:count.value]:
+    for body in bodies_of(projector):
         call("SolProjectorRemoveBody", projector, body)
     call("SolProjectorSetBalance", projector, words("SolBalance").index("slight"))
     call("SolProjectorSetFromOptions", projector)

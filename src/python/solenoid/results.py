@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .library import VERSION, Array, Block, Owned, call, get, words, wrap
+from .library import VERSION, Array, Block, Owned, bodies_of, call, get, words, wrap
 
 OUTPUTS = {"output_potential": "SolProjectorGetPotential", "output_divergence": "SolProjectorGetDivergence",
            "output_vorticity": "SolProjectorCurl", "output_mask": "SolProjectorGetMask"}
+LOADS = {"impulse": (3,), "angular_impulse": (3,), "displaced_mass": (), "displaced_centroid": (3,),
+         "displaced_inertia": (3, 3)}
 STATISTICS = words("SolStatistic")
 MEASURED = STATISTICS[STATISTICS.index("divergence_before"):STATISTICS.index("edge_flow") + 1]
 
@@ -55,7 +57,20 @@ def describe(projector: Owned) -> dict[str, Any]:
             "boundaries": {name: types[get("SolProjectorGetBoundary", projector, face)] for face, name in faces},
             "margin_cells": [get("SolProjectorGetMarginCells", projector, face) for face, _ in faces],
             "method": words("SolMethod")[get("SolProjectorGetMethod", projector)],
-            "scheme": words("SolScheme")[get("SolProjectorGetScheme", projector)]}
+            "scheme": words("SolScheme")[get("SolProjectorGetScheme", projector)],
+            "surface": words("SolSurfaceType")[get("SolProjectorGetSurface", projector)],
+            "layer": get("SolProjectorGetLayer", projector)}
+
+
+def loads(projector: Owned, exact: bool) -> dict[str, Any]:
+    """One entry per body under each key. The kinematic method has none of these figures."""
+    bodies = bodies_of(projector)
+    arrays = {name: np.empty((len(bodies), *shape)) for name, shape in LOADS.items()}
+    for b, body in enumerate(bodies if exact else []):
+        outputs = [array[b:].ctypes.data for array in arrays.values()]
+        call("SolProjectorGetImpulse", projector, body, *outputs[:2])
+        call("SolProjectorGetDisplacedFluid", projector, body, *outputs[2:])
+    return {name: array.tolist() if exact else None for name, array in arrays.items()}
 
 
 def statistics(projector: Owned, measured: bool) -> dict[str, float | None]:

@@ -66,6 +66,10 @@ PetscErrorCode SolRegionsFind(SolRegions *regions, PetscScalar scratch[]);
 /* sums.c. Collective. Gives each part, in `sum`, that of the values over its whole region; of the weights for NULL. */
 PetscErrorCode SolRegionsSum(SolRegions *regions, const PetscScalar values[]);
 
+/* Collective. Gives each part, in `sum`, the weighted mean of the values over its region if that floats, and else 0.
+   `work` holds a row. */
+PetscErrorCode SolRegionsAverage(SolRegions *regions, const PetscScalar values[], PetscScalar work[]);
+
 /* What was taken from a right-hand side, and what is left. The first two are max norms, over the weights. */
 typedef struct {
   PetscReal taken, left;

@@ -38,22 +38,41 @@ static void SumRow(SolRegions *regions, PetscInt j, PetscInt k, PetscReal scale,
     }
 }
 
-PetscErrorCode SolRegionsSum(SolRegions *regions, const PetscScalar values[])
+/* With `work`, the values are first multiplied by the weights. */
+static PetscErrorCode Sum(SolRegions *regions, const PetscScalar values[], PetscScalar work[])
 {
   const SolRows *rows  = &regions->A->rows;
   SolPart       *parts = regions->parts, *end = parts + regions->n_parts;
 
   PetscFunctionBegin;
   for (SolPart *part = parts; part < end; part++) part->sum = 0;
-  SolForRows (rows, j, k)
-    if (values) SumRow(regions, j, k, 1, values + SolRowOffset(rows, j, k));
-    else SumRow(regions, j, k, regions->weight[1][j] * regions->weight[2][k], regions->weight[0]);
+  SolForRows (rows, j, k) {
+    const PetscReal    area = regions->weight[1][j] * regions->weight[2][k];
+    const PetscScalar *row  = values ? values + SolRowOffset(rows, j, k) : regions->weight[0];
+
+    if (work) SolScaleRow(rows->n[0], area, regions->weight[0], row, work);
+    SumRow(regions, j, k, values ? 1 : area, work ? work : row);
+  }
   PetscCall(PetscArrayzero(regions->shared, regions->n_shared));
   for (SolPart *part = parts; part < end; part++)
     if (part->shared >= 0) regions->shared[part->shared] += part->sum;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, regions->shared, (int)regions->n_shared, MPIU_REAL, MPI_SUM, rows->comm));
   for (SolPart *part = parts; part < end; part++)
     if (part->shared >= 0) part->sum = regions->shared[part->shared];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolRegionsSum(SolRegions *regions, const PetscScalar values[])
+{
+  return Sum(regions, values, NULL);
+}
+
+PetscErrorCode SolRegionsAverage(SolRegions *regions, const PetscScalar values[], PetscScalar work[])
+{
+  PetscFunctionBegin;
+  PetscCall(Sum(regions, values, work));
+  for (SolPart *part = regions->parts; part < regions->parts + regions->n_parts; part++)
+    part->sum = SolPartFloats(part) ? part->sum / part->volume : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
