@@ -1,8 +1,9 @@
 # make            the library, the command, the Python package and the Fortran module, in build/
 # make library    the library alone, which needs no HDF5; likewise make install-library
-# make demo       install what is missing, run the paper's cases, draw the figures
+# make demo       install what is missing, run the paper's cases and a vortex street, draw the figures
 # make test       install what is missing, run the tests
 # make test-debug the same on Debian's debug PETSc
+# make validate   long flows, against published benchmarks
 # make lint       formatting and static checks
 # make bench      speed and memory, as ratios to baselines
 # make fuzz       libFuzzer on each parser, FUZZ_SECONDS each
@@ -37,7 +38,7 @@ TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
 CHANNEL := $(BUILD)/run/examples/channel
 
-.PHONY: all library programs demo test test-debug lint bench fuzz dist version clean FORCE
+.PHONY: all library programs demo test test-debug validate lint bench fuzz dist version clean FORCE
 .PHONY: install install-library install-command
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -152,8 +153,9 @@ dist:
 # These install packages first, so they build in a second make that sees them.
 demo:
 	@run/setup.sh demo
-	@$(MAKE) --no-print-directory -j$(JOBS) all
+	@$(MAKE) --no-print-directory -j$(JOBS) all $(CHANNEL)
 	$(PYTHON) run/figures.py --solenoid $(BUILD)/solenoid --output $(BUILD)/demo
+	$(PYTHON) run/vortex_street.py --channel $(CHANNEL) --output $(BUILD)/demo/vortex_street.png
 
 SANITIZE := -O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -DSOL_NO_CLONES
 PETSC64  ?= /usr/lib/petsc64
@@ -170,6 +172,11 @@ test-debug:
 	@run/setup.sh test-debug
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/debug PETSC64=none \
 	  PETSC_DIR=$$(pkg-config --variable=prefix PETSc)-debug PETSC_ARCH=
+
+validate:
+	@run/setup.sh test
+	@$(MAKE) --no-print-directory -j$(JOBS) all programs
+	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) -rP tests/validate.py $(TEST_OPTIONS)
 
 lint:
 	@run/setup.sh lint

@@ -53,6 +53,8 @@ def run(cases, ranks=1, variant="", may_fail=False):
         for number, (one, report) in enumerate(zip(cases, reports)):
             vars(one).update(zip(STATISTICS, report["statistics"]), code=report["code"], message=report["message"],
                              printed=printed)
+            one.impulse, one.angular_impulse, one.mass, one.centroid, one.inertia = np.split(
+                np.reshape(report["loads"], (-1, 19)), [3, 6, 7, 10], axis=1)
             assert may_fail or one.code == 0, f"{one.line}: {one.message}"
             values = np.fromfile(f"{folder}/{number}.out")
             if one.operation in ("divergence", "curl", "potential") and one.code == 0:

@@ -316,16 +316,58 @@ typedef struct {
   Host         host;
   SolProjector projector;
   Vec          in, out, points, mask, weight, source;
+  PetscReal    deformation[4];
 } Case;
 
-enum { APPLY, IN_PLACE, TWICE, COMPOSE, DIVERGENCE, CURL, POTENTIAL };
-static const char *const operations[] = {"apply", "in_place", "twice", "compose", "divergence", "curl", "potential"};
+enum { APPLY, IN_PLACE, TWICE, FRICTION, WALL, COMPOSE, DIVERGENCE, CURL, POTENTIAL };
+static const char *const operations[] = {"apply",   "in_place",   "twice", "friction", "wall",
+                                         "compose", "divergence", "curl",  "potential"};
+
+/* -deform a,b,y,code: the velocity (a x, b y). From the height y on it fails with this code, or for 0 gives NaN. */
+static PetscErrorCode Deform(const PetscReal x[3], PetscReal velocity[3], void *context)
+{
+  const PetscReal *settings = context;
+
+  for (int c = 0; c < 2; c++) velocity[c] = x[1] < settings[2] ? settings[c] * x[c] : NAN;
+  return x[1] < settings[2] ? PETSC_SUCCESS : (PetscErrorCode)settings[3];
+}
+
+static PetscErrorCode DeformFirstBody(Case *c)
+{
+  const SolBody *bodies;
+  PetscInt       n = 4;
+
+  PetscFunctionBeginUser;
+  c->deformation[2] = INFINITY;
+  PetscCall(PetscOptionsGetRealArray(NULL, NULL, "-deform", c->deformation, &n, NULL));
+  PetscCall(SolProjectorGetBodies(c->projector, NULL, &bodies));
+  if (n) PetscCall(SolBodySetVelocityFunction(bodies[0], Deform, c->deformation));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Per body: impulse, angular impulse, and the displaced fluid's mass, centroid and inertia. */
+static PetscErrorCode PrintLoads(SolProjector projector)
+{
+  const SolBody *bodies;
+  PetscInt       n;
+  PetscReal      loads[19];
+
+  PetscFunctionBeginUser;
+  PetscCall(SolProjectorGetBodies(projector, &n, &bodies));
+  for (PetscInt b = 0; b < n && !SolProjectorGetImpulse(projector, bodies[b], loads, loads + 3); b++) {
+    PetscCall(SolProjectorGetDisplacedFluid(projector, bodies[b], loads + 6, loads + 7, loads + 10));
+    for (int l = 0; l < 19; l++)
+      PetscCall(PetscPrintf(PETSC_COMM_WORLD, isnan(loads[l]) ? "%sNaN" : "%s%.17e", b || l ? ", " : "", loads[l]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Operate(Case *c, PetscInt operation)
 {
   PetscFunctionBeginUser;
   PetscCall(SolProjectorSetDM(c->projector, c->host.dm));
   PetscCall(SolProjectorSetFromOptions(c->projector));
+  PetscCall(DeformFirstBody(c));
   PetscCall(
       NumberPoints(c->projector, (operation == CURL || operation == COMPOSE) && c->host.dim == 3 ? 3 : 1, &c->points));
   PetscCall(Load("-mask", c->points, &c->mask));
@@ -344,7 +386,10 @@ static PetscErrorCode Operate(Case *c, PetscInt operation)
     PetscCall(VecDuplicate(c->points, &c->out));
     PetscCall((operation == DIVERGENCE ? SolProjectorDivergence : SolProjectorCurl)(c->projector, c->in, c->out));
     if (operation == COMPOSE) PetscCall(SolProjectorVelocityFromVorticity(c->projector, c->out, c->in));
-  } else PetscCall(SolProjectorApply(c->projector, c->in, operation == IN_PLACE ? c->in : c->out));
+  } else if (operation >= FRICTION)
+    PetscCall(
+        SolProjectorGetFriction(c->projector, operation == WALL ? NULL : c->in, operation == WALL ? c->in : NULL));
+  else PetscCall(SolProjectorApply(c->projector, c->in, operation == IN_PLACE ? c->in : c->out));
   if (operation == TWICE) PetscCall(SolProjectorApply(c->projector, c->out, c->in));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -379,6 +424,8 @@ static PetscErrorCode RunCase(void)
       PetscPrintf(PETSC_COMM_WORLD, "{\"code\": %d, \"message\": \"%s\", \"statistics\": [0", (int)code, message));
   for (int s = 1; s <= SOL_STAT_BALANCE_CHANGE && !SolProjectorGetStatistic(c.projector, (SolStatistic)s, &value); s++)
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, ", %.17e", value));
+  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "], \"loads\": ["));
+  PetscCall(PrintLoads(c.projector));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "]}\n"));
   PetscCall(PetscPopErrorHandler());
   PetscCall(Store(operation > COMPOSE && !code ? c.points : c.host.natural,
