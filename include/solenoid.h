@@ -131,7 +131,8 @@ typedef enum {
   SOL_STAT_KINETIC_ENERGY,      /* half the integral of |u|^2 outside bodies and mask */
   SOL_STAT_EDGE_FLOW,           /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
   SOL_STAT_BALANCED_VALUES,     /* exact: given values that the balance changed */
-  SOL_STAT_BALANCE_CHANGE       /* the largest of those changes */
+  SOL_STAT_BALANCE_CHANGE,      /* the largest of those changes */
+  SOL_STAT_FALLBACK /* 1 if the default solver stalled on this operator, and algebraic multigrid took over */
 } SolStatistic;
 
 /* The velocity at the point x of the grid, on a face of the box or in a body. Called by the ranks that hold x. */

@@ -12,7 +12,7 @@ from support import program
 
 STATISTICS = """time_setup time_apply iterations residual unknowns locked_points net_flux divergence_before
     divergence_after divergence_extended divergence_unlocked change largest_change body_error body_speed body_points
-    body_volume kinetic_energy edge_flow balanced_values balance_change""".split()
+    body_volume kinetic_energy edge_flow balanced_values balance_change fallback""".split()
 
 
 def stored(grid, u, host):

@@ -21,7 +21,8 @@ static const char *const keys[APP_STATISTICS] = {[SOL_STAT_TIME_SETUP]          
                                                  [SOL_STAT_KINETIC_ENERGY]      = "kinetic_energy",
                                                  [SOL_STAT_EDGE_FLOW]           = "edge_flow",
                                                  [SOL_STAT_BALANCED_VALUES]     = "balanced_values",
-                                                 [SOL_STAT_BALANCE_CHANGE]      = "balance_change"};
+                                                 [SOL_STAT_BALANCE_CHANGE]      = "balance_change",
+                                                 [SOL_STAT_FALLBACK]            = "fallback"};
 
 void AppSummarizeStatistics(const PetscReal statistic[APP_STATISTICS], AppJson *json)
 {

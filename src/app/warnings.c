@@ -66,6 +66,10 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArgumen
   PetscFunctionBegin;
   if (job->projects) PetscCall(AppJobAdvise(job, output, options));
   PetscCall(TellBalance(job));
+  if (job->statistic[SOL_STAT_FALLBACK] > 0)
+    SolProvenanceNote(
+        &job->field.data->provenance,
+        "the default solver stalled, and algebraic multigrid took over: -pc_type classicalamg starts with that");
   if (!job->masked && AppArgumentsFind(options, "-mask_velocity"))
     AppWarn(&job->field.warnings, "the field has no mask, so -mask_velocity has no effect: -mask names one");
   if (output->path && !output->layout && job->field.data->provenance.reordered && !job->field.regridded)

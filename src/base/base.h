@@ -65,6 +65,9 @@ PetscErrorCode SolArrayDestroy(PetscScalar **array);
 /* The number after `key` at the start of a line of a kernel file, or infinity. */
 double SolKernelFigure(const char path[], const char key[]);
 
+/* Whether the options name this one, under the object's prefix. A name that ends in _ stands for all that start so. */
+PetscErrorCode SolOptionIsGiven(PetscObject object, const char name[], PetscBool *given);
+
 /* Inside PetscOptionsBegin(): a list of `least` to `most` finite numbers. *n is 0 if the option is
    absent. Unlike PetscOptionsRealArray(), a list that is empty, too long or malformed is an error. */
 PetscErrorCode SolOptionsReals(SolOptionItems PetscOptionsObject, const char name[], const char help[], PetscInt least,

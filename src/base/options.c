@@ -10,6 +10,28 @@ static const char *Prefix(SolOptionItems items)
   return items->prefix ? items->prefix : "";
 }
 
+PetscErrorCode SolOptionIsGiven(PetscObject object, const char name[], PetscBool *given)
+{
+  const char *prefix;
+  char        start[VALUE_LENGTH], *all;
+
+  PetscFunctionBegin;
+  PetscCall(PetscObjectGetOptionsPrefix(object, &prefix));
+  if (name[strlen(name) - 1] != '_') {
+    PetscCall(PetscOptionsHasName(NULL, prefix, name, given));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscSNPrintf(start, sizeof(start), "-%s%s", prefix ? prefix : "", name + 1));
+  PetscCall(PetscOptionsGetAll(NULL, &all));
+  *given = PETSC_FALSE;
+  for (const char *word = all; word && *word && !*given; word = strchr(word, ' ')) {
+    word += *word == ' ';
+    *given = (PetscBool)(strncasecmp(word, start, strlen(start)) == 0);
+  }
+  PetscCall(PetscFree(all));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolOptionsReals(SolOptionItems PetscOptionsObject, const char name[], const char help[], PetscInt least,
                                PetscInt most, PetscReal values[], PetscInt *n)
 {

@@ -59,7 +59,6 @@ PetscErrorCode SolGridCreateVecs(SolGrid *grid, SolQuantity quantity, Vec vecs[]
     SolPlace *place = SolGridPlace(grid, quantity, c);
 
     if (!place || vecs[c]) continue;
-    if (!grid->bare) PetscCall(SolRowsSetUp(&place->rows, NULL));
     if (!place->halo[c].ghosts)
       PetscCall(SolHaloCreateAround(&place->rows, 1, place->rows.n[0] * sizeof(PetscScalar), &place->halo[c]));
     PetscCall(SolRowsCreateVec(&place->rows, &vecs[c]));

@@ -23,7 +23,6 @@ typedef struct {
   const SolRows *points;
   PetscInt       dim;
   PetscBool      staggered;
-  PetscBool      bare; /* its DMDAs do without DMSetUp(): see SolRowsSetUp() */
   SolAxis        axis[3];
   SolStencils    stencils[3];
   SolPlace       place[8]; /* by a bit for each axis along which the values lie on faces */

@@ -122,17 +122,13 @@ PetscErrorCode SolRowsCreateAligned(const SolRows *other, const PetscInt n[3], c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolRowsSetUp(const SolRows *rows, PetscBool *whole)
+PetscBool SolRowsServeAllRanks(const SolRows *rows)
 {
-  const PetscInt active = rows->parts[1] * rows->parts[2];
-  const int      fits   = rows->parts[1] <= rows->n[1] && rows->parts[2] <= rows->n[2];
-  PetscMPIInt    ranks;
+  PetscMPIInt ranks = 0;
 
-  PetscFunctionBegin;
-  PetscCallMPI(MPI_Comm_size(rows->comm, &ranks));
-  if (fits && rows->rank < active) PetscCall(DMSetUp(rows->dm));
-  if (whole) *whole = fits && active == ranks ? PETSC_TRUE : PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  (void)MPI_Comm_size(rows->comm, &ranks);
+  return (PetscBool)(rows->parts[1] <= rows->n[1] && rows->parts[2] <= rows->n[2] &&
+                     rows->parts[1] * rows->parts[2] == ranks);
 }
 
 PetscErrorCode SolRowsDestroy(SolRows *rows)

@@ -83,14 +83,14 @@ static inline int SolRowsFold(const SolRows *rows, PetscInt axis, PetscInt *i)
 /* Slabs cut the slowest axis alone. Pencils cut y as well, once slabs get thin. */
 typedef enum { SOL_SLABS, SOL_PENCILS } SolCutting;
 
-/* Collective. A DMDA on at most `ranks` ranks, with dof 1 and no ghost points. */
+/* Collective. A DMDA on at most `ranks` ranks, with dof 1 and no ghost points. The kernels need only its
+   sizes and ranges, so DMSetUp() is left to whoever needs its scatters. */
 PetscErrorCode SolRowsCreate(MPI_Comm comm, PetscInt dim, const PetscInt n[3], const PetscBool periodic[3],
                              SolCutting cutting, PetscInt ranks, SolRows *rows);
 /* Collective. The DMDA of size n whose entry i stays with entry i + shift of another. `shift` may be NULL. */
 PetscErrorCode SolRowsCreateAligned(const SolRows *other, const PetscInt n[3], const PetscInt shift[3], SolRows *rows);
-/* Collective. DMSetUp(), whose scatters the kernels do without: so the solvers' own grids leave it out. Tells whether
-   the DMDA now serves the whole communicator. */
-PetscErrorCode SolRowsSetUp(const SolRows *rows, PetscBool *whole);
+/* Whether every rank has a part of the DMDA. */
+PetscBool      SolRowsServeAllRanks(const SolRows *rows);
 PetscErrorCode SolRowsDestroy(SolRows *rows);
 /* Collective. A global Vec with its values unset, and its memory untouched. */
 PetscErrorCode SolRowsCreateVec(const SolRows *rows, Vec *vec);

@@ -12,6 +12,7 @@ static PetscErrorCode ApplyToGlobal(SolProjector projector, Vec in, Vec out)
   plan->measure                  = (SolMeasure){0};
   projector->log.solves = projector->log.iterations = 0;
   projector->log.residual                           = 0;
+  projector->log.fell_back                          = PETSC_FALSE;
   PetscCall(SolFacesCheck(projector));
   SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
   if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
@@ -20,6 +21,7 @@ static PetscErrorCode ApplyToGlobal(SolProjector projector, Vec in, Vec out)
   statistics[SOL_STAT_TIME_APPLY] = MPI_Wtime() - start;
   statistics[SOL_STAT_ITERATIONS] = (PetscReal)projector->log.iterations;
   statistics[SOL_STAT_RESIDUAL]   = projector->log.residual;
+  statistics[SOL_STAT_FALLBACK]   = projector->log.fell_back;
   PetscCall(status);
   PetscCallMPI(
       MPI_Allreduce(MPI_IN_PLACE, &statistics[SOL_STAT_TIME_APPLY], 1, MPIU_REAL, MPI_MAX, SolComm(projector)));

@@ -58,7 +58,7 @@ static PetscErrorCode SetUp(SolProjector projector)
   PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->result));
   PetscCall(SolGridCreateVecs(&plan->grid, SOL_VORTICITY, plan->vorticity));
   if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
-  PetscCall(SolProjectorGetKSP(projector, &ksp));
+  PetscCall(SolProjectorNeedKSP(projector, &ksp));
   PetscCall(SolPoissonCreate(&plan->grid, ksp, &projector->log, poisson));
   projector->statistics[SOL_STAT_UNKNOWNS] = SolPoissonUnknowns(poisson, plan->grid.dim);
   PetscFunctionReturn(PETSC_SUCCESS);

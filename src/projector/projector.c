@@ -101,15 +101,24 @@ PetscErrorCode SolProjectorSetOptionsPrefix(SolProjector projector, const char p
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp)
+PetscErrorCode SolProjectorNeedKSP(SolProjector projector, KSP *ksp)
 {
   PetscFunctionBegin;
-  SolValidProjector(projector);
   if (!projector->ksp) {
     PetscCall(SolSolverCreateKSP(SolComm(projector), &projector->ksp));
     PetscCall(KSPSetOptionsPrefix(projector->ksp, ((PetscObject)projector)->prefix));
   }
   *ksp = projector->ksp;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(SolProjectorNeedKSP(projector, ksp));
+  projector->log.shows_ksp = PETSC_TRUE;
+  PetscCall(SolKSPShowGrid(*ksp));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,7 +11,7 @@
 #include "projector/measure.h"
 #include "solvers/solver.h"
 
-enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_BALANCE_CHANGE + 1 };
+enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_FALLBACK + 1 };
 
 /* The choices that set-up depends on. */
 typedef struct {
@@ -146,6 +146,9 @@ static inline int SolProjectorHasDeformingBody(SolProjector projector)
     if (SolBodyDeforms(projector->bodies[b])) return 1;
   return 0;
 }
+
+/* projector.c. The KSP, made on first use. */
+PetscErrorCode SolProjectorNeedKSP(SolProjector projector, KSP *ksp);
 
 /* setters.c */
 PetscErrorCode SolProjectorCheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last);

@@ -36,7 +36,7 @@ static PetscErrorCode CheckMemory(SolProjector projector, const SolRows *points)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Transforms need slabs, and no scatter of PETSc's. The stencils take pencils when slabs get thin. */
+/* Transforms need slabs. The stencils take pencils when slabs get thin. */
 static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2])
 {
   SolPlan       *plan = projector->plan;
@@ -52,9 +52,9 @@ static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2])
     n[d]        = host->n[d] + margin[d][0] + margin[d][1];
     periodic[d] = d < host->dim && plan->faces[2 * d] == SOL_BC_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
   }
-  grid->bare = (PetscBool)(plan->ops == &SolPeriodicOps);
   PetscCallMPI(MPI_Comm_size(host->comm, &ranks));
-  PetscCall(SolRowsCreate(host->comm, host->dim, n, periodic, grid->bare ? SOL_SLABS : SOL_PENCILS, ranks, &points));
+  PetscCall(SolRowsCreate(host->comm, host->dim, n, periodic, plan->ops == &SolPeriodicOps ? SOL_SLABS : SOL_PENCILS,
+                          ranks, &points));
   grid->place[0].rows = points;
   PetscCall(CheckMemory(projector, &points));
   for (PetscInt d = 0; d < 3; d++)

@@ -30,7 +30,7 @@ static PetscErrorCode CreateSolvers(const SolGrid *grid, const KSP ksps[], SolSo
     SolSolver *solver = &poisson->solver[s];
 
     PetscCall(CreateLaplacian(grid, SolGridPlace(grid, SOL_VELOCITY, s), poisson->first[s], &A));
-    PetscCall(SolSolverCreate(A, ksps[s], PCMG, DEFAULT_RTOL, log, solver));
+    PetscCall(SolSolverCreate(A, ksps[s], SOL_PC_STENCILMG, DEFAULT_RTOL, log, solver));
     PetscCall(SolRowsCreateVec(&A->rows, &solver->r));
     PetscCall(VecZeroEntries(solver->x));
     PetscCall(SolSolverPrepare(solver));

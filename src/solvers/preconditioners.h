@@ -14,13 +14,28 @@ PetscBool SolTransformIsDirect(SolLaplacian A);
 #define SOL_PC_REDBLACK "redblack"
 PetscErrorCode SolRedBlackCreate(PC pc);
 
-/* The coarse grids of a PCMG. */
-typedef struct SolMultigridImpl *SolMultigrid;
+/* Geometric multigrid, fused and in single precision. */
+#define SOL_PC_STENCILMG "stencilmg"
+PetscErrorCode SolStencilMGCreate(PC pc);
 
-/* Gives the KSP's PCMG its levels, transfers and smoothers, and lets the options change them. */
-PetscErrorCode SolMultigridCreate(SolLaplacian A, KSP ksp, PetscBool from_options, SolMultigrid *multigrid);
-/* Collective. Carries the rows of A that have changed down the levels; or finds it `stale`, to be made again. */
-PetscErrorCode SolMultigridUpdate(SolMultigrid multigrid, PetscBool *stale);
-PetscErrorCode SolMultigridDestroy(SolMultigrid *multigrid);
+/* Algebraic multigrid with classical interpolation, on any definite AIJ matrix. */
+#define SOL_PC_CLASSICALAMG "classicalamg"
+PetscErrorCode SolClassicalAMGCreate(PC pc);
+
+typedef struct SolHierarchyImpl *SolHierarchy;
+PetscErrorCode                   SolHierarchyDestroy(SolHierarchy *hierarchy);
+
+/* PETSc's PCMG on the coarse grids of stencilmg. The caller sets the first two. */
+typedef struct {
+  PetscBool    from_options, assembled;
+  PC           pc; /* borrowed */
+  SolHierarchy hierarchy;
+  PetscBool    has_levels, chooses_cycles; /* the PC has had levels from us; and their cycles are ours to choose */
+} SolPCMG;
+
+/* Collective. Gives the KSP's PCMG its levels, transfers and smoothers, and lets the options change them. */
+PetscErrorCode SolPCMGSetUp(SolLaplacian A, KSP ksp, SolPCMG *mg);
+/* Collective. Carries the rows of A that have changed down the levels; or finds them `stale`, to be set up again. */
+PetscErrorCode SolPCMGUpdate(SolPCMG *mg, PetscBool *stale);
 
 #endif

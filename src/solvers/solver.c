@@ -1,5 +1,4 @@
-/* Configures, prepares and runs a KSP. */
-#include <petsc/private/pcgamgimpl.h>
+/* Configures a KSP, and prepares it for the operator as that is now. */
 #include <petscdmshell.h>
 
 #include "solvers/solver.h"
@@ -10,20 +9,16 @@
 /* Below this, links are weak for GAMG. Its own default takes those of a stretched cell for alike. */
 #define GAMG_THRESHOLD 0.05
 
-enum { MOST_RETRIES = 3 };
+/* Under this key a KSP keeps its DMDA until it is shown. */
+#define GRID_KEY "SolGrid"
 
 PetscErrorCode SolSolverRegister(void)
 {
   PetscFunctionBegin;
+  PetscCall(PCRegister(SOL_PC_STENCILMG, SolStencilMGCreate));
+  PetscCall(PCRegister(SOL_PC_CLASSICALAMG, SolClassicalAMGCreate));
   PetscCall(PCRegister(SOL_PC_FFT, SolTransformCreate));
   PetscCall(PCRegister(SOL_PC_REDBLACK, SolRedBlackCreate));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode SetRelativeTolerance(KSP ksp, PetscReal rtol)
-{
-  PetscFunctionBegin;
-  PetscCall(KSPSetTolerances(ksp, rtol, PETSC_CURRENT, PETSC_CURRENT, PETSC_CURRENT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,7 +62,7 @@ static PetscErrorCode SetDefaultType(SolSolver *solver, PC pc, PCType type)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetDefaults(SolSolver *solver, PCType default_pc, PetscReal default_rtol)
+static PetscErrorCode SetDefaults(SolSolver *solver, PetscReal default_rtol)
 {
   PC        pc;
   PCType    type;
@@ -76,9 +71,9 @@ static PetscErrorCode SetDefaults(SolSolver *solver, PCType default_pc, PetscRea
   PetscFunctionBegin;
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCGetType(pc, &type));
-  if (!type) PetscCall(SetDefaultType(solver, pc, default_pc));
+  if (!type) PetscCall(SetDefaultType(solver, pc, solver->suited));
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
-  if (rtol == UNCHOSEN_RTOL) PetscCall(SetRelativeTolerance(solver->ksp, solver->default_rtol = default_rtol));
+  if (rtol == UNCHOSEN_RTOL) PetscCall(SolKSPSetRelativeTolerance(solver->ksp, solver->default_rtol = default_rtol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -95,6 +90,43 @@ static PetscErrorCode PreferTrueResidual(KSP ksp)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* -dm_mat_type, and the options that write a matrix. */
+static PetscErrorCode ReadForm(SolSolver *solver, const char prefix[])
+{
+  const char *const views[]  = {"-ksp_view_mat", "-ksp_view_pmat"};
+  char              type[64] = MATSHELL;
+  PetscBool         given;
+
+  PetscFunctionBegin;
+  for (int v = 0; v < 2; v++) {
+    PetscCall(PetscOptionsHasName(NULL, prefix, views[v], &given));
+    if (given) solver->A->form = SOL_VIEWED;
+  }
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-dm_mat_type", type, sizeof(type), NULL));
+  if (strcmp(type, MATAIJ) == 0) solver->A->form = SOL_ASSEMBLED;
+  else
+    PetscCheck(strcmp(type, MATSHELL) == 0, solver->A->rows.comm, PETSC_ERR_USER_INPUT,
+               "-%sdm_mat_type takes aij, for an assembled matrix, or shell, for the stencil; not '%s'",
+               prefix ? prefix : "", type);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc would refuse an unknown type in the middle of its options, and lose the memory that it holds there. */
+static PetscErrorCode ReadTypes(KSP ksp, const char prefix[])
+{
+  char      type[256];
+  PetscBool given;
+  PC        pc;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-ksp_type", type, sizeof(type), &given));
+  if (given && type[0]) PetscCall(KSPSetType(ksp, type));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PetscOptionsGetString(NULL, prefix, "-pc_type", type, sizeof(type), &given));
+  if (given && type[0]) PetscCall(PCSetType(pc, type));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Under preonly PETSc does not read the tolerance, but results are checked against it all the same. */
 static PetscErrorCode ReadOptions(SolSolver *solver)
 {
@@ -103,39 +135,54 @@ static PetscErrorCode ReadOptions(SolSolver *solver)
   PetscBool   given;
 
   PetscFunctionBegin;
-  PetscCall(KSPSetFromOptions(solver->ksp));
   PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
-  PetscCall(PetscOptionsHasName(NULL, prefix, "-pc_type", &solver->pc_given));
+  PetscCall(ReadTypes(solver->ksp, prefix));
+  PetscCall(KSPSetFromOptions(solver->ksp));
+  PetscCall(ReadForm(solver, prefix));
+  PetscCall(SolOptionIsGiven((PetscObject)solver->ksp, "-pc_type", &solver->pc_given));
+  PetscCall(SolOptionIsGiven((PetscObject)solver->ksp, "-mg_", &solver->mg_given));
+  if (!solver->mg_given) PetscCall(SolOptionIsGiven((PetscObject)solver->ksp, "-pc_mg_", &solver->mg_given));
   PetscCall(PetscOptionsGetReal(NULL, prefix, "-ksp_rtol", &rtol, &given));
-  if (given) PetscCall(SetRelativeTolerance(solver->ksp, rtol));
+  if (given) PetscCall(SolKSPSetRelativeTolerance(solver->ksp, rtol));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The KSP carries the DMDA of its unknowns, but takes its operators from us. */
-static PetscErrorCode AttachGrid(SolSolver *solver)
+/* The KSP takes its operators from us, and not from the DMDA. */
+PetscErrorCode SolKSPShowGrid(KSP ksp)
 {
-  PetscBool whole;
+  DM dm;
 
   PetscFunctionBegin;
-  PetscCall(SolRowsSetUp(&solver->A->rows, &whole));
-  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->x));
-  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->b));
-  if (!whole) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(KSPSetDM(solver->ksp, solver->A->rows.dm));
-  PetscCall(SolKSPSetDMInactive(solver->ksp));
+  PetscCall(PetscObjectQuery((PetscObject)ksp, GRID_KEY, (PetscObject *)&dm));
+  if (!dm) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(DMSetUp(dm));
+  PetscCall(KSPSetDM(ksp, dm));
+  PetscCall(SolKSPSetDMInactive(ksp));
+  PetscCall(PetscObjectCompose((PetscObject)ksp, GRID_KEY, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSolverCreate(SolLaplacian A, KSP ksp, PCType default_pc, PetscReal default_rtol, SolSolveLog *log,
+static PetscErrorCode AttachGrid(SolSolver *solver)
+{
+  PetscFunctionBegin;
+  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->x));
+  PetscCall(SolRowsCreateVec(&solver->A->rows, &solver->b));
+  if (SolRowsServeAllRanks(&solver->A->rows))
+    PetscCall(PetscObjectCompose((PetscObject)solver->ksp, GRID_KEY, (PetscObject)solver->A->rows.dm));
+  if (solver->log->shows_ksp) PetscCall(SolKSPShowGrid(solver->ksp));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolSolverCreate(SolLaplacian A, KSP ksp, PCType suited, PetscReal default_rtol, SolSolveLog *log,
                                SolSolver *solver)
 {
   PetscBool direct;
 
   PetscFunctionBegin;
-  *solver = (SolSolver){.A = A, .ksp = ksp, .log = log};
+  *solver = (SolSolver){.A = A, .ksp = ksp, .log = log, .suited = suited, .failed_in = -1};
   PetscCall(PetscObjectReference((PetscObject)ksp));
   PetscCall(AttachGrid(solver));
-  PetscCall(SetDefaults(solver, default_pc, default_rtol));
+  PetscCall(SetDefaults(solver, default_rtol));
   PetscCall(KSPSetOperators(ksp, A->stencil, A->stencil));
   if (log->from_options) PetscCall(ReadOptions(solver));
   PetscCall(PreferTrueResidual(ksp));
@@ -154,7 +201,7 @@ static PetscErrorCode ForgetDefaults(SolSolver *solver)
 
   PetscFunctionBegin;
   PetscCall(KSPGetTolerances(solver->ksp, &rtol, NULL, NULL, NULL));
-  if (rtol == solver->default_rtol) PetscCall(SetRelativeTolerance(solver->ksp, UNCHOSEN_RTOL));
+  if (rtol == solver->default_rtol) PetscCall(SolKSPSetRelativeTolerance(solver->ksp, UNCHOSEN_RTOL));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCMGSetLevels(pc, 1, NULL)); /* a reset leaves the levels of PCMG and PCGAMG */
   PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc ? solver->default_pc : "", &is_default));
@@ -173,6 +220,7 @@ static PetscErrorCode ForgetGrid(KSP ksp)
   DM shell;
 
   PetscFunctionBegin;
+  PetscCall(PetscObjectCompose((PetscObject)ksp, GRID_KEY, NULL));
   PetscCall(DMShellCreate(PetscObjectComm((PetscObject)ksp), &shell));
   PetscCall(KSPSetDM(ksp, shell));
   PetscCall(SolKSPSetDMInactive(ksp));
@@ -188,7 +236,7 @@ PetscErrorCode SolSolverDestroy(SolSolver *solver)
   PetscCall(ForgetDefaults(solver));
   PetscCall(ForgetGrid(solver->ksp));
   PetscCall(KSPDestroy(&solver->ksp));
-  PetscCall(SolMultigridDestroy(&solver->multigrid));
+  PetscCall(SolHierarchyDestroy(&solver->mg.hierarchy));
   PetscCall(VecDestroy(&solver->b));
   PetscCall(VecDestroy(&solver->x));
   PetscCall(VecDestroy(&solver->r));
@@ -197,29 +245,58 @@ PetscErrorCode SolSolverDestroy(SolSolver *solver)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSolverSetDefault(SolSolver *solver, PCType default_pc)
+PetscErrorCode SolSolverHasDefault(const SolSolver *solver, PetscBool *has_default)
 {
-  PC        pc;
-  PetscBool is_default = PETSC_FALSE;
+  PC pc;
 
   PetscFunctionBegin;
+  *has_default = PETSC_FALSE;
   PetscCall(KSPGetPC(solver->ksp, &pc));
-  if (solver->default_pc) PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc, &is_default));
-  if (!is_default || solver->pc_given || strcmp(default_pc, solver->default_pc) == 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SetDefaultType(solver, pc, default_pc));
+  if (solver->default_pc && !solver->pc_given)
+    PetscCall(PetscObjectTypeCompare((PetscObject)pc, solver->default_pc, has_default));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PCMG stands in for stencilmg where options are meant for it, and under a Krylov method that needs a preconditioner
+   to be linear to the last digit. */
+static PetscErrorCode ChooseDefault(SolSolver *solver)
+{
+  PCType    type = solver->suited;
+  PetscBool has_default, tolerant;
+  PC        pc;
+
+  PetscFunctionBegin;
+  PetscCall(SolSolverHasDefault(solver, &has_default));
+  if (!has_default) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)solver->ksp, &tolerant, KSPCG, KSPFCG, KSPFGMRES, KSPGCR,
+                                      KSPRICHARDSON, ""));
+  if (strcmp(type, SOL_PC_STENCILMG) == 0 && (solver->mg_given || !tolerant || solver->A->form == SOL_ASSEMBLED))
+    type = PCMG;
+  if (solver->failed_in == solver->A->version) type = SOL_PC_CLASSICALAMG;
+  if (strcmp(type, solver->default_pc) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetPC(solver->ksp, &pc));
+  PetscCall(SetDefaultType(solver, pc, type));
   if (solver->log->from_options) PetscCall(PCSetFromOptions(pc));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PrepareGAMG(PC pc)
+/* A host that chose GAMG by a call may have set its threshold too, which cannot be read back. */
+static PetscErrorCode PrepareGAMG(const SolSolver *solver, PC pc)
 {
-  const PC_GAMG *gamg = ((PC_MG *)pc->data)->innerctx;
-  PetscBool      given;
+  PetscBool given;
 
   PetscFunctionBegin;
-  PetscCall(PetscOptionsHasName(NULL, ((PetscObject)pc)->prefix, "-pc_gamg_threshold", &given));
-  if (!given && gamg->threshold[0] <= 0) PetscCall(PCGAMGSetThreshold(pc, (PetscReal[]){GAMG_THRESHOLD}, 1));
+  PetscCall(SolOptionIsGiven((PetscObject)pc, "-pc_gamg_threshold", &given));
+  if (solver->pc_given && !given) PetscCall(PCGAMGSetThreshold(pc, (PetscReal[]){GAMG_THRESHOLD}, 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether what was prepared for other links must be made anew. The transform and stencilmg see to themselves. */
+static PetscErrorCode IsStale(SolSolver *solver, PetscBool *stale)
+{
+  PetscFunctionBegin;
+  if (solver->mg.hierarchy && solver->A->form == SOL_STENCIL) PetscCall(SolPCMGUpdate(&solver->mg, stale));
+  else *stale = (PetscBool)(solver->A->assembled != NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -228,116 +305,32 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver)
   SolLaplacian A = solver->A;
   PC           pc;
   PCType       type;
-  PetscBool    stale;
 
   PetscFunctionBegin;
+  PetscCall(ChooseDefault(solver));
   PetscCall(KSPGetPC(solver->ksp, &pc));
   PetscCall(PCGetType(pc, &type));
-  const int same_type = strcmp(type, solver->prepared_for) == 0, same_links = solver->prepared_in == A->version;
+  const int same_type = strcmp(type, solver->prepared_for) == 0, is_mg = strcmp(type, PCMG) == 0;
+  PetscBool stale = (PetscBool)!same_type, is_ours;
 
+  if (same_type && solver->prepared_in != A->version) PetscCall(IsStale(solver, &stale));
   solver->prepared_in = A->version;
-  if (same_type && !same_links && solver->multigrid) PetscCall(SolMultigridUpdate(solver->multigrid, &stale));
-  else stale = (PetscBool)(!same_type || (!same_links && A->assembled));
   if (!stale) PetscFunctionReturn(PETSC_SUCCESS);
-  if (same_type && solver->multigrid) PetscCall(PCReset(pc));
+  if (same_type && is_mg) PetscCall(PCReset(pc));
   solver->prepared_for[0] = '\0';
-  PetscCall(SolMultigridDestroy(&solver->multigrid));
+  PetscCall(SolHierarchyDestroy(&solver->mg.hierarchy));
+  if (!same_type) solver->mg = (SolPCMG){solver->log->from_options, .assembled = (PetscBool)(A->form == SOL_ASSEMBLED)};
   PetscCall(MatDestroy(&A->assembled));
-  PetscCall(SolLaplacianAttach(A, solver->ksp));
-  if (strcmp(type, PCMG) == 0)
-    PetscCall(SolMultigridCreate(A, solver->ksp, solver->log->from_options, &solver->multigrid));
-  if (strcmp(type, PCGAMG) == 0) PetscCall(PrepareGAMG(pc));
+  A->keeps_pattern = (PetscBool)(is_mg && A->form == SOL_STENCIL);
+  PetscCall(
+      PetscObjectTypeCompareAny((PetscObject)pc, &is_ours, SOL_PC_STENCILMG, SOL_PC_FFT, SOL_PC_CLASSICALAMG, ""));
+  if (!is_ours) PetscCall(SolKSPShowGrid(solver->ksp));
+  PetscCall(SolLaplacianAttach(A, (PetscBool)(A->form != SOL_STENCIL), solver->ksp));
+  if (is_mg) PetscCall(SolPCMGSetUp(A, solver->ksp, &solver->mg));
+  if (strcmp(type, PCGAMG) == 0) PetscCall(PrepareGAMG(solver, pc));
   PetscCall(KSPSetUp(solver->ksp));
   PetscCall(KSPSetUpOnBlocks(solver->ksp));
   PetscCall(DMClearGlobalVectors(A->rows.dm));
   PetscCall(PetscStrncpy(solver->prepared_for, type, sizeof(solver->prepared_for)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations)
-{
-  KSP                ksp = solver->ksp;
-  KSPConvergedReason reason;
-  PetscReal          usual, residual;
-  PetscBool          usual_guess;
-  PetscInt           count;
-
-  PetscFunctionBegin;
-  PetscCall(SolSolverPrepare(solver));
-  PetscCall(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
-  PetscCall(KSPGetInitialGuessNonzero(ksp, &usual_guess));
-  PetscCall(SetRelativeTolerance(ksp, rtol));
-  PetscCall(KSPSetInitialGuessNonzero(ksp, guess));
-  const PetscErrorCode status = KSPSolve(ksp, solver->b, solver->x);
-  PetscCall(SetRelativeTolerance(ksp, usual));
-  PetscCall(KSPSetInitialGuessNonzero(ksp, usual_guess));
-  PetscCall(status);
-  PetscCall(KSPGetIterationNumber(ksp, &count));
-  *iterations += count;
-  solver->log->iterations = PetscMax(solver->log->iterations, *iterations);
-  PetscCall(KSPGetConvergedReason(ksp, &reason));
-  PetscCall(KSPGetResidualNorm(ksp, &residual));
-  PetscCheck(reason > 0, solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
-             "The solver did not converge: %s after %" PetscInt_FMT " iterations, at residual %.3g; %s",
-             KSPConvergedReasons[reason], count, residual,
-             reason == KSP_DIVERGED_ITS ? "raise -ksp_max_it or choose a stronger -pc_type"
-                                        : "choose another -ksp_type or -pc_type");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-void SolSolverRecord(SolSolver *solver, PetscReal residual)
-{
-  solver->log->solves++;
-  solver->log->residual = fmax(solver->log->residual, residual);
-}
-
-PetscErrorCode SolSolverFail(SolSolver *solver, PetscReal residual)
-{
-  KSPType type;
-
-  PetscFunctionBegin;
-  PetscCall(KSPGetType(solver->ksp, &type));
-  SETERRQ(solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
-          "The solver did not converge: %s with %s stopped at a true relative residual of %.3g; use -ksp_type cg, or "
-          "a direct -pc_type",
-          type, solver->prepared_for, residual);
-}
-
-/* Gives |b - A x|, and whether it is as small as `goal` or as rounding allows. */
-static PetscErrorCode Verify(SolSolver *solver, PetscReal goal, PetscReal *residual, PetscBool *good)
-{
-  PetscReal size = 0;
-
-  PetscFunctionBegin;
-  PetscCall(MatResidual(solver->A->stencil, solver->b, solver->x, solver->r));
-  PetscCall(VecNorm(solver->r, NORM_2, residual));
-  if (*residual > goal) PetscCall(VecNorm(solver->x, NORM_2, &size));
-  *good = *residual <= fmax(goal, 4 * PETSC_MACHINE_EPSILON * SolLaplacianNorm(solver->A) * size) ? PETSC_TRUE
-                                                                                                  : PETSC_FALSE;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A KSP that watches another norm may stop early; it then goes on from where it stopped, asked for more. */
-PetscErrorCode SolSolverSolve(SolSolver *solver)
-{
-  PetscReal rtol, atol, size, residual = 0;
-  PetscBool good       = PETSC_FALSE, direct, guess;
-  PetscInt  iterations = 0;
-
-  PetscFunctionBegin;
-  PetscCall(KSPGetTolerances(solver->ksp, &rtol, &atol, NULL, NULL));
-  PetscCall(KSPGetInitialGuessNonzero(solver->ksp, &guess));
-  PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPPREONLY, &direct));
-  PetscCall(VecNorm(solver->b, NORM_2, &size));
-  const PetscReal goal = 10 * fmax(rtol * size, atol);
-
-  if (size == 0) PetscCall(VecZeroEntries(solver->x));
-  for (int retry = 0; size != 0 && !good; retry++) {
-    if (retry > (direct ? 0 : MOST_RETRIES)) PetscCall(SolSolverFail(solver, residual / size));
-    if (retry > 0) rtol *= goal / residual / 10;
-    PetscCall(SolSolverIterate(solver, fmax(rtol, PETSC_MACHINE_EPSILON), retry > 0 ? PETSC_TRUE : guess, &iterations));
-    PetscCall(Verify(solver, goal, &residual, &good));
-  }
-  SolSolverRecord(solver, size > 0 ? residual / size : 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

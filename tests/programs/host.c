@@ -422,7 +422,7 @@ static PetscErrorCode RunCase(void)
   const PetscErrorCode code = Operate(&c, operation);
   PetscCall(
       PetscPrintf(PETSC_COMM_WORLD, "{\"code\": %d, \"message\": \"%s\", \"statistics\": [0", (int)code, message));
-  for (int s = 1; s <= SOL_STAT_BALANCE_CHANGE && !SolProjectorGetStatistic(c.projector, (SolStatistic)s, &value); s++)
+  for (int s = 1; s <= SOL_STAT_FALLBACK && !SolProjectorGetStatistic(c.projector, (SolStatistic)s, &value); s++)
     PetscCall(PetscPrintf(PETSC_COMM_WORLD, ", %.17e", value));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "], \"loads\": ["));
   PetscCall(PrintLoads(c.projector));

@@ -10,33 +10,22 @@
 /* With the factor of ten that the max norm is allowed, this gives 1e-11 of the input's divergence. */
 #define DEFAULT_RTOL 1e-12
 
-/* The transform where it is a direct solver, and else multigrid. */
-static PetscErrorCode DefaultPreconditioner(SolLaplacian A, PCType *type)
-{
-  int plain = SolTransformIsDirect(A);
-
-  PetscFunctionBegin;
-  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) plain &= A->kind[row] == SOL_ROW_PLAIN;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &plain, 1, MPI_INT, MPI_MIN, A->rows.comm));
-  *type = plain ? SOL_PC_FFT : PCMG;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* `ksp` is given the first time. A staggered box within a grown grid is never solved. */
+/* The transform suits a box that it inverts exactly, and multigrid all else. `ksp` is given the first time. A staggered
+   box within a grown grid is never solved. */
 static PetscErrorCode UpdateNetwork(SolProjector projector, KSP ksp, SolNetwork *network)
 {
   SolPlan  *plan  = projector->plan;
   SolExact *exact = plan->state;
-  PCType    type;
 
   PetscFunctionBegin;
   PetscCall(SolNetworkUpdate(plan, &exact->conductance, network));
-  PetscCall(DefaultPreconditioner(network->A, &type));
+  const PCType suited = network->A->own_rows == 0 && SolTransformIsDirect(network->A) ? SOL_PC_FFT : SOL_PC_STENCILMG;
+
   if (ksp) {
-    PetscCall(SolSolverCreate(network->A, ksp, type, DEFAULT_RTOL, &projector->log, &network->solver));
+    PetscCall(SolSolverCreate(network->A, ksp, suited, DEFAULT_RTOL, &projector->log, &network->solver));
     PetscCall(SolRowsCreateVec(&network->A->rows, &network->total));
   }
-  PetscCall(SolSolverSetDefault(&network->solver, type));
+  network->solver.suited = suited;
   if (network == &exact->grown || !exact->grown.A || !plan->grid.staggered)
     PetscCall(SolSolverPrepare(&network->solver));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -83,7 +72,7 @@ static PetscErrorCode SetUp(SolProjector projector)
     PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->scratch));
   PetscCall(SolNetworkCreate(plan, &plan->grid, NULL, plan->faces, plan->divergence, &exact->box));
   PetscCall(SolGrownCreate(plan, exact));
-  PetscCall(SolProjectorGetKSP(projector, &ksp));
+  PetscCall(SolProjectorNeedKSP(projector, &ksp));
   if (exact->grown.A) PetscCall(SolSolverDuplicateKSP(ksp, &second));
   const PetscErrorCode status = Update(projector, second ? second : ksp, ksp);
   PetscCall(KSPDestroy(&second));

@@ -73,7 +73,9 @@ static PetscErrorCode Pass(SolProjector projector, SolNetwork *network, PetscRea
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* It also lies within what the next call will take as solenoidal, unless next to nothing is left of the field. */
+/* The divergence to reach: ten times rtol of the first. The goal is also low enough that a second Apply takes the
+   result as solenoidal, which it judges against the result's own terms. That does not hold for a result that has lost
+   nearly all of the input, whose terms may be rounding. */
 static PetscReal Goal(PetscReal rtol, const SolDefect *first, const SolDefect *now)
 {
   return 10 * rtol *
@@ -100,6 +102,7 @@ PetscErrorCode SolExactProject(SolProjector projector)
   now = first;
   for (int pass = 0; first.removable > negligible * first.terms; pass++) {
     KSPConvergedReason reason;
+    PetscBool          unused;
 
     PetscCall(Pass(projector, network, pass ? Goal(rtol, &first, &now) / now.removable / 4 : rtol, &iterations));
     PetscCall(SolExactFindDefect(plan, &now));
@@ -107,6 +110,7 @@ PetscErrorCode SolExactProject(SolProjector projector)
     if (!isfinite(now.terms)) PetscCall(SolSolverFail(&network->solver, NAN));
     if (now.removable <= fmax(Goal(rtol, &first, &now), ROUNDING * fmax(now.terms, first.terms))) break;
     if (atol > 0 && reason == KSP_CONVERGED_ATOL && (network == &exact->box || plan->grid.staggered)) break;
+    if (pass + 1 == MOST_PASSES / 2) PetscCall(SolSolverFallBack(&network->solver, &unused));
     if (pass + 1 == MOST_PASSES) PetscCall(SolSolverFail(&network->solver, now.removable / first.removable));
     /* On nodes the host's difference at an edge is one-sided, and the grown grid's is not. */
     if (!plan->grid.staggered) network = &exact->box;

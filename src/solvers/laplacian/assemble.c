@@ -36,7 +36,8 @@ static PetscInt Entries(SolLaplacian A, const PetscInt index[3], const PetscInt 
   return n;
 }
 
-static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscReal lone_diagonal)
+static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, SolDiagonal diagonal, PetscReal ground,
+                                 Mat matrix)
 {
   const SolRows *rows   = &A->rows;
   const PetscInt offset = SolRowOffset(rows, j, k);
@@ -50,57 +51,70 @@ static PetscErrorCode AddGridRow(SolLaplacian A, PetscInt j, PetscInt k, PetscRe
     PetscInt       pin = -1;
 
     /* Grounding one value of a floating region picks one of the solutions, and changes none. */
-    if (A->n_pins > 0) PetscCall(PetscFindInt(offset + i, A->n_pins, A->pins, &pin));
-    if (pin >= 0 || values[0] == 0) values[0] += lone_diagonal;
-    PetscCall(MatSetValues(A->assembled, 1, columns, n, columns, values, ADD_VALUES));
+    if (diagonal == SOL_DEFINITE_DIAGONAL && A->n_pins > 0)
+      PetscCall(PetscFindInt(offset + i, A->n_pins, A->pins, &pin));
+    if (diagonal != SOL_TRUE_DIAGONAL && (pin >= 0 || values[0] == 0)) values[0] += ground;
+    PetscCall(MatSetValues(matrix, 1, columns, n, columns, values, ADD_VALUES));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateMatrix(SolLaplacian A)
+static PetscErrorCode Fill(SolLaplacian A, SolDiagonal diagonal, Mat matrix)
+{
+  const PetscReal ground = SolLaplacianNorm(A) / 2;
+
+  PetscFunctionBegin;
+  SolForRows (&A->rows, j, k) PetscCall(AddGridRow(A, j, k, diagonal, ground > 0 ? ground : 1, matrix));
+  PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
+  if (diagonal == SOL_DEFINITE_DIAGONAL) PetscCall(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
+  PetscCall(SolLaplacianCompose(A, matrix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolLaplacianCreateMatrix(SolLaplacian A, SolDiagonal diagonal, Mat *matrix)
 {
   const PetscInt size = SolRowsSize(&A->rows), total = SolVolume(A->rows.n), width = A->sides + 1;
 
   PetscFunctionBegin;
-  PetscCall(MatDestroy(&A->assembled));
   PetscCall(SolCheckMemory(A->rows.comm, (double)size * width * 24, "The assembled matrix"));
-  PetscCall(MatCreate(A->rows.comm, &A->assembled));
-  PetscCall(MatSetSizes(A->assembled, size, size, total, total));
-  PetscCall(MatSetType(A->assembled, MATAIJ));
-  PetscCall(MatSeqAIJSetPreallocation(A->assembled, PetscMin(width, total), NULL));
-  PetscCall(
-      MatMPIAIJSetPreallocation(A->assembled, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
+  PetscCall(MatCreate(A->rows.comm, matrix));
+  PetscCall(MatSetSizes(*matrix, size, size, total, total));
+  PetscCall(MatSetType(*matrix, MATAIJ));
+  PetscCall(MatSeqAIJSetPreallocation(*matrix, PetscMin(width, total), NULL));
+  PetscCall(MatMPIAIJSetPreallocation(*matrix, PetscMin(width, size), NULL, PetscMin(width - 3, total - size), NULL));
+  PetscCall(Fill(A, diagonal, *matrix));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix)
 {
   PetscFunctionBegin;
-  if (!A->assembled || A->assembled_in != A->version) {
-    const PetscReal lone_diagonal = SolLaplacianNorm(A) / 2;
-
-    PetscCall(A->assembled && A->keeps_pattern ? MatZeroEntries(A->assembled) : CreateMatrix(A));
-    SolForRows (&A->rows, j, k) PetscCall(AddGridRow(A, j, k, lone_diagonal > 0 ? lone_diagonal : 1));
-    PetscCall(MatAssemblyBegin(A->assembled, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatAssemblyEnd(A->assembled, MAT_FINAL_ASSEMBLY));
-    PetscCall(MatSetOption(A->assembled, MAT_SPD, PETSC_TRUE));
-    PetscCall(SolLaplacianCompose(A, A->assembled));
-    A->assembled_in = A->version;
+  if (A->assembled_in != A->version && !A->keeps_pattern) PetscCall(MatDestroy(&A->assembled));
+  if (!A->assembled) PetscCall(SolLaplacianCreateMatrix(A, SOL_DEFINITE_DIAGONAL, &A->assembled));
+  else if (A->assembled_in != A->version) {
+    PetscCall(MatZeroEntries(A->assembled));
+    PetscCall(Fill(A, SOL_DEFINITE_DIAGONAL, A->assembled));
   }
+  A->assembled_in = A->version;
   if (matrix) *matrix = A->assembled;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp)
+/* A Krylov method needs the true operator, since not every preconditioner knows of the pins. */
+PetscErrorCode SolLaplacianAttach(SolLaplacian A, PetscBool assembled, KSP ksp)
 {
-  Mat       entries = A->stencil;
+  Mat       entries = A->stencil, unpinned = NULL;
   PC        pc;
   PetscBool needs_none;
 
   PetscFunctionBegin;
   PetscCall(KSPGetPC(ksp, &pc));
-  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &needs_none, PCNONE, PCMG, SOL_PC_FFT, SOL_PC_REDBLACK, ""));
-  if (!needs_none) PetscCall(SolLaplacianAssemble(A, &entries));
-  PetscCall(KSPSetOperators(ksp, A->may_float ? A->stencil : entries, entries));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)pc, &needs_none, PCNONE, PCMG, SOL_PC_STENCILMG, SOL_PC_FFT,
+                                      SOL_PC_REDBLACK, ""));
+  if (assembled || !needs_none) PetscCall(SolLaplacianAssemble(A, &entries));
+  if (assembled && A->may_float) PetscCall(SolLaplacianCreateMatrix(A, SOL_TRUE_DIAGONAL, &unpinned));
+  PetscCall(KSPSetOperators(ksp, unpinned ? unpinned : A->may_float ? A->stencil : entries, entries));
+  PetscCall(MatDestroy(&unpinned));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -104,6 +104,17 @@ static PetscErrorCode Multiply(Mat matrix, Vec x, Vec y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CreateVecs(Mat matrix, Vec *right, Vec *left)
+{
+  SolLaplacian A;
+
+  PetscFunctionBegin;
+  PetscCall(MatShellGetContext(matrix, &A));
+  if (right) PetscCall(SolRowsCreateVec(&A->rows, right));
+  if (left) PetscCall(SolRowsCreateVec(&A->rows, left));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolLaplacianCreateHalo(SolLaplacian A, size_t bytes, SolHalo *halo)
 {
   PetscInt from[3] = {0}, to[3] = {0};
@@ -141,6 +152,7 @@ PetscErrorCode SolLaplacianCreate(const SolRows *rows, const SolLine line[3], So
   PetscCall(MatShellSetOperation(stencil, MATOP_MULT, (void (*)(void))Multiply));
   PetscCall(MatShellSetOperation(stencil, MATOP_MULT_TRANSPOSE, (void (*)(void))Multiply));
   PetscCall(MatShellSetOperation(stencil, MATOP_RESIDUAL, (void (*)(void))Residual));
+  PetscCall(MatShellSetOperation(stencil, MATOP_CREATE_VECS, (void (*)(void))CreateVecs));
   PetscCall(SolLaplacianCompose(*A, stencil));
   (*A)->stencil = stencil;
   PetscFunctionReturn(PETSC_SUCCESS);

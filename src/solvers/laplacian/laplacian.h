@@ -17,18 +17,34 @@ typedef enum {
   SOL_ROW_BLOCKED /* and some of those are zero where the lines' are not */
 } SolRowKind;
 
+/* What a KSP and its preconditioner are given. */
+typedef enum {
+  SOL_STENCIL,  /* entries only where a preconditioner needs them */
+  SOL_VIEWED,   /* the KSP's own matrices have entries, to be written out */
+  SOL_ASSEMBLED /* and so has every level of multigrid */
+} SolOperatorForm;
+
+/* What an assembled matrix has on its diagonal beyond the sum of a value's links. */
+typedef enum {
+  SOL_TRUE_DIAGONAL,    /* nothing */
+  SOL_NONZERO_DIAGONAL, /* an entry for each value that has no link, which relaxation needs */
+  SOL_DEFINITE_DIAGONAL /* and the pins, which a factorisation needs */
+} SolDiagonal;
+
 typedef struct {
-  SolRows   rows;
-  SolLine   line[3];
-  PetscInt  sides;
-  PetscReal length; /* a typical step of the finest grid */
-  SolHalo   halo;
-  Mat       stencil, assembled;
+  SolRows         rows;
+  SolLine         line[3];
+  PetscInt        sides;
+  PetscReal       length; /* a typical step of the finest grid */
+  SolHalo         halo;
+  Mat             stencil, assembled; /* the latter is definite, and NULL until it is needed */
+  SolOperatorForm form;
 
   /* `links` has room for every row, [row][side][i], but the memory of a plain one is never touched. */
   PetscReal     *links, *plain; /* and one row to work in */
   unsigned char *kind;
   PetscInt       version, *changed_in; /* per row: the version that last changed it */
+  PetscInt       own_rows;             /* on all ranks: those that are not plain */
 
   PetscBool       may_float;     /* so that the assembled matrix has pins, and only preconditions */
   PetscBool       keeps_pattern; /* the assembled matrix stores blocked links too, and is refilled in place */
@@ -80,9 +96,12 @@ void SolLaplacianPlainLinks(SolLaplacian A, PetscInt j, PetscInt k, PetscReal li
 
 /* assemble.c. The entries, assembled on first use and again after the links have changed. */
 PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix);
+/* Collective. A new matrix, for the caller to destroy. */
+PetscErrorCode SolLaplacianCreateMatrix(SolLaplacian A, SolDiagonal diagonal, Mat *matrix);
 /* By side, the global offset of the grid row that the links of row (j, k) lead to; -1 for the ground. */
 void SolLaplacianNeighbourRows(SolLaplacian A, PetscInt j, PetscInt k, PetscInt offsets[6]);
-/* Gives a KSP the stencil, and the entries too if its preconditioner needs them. */
-PetscErrorCode SolLaplacianAttach(SolLaplacian A, KSP ksp);
+/* Gives a KSP the stencil, and the entries too if its preconditioner needs them; or the entries alone, if `assembled`.
+ */
+PetscErrorCode SolLaplacianAttach(SolLaplacian A, PetscBool assembled, KSP ksp);
 
 #endif

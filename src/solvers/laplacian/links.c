@@ -58,11 +58,17 @@ void SolLaplacianSetLinks(SolLaplacian A, PetscInt j, PetscInt k, const PetscRea
 
 PetscErrorCode SolLaplacianChangeEnd(SolLaplacian A)
 {
-  int changed = 0;
+  PetscInt changed = 0, own = 0;
 
   PetscFunctionBegin;
-  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) changed |= A->changed_in[row] > A->version;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, A->rows.comm));
-  A->version += changed;
+  for (PetscInt row = 0; row < SolRowsCount(&A->rows); row++) {
+    changed += A->changed_in[row] > A->version;
+    own += A->kind[row] != SOL_ROW_PLAIN;
+  }
+  PetscInt counts[2] = {changed, own};
+
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, 2, MPIU_INT, MPI_SUM, A->rows.comm));
+  A->version += counts[0] > 0;
+  A->own_rows = counts[1];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

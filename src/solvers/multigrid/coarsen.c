@@ -136,7 +136,7 @@ PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening)
     PetscCall(PetscFree(m->parent));
     PetscCall(PetscFree4(m->end[0], m->end[1], m->ratio[0], m->ratio[1]));
   }
-  for (int kin = 0; kin < 2; kin++) PetscCall(SolHaloDestroy(&step->values[kin]));
+  for (int relative = 0; relative < 2; relative++) PetscCall(SolHaloDestroy(&step->values[relative]));
   PetscCall(SolHaloDestroy(&step->links));
   PetscCall(PetscFree(step->work));
   PetscCall(SolLaplacianDestroy(&step->coarse));
@@ -144,9 +144,9 @@ PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolCoarseningCreateHalo(SolCoarsening step, SolKin kin, size_t bytes, SolHalo *halo)
+PetscErrorCode SolCoarseningCreateHalo(SolCoarsening step, SolRelative relative, size_t bytes, SolHalo *halo)
 {
-  const int      down    = kin == SOL_CHILDREN;
+  const int      down    = relative == SOL_CHILDREN;
   const SolRows *mine    = down ? &step->coarse->rows : &step->fine->rows;
   PetscInt       from[3] = {0}, to[3] = {0};
 

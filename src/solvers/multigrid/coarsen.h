@@ -11,18 +11,18 @@ typedef struct {
   PetscReal *ratio[2]; /* of each coarse link to the fine ones that it sums */
 } SolMerging;
 
-typedef enum { SOL_CHILDREN, SOL_PARENTS } SolKin;
+typedef enum { SOL_CHILDREN, SOL_PARENTS } SolRelative;
 
 /* Adds P x to `out` from the parents, or P' x from the children. */
 typedef struct {
-  PetscErrorCode (*add)(void *context, SolKin from, const PetscScalar x[], PetscScalar out[]);
+  PetscErrorCode (*add)(void *context, SolRelative from, const PetscScalar x[], PetscScalar out[]);
   void *context;
 } SolInterpolation;
 
 typedef struct {
   SolLaplacian     fine, coarse;
   SolMerging       axis[3];
-  SolHalo          values[2]; /* by SolKin */
+  SolHalo          values[2]; /* by SolRelative */
   SolHalo          links;     /* of the children */
   PetscReal       *work;
   PetscInt         follows; /* the version of the fine links */
@@ -36,7 +36,7 @@ PetscReal SolFinestSpacing(SolLaplacian A);
 PetscErrorCode SolCoarseningCreate(SolLaplacian fine, PetscReal *spacing, PetscInt level, SolCoarsening *coarsening);
 PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening);
 /* Collective. The children of this rank's coarse rows, or the parents of its fine ones. */
-PetscErrorCode SolCoarseningCreateHalo(SolCoarsening coarsening, SolKin kin, size_t bytes, SolHalo *halo);
+PetscErrorCode SolCoarseningCreateHalo(SolCoarsening coarsening, SolRelative relative, size_t bytes, SolHalo *halo);
 
 /* The one to four fine rows of coarse row (j, k), as pairs of indices. Returns their number. */
 static inline int SolCoarseningChildren(SolCoarsening coarsening, PetscInt j, PetscInt k, PetscInt children[4][2])

@@ -18,6 +18,12 @@ typedef struct {
   PetscReal      *omega[2][2]; /* by a row's seam and colour: the relaxation factors, 0 at the other colour */
 } SolColouring;
 
+/* Slight over-relaxation smooths best. */
+static inline PetscReal SolSmoothingOmega(SolLaplacian A)
+{
+  return A->rows.dim == 3 ? 1.2 : 1.1;
+}
+
 PetscErrorCode SolColouringCreate(SolLaplacian A, PetscReal omega, SolColouring *colouring);
 PetscErrorCode SolColouringDestroy(SolColouring *colouring);
 
@@ -41,7 +47,5 @@ SOL_INLINE void SolWave(const SolColouring *colouring, PetscInt first, PetscInt 
 /* redblack.c. Makes the PC a smoother, whose Richardson iterations all run in one pass with no convergence test.
    `omega`, unless it is 0, replaces the default. */
 PetscErrorCode SolRedBlackUseAsSmoother(PC pc, PetscReal omega);
-/* The relaxation factor of a symmetric redblack PC that is set up; 0 for any other PC. */
-PetscReal SolRedBlackOmega(PC pc);
 
 #endif

@@ -24,7 +24,7 @@ typedef struct {
 
 /* How many of a step's cells are split: too few to slow the cycle; only where a piece is a dead end, as in the steps
    of any surface; those along thin bodies; or many throughout. */
-typedef enum { SOL_UNSPLIT, SOL_FRAYED, SOL_SPLIT, SOL_POROUS } SolSplitting;
+typedef enum { SOL_UNSPLIT, SOL_DEAD_ENDS, SOL_SPLIT, SOL_POROUS } SolSplitting;
 
 /* Collective. */
 PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting);
@@ -35,8 +35,9 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
 PetscErrorCode SolGraphDropLinks(SolGraph *graph);
 PetscErrorCode SolGraphDestroy(SolGraph *graph);
 
-/* graph_matrices.c. The operator with its diagonal raised by this fraction, and the interpolation. */
-PetscErrorCode SolGraphAssemble(const SolGraph *graph, PetscReal shift, Mat *matrix);
-PetscErrorCode SolGraphCreateInterpolation(SolGraph *graph, Mat *matrix);
+/* graph_matrices.c. Collective. The operator; `definite` grounds one unknown of each floating region, and is for a
+   graph that is small. And the interpolation, as a stencil or with entries. */
+PetscErrorCode SolGraphAssemble(const SolGraph *graph, PetscBool definite, Mat *matrix);
+PetscErrorCode SolGraphCreateInterpolation(SolGraph *graph, PetscBool assembled, Mat *matrix);
 
 #endif

@@ -46,7 +46,8 @@ PetscErrorCode SolLevelCreate(SolLaplacian A, PetscReal omega, SolLevel *level)
   const size_t   n_lines = PETSC_STATIC_ARRAY_LENGTH(lines);
 
   PetscFunctionBegin;
-  *level = (SolLevel){.A = A, .scale = A->rows.dim == 3 ? 1 / A->length : 1, .width = width, .pitch = pitch};
+  *level = (SolLevel){
+      .A = A, .relaxation = omega, .scale = A->rows.dim == 3 ? 1 / A->length : 1, .width = width, .pitch = pitch};
   PetscCall(SolArrayCreate(((n_lines + count) * pitch + (size_t)count * width) / 2, &level->memory));
   for (size_t l = 0; l < n_lines; l++) *lines[l] = (float *)level->memory + l * pitch;
   level->x = (float *)level->memory + n_lines * pitch;

@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
   SolLaplacian A;
   SolColouring colouring;
+  PetscReal    relaxation;   /* omega, away from the colouring's seams */
   PetscReal    scale;        /* of the links */
   PetscInt     width, pitch; /* of a row of b, and of x */
   PetscScalar *memory;

@@ -1,7 +1,7 @@
 /* The interpolation P, which copies a coarse value to its children, as the Mat that PCMG needs. */
 #include "solvers/multigrid/coarsen.h"
 
-static PetscErrorCode AddRows(void *context, SolKin from, const PetscScalar in[], PetscScalar out[])
+static PetscErrorCode AddRows(void *context, SolRelative from, const PetscScalar in[], PetscScalar out[])
 {
   SolCoarsening   step   = context;
   const SolRows  *to     = from == SOL_PARENTS ? &step->fine->rows : &step->coarse->rows;
@@ -28,7 +28,7 @@ static PetscErrorCode AddRows(void *context, SolKin from, const PetscScalar in[]
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Add(Mat matrix, SolKin from, Vec x, Vec y)
+static PetscErrorCode Add(Mat matrix, SolRelative from, Vec x, Vec y)
 {
   SolInterpolation  *interpolation;
   const PetscScalar *in;

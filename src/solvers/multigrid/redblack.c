@@ -108,12 +108,9 @@ static PetscErrorCode SetUp(PC pc)
   PetscCall(SolLaplacianOf(pc->pmat, &A));
   PetscCheck(A, PetscObjectComm((PetscObject)pc), PETSC_ERR_SUP,
              "The redblack preconditioner needs Solenoid's own grid operator: use sor on other matrices");
-  /* Slight over-relaxation smooths best. */
-  const PetscReal smoothing = A->rows.dim == 3 ? 1.2 : 1.1;
-
   sor->chosen_omega = sor->omega > 0           ? sor->omega
                       : sor->default_omega > 0 ? sor->default_omega
-                      : sor->symmetric         ? smoothing
+                      : sor->symmetric         ? SolSmoothingOmega(A)
                                                : BestOmega(A);
   PetscCall(Reset(pc));
   PetscCall(SolColouringCreate(A, sor->chosen_omega, &sor->colouring));
@@ -183,11 +180,4 @@ PetscErrorCode SolRedBlackUseAsSmoother(PC pc, PetscReal omega)
   pc->ops->applyrichardson = Smooth;
   sor->default_omega       = sor->symmetric ? omega : 1; /* Young's factor solves well and smooths badly */
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscReal SolRedBlackOmega(PC pc)
-{
-  const RedBlack *sor = pc->data;
-
-  return pc->ops->apply == Apply && sor->symmetric ? sor->chosen_omega : 0;
 }

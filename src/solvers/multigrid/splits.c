@@ -5,41 +5,108 @@
 #define FEW 0.02
 /* This part of all cells is many. */
 #define MANY 0.01
+/* A cell is flat if its links along one axis are so much stronger than along another. */
+#define FLAT 8
 
-/* Child c of a cell is at its high end along the axes whose bits are set in c. Those on other ranks are left out. */
-static void CountCell(SolCoarsening step, const PetscInt cell[3], PetscInt counts[])
+/* A merged cell has up to eight children. Bit d of a child's number says that it is at the cell's high end along axis
+   d, and a set of children has bit c for child c. */
+typedef struct {
+  int linked;    /* the children that have a link */
+  int through;   /* those that have two or more, and so are no dead end */
+  int joined[8]; /* per child: the siblings that it is linked with */
+} Cell;
+
+static int IsHigh(int child, int axis)
 {
-  SolLaplacian A     = step->fine;
-  int          fluid = 0, present = 0, joined[8] = {0}, reached, before = 0;
+  return child >> axis & 1;
+}
 
-  for (int c = 0; c < 8; c++) {
+static int Only(int child)
+{
+  return 1 << child;
+}
+
+static int Sibling(int child, int axis)
+{
+  return child ^ 1 << axis;
+}
+
+/* Children on other ranks are left out. */
+static Cell Inspect(SolCoarsening step, const PetscInt coarse[3])
+{
+  SolLaplacian A    = step->fine;
+  Cell         cell = {0};
+
+  for (int child = 0; child < 8; child++) {
     PetscInt at[3];
-    int      exists = 1, links = 0;
+    int      exists = 1;
 
     for (int d = 0; d < 3; d++) {
-      at[d] = step->axis[d].end[c >> d & 1][cell[d]];
-      exists &= !(c >> d & 1) || at[d] > step->axis[d].end[0][cell[d]];
+      at[d] = step->axis[d].end[IsHigh(child, d)][coarse[d]];
+      exists &= !IsHigh(child, d) || at[d] > step->axis[d].end[0][coarse[d]];
     }
     if (!exists || !SolRowsOwn(&A->rows, at[1], at[2])) continue;
     const PetscReal *own = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, at[1], at[2]));
 
     for (int s = 0; s < A->sides; s++) {
+      const int inward = s % 2 != IsHigh(child, s / 2);
+
       if (SolLaplacianLink(A, own, at, s) == 0) continue;
-      present |= 1 << c;
-      if (++links == 2) fluid |= 1 << c;
-      if (s % 2 != (c >> s / 2 & 1)) joined[c] |= 1 << (c ^ 1 << s / 2);
+      cell.through |= cell.linked & Only(child);
+      cell.linked |= Only(child);
+      if (inward) cell.joined[child] |= Only(Sibling(child, s / 2));
     }
   }
-  for (reached = fluid & -fluid; reached != before;) {
+  return cell;
+}
+
+/* The children that the first of `seeds` reaches within the cell. */
+static int Reach(const Cell *cell, int seeds)
+{
+  int reached = seeds & -seeds;
+
+  for (int before = 0; reached != before;) {
     before = reached;
-    for (int c = 0; c < 8; c++) reached |= before >> c & 1 ? joined[c] & present : 0;
+    for (int child = 0; child < 8; child++)
+      if (before & Only(child)) reached |= cell->joined[child] & cell->linked;
   }
-  counts[SOL_FRAYED] += reached && reached != present;
-  counts[SOL_SPLIT] += (fluid & ~reached) != 0;
+  return reached;
+}
+
+/* How much stronger the box's links are in this cell along its strongest axis than along its weakest. */
+static PetscReal Anisotropy(SolCoarsening step, const PetscInt coarse[3])
+{
+  PetscReal strongest = 0, weakest = PETSC_MAX_REAL;
+
+  for (int d = 0; d < step->fine->rows.dim; d++) {
+    const SolLine  *line = &step->fine->line[d];
+    const PetscInt  i    = step->axis[d].end[1][coarse[d]];
+    const PetscReal link = fmax(line->link[0][i], line->link[1][i]);
+
+    if (link == 0 || line->mass[i] == 0) continue;
+    strongest = fmax(strongest, link / line->mass[i]);
+    weakest   = fmin(weakest, link / line->mass[i]);
+  }
+  return strongest / weakest;
+}
+
+/* In a flat cell, merging what a body parts ties two columns of values together that only weak links joined. One such
+   tie stalls the cycle, so it counts by the anisotropy, even where it is a dead end. */
+static void CountCell(SolCoarsening step, const PetscInt coarse[3], PetscReal counts[])
+{
+  const Cell cell    = Inspect(step, coarse);
+  const int  reached = Reach(&cell, cell.through ? cell.through : cell.linked);
+
+  if (reached == cell.linked) return;
+  const PetscReal anisotropy = Anisotropy(step, coarse);
+
+  counts[SOL_DEAD_ENDS] += cell.through != 0;
+  counts[SOL_POROUS] += (cell.through & ~reached) != 0;
+  counts[SOL_SPLIT] += anisotropy > FLAT ? anisotropy : (cell.through & ~reached) != 0;
 }
 
 /* Only a cell with a blocked link along one of its rows can be split; the first of those rows counts it. */
-static void CountInRow(SolCoarsening step, PetscInt j, PetscInt k, PetscInt counts[])
+static void CountInRow(SolCoarsening step, PetscInt j, PetscInt k, PetscReal counts[])
 {
   SolLaplacian   A = step->fine;
   const PetscInt J = step->axis[1].parent[j], K = step->axis[2].parent[k];
@@ -55,17 +122,17 @@ static void CountInRow(SolCoarsening step, PetscInt j, PetscInt k, PetscInt coun
 
 PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting)
 {
-  const SolRows  *fine               = &step->fine->rows;
-  const PetscReal lattices           = pow(step->fine->line[0].reach, fine->dim);
-  const PetscReal plane              = pow(SolVolume(step->coarse->rows.n) / lattices, 1 - 1.0 / fine->dim);
-  const PetscReal few                = lattices * fmax(FEW * plane, 2);
-  PetscInt        counts[SOL_POROUS] = {0};
+  const SolRows  *fine                   = &step->fine->rows;
+  const PetscReal lattices               = pow(step->fine->line[0].reach, fine->dim);
+  const PetscReal plane                  = pow(SolVolume(step->coarse->rows.n) / lattices, 1 - 1.0 / fine->dim);
+  const PetscReal few                    = lattices * fmax(FEW * plane, 2);
+  PetscReal       counts[SOL_POROUS + 1] = {0};
 
   PetscFunctionBegin;
   SolForRows (fine, j, k)
     if (step->fine->kind[SolRowNumber(fine, j, k)] == SOL_ROW_BLOCKED) CountInRow(step, j, k, counts);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, SOL_POROUS, MPIU_INT, MPI_SUM, fine->comm));
-  if (counts[SOL_SPLIT] <= few) *splitting = counts[SOL_FRAYED] > few ? SOL_FRAYED : SOL_UNSPLIT;
-  else *splitting = counts[SOL_SPLIT] > MANY * SolVolume(step->coarse->rows.n) ? SOL_POROUS : SOL_SPLIT;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, SOL_POROUS + 1, MPIU_REAL, MPI_SUM, fine->comm));
+  if (counts[SOL_SPLIT] <= few) *splitting = counts[SOL_DEAD_ENDS] > few ? SOL_DEAD_ENDS : SOL_UNSPLIT;
+  else *splitting = counts[SOL_POROUS] > MANY * SolVolume(step->coarse->rows.n) ? SOL_POROUS : SOL_SPLIT;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

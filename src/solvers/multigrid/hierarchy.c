@@ -1,0 +1,136 @@
+/* Builds the coarse grids, finds where they must give way to graphs, and chooses the cycle. */
+#include "solvers/multigrid/hierarchy.h"
+
+enum { COARSEST_SIZE = 64 };
+/* What a visit to a level costs beside its values, in values. */
+enum { VISIT = 1000 };
+/* The share of rows with links of their own from which an operator is rough. */
+#define ROUGH 0.3
+/* The pieces of a porous operator are long and thin, and take more smoothing. */
+enum { POROUS_SWEEPS = 4 };
+#define POROUS_OMEGA 1.4
+
+static PetscErrorCode Coarsen(SolHierarchy hierarchy, PetscInt levels)
+{
+  SolLaplacian A       = hierarchy->finest;
+  PetscReal    spacing = SolFinestSpacing(A);
+
+  PetscFunctionBegin;
+  while (levels ? hierarchy->n_steps < levels - 1 : SolVolume(A->rows.n) > COARSEST_SIZE) {
+    SolCoarsening step = NULL;
+
+    if (hierarchy->n_steps < SOL_MOST_LEVELS) PetscCall(SolCoarseningCreate(A, &spacing, hierarchy->n_steps, &step));
+    PetscCheck(step, A->rows.comm, PETSC_ERR_USER_INPUT,
+               "This grid has at most %" PetscInt_FMT " multigrid levels: lower -pc_mg_levels or leave it out",
+               hierarchy->n_steps + 1);
+    hierarchy->steps[hierarchy->n_steps++] = step;
+    A                                      = step->coarse;
+  }
+
+  if (!A->may_float || A == hierarchy->finest) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolRegionsCreate(A, (const PetscReal *[]){A->line[0].mass, A->line[1].mass, A->line[2].mass},
+                             &hierarchy->regions));
+  PetscCall(SolArrayCreate(SolRowsSize(&A->rows), &hierarchy->scratch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Sums the links down to the first step that splits cells, and gives the number of steps that lead to grids. A body
+   that is thin on one level may already leak through dead ends on the one above. */
+static PetscErrorCode FollowLinks(SolHierarchy hierarchy, PetscInt *regular)
+{
+  SolLaplacian A     = hierarchy->finest;
+  SolSplitting above = SOL_UNSPLIT, here = SOL_UNSPLIT;
+
+  PetscFunctionBegin;
+  for (*regular = 0; *regular < hierarchy->n_steps; ++*regular, above = here) {
+    if (A->links && !hierarchy->grids_only) PetscCall(SolCoarseningSplits(hierarchy->steps[*regular], &here));
+    if (here >= SOL_SPLIT) break;
+    PetscCall(SolCoarseningUpdate(hierarchy->steps[*regular]));
+  }
+  hierarchy->splitting = here >= SOL_SPLIT ? here : SOL_UNSPLIT;
+  if (hierarchy->splitting && above == SOL_DEAD_ENDS) --*regular;
+  if (hierarchy->scratch && !hierarchy->splitting) PetscCall(SolRegionsFind(&hierarchy->regions, hierarchy->scratch));
+  hierarchy->rough = (PetscBool)(A->own_rows > ROUGH * A->rows.n[1] * A->rows.n[2]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHierarchyCreate(SolLaplacian A, PetscInt levels, PetscBool grids_only, SolHierarchy *created)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(created));
+  SolHierarchy hierarchy = *created;
+
+  hierarchy->finest     = A;
+  hierarchy->grids_only = grids_only;
+  PetscCall(Coarsen(hierarchy, levels));
+  PetscCall(FollowLinks(hierarchy, &hierarchy->n_regular));
+  for (PetscInt s = hierarchy->n_regular; s < hierarchy->n_steps; s++)
+    PetscCall(SolGraphCreate(hierarchy->steps[s], s > hierarchy->n_regular ? &hierarchy->graphs[s - 1] : NULL,
+                             &hierarchy->graphs[s]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Graphs change their sizes with the links. */
+PetscErrorCode SolHierarchyUpdate(SolHierarchy hierarchy, PetscBool *stale)
+{
+  PetscInt regular = hierarchy->n_regular;
+
+  PetscFunctionBegin;
+  if (regular == hierarchy->n_steps) PetscCall(FollowLinks(hierarchy, &regular));
+  *stale = (PetscBool)(regular < hierarchy->n_steps);
+  for (PetscInt depth = 0; depth <= hierarchy->n_steps && !*stale; depth++)
+    if (SolHierarchyGrid(hierarchy, depth)->assembled)
+      PetscCall(SolLaplacianAssemble(SolHierarchyGrid(hierarchy, depth), NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolHierarchyDestroy(SolHierarchy *doomed)
+{
+  SolHierarchy hierarchy = *doomed;
+
+  PetscFunctionBegin;
+  if (!hierarchy) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolRegionsDestroy(&hierarchy->regions));
+  PetscCall(SolArrayDestroy(&hierarchy->scratch));
+  for (PetscInt s = 0; s < hierarchy->n_steps; s++) {
+    PetscCall(SolGraphDestroy(&hierarchy->graphs[s]));
+    PetscCall(SolCoarseningDestroy(&hierarchy->steps[s]));
+  }
+  PetscCall(PetscFree(*doomed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A coarse grid stands less well for a rough operator, and a second visit makes up for that. So the cycle is a W from
+   the finest level at which that costs at most three visits to the finest grid. A W above a V would not be positive. */
+static PetscInt Visits(SolHierarchy hierarchy, PetscInt depth)
+{
+  const PetscReal budget = 3.0 * (SolVolume(hierarchy->finest->rows.n) + 10 * VISIT);
+  PetscReal       cost   = VISIT;
+
+  for (PetscInt s = hierarchy->n_steps - 1; s >= depth; s--)
+    cost = SolVolume(hierarchy->steps[s]->fine->rows.n) + VISIT + 2 * cost;
+  return (hierarchy->rough || hierarchy->splitting) && cost <= budget && depth + 1 < hierarchy->n_steps ? 2 : 1;
+}
+
+SolSchedule SolHierarchySchedule(SolHierarchy hierarchy, PetscInt depth)
+{
+  const int graph = depth > hierarchy->n_regular;
+
+  if (hierarchy->rough && hierarchy->splitting == SOL_POROUS)
+    return (SolSchedule){POROUS_SWEEPS - graph, POROUS_OMEGA, Visits(hierarchy, depth)};
+  return (SolSchedule){graph ? PetscMin(depth, 2) : 2, 0, Visits(hierarchy, depth)};
+}
+
+PetscErrorCode SolHierarchyCreateInterpolation(SolHierarchy hierarchy, PetscInt step, PetscBool assembled, Mat *matrix)
+{
+  if (step < hierarchy->n_regular) return SolCoarseningCreateMatrix(hierarchy->steps[step], assembled, matrix);
+  return SolGraphCreateInterpolation(&hierarchy->graphs[step], assembled, matrix);
+}
+
+PetscErrorCode SolHierarchyAssembleGraph(SolHierarchy hierarchy, PetscInt depth, Mat *matrix)
+{
+  PetscFunctionBegin;
+  PetscCall(SolGraphAssemble(&hierarchy->graphs[depth - 1], (PetscBool)(depth == hierarchy->n_steps), matrix));
+  PetscCall(SolGraphDropLinks(&hierarchy->graphs[depth - 1]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,232 @@
+/* Runs a prepared KSP, so that no result is silently unconverged.
+
+   The default preconditioner is watched. When it stalls or breaks down, the solve goes on with classicalamg, which
+   costs far more to set up but follows any links. It goes on from the last iterate: CG makes each one better in energy
+   than all before, and the watch stops it before rounding can undo that. */
+#include "solvers/solver.h"
+
+enum { MOST_RETRIES = 3 };
+/* The default has stalled if, at the pace of the last WINDOW iterations, a solve would take more than BUDGET. */
+enum { WINDOW = 10, BUDGET = 45 };
+/* It has broken down if the residual has fallen by the first factor, and risen again by the second. */
+#define FALLEN 1e-6
+#define RISEN  30
+
+typedef struct {
+  PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *); /* the KSP's own */
+  void     *context, *destroy;
+  PetscInt  spent;        /* iterations, before this KSPSolve */
+  PetscReal first, goal;  /* residuals */
+  PetscReal best[WINDOW]; /* the least residual up to each of the last iterations */
+  PetscBool stalled, at_floor;
+} Watch;
+
+static PetscErrorCode Judge(KSP ksp, PetscInt iteration, PetscReal residual, KSPConvergedReason *reason, void *context)
+{
+  Watch *watch = context;
+
+  PetscFunctionBegin;
+  PetscCall(watch->test(ksp, iteration, residual, reason, watch->context));
+  if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
+  if (iteration == 0) watch->first = residual;
+  const PetscReal earlier = watch->best[iteration % WINDOW];
+  const PetscReal best    = iteration ? fmin(residual, watch->best[(iteration - 1) % WINDOW]) : residual;
+
+  watch->best[iteration % WINDOW] = best;
+  if (iteration >= WINDOW)
+    watch->stalled =
+        (PetscBool)(best * pow(best / earlier, (PetscReal)PetscMax(BUDGET - watch->spent - iteration, 0) / WINDOW) >
+                    watch->goal);
+  watch->at_floor = (PetscBool)(best < FALLEN * watch->first && residual > RISEN * best);
+  if (watch->stalled || watch->at_floor) *reason = KSP_CONVERGED_ITS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* One KSPSolve, with the KSP's settings as they were afterwards. `watch` may be NULL. */
+static PetscErrorCode Run(SolSolver *solver, PetscReal rtol, PetscBool guess, Watch *watch, PetscInt *iterations)
+{
+  KSP       ksp = solver->ksp;
+  PetscReal usual;
+  PetscBool usual_guess;
+  PetscInt  count;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
+  PetscCall(KSPGetInitialGuessNonzero(ksp, &usual_guess));
+  PetscCall(SolKSPSetRelativeTolerance(ksp, rtol));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, guess));
+  if (watch) {
+    PetscCall(VecNorm(solver->b, NORM_2, &watch->goal));
+    watch->goal *= rtol;
+    watch->spent = *iterations;
+    PetscCall(KSPGetAndClearConvergenceTest(ksp, &watch->test, &watch->context, (void *)&watch->destroy));
+    PetscCall(KSPSetConvergenceTest(ksp, Judge, watch, NULL));
+  }
+  const PetscErrorCode status = KSPSolve(ksp, solver->b, solver->x);
+  if (watch) PetscCall(KSPSetConvergenceTest(ksp, watch->test, watch->context, watch->destroy));
+  PetscCall(SolKSPSetRelativeTolerance(ksp, usual));
+  PetscCall(KSPSetInitialGuessNonzero(ksp, usual_guess));
+  PetscCall(status);
+  PetscCall(KSPGetIterationNumber(ksp, &count));
+  *iterations += count;
+  solver->log->iterations = PetscMax(solver->log->iterations, *iterations);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Options for PCMG choose it, as -pc_type would. */
+static PetscErrorCode MayFallBack(const SolSolver *solver, PetscBool *may)
+{
+  PetscFunctionBegin;
+  PetscCall(SolSolverHasDefault(solver, may));
+  if (*may) PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, may));
+  if (solver->mg_given || solver->failed_in == solver->A->version) *may = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolSolverFallBack(SolSolver *solver, PetscBool *fell_back)
+{
+  PetscFunctionBegin;
+  PetscCall(MayFallBack(solver, fell_back));
+  if (!*fell_back) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscInfo(solver->ksp, "%s has stalled: going on with " SOL_PC_CLASSICALAMG "\n", solver->prepared_for));
+  solver->failed_in = solver->A->version;
+  PetscCall(SolSolverPrepare(solver));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether x has less energy, x'A x / 2 - b'x, than zero has. */
+static PetscErrorCode IsBetterThanZero(SolSolver *solver, PetscBool *better)
+{
+  PetscScalar products[2];
+  Vec         product;
+
+  PetscFunctionBegin;
+  PetscCall(VecDuplicate(solver->x, &product));
+  PetscCall(MatMult(solver->A->stencil, solver->x, product));
+  PetscCall(VecMDot(solver->x, 2, (Vec[]){solver->b, product}, products));
+  PetscCall(VecDestroy(&product));
+  *better = (PetscBool)(isfinite(products[0] + products[1]) && products[1] / 2 < products[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What may help, given the solver that failed. */
+static PetscErrorCode Advise(const SolSolver *solver, PetscBool needs_iterations, char advice[], size_t size)
+{
+  const char *prefix;
+  char        more[128] = "";
+  PetscBool   is_ours;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetOptionsPrefix(solver->ksp, &prefix));
+  if (!prefix) prefix = "";
+  if (needs_iterations) PetscCall(PetscSNPrintf(more, sizeof(more), "raise -%sksp_max_it, or ", prefix));
+  PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPCG, &is_ours));
+  if (is_ours && strcmp(solver->prepared_for, SOL_PC_CLASSICALAMG) == 0)
+    PetscCall(PetscSNPrintf(advice, size, "%ssolve directly with -%spc_type redundant", more, prefix));
+  else
+    PetscCall(
+        PetscSNPrintf(advice, size, "%suse -%sksp_type cg -%spc_type " SOL_PC_CLASSICALAMG, more, prefix, prefix));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckReason(const SolSolver *solver, PetscInt iterations)
+{
+  KSPConvergedReason reason;
+  PetscReal          residual, first;
+  PetscInt           limit;
+  char               advice[512];
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
+  if (reason > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(KSPGetResidualNorm(solver->ksp, &residual));
+  PetscCall(KSPGetTolerances(solver->ksp, NULL, NULL, NULL, &limit));
+  PetscCall(VecNorm(solver->b, NORM_2, &first));
+  /* More iterations help a solve that is under way, or has hardly begun. */
+  PetscCall(Advise(solver, (PetscBool)(reason == KSP_DIVERGED_ITS && (residual < first || limit < 100)), advice,
+                   sizeof(advice)));
+  SETERRQ(solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
+          "The solver did not converge: %s after %" PetscInt_FMT " iterations with %s, at residual %.3g; %s",
+          KSPConvergedReasons[reason], iterations, solver->prepared_for, residual, advice);
+}
+
+/* At the floor that rounding sets, the caller finds the true residual and solves again. A user's limit on the
+   iterations is no breakdown. */
+PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations)
+{
+  KSPConvergedReason reason;
+  Watch              watch = {0};
+  PetscBool          watched;
+
+  PetscFunctionBegin;
+  PetscCall(SolSolverPrepare(solver));
+  PetscCall(MayFallBack(solver, &watched));
+  PetscCall(Run(solver, rtol, guess, watched ? &watch : NULL, iterations));
+  PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
+  if (watched && !watch.at_floor && (watch.stalled || (reason < 0 && reason != KSP_DIVERGED_ITS))) {
+    PetscCall(SolSolverFallBack(solver, &watched));
+    PetscCall(IsBetterThanZero(solver, &guess));
+    PetscCall(Run(solver, rtol, guess, NULL, iterations));
+  }
+  if (solver->failed_in == solver->A->version) solver->log->fell_back = PETSC_TRUE;
+  PetscCall(CheckReason(solver, *iterations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolSolverRecord(SolSolver *solver, PetscReal residual)
+{
+  solver->log->solves++;
+  solver->log->residual = fmax(solver->log->residual, residual);
+}
+
+PetscErrorCode SolSolverFail(SolSolver *solver, PetscReal residual)
+{
+  KSPType type;
+  char    advice[512];
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetType(solver->ksp, &type));
+  PetscCall(Advise(solver, PETSC_FALSE, advice, sizeof(advice)));
+  SETERRQ(solver->A->rows.comm, PETSC_ERR_NOT_CONVERGED,
+          "The solver did not converge: %s with %s stopped at a true relative residual of %.3g; %s", type,
+          solver->prepared_for, residual, advice);
+}
+
+/* Gives |b - A x|, and whether it is as small as `goal` or as rounding allows. */
+static PetscErrorCode Verify(SolSolver *solver, PetscReal goal, PetscReal *residual, PetscBool *good)
+{
+  PetscReal size = 0;
+
+  PetscFunctionBegin;
+  PetscCall(MatResidual(solver->A->stencil, solver->b, solver->x, solver->r));
+  PetscCall(VecNorm(solver->r, NORM_2, residual));
+  if (*residual > goal) PetscCall(VecNorm(solver->x, NORM_2, &size));
+  *good = *residual <= fmax(goal, 4 * PETSC_MACHINE_EPSILON * SolLaplacianNorm(solver->A) * size) ? PETSC_TRUE
+                                                                                                  : PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A KSP that watches another norm may stop early; it then goes on from where it stopped, asked for more. */
+PetscErrorCode SolSolverSolve(SolSolver *solver)
+{
+  PetscReal rtol, atol, size, residual = 0;
+  PetscBool good       = PETSC_FALSE, direct, guess;
+  PetscInt  iterations = 0;
+
+  PetscFunctionBegin;
+  PetscCall(KSPGetTolerances(solver->ksp, &rtol, &atol, NULL, NULL));
+  PetscCall(KSPGetInitialGuessNonzero(solver->ksp, &guess));
+  PetscCall(PetscObjectTypeCompare((PetscObject)solver->ksp, KSPPREONLY, &direct));
+  PetscCall(VecNorm(solver->b, NORM_2, &size));
+  const PetscReal goal = 10 * fmax(rtol * size, atol);
+
+  if (size == 0) PetscCall(VecZeroEntries(solver->x));
+  for (int retry = 0; size != 0 && !good; retry++) {
+    if (retry > (direct ? 0 : MOST_RETRIES)) PetscCall(SolSolverFail(solver, residual / size));
+    if (retry > 0) rtol *= goal / residual / 10;
+    PetscCall(SolSolverIterate(solver, fmax(rtol, PETSC_MACHINE_EPSILON), retry > 0 ? PETSC_TRUE : guess, &iterations));
+    PetscCall(Verify(solver, goal, &residual, &good));
+  }
+  SolSolverRecord(solver, size > 0 ? residual / size : 0);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
