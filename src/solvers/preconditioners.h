@@ -30,6 +30,7 @@ typedef struct {
   PetscBool    from_options, assembled;
   PC           pc; /* borrowed */
   SolHierarchy hierarchy;
+  PetscInt     asked_levels;               /* or 0 */
   PetscBool    has_levels, chooses_cycles; /* the PC has had levels from us; and their cycles are ours to choose */
 } SolPCMG;
 

@@ -8,17 +8,18 @@
 enum { MOST_RETRIES = 3 };
 /* The default has stalled if, at the pace of the last WINDOW iterations, a solve would take more than BUDGET. */
 enum { WINDOW = 10, BUDGET = 45 };
-/* It has broken down if the residual has fallen by the first factor, and risen again by the second. */
-#define FALLEN 1e-6
-#define RISEN  30
+/* Where a region floats, rounding leaves a part of the residual that no x removes. CG falls to that floor and then
+   rises as fast. It has reached the floor if the residual fell by the first factor, and rose again by the second. */
+#define FALLEN 1e-8
+#define RISEN  10
 
 typedef struct {
   PetscErrorCode (*test)(KSP, PetscInt, PetscReal, KSPConvergedReason *, void *); /* the KSP's own */
   void     *context, *destroy;
-  PetscInt  spent;        /* iterations, before this KSPSolve */
-  PetscReal first, goal;  /* residuals */
+  PetscInt  budget;       /* iterations; negative if the solve may take any number */
+  PetscReal size, goal;   /* of b, and of the residual */
   PetscReal best[WINDOW]; /* the least residual up to each of the last iterations */
-  PetscBool stalled, at_floor;
+  PetscBool stalled;
 } Watch;
 
 static PetscErrorCode Judge(KSP ksp, PetscInt iteration, PetscReal residual, KSPConvergedReason *reason, void *context)
@@ -28,42 +29,44 @@ static PetscErrorCode Judge(KSP ksp, PetscInt iteration, PetscReal residual, KSP
   PetscFunctionBegin;
   PetscCall(watch->test(ksp, iteration, residual, reason, watch->context));
   if (*reason) PetscFunctionReturn(PETSC_SUCCESS);
-  if (iteration == 0) watch->first = residual;
-  const PetscReal earlier = watch->best[iteration % WINDOW];
-  const PetscReal best    = iteration ? fmin(residual, watch->best[(iteration - 1) % WINDOW]) : residual;
+  const PetscReal earlier  = watch->best[iteration % WINDOW];
+  const PetscReal best     = iteration ? fmin(residual, watch->best[(iteration - 1) % WINDOW]) : residual;
+  const PetscReal windows  = (PetscReal)PetscMax(watch->budget - iteration, 0) / WINDOW;
+  const int       at_floor = best < FALLEN * watch->size && residual > RISEN * best;
 
   watch->best[iteration % WINDOW] = best;
-  if (iteration >= WINDOW)
-    watch->stalled =
-        (PetscBool)(best * pow(best / earlier, (PetscReal)PetscMax(BUDGET - watch->spent - iteration, 0) / WINDOW) >
-                    watch->goal);
-  watch->at_floor = (PetscBool)(best < FALLEN * watch->first && residual > RISEN * best);
-  if (watch->stalled || watch->at_floor) *reason = KSP_CONVERGED_ITS;
+  if (watch->budget >= 0 && iteration >= WINDOW && !at_floor)
+    watch->stalled = (PetscBool)(best * pow(best / earlier, windows) > watch->goal);
+  if (watch->stalled || at_floor) *reason = KSP_CONVERGED_ITS;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* One KSPSolve, with the KSP's settings as they were afterwards. `watch` may be NULL. */
+/* One KSPSolve, with the KSP's settings as they were afterwards. It watches CG on the true residual. */
 static PetscErrorCode Run(SolSolver *solver, PetscReal rtol, PetscBool guess, Watch *watch, PetscInt *iterations)
 {
-  KSP       ksp = solver->ksp;
-  PetscReal usual;
-  PetscBool usual_guess;
-  PetscInt  count;
+  KSP         ksp = solver->ksp;
+  KSPNormType norm;
+  PetscReal   usual;
+  PetscBool   usual_guess, is_cg;
+  PetscInt    count;
 
   PetscFunctionBegin;
   PetscCall(KSPGetTolerances(ksp, &usual, NULL, NULL, NULL));
   PetscCall(KSPGetInitialGuessNonzero(ksp, &usual_guess));
   PetscCall(SolKSPSetRelativeTolerance(ksp, rtol));
   PetscCall(KSPSetInitialGuessNonzero(ksp, guess));
-  if (watch) {
-    PetscCall(VecNorm(solver->b, NORM_2, &watch->goal));
-    watch->goal *= rtol;
-    watch->spent = *iterations;
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ksp, &is_cg, KSPCG, KSPFCG, ""));
+  PetscCall(KSPGetNormType(ksp, &norm));
+  const int watches = is_cg && norm == KSP_NORM_UNPRECONDITIONED;
+
+  if (watches) {
+    PetscCall(VecNorm(solver->b, NORM_2, &watch->size));
+    watch->goal = rtol * watch->size;
     PetscCall(KSPGetAndClearConvergenceTest(ksp, &watch->test, &watch->context, (void *)&watch->destroy));
     PetscCall(KSPSetConvergenceTest(ksp, Judge, watch, NULL));
   }
   const PetscErrorCode status = KSPSolve(ksp, solver->b, solver->x);
-  if (watch) PetscCall(KSPSetConvergenceTest(ksp, watch->test, watch->context, watch->destroy));
+  if (watches) PetscCall(KSPSetConvergenceTest(ksp, watch->test, watch->context, watch->destroy));
   PetscCall(SolKSPSetRelativeTolerance(ksp, usual));
   PetscCall(KSPSetInitialGuessNonzero(ksp, usual_guess));
   PetscCall(status);
@@ -83,11 +86,13 @@ static PetscErrorCode MayFallBack(const SolSolver *solver, PetscBool *may)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSolverFallBack(SolSolver *solver, PetscBool *fell_back)
+PetscErrorCode SolSolverFallBack(SolSolver *solver)
 {
+  PetscBool may;
+
   PetscFunctionBegin;
-  PetscCall(MayFallBack(solver, fell_back));
-  if (!*fell_back) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(MayFallBack(solver, &may));
+  if (!may) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscInfo(solver->ksp, "%s has stalled: going on with " SOL_PC_CLASSICALAMG "\n", solver->prepared_for));
   solver->failed_in = solver->A->version;
   PetscCall(SolSolverPrepare(solver));
@@ -155,18 +160,19 @@ static PetscErrorCode CheckReason(const SolSolver *solver, PetscInt iterations)
 PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations)
 {
   KSPConvergedReason reason;
-  Watch              watch = {0};
-  PetscBool          watched;
+  PetscBool          may;
 
   PetscFunctionBegin;
   PetscCall(SolSolverPrepare(solver));
-  PetscCall(MayFallBack(solver, &watched));
-  PetscCall(Run(solver, rtol, guess, watched ? &watch : NULL, iterations));
+  PetscCall(MayFallBack(solver, &may));
+  Watch watch = {.budget = may ? PetscMax(BUDGET - *iterations, 0) : -1};
+
+  PetscCall(Run(solver, rtol, guess, &watch, iterations));
   PetscCall(KSPGetConvergedReason(solver->ksp, &reason));
-  if (watched && !watch.at_floor && (watch.stalled || (reason < 0 && reason != KSP_DIVERGED_ITS))) {
-    PetscCall(SolSolverFallBack(solver, &watched));
+  if (may && (watch.stalled || (reason < 0 && reason != KSP_DIVERGED_ITS))) {
+    PetscCall(SolSolverFallBack(solver));
     PetscCall(IsBetterThanZero(solver, &guess));
-    PetscCall(Run(solver, rtol, guess, NULL, iterations));
+    PetscCall(Run(solver, rtol, guess, &(Watch){.budget = -1}, iterations));
   }
   if (solver->failed_in == solver->A->version) solver->log->fell_back = PETSC_TRUE;
   PetscCall(CheckReason(solver, *iterations));
@@ -223,6 +229,7 @@ PetscErrorCode SolSolverSolve(SolSolver *solver)
   if (size == 0) PetscCall(VecZeroEntries(solver->x));
   for (int retry = 0; size != 0 && !good; retry++) {
     if (retry > (direct ? 0 : MOST_RETRIES)) PetscCall(SolSolverFail(solver, residual / size));
+    if (retry == MOST_RETRIES - 1) PetscCall(SolSolverFallBack(solver));
     if (retry > 0) rtol *= goal / residual / 10;
     PetscCall(SolSolverIterate(solver, fmax(rtol, PETSC_MACHINE_EPSILON), retry > 0 ? PETSC_TRUE : guess, &iterations));
     PetscCall(Verify(solver, goal, &residual, &good));

@@ -59,7 +59,7 @@ PetscErrorCode SolSolverPrepare(SolSolver *solver);
    preconditioner stalls, it goes on with the last resort. Fails if the KSP still says it diverged. */
 PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations);
 /* Collective. Makes later solves on these links use the last resort, if they may and do not yet. */
-PetscErrorCode SolSolverFallBack(SolSolver *solver, PetscBool *fell_back);
+PetscErrorCode SolSolverFallBack(SolSolver *solver);
 /* Solves to the KSP's tolerance, and checks the true residual. */
 PetscErrorCode SolSolverSolve(SolSolver *solver);
 /* Adds a finished solve to the log. */

@@ -102,7 +102,6 @@ PetscErrorCode SolExactProject(SolProjector projector)
   now = first;
   for (int pass = 0; first.removable > negligible * first.terms; pass++) {
     KSPConvergedReason reason;
-    PetscBool          unused;
 
     PetscCall(Pass(projector, network, pass ? Goal(rtol, &first, &now) / now.removable / 4 : rtol, &iterations));
     PetscCall(SolExactFindDefect(plan, &now));
@@ -110,7 +109,7 @@ PetscErrorCode SolExactProject(SolProjector projector)
     if (!isfinite(now.terms)) PetscCall(SolSolverFail(&network->solver, NAN));
     if (now.removable <= fmax(Goal(rtol, &first, &now), ROUNDING * fmax(now.terms, first.terms))) break;
     if (atol > 0 && reason == KSP_CONVERGED_ATOL && (network == &exact->box || plan->grid.staggered)) break;
-    if (pass + 1 == MOST_PASSES / 2) PetscCall(SolSolverFallBack(&network->solver, &unused));
+    if (pass + 1 == MOST_PASSES / 2) PetscCall(SolSolverFallBack(&network->solver));
     if (pass + 1 == MOST_PASSES) PetscCall(SolSolverFail(&network->solver, now.removable / first.removable));
     /* On nodes the host's difference at an edge is one-sided, and the grown grid's is not. */
     if (!plan->grid.staggered) network = &exact->box;

@@ -60,7 +60,7 @@ static PetscErrorCode SetUp(PC pc)
     PetscCall(MatDestroy(&product));
     PetscCall(MatGetSize(A, &size, NULL));
   }
-  PetscCall(SolMatrixCycleFinish(cycle, A));
+  PetscCall(SolMatrixCycleFinish(cycle, A, PETSC_FALSE));
   PetscCall(MatDestroy(&A));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

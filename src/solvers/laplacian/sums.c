@@ -25,7 +25,8 @@ static void SumRow(SolRegions *regions, PetscInt j, PetscInt k, PetscReal scale,
     PetscReal sums[2];
 
     SumByParity(n, values, sums);
-    for (int parity = 0; parity < 2; parity++) regions->parts[label[parity % reach]].sum += scale * sums[parity];
+    for (int parity = 0; parity < PetscMin(n, 2); parity++)
+      regions->parts[label[parity % reach]].sum += scale * sums[parity];
     return;
   }
   for (PetscInt chain = 0; chain < reach; chain++)

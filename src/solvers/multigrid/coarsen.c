@@ -2,7 +2,8 @@
 
    Only neighbours about as close as the grid's closest merge. So the grid is coarsened just where point relaxation
    smooths: along the finest axis of an anisotropic grid, and in the fine part of a stretched one. On nodes a line has
-   two interleaved chains of links, which merge alike and stay interleaved; a slot is one entry of each. */
+   two interleaved chains of links, which merge alike and stay interleaved; a slot is one entry of each. An open face or
+   an odd period joins the two chains, and then the last slot's entries merge too. */
 #include "solvers/multigrid/coarsen.h"
 
 enum { LEAST_PER_RANK = 2048 };
@@ -13,12 +14,22 @@ static PetscReal Distance(const SolLine *line, PetscInt i)
   return sqrt(fmax(line->mass[i], line->mass[i + line->reach]) / line->link[1][i]);
 }
 
+/* Between the two entries of a line's last slot; infinite if it has more slots, or they are not linked. */
+static PetscReal DistanceInSlot(const SolLine *line)
+{
+  const PetscReal link = line->link[0][0] + line->link[1][0];
+
+  return line->n == 2 && line->reach == 2 && link > 0 ? sqrt(fmax(line->mass[0], line->mass[1]) / link) : INFINITY;
+}
+
 PetscReal SolFinestSpacing(SolLaplacian A)
 {
   PetscReal smallest = PETSC_MAX_REAL;
 
-  for (const SolLine *line = A->line; line < A->line + 3; line++)
+  for (const SolLine *line = A->line; line < A->line + 3; line++) {
     for (PetscInt i = 0; i + line->reach < line->n; i += line->reach) smallest = fmin(smallest, Distance(line, i));
+    smallest = fmin(smallest, DistanceInSlot(line));
+  }
   return smallest;
 }
 
@@ -30,6 +41,7 @@ static PetscInt Pair(const SolLine *line, PetscReal spacing, PetscInt level, Pet
   PetscInt       n = 0;
 
   for (PetscInt i = 0; i < line->n; i++) parent[i] = 0;
+  if (DistanceInSlot(line) <= PETSC_SQRT2 * spacing) return 1;
   for (PetscInt visited = 0; visited < slots - 1; visited++) {
     const PetscInt i = reach * (level % 2 ? slots - 2 - visited : visited);
 

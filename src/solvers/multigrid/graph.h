@@ -35,8 +35,8 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
 PetscErrorCode SolGraphDropLinks(SolGraph *graph);
 PetscErrorCode SolGraphDestroy(SolGraph *graph);
 
-/* graph_matrices.c. Collective. The operator; `definite` grounds one unknown of each floating region, and is for a
-   graph that is small. And the interpolation, as a stencil or with entries. */
+/* graph_matrices.c. Collective. The operator: `definite` grounds one unknown of each floating region, for which every
+   rank lists all unknowns. And the interpolation, as a stencil or with entries. */
 PetscErrorCode SolGraphAssemble(const SolGraph *graph, PetscBool definite, Mat *matrix);
 PetscErrorCode SolGraphCreateInterpolation(SolGraph *graph, PetscBool assembled, Mat *matrix);
 

@@ -54,6 +54,31 @@ static PetscErrorCode FollowLinks(SolHierarchy hierarchy, PetscInt *regular)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* No piece of a graph spans two ranks. So graphs cannot go on once a rank has only a cell or two along an axis. */
+static int IsAsCoarseAsRanks(const SolRows *ranks, SolLaplacian coarse)
+{
+  for (int d = 1; d < 3; d++)
+    if (ranks->parts[d] > 1 && coarse->rows.n[d] <= 2 * ranks->parts[d] * coarse->line[d].reach) return 1;
+  return 0;
+}
+
+static PetscErrorCode CreateGraphs(SolHierarchy hierarchy, PetscBool may_stop)
+{
+  const PetscInt first = hierarchy->n_regular;
+  PetscInt       end   = first;
+
+  PetscFunctionBegin;
+  for (; end < hierarchy->n_steps && !hierarchy->cut_short; end++) {
+    PetscCall(SolGraphCreate(hierarchy->steps[end], end > first ? &hierarchy->graphs[end - 1] : NULL,
+                             &hierarchy->graphs[end]));
+    hierarchy->cut_short =
+        (PetscBool)(may_stop && end + 1 < hierarchy->n_steps &&
+                    IsAsCoarseAsRanks(&hierarchy->steps[first]->fine->rows, hierarchy->steps[end]->coarse));
+  }
+  while (hierarchy->n_steps > end) PetscCall(SolCoarseningDestroy(&hierarchy->steps[--hierarchy->n_steps]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolHierarchyCreate(SolLaplacian A, PetscInt levels, PetscBool grids_only, SolHierarchy *created)
 {
   PetscFunctionBegin;
@@ -64,9 +89,7 @@ PetscErrorCode SolHierarchyCreate(SolLaplacian A, PetscInt levels, PetscBool gri
   hierarchy->grids_only = grids_only;
   PetscCall(Coarsen(hierarchy, levels));
   PetscCall(FollowLinks(hierarchy, &hierarchy->n_regular));
-  for (PetscInt s = hierarchy->n_regular; s < hierarchy->n_steps; s++)
-    PetscCall(SolGraphCreate(hierarchy->steps[s], s > hierarchy->n_regular ? &hierarchy->graphs[s - 1] : NULL,
-                             &hierarchy->graphs[s]));
+  PetscCall(CreateGraphs(hierarchy, (PetscBool)(levels == 0)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -100,11 +123,22 @@ PetscErrorCode SolHierarchyDestroy(SolHierarchy *doomed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether the graphs begin where some axis does not coarsen yet. They are then many, and each adds its error. */
+static int HasFlatGraphs(SolHierarchy hierarchy)
+{
+  SolCoarsening step = hierarchy->splitting ? hierarchy->steps[hierarchy->n_regular] : NULL;
+
+  for (int d = 0; step && d < step->fine->rows.dim; d++)
+    if (step->coarse->rows.n[d] == step->fine->rows.n[d]) return 1;
+  return 0;
+}
+
 /* A coarse grid stands less well for a rough operator, and a second visit makes up for that. So the cycle is a W from
-   the finest level at which that costs at most three visits to the finest grid. A W above a V would not be positive. */
+   the finest level at which that costs at most three visits to the finest grid, or six on flat cells. A W above a V
+   would not be positive. */
 static PetscInt Visits(SolHierarchy hierarchy, PetscInt depth)
 {
-  const PetscReal budget = 3.0 * (SolVolume(hierarchy->finest->rows.n) + 10 * VISIT);
+  const PetscReal budget = (HasFlatGraphs(hierarchy) ? 6.0 : 3.0) * (SolVolume(hierarchy->finest->rows.n) + 10 * VISIT);
   PetscReal       cost   = VISIT;
 
   for (PetscInt s = hierarchy->n_steps - 1; s >= depth; s--)
@@ -118,7 +152,7 @@ SolSchedule SolHierarchySchedule(SolHierarchy hierarchy, PetscInt depth)
 
   if (hierarchy->rough && hierarchy->splitting == SOL_POROUS)
     return (SolSchedule){POROUS_SWEEPS - graph, POROUS_OMEGA, Visits(hierarchy, depth)};
-  return (SolSchedule){graph ? PetscMin(depth, 2) : 2, 0, Visits(hierarchy, depth)};
+  return (SolSchedule){graph ? PetscMin(depth, 2) : 2 + HasFlatGraphs(hierarchy), 0, Visits(hierarchy, depth)};
 }
 
 PetscErrorCode SolHierarchyCreateInterpolation(SolHierarchy hierarchy, PetscInt step, PetscBool assembled, Mat *matrix)

@@ -19,6 +19,7 @@ struct SolHierarchyImpl {
   SolRegions    regions; /* of the coarsest grid, for its pins */
   PetscScalar  *scratch;
   PetscBool     grids_only;
+  PetscBool     cut_short; /* the last graph may be large, and needs algebraic multigrid */
   PetscBool     rough;     /* many rows have links of their own */
   SolSplitting  splitting; /* at the first step that leads to a graph */
 };

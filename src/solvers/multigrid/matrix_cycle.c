@@ -58,7 +58,7 @@ PetscErrorCode SolMatrixCycleAdd(SolMatrixCycle *cycle, Mat A, Mat P, SolSchedul
 
 /* A matrix that one rank holds whole needs no communication. Its entries may be tiny in the grid's units, so no pivot
    counts as zero. */
-PetscErrorCode SolCoarseSolverChoose(PC pc)
+PetscErrorCode SolCoarseSolverChoose(PC pc, PetscBool large)
 {
   const PetscInt *ranges;
   PetscMPIInt     ranks;
@@ -66,6 +66,10 @@ PetscErrorCode SolCoarseSolverChoose(PC pc)
   KSP            *blocks, inner = NULL;
 
   PetscFunctionBegin;
+  if (large) {
+    PetscCall(PCSetType(pc, SOL_PC_CLASSICALAMG));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(PCGetOperators(pc, NULL, &A));
   PetscCall(MatGetOwnershipRanges(A, &ranges));
   PetscCallMPI(MPI_Comm_size(PetscObjectComm((PetscObject)pc), &ranks));
@@ -86,7 +90,7 @@ PetscErrorCode SolCoarseSolverChoose(PC pc)
 }
 
 /* The prefix keeps a host's own -sub_ and -redundant_ options away. */
-PetscErrorCode SolMatrixCycleFinish(SolMatrixCycle *cycle, Mat A)
+PetscErrorCode SolMatrixCycleFinish(SolMatrixCycle *cycle, Mat A, PetscBool large)
 {
   PetscFunctionBegin;
   PetscCall(PetscObjectReference((PetscObject)A));
@@ -94,7 +98,7 @@ PetscErrorCode SolMatrixCycleFinish(SolMatrixCycle *cycle, Mat A)
   PetscCall(PCCreate(PetscObjectComm((PetscObject)A), &cycle->coarsest));
   PetscCall(PCSetOptionsPrefix(cycle->coarsest, "sol_coarsest_"));
   PetscCall(PCSetOperators(cycle->coarsest, A, A));
-  PetscCall(SolCoarseSolverChoose(cycle->coarsest));
+  PetscCall(SolCoarseSolverChoose(cycle->coarsest, large));
   PetscCall(PCSetUp(cycle->coarsest));
   PetscCall(PCSetUpOnBlocks(cycle->coarsest));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -156,13 +160,16 @@ PetscErrorCode SolMatrixCycleView(const SolMatrixCycle *cycle, PetscInt first, P
 {
   PetscFunctionBegin;
   for (PetscInt l = 0; l < cycle->n; l++) {
-    const SolSchedule *schedule  = &cycle->level[l].schedule;
-    char               work[128] = "LU";
+    const SolSchedule *schedule = &cycle->level[l].schedule;
+    char               work[128];
     PetscInt           size;
     MatInfo            info;
+    PCType             type;
 
     PetscCall(MatGetSize(cycle->level[l].A, &size, NULL));
     PetscCall(MatGetInfo(cycle->level[l].A, MAT_GLOBAL_SUM, &info));
+    PetscCall(PCGetType(cycle->coarsest, &type));
+    PetscCall(PetscStrncpy(work, strcmp(type, SOL_PC_CLASSICALAMG) == 0 ? type : "LU", sizeof(work)));
     if (cycle->level[l].P)
       PetscCall(PetscSNPrintf(work, sizeof(work), "%d symmetric SOR sweeps, omega %.3g; %c cycle",
                               (int)schedule->sweeps, schedule->omega, schedule->visits == 2 ? 'W' : 'V'));

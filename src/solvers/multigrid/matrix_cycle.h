@@ -22,14 +22,14 @@ typedef struct {
 /* Collective. Adds the next coarser level, and takes over both matrices. It may change the diagonal of A. */
 PetscErrorCode SolMatrixCycleAdd(SolMatrixCycle *cycle, Mat A, Mat P, SolSchedule schedule);
 /* Collective. Adds the coarsest level, whose matrix must be definite, and keeps a reference to it. */
-PetscErrorCode SolMatrixCycleFinish(SolMatrixCycle *cycle, Mat A);
+PetscErrorCode SolMatrixCycleFinish(SolMatrixCycle *cycle, Mat A, PetscBool large);
 /* Collective. So many cycles on A x = b, from x = 0. */
 PetscErrorCode SolMatrixCycleApply(SolMatrixCycle *cycle, PetscInt visits, Vec b, Vec x);
 /* One line per level; the first has this number. */
 PetscErrorCode SolMatrixCycleView(const SolMatrixCycle *cycle, PetscInt first, PetscViewer viewer);
 PetscErrorCode SolMatrixCycleReset(SolMatrixCycle *cycle);
 
-/* Collective. Makes a PC that has its matrix an LU factorisation. */
-PetscErrorCode SolCoarseSolverChoose(PC pc);
+/* Collective. Makes a PC that has its matrix an LU factorisation, or for a `large` matrix a cycle of classicalamg. */
+PetscErrorCode SolCoarseSolverChoose(PC pc, PetscBool large);
 
 #endif

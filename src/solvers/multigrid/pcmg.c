@@ -87,7 +87,7 @@ static PetscErrorCode SetUpCoarseSolver(const SolPCMG *mg)
   PetscCall(KSPSetOperators(ksp, entries, entries));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(IsGiven(mg, pc, "-pc_type", &given));
-  if (!given) PetscCall(SolCoarseSolverChoose(pc));
+  if (!given) PetscCall(SolCoarseSolverChoose(pc, mg->hierarchy->cut_short));
   if (!A) PetscCall(MatDestroy(&entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -117,14 +117,13 @@ static PetscErrorCode CreateLevels(SolLaplacian A, SolPCMG *mg)
   PetscCall(
       IsGiven(mg, mg->pc, "-mg_levels_pc_type", &given[2])); /* with a weak smoother a W cycle is hardly positive */
   PetscCall(PCMGGetLevels(mg->pc, &levels));
-  if (!mg->has_levels) mg->chooses_cycles = (PetscBool)((given[0] || levels <= 1) && !given[1] && !given[2]);
-  mg->has_levels = PETSC_TRUE;
+  if (!mg->has_levels) {
+    mg->asked_levels   = levels > 1 ? levels : given[0] ? 1 : 0;
+    mg->chooses_cycles = (PetscBool)((given[0] || levels <= 1) && !given[1] && !given[2]);
+    mg->has_levels     = PETSC_TRUE;
+  }
   PetscCall(PCMGGetGalerkin(mg->pc, &galerkin));
-  PetscCall(SolHierarchyCreate(A,
-                               levels > 1 ? levels
-                               : given[0] ? 1
-                                          : 0,
-                               (PetscBool)(galerkin != PC_MG_GALERKIN_NONE), &mg->hierarchy));
+  PetscCall(SolHierarchyCreate(A, mg->asked_levels, (PetscBool)(galerkin != PC_MG_GALERKIN_NONE), &mg->hierarchy));
   PetscCall(PCMGSetLevels(mg->pc, mg->hierarchy->n_steps + 1, NULL));
   if (mg->from_options) PetscCall(PCSetFromOptions(mg->pc)); /* again, for the options that apply to each level */
   PetscCall(ChooseCycles(mg));

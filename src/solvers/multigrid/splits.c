@@ -49,7 +49,7 @@ static Cell Inspect(SolCoarsening step, const PetscInt coarse[3])
     const PetscReal *own = SolLaplacianOwnLinks(A, SolRowNumber(&A->rows, at[1], at[2]));
 
     for (int s = 0; s < A->sides; s++) {
-      const int inward = s % 2 != IsHigh(child, s / 2);
+      const int inward = s % 2 != IsHigh(child, s / 2) || step->coarse->rows.n[s / 2] == 1;
 
       if (SolLaplacianLink(A, own, at, s) == 0) continue;
       cell.through |= cell.linked & Only(child);

@@ -129,7 +129,7 @@ static PetscErrorCode CreateMatrixLevels(StencilMG *mg)
   }
   PetscCall(coarsest ? SolLaplacianAssemble(coarsest, &entries)
                      : SolHierarchyAssembleGraph(hierarchy, hierarchy->n_steps, &entries));
-  PetscCall(SolMatrixCycleFinish(&mg->matrices, entries));
+  PetscCall(SolMatrixCycleFinish(&mg->matrices, entries, hierarchy->cut_short));
   if (!coarsest) PetscCall(MatDestroy(&entries));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
