@@ -4,20 +4,7 @@
 static struct {
   int    n;
   char **words; /* PETSc's command line, which it keeps until the end */
-  PetscErrorCode (*allocate)(size_t, PetscBool, int, const char[], const char[], void **);
 } petsc;
-
-/* PETSc's own allocation, with huge pages asked for before anything touches it. */
-static PetscErrorCode Allocate(size_t bytes, PetscBool clear, int line, const char function[], const char file[],
-                               void **memory)
-{
-  const PetscErrorCode code = petsc.allocate(bytes, PETSC_FALSE, line, function, file, memory);
-
-  if (code || !bytes) return code;
-  SolAdviseLarge(*memory, bytes);
-  if (clear) memset(*memory, 0, bytes);
-  return PETSC_SUCCESS;
-}
 
 static PetscErrorCode AddWord(const char word[])
 {
@@ -29,8 +16,6 @@ static PetscErrorCode AddWord(const char word[])
 
 PetscErrorCode AppPetscStart(char program[], const AppArguments *options)
 {
-  PetscBool traced;
-
   PetscFunctionBegin;
   petsc.words = calloc(2 * options->n + 3, sizeof(*petsc.words));
   PetscCheck(petsc.words, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
@@ -44,9 +29,6 @@ PetscErrorCode AppPetscStart(char program[], const AppArguments *options)
   PetscCall(AddWord("-skip_petscrc")); /* the options include those files' */
   PetscCall(PetscInitialize(&petsc.n, &petsc.words, NULL, NULL));
   PetscCall(PetscPopSignalHandler()); /* an interrupt or a closed pipe needs no trace */
-  PetscCall(PetscMallocGetDebug(&traced, NULL, NULL));
-  petsc.allocate = PetscTrMalloc;
-  if (!traced) PetscTrMalloc = Allocate;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,6 +16,12 @@
 /* A part of a kernel, which its callers specialise by constant arguments. */
 #define SOL_INLINE static inline __attribute__((always_inline))
 
+/* Asks for values that are soon needed, a cache line at a time. */
+SOL_INLINE void SolPrefetch(PetscInt n, const PetscScalar values[])
+{
+  for (PetscInt i = 0; i < n; i += 8) __builtin_prefetch(values + i, 0, 2);
+}
+
 /* The first of n items that belongs to `part` of `parts`; the first n % parts get one more, as in PETSc. */
 static inline PetscInt SolSplit(PetscInt n, PetscInt parts, PetscInt part)
 {

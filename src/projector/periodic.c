@@ -22,21 +22,19 @@ typedef struct {
   const SolArrays *before;
 } Onlooker;
 
-/* The transforms overwrite u*, so they show each plane on the way. */
-static void SeePlane(void *context, PetscInt c, PetscInt plane, const PetscScalar after[])
+/* The transforms overwrite u*, so they show each row on the way. */
+static void SeeRow(void *context, PetscInt c, PetscInt row, const PetscScalar after[])
 {
   const Onlooker *onlooker = context;
-  const SolGrid  *grid     = onlooker->before->grid;
-  const PetscInt  rows     = grid->dim == 3 ? grid->points->n[1] : 1;
 
-  SolMeasureRows(onlooker->projector, onlooker->before, c, plane * rows, rows, after);
+  SolMeasureRows(onlooker->projector, onlooker->before, c, row, 1, after);
 }
 
 static PetscErrorCode CurlAndSolve(SolProjector projector, const SolArrays *before, SolArrays *after)
 {
   SolPlan        *plan = projector->plan;
   SolArrays       divergence;
-  SolFourierWatch watch = {&divergence, SeePlane, &(Onlooker){projector, before}};
+  SolFourierWatch watch = {&divergence, {SeeRow, &(Onlooker){projector, before}}};
 
   PetscFunctionBegin;
   if (projector->measure) {

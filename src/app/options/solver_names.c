@@ -1,5 +1,5 @@
 /* Tells an option of another solver from a misspelt one. PETSc itself supplies the names: a spare KSP of the kind
-   that the option speaks of prints its help, into a list. */
+   that the option speaks of prints its help, into memory. */
 #include <petscksp.h>
 
 #include "app/options/table.h"
@@ -11,26 +11,21 @@ static const char nests[] =
 /* These list some options only once others are set, so among theirs only a near miss counts as misspelt. */
 static const char reticent[] = "pc_hypre_* pc_gamg_* pc_factor_* pc_fieldsplit_* ksp_chebyshev_*";
 
-/* PetscVFPrintf() takes no context. PETSc prints the help of a prefix only once, so each spare KSP has its own. */
-static struct {
-  AppGuess *guess;
-  char      nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD];
-  int       spares;
-} listener;
+/* PETSc prints the help of a prefix only once, so each spare KSP has its own. */
+static int spares;
 
-/* Hears "  -spare1_ksp_rtol <1e-05>: ..." as -ksp_rtol. */
-static PetscErrorCode Listen(FILE *file, const char format[], va_list arguments)
+/* Takes "  -spare1_ksp_rtol <1e-05>: ..." for -ksp_rtol. */
+static void GuessFromHelp(char help[], const char spare[], const char nest[], AppGuess *guess)
 {
-  char line[2 * APP_LONGEST_WORD];
+  for (char *line; (line = strsep(&help, "\n"));) {
+    char *name = strstr(line, spare);
 
-  (void)vsnprintf(line, sizeof(line), format, arguments);
-  char *name = strstr(line, listener.spare);
-  if (!name || name == line || name[-1] != '-') return PETSC_SUCCESS;
-  name += strlen(listener.spare) - 1;
-  name[0]                    = '-';
-  name[strcspn(name, " :)")] = 0;
-  AppGuessAmong(listener.guess, listener.nest, name);
-  return PETSC_SUCCESS;
+    if (!name || name == line || name[-1] != '-') continue;
+    name += strlen(spare) - 1;
+    name[0]                    = '-';
+    name[strcspn(name, " :)")] = 0;
+    AppGuessAmong(guess, nest, name);
+  }
 }
 
 /* -mg_levels_2_ksp_type gives ksp_type. */
@@ -81,25 +76,29 @@ static PetscErrorCode Recite(KSP ksp, const char stem[])
 
 PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
 {
-  PetscErrorCode (*print)(FILE *, const char[], va_list) = PetscVFPrintf;
-  const char  *stem                                      = Stem(guess->name + 1);
+  const char  *stem   = Stem(guess->name + 1);
+  FILE *const  output = PETSC_STDOUT;
+  char         nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD], *help;
+  size_t       size;
   PetscOptions database;
   KSP          ksp;
 
   PetscFunctionBegin;
-  listener.guess = guess;
-  (void)snprintf(listener.nest, sizeof(listener.nest), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
-  (void)snprintf(listener.spare, sizeof(listener.spare), "spare%d_", ++listener.spares);
+  (void)snprintf(nest, sizeof(nest), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
+  (void)snprintf(spare, sizeof(spare), "spare%d_", ++spares);
+  FILE *memory = open_memstream(&help, &size);
+  PetscCheck(memory, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
   PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
-  PetscCall(KSPSetOptionsPrefix(ksp, listener.spare));
+  PetscCall(KSPSetOptionsPrefix(ksp, spare));
   PetscCall(PetscOptionsCreate(&database));
   PetscCall(PetscOptionsSetValue(database, "-help", NULL));
   PetscCall(PetscOptionsPush(database));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  PetscVFPrintf = Listen;
+  PETSC_STDOUT = memory;   /* as PETSc's manual redirects its output */
   (void)Recite(ksp, stem); /* a type that needs a matrix first has listed what it could */
-  PetscVFPrintf  = print;
-  listener.guess = NULL;
+  PETSC_STDOUT = output;
+  if (fclose(memory) == 0) GuessFromHelp(help, spare, nest, guess);
+  free(help);
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscOptionsPop());
   PetscCall(PetscOptionsDestroy(&database));

@@ -31,6 +31,17 @@ static inline SolComplex SolComplexConjugate(SolComplex a)
   return (SolComplex){a.re, -a.im};
 }
 
+static inline PetscReal SolComplexSquare(SolComplex a)
+{
+  return a.re * a.re + a.im * a.im;
+}
+
+/* Room for n values in an odd number of cache lines, so that a column of such rows is spread over the cache. */
+static inline PetscInt SolComplexPitch(PetscInt n)
+{
+  return 4 * ((n + 3) / 4 | 1);
+}
+
 /* Measuring plans pays only on a large grid. */
 static inline unsigned SolPlanEffort(const PetscInt n[3])
 {

@@ -2,8 +2,8 @@
 #ifndef SOL_FOURIER_H
 #define SOL_FOURIER_H
 
-#include "grid/arrays.h"
-#include "solvers/fourier/symbols.h"
+#include "solvers/fourier/batch.h"
+#include "solvers/fourier/planes.h"
 
 typedef struct SolFourierImpl *SolFourier;
 
@@ -12,10 +12,8 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
 PetscErrorCode SolFourierDestroy(SolFourier *fourier);
 /* What a projection can tell on the way, at little cost in time or memory. */
 typedef struct {
-  SolArrays *divergence; /* receives the input's */
-  /* Sees each of this rank's planes of the result (rows, in 2D) while the input's is still there. */
-  void (*see)(void *context, PetscInt component, PetscInt plane, const PetscScalar values[]);
-  void *context;
+  SolArrays   *divergence; /* receives the input's */
+  SolRowViewer result;     /* sees each row while the input's is still there */
 } SolFourierWatch;
 
 /* The fields may have any stride, and may be the same. Fails before it writes if `in` is not finite.
