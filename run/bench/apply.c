@@ -1,8 +1,9 @@
-/* Times SolProjectorApply() on a random field in the unit cube, as a host code would call it.
+/* Times SolProjectorApply() on a random field in the unit cube or square, as a host code would call it.
 
-     apply -n 128 [-periodic] [-host dmda|stag|petibm] [-at_rest] [projector options, no prefix]
+     apply -n 128 [-dim 2] [-periodic] [-host dmda|stag|petibm] [-at_rest] [projector options, no prefix]
 
    -pores leaves 35% of the cube open between grains of radius 4 cells, and -step DT moves the bodies before each Apply.
+   -impulse asks for the first body's after it.
    -marking times only their marking, cutting and layer. With -surface_file (and a body's other options) it times
    loading that body and finding its mask. */
 #include <petscdmcomposite.h>
@@ -17,33 +18,42 @@ typedef struct {
   SolProjector projector;
   Vec          in, out;
   PetscReal    step;
+  PetscBool    impulse;
 } Bench;
 
-static PetscErrorCode CreateArray(DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
+static PetscErrorCode CreateArray(PetscInt dim, DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
 {
   PetscFunctionBeginUser;
-  PetscCall(DMDACreate3d(PETSC_COMM_WORLD, b, b, b, DMDA_STENCIL_STAR, n[0], n[1], n[2], PETSC_DECIDE, PETSC_DECIDE,
-                         PETSC_DECIDE, dof, 1, NULL, NULL, NULL, dm));
+  PetscCall(DMDACreate(PETSC_COMM_WORLD, dm));
+  PetscCall(DMSetDimension(*dm, dim));
+  PetscCall(DMDASetSizes(*dm, n[0], n[1], dim == 3 ? n[2] : 1));
+  PetscCall(DMDASetBoundaryType(*dm, b, b, b));
+  PetscCall(DMDASetDof(*dm, dof));
+  PetscCall(DMDASetStencilType(*dm, DMDA_STENCIL_STAR));
+  PetscCall(DMDASetStencilWidth(*dm, 1));
   PetscCall(DMSetUp(*dm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateDM(PetscInt host, PetscInt n, PetscBool periodic, DM *dm)
+static PetscErrorCode CreateDM(PetscInt host, PetscInt dim, PetscInt n, PetscBool periodic, DM *dm)
 {
   const DMBoundaryType b = periodic ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_NONE;
 
   PetscFunctionBeginUser;
-  if (host == DMDA_HOST) PetscCall(CreateArray(b, (PetscInt[]){n, n, n}, 3, dm));
-  else if (host == STAG_HOST)
+  if (host == DMDA_HOST) PetscCall(CreateArray(dim, b, (PetscInt[]){n, n, n}, dim, dm));
+  else if (host == PETIBM_HOST) PetscCall(DMCompositeCreate(PETSC_COMM_WORLD, dm));
+  else if (dim == 2)
+    PetscCall(DMStagCreate2d(PETSC_COMM_WORLD, b, b, n, n, PETSC_DECIDE, PETSC_DECIDE, 0, 1, 0, DMSTAG_STENCIL_STAR, 1,
+                             NULL, NULL, dm));
+  else
     PetscCall(DMStagCreate3d(PETSC_COMM_WORLD, b, b, b, n, n, n, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, 0, 0, 1, 0,
                              DMSTAG_STENCIL_STAR, 1, NULL, NULL, NULL, dm));
-  else PetscCall(DMCompositeCreate(PETSC_COMM_WORLD, dm));
-  for (PetscInt c = 0; c < 3 && host == PETIBM_HOST; c++) {
+  for (PetscInt c = 0; c < dim && host == PETIBM_HOST; c++) {
     PetscInt size[3] = {n, n, n};
     DM       part;
 
     size[c] -= !periodic;
-    PetscCall(CreateArray(b, size, 1, &part));
+    PetscCall(CreateArray(dim, b, size, 1, &part));
     PetscCall(DMCompositeAddDM(*dm, part));
     PetscCall(DMDestroy(&part));
   }
@@ -51,7 +61,7 @@ static PetscErrorCode CreateDM(PetscInt host, PetscInt n, PetscBool periodic, DM
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateProjector(DM dm, PetscInt vertices, SolProjector *projector)
+static PetscErrorCode CreateProjector(DM dm, PetscInt dim, PetscInt vertices, SolProjector *projector)
 {
   PetscReal *x;
 
@@ -61,7 +71,7 @@ static PetscErrorCode CreateProjector(DM dm, PetscInt vertices, SolProjector *pr
   PetscCall(SolProjectorSetDM(*projector, dm));
   PetscCall(PetscMalloc1(vertices, &x));
   for (PetscInt i = 0; i < vertices; i++) x[i] = (PetscReal)i / (PetscReal)(vertices - 1);
-  for (PetscInt d = 0; d < 3; d++) PetscCall(SolProjectorSetCoordinates(*projector, d, vertices, x));
+  for (PetscInt d = 0; d < dim; d++) PetscCall(SolProjectorSetCoordinates(*projector, d, vertices, x));
   PetscCall(PetscFree(x));
   PetscCall(SolProjectorSetFromOptions(*projector));
   PetscCall(SolProjectorSetUp(*projector));
@@ -117,11 +127,16 @@ static PetscErrorCode Move(const Bench *bench)
 
 static PetscErrorCode Apply(void *context)
 {
-  const Bench *bench = context;
+  const Bench   *bench = context;
+  const SolBody *bodies;
+  PetscInt       n;
+  PetscReal      impulse[3], angular[3];
 
   PetscFunctionBeginUser;
   PetscCall(Move(bench));
   PetscCall(SolProjectorApply(bench->projector, bench->in, bench->out));
+  PetscCall(SolProjectorGetBodies(bench->projector, &n, &bodies));
+  if (bench->impulse && n > 0) PetscCall(SolProjectorGetImpulse(bench->projector, bodies[0], impulse, angular));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -161,7 +176,7 @@ static PetscErrorCode Mark(void *context)
 int main(int argc, char **argv)
 {
   const char *const hosts[] = {"dmda", "stag", "petibm"};
-  PetscInt          n = 64, host = DMDA_HOST;
+  PetscInt          n = 64, dim = 3, host = DMDA_HOST;
   PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE, pores = PETSC_FALSE,
             marking = PETSC_FALSE;
   PetscReal setup, time, iterations;
@@ -170,6 +185,8 @@ int main(int argc, char **argv)
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(PetscOptionsGetInt(NULL, NULL, "-n", &n, NULL));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-dim", &dim, NULL));
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-impulse", &bench.impulse, NULL));
   PetscCall(PetscOptionsGetEList(NULL, NULL, "-host", hosts, 3, &host, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-periodic", &periodic, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-at_rest", &at_rest, NULL));
@@ -177,11 +194,11 @@ int main(int argc, char **argv)
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-pores", &pores, NULL));
   PetscCall(PetscOptionsGetBool(NULL, NULL, "-marking", &marking, NULL));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-step", &bench.step, NULL));
-  PetscCall(CreateDM(host, n, periodic, &dm));
+  PetscCall(CreateDM(host, dim, n, periodic, &dm));
   PetscCall(DMCreateGlobalVector(dm, &bench.in));
   PetscCall(VecDuplicate(bench.in, &bench.out));
   if (!at_rest) PetscCall(VecSetRandom(bench.in, NULL));
-  PetscCall(CreateProjector(dm, n + (host != DMDA_HOST), &bench.projector));
+  PetscCall(CreateProjector(dm, dim, n + (host != DMDA_HOST), &bench.projector));
   if (pores) PetscCall(AddPores(bench.projector, n));
 
   PetscCall(BestTime(mark ? Mark : marking ? Follow : Apply, &bench, &time));

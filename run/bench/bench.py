@@ -62,13 +62,13 @@ class Bench:
         """The best of each (program, options, ranks). They take turns, so a slow spell of the machine hits all."""
         laps = [[self.run(run[0], run[1], ranks=run[-1] if isinstance(run[-1], int) else 1) for run in runs]
                 for _ in range(rounds)]
-        return [fastest(list(figures)) for figures in zip(*laps)]
+        return [{**fastest(list(figures)), "setup": min(run["setup"] for run in figures)} for figures in zip(*laps)]
 
     def periodic(self) -> None:
         """Periodic branch, 256^3"""
         one, two, bare = self.race(("apply", "-n 256 -periodic"), ("apply", "-n 256 -periodic", 2),
                                    ("transforms", "-n 256"))
-        compare("Apply / six bare FFTW transforms", one, bare, "<= 0.9")
+        compare("Apply / six bare FFTW transforms", one, bare, "<= 0.7")
         compare("SciPy / Apply", json.loads(launch(sys.executable, HERE / "peer.py", 256)[0]), one, ">= 2.5")
         compare("one rank / two ranks", one, two, ">= 1.4")
 
@@ -119,13 +119,30 @@ class Bench:
                                               ("apply", f"{sphere} -repeats 3 -step 0.005"),
                                               ("apply", f"{sphere} -repeats 1 -pc_type fft"))
             show(f"iterations, {layout}", one["iterations"], "<= 16" if host == "dmda" else "<= 13")
-            compare(f"-pc_type fft / default, {layout}", fft, one, ">= 2")
+            compare(f"-pc_type fft / default, {layout}", fft, one, ">= 4")
             compare(f"peak memory, default / -pc_type fft, {layout}", one, fft, "<= 1.2", "megabytes")
             compare(f"one rank / two ranks, {layout}", one, two, ">= 1.6")
             compare(f"a moving body / one at rest, {layout}", moving, one, "<= 1.2")
+            compare(f"set-up / Apply, {layout}", {"time": one["setup"]}, one, "<= 1")
+            unbounded, opened = self.race(*(("apply", f"{sphere} -repeats 2 -bc {bc}") for bc in ("unbounded", "open")))
+            compare(f"unbounded faces / open ones, {layout}", unbounded, opened, "<= 3")
         hypre = self.run("apply", f"-n 128 {SPHERE} -repeats 1 -pc_type hypre")
         compare("set-up and solve, -pc_type hypre / default, nodes", hypre,
                 self.run("apply", f"-n 128 {SPHERE} -repeats 1"), ">= 3", "total")
+
+    def forces(self) -> None:
+        """A viscous, moving body and its impulse / a staircase at rest"""
+        viscous = "-surface viscous -viscosity 1e-3 -time_step 1e-3 -impulse"
+        circle = "-dim 2 -method exact -body_shape ball -body_center 0.3,0.5 -body_radius 0.125"
+        sphere = "-method exact -body_shape ball -body_center 0.5,0.5,0.5 -body_radius 0.125"
+        for host, layout in HOSTS.items():
+            for size, job in [("128^3", f"-n 128 {sphere} -repeats 4"), ("512^2", f"-n 512 {circle} -repeats 20")]:
+                moving, resting = self.race(("apply", f"-host {host} {job} {viscous} -body_velocity 1 -step 1e-3"),
+                                            ("apply", f"-host {host} {job}"))
+                compare(f"one step, {size} {layout}", moving, resting, "<= 1.2")
+        job = f"-n 256 -host stag {circle} {viscous} -body_velocity 1 -step 4e-4"
+        compare("peak memory, 1,000 steps / 100, 256^2 faces", self.run("apply", f"{job} -repeats 1000"),
+                self.run("apply", f"{job} -repeats 100"), "<= 1.02", "megabytes")
 
     def pores(self) -> None:
         """Exact method, pores that are 35% open, 64^3"""
@@ -191,7 +208,8 @@ class Bench:
 
 
 def main() -> None:
-    groups = ["periodic", "files", "dirichlet", "exact", "pores", "marking", "staggered", "python", "tables"]
+    groups = ["periodic", "files", "dirichlet", "exact", "forces", "pores", "marking", "staggered", "python",
+              "tables"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", choices=[*groups, []], help="default: all")
     parser.add_argument("--build", type=Path, default=Path("build"))

@@ -2,9 +2,15 @@
    divergence counts as zero; so it decays as in endless fluid, and no velocity is needed there. */
 #include "projector/exact/exact.h"
 
-/* By dimension: the ratio of neighbouring cells, and how many of the box's widths they reach. A dipole's potential
-   falls as 1 / r in 2D and as its square in 3D. */
-static const PetscReal GROWTH[] = {0, 0, 1.15, 1.2}, WIDTHS[] = {0, 0, 16, 4};
+/* By dimension: how many of the box's widths the new cells reach. A dipole's potential falls as 1 / r in 2D and as its
+   square in 3D. */
+static const PetscReal WIDTHS[] = {0, 0, 16, 4};
+
+/* The ratio of new cell i + 1 to cell i. In 3D, where cells are dear and little energy lies far out, it rises. */
+static PetscReal Growth(PetscInt dim, PetscInt i)
+{
+  return 1.15 + (dim == 3 ? 0.07 * (PetscReal)i : 0);
+}
 
 static PetscInt CountCells(const SolGrid *grid, PetscReal step)
 {
@@ -16,7 +22,7 @@ static PetscInt CountCells(const SolGrid *grid, PetscReal step)
 
     reach = fmax(reach, WIDTHS[grid->dim] * (ends->x[ends->n - 1] - ends->x[0]));
   }
-  for (; reach > 0; step *= GROWTH[grid->dim], cells++) reach -= step;
+  for (; reach > 0; step *= Growth(grid->dim, cells++)) reach -= step;
   return cells;
 }
 
@@ -37,9 +43,13 @@ static PetscErrorCode GrowAxis(const SolPlan *plan, PetscInt d, PetscInt *shift,
   *shift = added[0];
   PetscCall(PetscMalloc1(n + added[0] + added[1], &x));
   PetscCall(PetscArraycpy(x + added[0], old, n));
-  for (PetscInt i = added[0] - 1; i >= 0; i--, step[0] *= GROWTH[plan->grid.dim]) x[i] = x[i + 1] - step[0];
-  for (PetscInt i = added[0] + n; i < added[0] + n + added[1]; i++, step[1] *= GROWTH[plan->grid.dim])
-    x[i] = x[i - 1] + step[1];
+  for (int side = 0; side < 2; side++) {
+    const PetscInt outward = 2 * side - 1;
+    PetscReal     *last    = x + added[0] + side * (n - 1);
+
+    for (PetscInt i = 0; i < added[side]; step[side] *= Growth(plan->grid.dim, i++), last += outward)
+      last[outward] = *last + outward * step[side];
+  }
   PetscCall(SolAxisCreate(axis->at[SOL_POINTS].n + added[0] + added[1], x, axis->staggered, axis->periodic,
                           (PetscInt[]){0, 0}, grown));
   PetscCall(PetscFree(x));

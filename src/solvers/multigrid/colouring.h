@@ -21,7 +21,7 @@ typedef struct {
 /* Slight over-relaxation smooths best. */
 static inline PetscReal SolSmoothingOmega(SolLaplacian A)
 {
-  return A->rows.dim == 3 ? 1.2 : 1.1;
+  return A->rows.dim == 3 ? 1.17 : 1.1;
 }
 
 PetscErrorCode SolColouringCreate(SolLaplacian A, PetscReal omega, SolColouring *colouring);

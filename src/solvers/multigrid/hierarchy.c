@@ -152,7 +152,12 @@ SolSchedule SolHierarchySchedule(SolHierarchy hierarchy, PetscInt depth)
 
   if (hierarchy->rough && hierarchy->splitting == SOL_POROUS)
     return (SolSchedule){POROUS_SWEEPS - graph, POROUS_OMEGA, Visits(hierarchy, depth)};
-  return (SolSchedule){graph ? PetscMin(depth, 2) : 2 + HasFlatGraphs(hierarchy), 0, Visits(hierarchy, depth)};
+  if (graph) return (SolSchedule){PetscMin(depth, 2), 0, Visits(hierarchy, depth)};
+  /* A third sweep saves half an iteration, and costs less than that on a grid far smaller than the finest. */
+  const int small = !hierarchy->rough &&
+                    6 * SolVolume(SolHierarchyGrid(hierarchy, depth)->rows.n) < SolVolume(hierarchy->finest->rows.n);
+
+  return (SolSchedule){2 + (small || HasFlatGraphs(hierarchy)), 0, Visits(hierarchy, depth)};
 }
 
 PetscErrorCode SolHierarchyCreateInterpolation(SolHierarchy hierarchy, PetscInt step, PetscBool assembled, Mat *matrix)

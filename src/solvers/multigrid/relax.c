@@ -6,35 +6,44 @@ typedef enum { START, RELAX, RESIDUAL } Job; /* START relaxes from x = 0 */
 /* A value whose links sum to less is left alone. */
 #define LEAST_DIAGONAL 1e-24F
 
+/* Each vector of results is stored one turn late: a load that straddles a fresh store would wait for it. */
 SOL_INLINE void Compute(const SolLevel *level, PetscInt r, int colour, Job job, int has_own, int sides)
 {
   const SolLevelRow row   = level->row[r];
-  const PetscInt    width = level->width / SOL_FLOAT_LANES * SOL_FLOAT_LANES, reach = level->A->line[0].reach;
+  const size_t      width = (size_t)level->width, reach = (size_t)level->A->line[0].reach;
   const float      *b = SolLevelB(level, r), *own = has_own ? SolLevelLinks(level, r) : NULL;
   const float      *low = level->link[0], *high = level->link[1], *mass = level->mass;
   const float      *omega = level->omega[level->colouring.row[r].seam][colour ^ level->colouring.row[r].colour];
   const float       total = row.across[0] + row.across[1] + row.across[2] + row.across[3];
-  float            *x = SolLevelX(level, r), *out = job == START ? x : level->work;
+  float            *x = SolLevelX(level, r), *out = job == RESIDUAL ? level->work : x, *waiting = level->work;
+  float             last[SOL_FLOAT_LANES] = {0};
+
+  for (size_t first = 0; first < width; first += SOL_FLOAT_LANES) {
+    float next[SOL_FLOAT_LANES];
 
 #pragma omp simd
-  for (PetscInt i = 0; i < width; i++) {
-    const float down = has_own ? own[i] : row.along * low[i], up = has_own ? own[width + i] : row.along * high[i];
-    float       diagonal = down + up + (has_own ? 0 : total * mass[i]), across = 0, residual = b[i];
+    for (size_t lane = 0; lane < SOL_FLOAT_LANES; lane++) {
+      const size_t i    = first + lane;
+      const float  down = has_own ? own[i] : row.along * low[i], up = has_own ? own[width + i] : row.along * high[i];
+      float        diagonal = down + up + (has_own ? 0 : total * mass[i]), across = 0, residual = b[i];
 
 #pragma GCC unroll 4
-    for (int s = 2; s < sides; s++) {
-      const float link = has_own ? own[s * width + i] : row.across[s - 2];
+      for (int s = 2; s < sides; s++) {
+        const float link = has_own ? own[s * width + i] : row.across[s - 2];
 
-      if (has_own) diagonal += link;
-      if (job != START) across += link * (x[i] - row.beside[s - 2][i]);
+        if (has_own) diagonal += link;
+        if (job != START) across += link * (x[i] - row.beside[s - 2][i]);
+      }
+      if (job != START)
+        residual -= down * (x[i] - (x - reach)[i]) + up * (x[i] - x[i + reach]) + (has_own ? across : mass[i] * across);
+      next[lane] = job == RESIDUAL ? residual : omega[i] * residual / (diagonal > LEAST_DIAGONAL ? diagonal : INFINITY);
+      if (job == RELAX) next[lane] += x[i];
     }
-    if (job != START)
-      residual -= down * (x[i] - x[i - reach]) + up * (x[i] - x[i + reach]) + (has_own ? across : mass[i] * across);
-    out[i] = job == RESIDUAL ? residual : omega[i] * residual / (diagonal > LEAST_DIAGONAL ? diagonal : INFINITY);
+    memcpy(waiting, last, sizeof(last));
+    memcpy(last, next, sizeof(last));
+    waiting = out + first;
   }
-  if (job != RELAX) return;
-#pragma omp simd
-  for (PetscInt i = 0; i < width; i++) x[i] += out[i];
+  memcpy(waiting, last, sizeof(last));
 }
 
 SOL_INLINE void ComputeRow(const SolLevel *level, PetscInt r, int colour, Job job)
