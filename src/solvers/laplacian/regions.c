@@ -6,6 +6,7 @@ PetscErrorCode SolRegionsCreate(SolLaplacian A, const PetscReal *const weight[3]
   PetscFunctionBegin;
   *regions = (SolRegions){.A = A, .weight = {weight[0], weight[1], weight[2]}};
   PetscCall(PetscMalloc1(SolRowsSize(&A->rows) + 1, &regions->label));
+  SolAdviseLarge(regions->label, (size_t)SolRowsSize(&A->rows) * sizeof(*regions->label));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -31,6 +32,10 @@ static void PlantRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt
     const PetscInt index[3] = {i, j, k};
     int            linked   = 0;
 
+    if (!whole && own && i >= reach && i < n - reach && own[i] != 0) {
+      parent[node + i] = parent[node + i - reach]; /* it goes on with a chain */
+      continue;
+    }
     for (int s = 0; !linked && s < A->sides; s++) linked = SolLaplacianLink(A, own, index, s) != 0;
     if (!whole) parent[node + i] = linked ? node + i : SOL_LOCKED;
     for (int s = 0; s < 2; s++) {
@@ -61,9 +66,10 @@ static void JoinRow(SolLaplacian A, PetscInt j, PetscInt k, PetscInt parent[])
     if (!ground && (to[d] >= (d == 1 ? j : k) || to[d] < rows->start[d])) continue;
     /* Between whole rows one link per chain will do, and only the first entry may have none. */
     if (SolRowIsWhole(A, j, k) && (ground || SolRowIsWhole(A, to[1], to[2]))) n = PetscMin(n, 2 * A->line[0].reach);
+    const PetscInt beside = ground ? 0 : SolRowOffset(rows, to[1], to[2]) + 1;
+
     for (PetscInt i = 0; i < n; i++)
-      if (SolLaplacianLink(A, own, (PetscInt[]){i, j, k}, s) != 0)
-        SolJoin(parent, node + i, ground ? 0 : SolRowOffset(rows, to[1], to[2]) + 1 + i);
+      if (SolLaplacianLink(A, own, (PetscInt[]){i, j, k}, s) != 0) SolJoin(parent, node + i, ground ? 0 : beside + i);
   }
 }
 

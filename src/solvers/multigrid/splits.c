@@ -105,19 +105,37 @@ static void CountCell(SolCoarsening step, const PetscInt coarse[3], PetscReal co
   counts[SOL_SPLIT] += anisotropy > FLAT ? anisotropy : (cell.through & ~reached) != 0;
 }
 
+/* Whether some of a cell's links are blocked and some are not. `blocked` has the links of those of its n rows that have
+   a blocked one, and NULL for the others. */
+static int IsPartlyBlocked(SolCoarsening step, PetscInt i, int n, const PetscReal *const blocked[])
+{
+  const PetscInt length = step->fine->rows.n[0], sides = step->fine->sides;
+  const PetscInt low = step->axis[0].end[0][i], high = step->axis[0].end[1][i];
+  PetscInt       closed = 0;
+
+  for (int c = 0; c < n; c++)
+    for (PetscInt s = 0; blocked[c] && s < sides; s++)
+      closed += (blocked[c][s * length + low] == 0) + (blocked[c][s * length + high] == 0);
+  return closed > 0 && closed < 2 * sides * n;
+}
+
 /* Only a cell with a blocked link along one of its rows can be split; the first of those rows counts it. */
 static void CountInRow(SolCoarsening step, PetscInt j, PetscInt k, PetscReal counts[])
 {
-  SolLaplacian   A = step->fine;
-  const PetscInt J = step->axis[1].parent[j], K = step->axis[2].parent[k];
-  PetscInt       children[4][2], row            = -1;
+  SolLaplacian     A = step->fine;
+  const PetscInt   J = step->axis[1].parent[j], K = step->axis[2].parent[k];
+  const PetscReal *blocked[4] = {NULL};
+  PetscInt         children[4][2], first = -1;
+  const int        n = SolCoarseningChildren(step, J, K, children);
 
-  for (int c = SolCoarseningChildren(step, J, K, children) - 1; c >= 0; c--)
-    if (SolRowsOwn(&A->rows, children[c][0], children[c][1]) &&
-        A->kind[SolRowNumber(&A->rows, children[c][0], children[c][1])] == SOL_ROW_BLOCKED)
-      row = SolRowNumber(&A->rows, children[c][0], children[c][1]);
-  for (PetscInt i = 0; row == SolRowNumber(&A->rows, j, k) && i < step->coarse->rows.n[0]; i++)
-    CountCell(step, (PetscInt[]){i, J, K}, counts);
+  for (int c = n - 1; c >= 0; c--) {
+    const PetscInt row = SolRowNumber(&A->rows, children[c][0], children[c][1]);
+
+    if (!SolRowsOwn(&A->rows, children[c][0], children[c][1]) || A->kind[row] != SOL_ROW_BLOCKED) continue;
+    blocked[c] = SolLaplacianRoom(A, first = row);
+  }
+  for (PetscInt i = 0; first == SolRowNumber(&A->rows, j, k) && i < step->coarse->rows.n[0]; i++)
+    if (IsPartlyBlocked(step, i, n, blocked)) CountCell(step, (PetscInt[]){i, J, K}, counts);
 }
 
 PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting)
