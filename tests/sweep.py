@@ -90,3 +90,13 @@ def sweep(numbers, ranks=1, variant="", more=""):
     """Runs the jobs, and returns those whose bodies the grid can see."""
     jobs = run([job(number, more) for number in numbers], ranks, variant, may_fail=True)
     return [one for one in jobs if "covers no" not in one.message]
+
+
+def check(numbers, ranks=1, variant=""):
+    """Returns the most iterations of each kind of job."""
+    jobs = sweep(numbers, ranks, variant)
+    assert len(jobs) > 0.9 * len(numbers)
+    for one in jobs:
+        assert one.code == 0 and one.iterations <= LIMITS[one.kind], (one.number, one.iterations, one.message)
+        assert one.residual <= 1e-10, (one.number, one.residual)
+    return {kind: max(one.iterations for one in jobs if one.kind == kind) for kind in LIMITS}

@@ -57,12 +57,12 @@ def test_the_default_takes_13_iterations_on_faces_16_on_nodes_and_25_in_pores(st
         assert one.residual <= 1e-11, (name, one.line)
 
 
-def test_the_default_is_a_transform_in_an_empty_box_and_a_pcmg_with_a_body():
+def test_the_default_is_a_transform_in_an_empty_box_and_multigrid_with_a_body():
     grid = unit_box((24, 20), "slip", True)
     empty, = run([case(grid, grid.random(np.random.default_rng(0)), "-ksp_view")])
     assert "type: fft" in empty.printed and empty.iterations == 1
     body, = run([case(grid, stream(grid, 0), f"{BALL} -ksp_view")])
-    assert "type: mg" in body.printed and "type: redblack" in body.printed
+    assert "type: stencilmg" in body.printed
 
 
 def hard_cases(options):

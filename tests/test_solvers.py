@@ -1,11 +1,13 @@
 """Iteration counts of the default multigrid, and every other way to solve the same system."""
+import re
+
 import numpy as np
 import pytest
 
 import model
 from hosts import case, distance, run
 from model import Grid, flat
-from support import ROOT, need_petsc, package_in
+from support import ROOT, need_petsc, package_in, summary
 
 NOT_CONVERGED = 91
 
@@ -55,7 +57,7 @@ def options_in(path):
 @pytest.mark.parametrize("package", [None, "hypre", "mumps"])
 def test_all_shipped_solvers_give_the_same_field(package, ranks):
     need_petsc(package)
-    assert len(solver_files()) == 8 and all(path.read_text().startswith("# Use ") for path in solver_files())
+    assert len(solver_files()) == 11 and all(path.read_text().startswith("# Use ") for path in solver_files())
     solvers = [options for options in map(options_in, solver_files()) if package_in(options) == package]
     assert solvers
     channel = ["periodic", "periodic", "dirichlet", "dirichlet"]
@@ -83,10 +85,45 @@ def test_multigrid_options_work_as_in_petsc(ranks, variant):
     assert cases[0].iterations == 1
 
 
-def test_the_default_is_a_real_pcmg_without_a_fine_matrix():
-    one, = run([noise((128, 128), options="-ksp_view")])
-    assert "type: mg" in one.printed and "levels=5" in one.printed and "type: redblack" in one.printed
+@pytest.mark.parametrize("options, view", [("", "stencilmg"), ("-pc_type mg", "mg"), ("-pc_mg_levels 5", "mg"),
+                                           ("-mg_levels_ksp_max_it 2", "mg"), ("-ksp_type gmres", "mg")])
+def test_the_view_shows_what_runs_and_no_fine_matrix(options, view):
+    one, = run([noise((128, 128), options=f"-ksp_view {options}")])
+    assert re.search(r"PC Object.*\n *type: (\w+)", one.printed)[1] == view
+    assert all(part in one.printed for part in (["levels=5", "type: redblack"] if view == "mg" else
+                                                ["level 3: single-precision stencil on 16 x 16", "level 4: aij"]))
     assert "rows=15876" in one.printed and "total: nonzeros=78876" not in one.printed
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("preconditioner", ["", "-pc_type mg", "-pc_type stencilmg", "-pc_type fft", "-pc_type jacobi"])
+def test_aij_is_assembled_on_every_level(preconditioner, ranks):
+    one, = run([noise((66, 66), options=f"-dm_mat_type aij -ksp_view {preconditioner}")], ranks)
+    assert "aij" in one.printed and "type: shell" not in one.printed and "stencil on" not in one.printed
+    assert distance(one, model.kinematic(one.grid, one.input)) < 1e-8
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_the_viewed_matrix_is_the_five_point_laplacian(tmp_path, ranks):
+    summary("-flow", "uniform", "-grid_size", "7,6", "-domain", "0,6,0,5", "-margin", 0, "-ksp_view_mat",
+            f"binary:{tmp_path}/matrix", "-noise", 1, ranks=ranks)
+    raw = (tmp_path / "matrix").read_bytes()
+    _, rows, columns, entries = np.frombuffer(raw, ">i4", 4)
+    lengths, indices = np.split(np.frombuffer(raw, ">i4", rows + entries, 16), [rows])
+    matrix = np.zeros((rows, columns))
+    matrix[np.repeat(range(rows), lengths), indices] = np.frombuffer(raw, ">f8", entries, 16 + 4 * (rows + entries))
+    second = [2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1) for n in (5, 4)]
+    assert matrix == pytest.approx(np.kron(np.eye(4), second[0]) + np.kron(second[1], np.eye(5)))
+
+
+def test_nothing_of_petsc_is_patched():
+    """A registered preconditioner fills in its own table of functions, which is PETSc's way."""
+    for path in (ROOT / "src").rglob("*.[ch]"):
+        text = path.read_text()
+        registers = bool(re.search(r"pc->data += ", text))
+        assert re.findall(r"petsc/private/(ksp|pc|gamg)\w*", text) == ["pc"] * registers, path
+        assert registers or "->ops->" not in text, path
+        assert not re.search(r"pcmgimpl|PetscTrMalloc|PetscVFPrintf +=|VecSetOperation|[^l]MatSetOperation", text), path
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -1,7 +1,8 @@
-"""The long flows, for `make validate`: the benchmarks of Schaefer and Turek (1996), and finer grids for the others."""
+"""The long runs of `make validate`: the flows of Schaefer and Turek (1996), other flows, and the solver's sweep."""
 import numpy as np
 import pytest
 
+from sweep import check
 from test_forces import channel, couette, stokes_drag
 
 HOUR = 3600
@@ -37,3 +38,8 @@ def test_the_couette_torque_on_a_fine_grid(tmp_path):
 def test_the_stokes_drag_of_other_arrays(fraction, drag):
     print(f"spheres, {fraction}: {(found := stokes_drag(40, fraction, 150))}")
     assert found == pytest.approx(drag, rel=0.01)
+
+
+@pytest.mark.parametrize("first", range(0, 2000, 500))
+def test_the_default_solver_converges_in_every_job_of_the_sweep(first):
+    print(f"jobs from {first}: at most {check(range(first, first + 500))} iterations")

@@ -125,6 +125,7 @@ const AppOption AppOptions[] = {
   {"-options_file_yaml -options_string_yaml", "FILE", NULL, APP_AT_START, INCLUDE(NULL)},
   {"-ksp_type", "NAME", "the solver, with every -ksp_*, -pc_* and -mg_*", PETSC},
   {"-pc_type", "NAME", NULL, PETSC},
+  {"-dm_mat_type", "aij|shell", "assemble the matrix on every level (default shell: a stencil)", PETSC},
   {"-warm_start", NULL, NULL, PROJECTOR},
   {"-da_grid_x -da_grid_y -da_grid_z", "N", "the DMDA", PETSC},
   {"-da_refine -da_refine_x -da_refine_y -da_refine_z", "N", NULL, PETSC},
