@@ -2,7 +2,7 @@
 # make library    the library alone, which needs no HDF5; likewise make install-library
 # make demo       install what is missing, run the paper's cases and a vortex street, draw the figures
 # make test       install what is missing, run the tests
-# make test-debug the same on Debian's debug PETSc
+# make test-debug the same on Debian's debug PETSc; test-sanitize: with sanitizers, and with 64-bit indices
 # make validate   long flows, against published benchmarks
 # make lint       formatting and static checks
 # make bench      speed and memory, as ratios to baselines
@@ -38,7 +38,7 @@ TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
 CHANNEL := $(BUILD)/run/examples/channel
 
-.PHONY: all library programs demo test test-debug validate lint bench fuzz dist version clean FORCE
+.PHONY: all library programs demo test test-sanitize test-debug validate lint bench fuzz dist version clean FORCE
 .PHONY: install install-library install-command
 .SECONDARY:
 .DELETE_ON_ERROR:
@@ -129,7 +129,8 @@ $(BUILD)/solenoid.pc: solenoid.pc.in include/solenoid.h $(BUILD)/petsc
 install-library: library
 	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,include lib/pkgconfig lib/cmake/Solenoid share/solenoid)
 	install -m 644 include/solenoid.h "$(DESTDIR)$(PREFIX)/include"
-	cp -P $(BUILD)/libsolenoid.a $(BUILD)/libsolenoid.so* "$(DESTDIR)$(PREFIX)/lib"
+	cp -P $(BUILD)/libsolenoid.a $(addprefix $(BUILD)/,libsolenoid.so $(SONAME) libsolenoid.so.$(VERSION)) \
+	  "$(DESTDIR)$(PREFIX)/lib"
 	cp -R options "$(DESTDIR)$(PREFIX)/share/solenoid"
 	@$(call describe,$(abspath $(PREFIX)),$${prefix}/lib) solenoid.pc.in > "$(DESTDIR)$(PREFIX)/lib/pkgconfig/solenoid.pc"
 	@for name in SolenoidConfig.cmake SolenoidConfigVersion.cmake; do \
@@ -163,14 +164,19 @@ PETSC64  ?= /usr/lib/petsc64
 test:
 	@run/setup.sh test
 	@$(MAKE) --no-print-directory -j$(JOBS) all programs PRECOMPILE=yes
+	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
+
+test-sanitize:
+	@run/setup.sh test
+	@$(MAKE) --no-print-directory -j$(JOBS) all programs PRECOMPILE=yes
 	@$(MAKE) -s -j$(JOBS) programs PRECOMPILE=yes BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZE)" > /dev/null
 	@test ! -d $(PETSC64) || $(MAKE) -s -j$(JOBS) programs PRECOMPILE=yes BUILD=$(BUILD)/int64 \
 	  PETSC_DIR=$(PETSC64) PETSC_ARCH= CFLAGS="-Og -DSOL_NO_CLONES $(filter -Werror,$(CFLAGS))" > /dev/null
-	@SOLENOID_BUILD=$(BUILD) $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
+	@SOLENOID_BUILD=$(BUILD) SOLENOID_VARIANTS=yes $(PYTHON) -m pytest -n $(JOBS) $(TEST_OPTIONS)
 
 test-debug:
 	@run/setup.sh test-debug
-	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/debug PETSC64=none \
+	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/debug \
 	  PETSC_DIR=$$(pkg-config --variable=prefix PETSc)-debug PETSC_ARCH=
 
 validate:

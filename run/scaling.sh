@@ -16,7 +16,7 @@ set -euo pipefail
 : "${RANKS:=${SLURM_NTASKS:-2}}" # the most ranks
 : "${STRONG_SIZE:=256}"          # points per axis of the fixed grid
 : "${WEAK_SIZE:=128}"            # points per axis on one rank
-: "${SOLVERS:=multigrid,fft}"
+: "${SOLVERS:=stencilmg,fft}"
 : "${OUTPUT:=scaling.csv}"
 : "${LAUNCHER:=$([[ -n ${SLURM_JOB_ID:-} ]] && echo srun || echo mpiexec)}" # must take -n RANKS
 

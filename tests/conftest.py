@@ -1,4 +1,21 @@
-"""Ends the run with the line `N passed, N failed`."""
+"""Shares the tests between `make test` and `make test-sanitize`, and ends a run with the line `N passed, N failed`."""
+import inspect
+import re
+
+from support import VARIANTS
+
+
+def pytest_collection_modifyitems(items):
+    """A test with a variant among its parameters runs on that alone. One that names it otherwise runs in both."""
+    def only_on_variants(item):
+        return re.search("sanitize|int64|test_fuzz", item.nodeid)
+
+    def also_on_variants(item):
+        body = inspect.getsource(item.function).split("def ", 1)[1]
+        return '"sanitize"' in body or "from tabulation " in inspect.getsource(item.module)
+
+    items[:] = [item for item in items
+                if (only_on_variants(item) or also_on_variants(item) if VARIANTS else not only_on_variants(item))]
 
 
 def pytest_unconfigure(config):

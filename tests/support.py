@@ -11,6 +11,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("SOLENOID_BUILD", "build")
+VARIANTS = bool(os.environ.get("SOLENOID_VARIANTS"))  # set by `make test-sanitize`
 SAMPLES = ROOT.parent / "shared" / "samples"
 
 ENVIRONMENT = {
@@ -52,7 +53,8 @@ def launch(path, *arguments, ranks=1, cwd=None, timeout=120):
 
 
 def built(name, variant=""):
-    """A built file of the default, "sanitize" or "int64" build."""
+    """A built file of the default, "sanitize" or "int64" build. `make test` has only the default one."""
+    variant = variant if VARIANTS else ""
     if variant == "int64" and not (BUILD / variant).exists():
         pytest.skip("no PETSc with 64-bit indices")
     return BUILD / variant / name

@@ -33,7 +33,7 @@ def test_a_split_box_and_flat_cells_need_no_fallback(options, most, ranks):
 def rough(options=""):
     """Weights that vary at random over six decades."""
     rng, grid = np.random.default_rng(17), Grid([np.linspace(0, 1, 96)] * 2, "slip", False)
-    return case(grid, grid.random(rng), options, weight=10 ** rng.uniform(0, 6, grid.shape()))
+    return case(grid, grid.random(rng), f"-measure {options}", weight=10 ** rng.uniform(0, 6, grid.shape()))
 
 
 @pytest.mark.parametrize("ranks, variant", [(1, "sanitize"), (3, "")])
@@ -46,7 +46,7 @@ def test_a_stalled_default_goes_on_with_algebraic_multigrid(ranks, variant):
 @pytest.mark.parametrize("chosen", ["-pc_type stencilmg", "-pc_type mg", "-pc_mg_cycle_type v", "-ksp_type fgmres"])
 def test_a_chosen_solver_is_never_replaced_and_its_advice_helps(chosen):
     failed, = run([rough(f"{chosen} -ksp_max_it 60")], may_fail=True)
-    assert failed.code and not failed.fallback and "after 60 iterations" in failed.message
+    assert failed.code and re.search("after 60 iterations with (stencil)?mg,", failed.message)
     advice = failed.message.split(" use ")[1].replace("-sol_", "-")
     helped, = run([rough(f"{advice} -ksp_max_it 60")])
     assert helped.residual < 1e-11

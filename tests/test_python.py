@@ -39,7 +39,8 @@ def by_command(folder, datasets, options):
 def assert_same_summary(ours, theirs):
     assert {"layout", "method", "divergence_after", "iterations", "time_apply"} <= set(json.loads(json.dumps(ours)))
     for key in set(ours) & set(theirs) - {"time_setup", "time_apply", "notes"}:
-        assert ours[key] == pytest.approx(theirs[key], rel=1e-9, abs=1e-10), key
+        expected = np.array(theirs[key]) if "impulse" in key or "displaced" in key else theirs[key]
+        assert pytest.approx(expected, rel=1e-9, abs=1e-10) == ours[key], key
     assert set(ours) - set(theirs) <= {"balanced_values", "balance_change"}
 
 

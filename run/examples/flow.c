@@ -66,9 +66,11 @@ static PetscErrorCode Step(const Flow *flow, Vec velocity, Vec stage)
   if (flow->cylinder) PetscCall(SolBodyMove(flow->cylinder, flow->dt));
   PetscCall(VecCopy(velocity, stage));
   PetscCall(EulerStep(flow, stage));
+  PetscCall(SolProjectorSetTimeStep(flow->projector, flow->dt));
   PetscCall(SolProjectorApply(flow->projector, stage, stage));
   PetscCall(EulerStep(flow, stage));
   PetscCall(VecAXPBY(velocity, 0.5, 0.5, stage));
+  PetscCall(SolProjectorSetTimeStep(flow->projector, flow->dt / 2)); /* the weight of the last Euler step */
   PetscCall(SolProjectorApply(flow->projector, velocity, velocity));
   PetscFunctionReturn(0);
 }
@@ -116,7 +118,9 @@ static PetscErrorCode CreateProjector(Flow *flow)
   PetscCall(SolProjectorCreate(PETSC_COMM_WORLD, &flow->projector));
   PetscCall(SolProjectorSetDM(flow->projector, flow->dm));
   PetscCall(SolProjectorSetMethod(flow->projector, SOL_METHOD_EXACT));
-  PetscCall(SolProjectorSetSurface(flow->projector, SOL_SURFACE_CUT));
+  PetscCall(SolProjectorSetSurface(flow->projector, SOL_SURFACE_VISCOUS));
+  PetscCall(SolProjectorSetViscosity(flow->projector, flow->nu));
+  PetscCall(SolProjectorSetTimeStep(flow->projector, flow->dt));
   PetscCall(SolProjectorSetWarmStart(flow->projector, PETSC_TRUE));
   PetscCall(SolProjectorSetMeasure(flow->projector, PETSC_TRUE));
   PetscCall(SolProjectorSetFromOptions(flow->projector));
@@ -164,7 +168,7 @@ static PetscErrorCode Run(const Flow *flow, PetscInt steps)
   PetscCall(DMCreateGlobalVector(flow->dm, &velocity));
   PetscCall(VecDuplicate(velocity, &work));
   if (!flow->cylinder) PetscCall(TaylorGreen(flow, 0, velocity));
-  PetscCall(SolProjectorApply(flow->projector, velocity, velocity)); /* from rest, the potential flow */
+  PetscCall(SolProjectorApply(flow->projector, velocity, velocity)); /* from rest, nearly the potential flow */
   PetscCall(Report(flow, 0));
   for (PetscInt step = 1; step <= steps; step++) {
     PetscCall(Step(flow, velocity, work));

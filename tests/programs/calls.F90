@@ -35,6 +35,14 @@ contains
     ierr = 0
   end subroutine
 
+  subroutine Swell(x, velocity, rate, ierr)
+    PetscReal      :: x(3), velocity(3), rate
+    PetscErrorCode :: ierr
+
+    velocity = rate*[x(1) - 6, x(2) - 5, zero]
+    ierr = 0
+  end subroutine
+
   subroutine Watch(projector, solve, iteration, residual, last, ierr)
     SolProjector   :: projector
     PetscInt       :: solve, iteration, last
@@ -58,9 +66,9 @@ contains
     KSP              :: ksp
     SolShape         :: shape
     PetscScalar      :: packed(2*n*(n + 1)), u(n + 1, n), v(n, n + 1), outflow(n)
-    PetscReal, save  :: slope(2) = [1.0d0, 0.5d0], radius = 2.2d0
+    PetscReal, save  :: slope(2) = [1.0d0, 0.5d0], radius = 2.2d0, rate = 0.25d0
     PetscInt, save   :: last = -1
-    PetscReal        :: value, center(3)
+    PetscReal        :: value, center(3), impulse(3), inertia(9)
     PetscInt         :: count, i, j
     PetscBool        :: uses
     PetscErrorCode   :: ierr
@@ -114,6 +122,19 @@ contains
     PetscCallA(VecDestroy(mask, ierr))
     PetscCallA(SolBodyView(body, PETSC_VIEWER_STDOUT_SELF, ierr))
     PetscCallA(SolBodyView(body, PETSC_NULL_VIEWER, ierr))
+
+    PetscCallA(SolProjectorSetSurface(projector, SOL_SURFACE_VISCOUS, ierr))
+    PetscCallA(SolProjectorSetViscosity(projector, one, ierr))
+    PetscCallA(SolProjectorSetTimeStep(projector, one/10, ierr))
+    PetscCallA(SolBodySetVelocityFunction(body, Swell, rate, ierr))
+    packed = 0
+    PetscCallA(SolProjectorApplyArray(projector, two, PETSC_NULL_INTEGER_ARRAY, packed, packed, ierr))
+    u = reshape(packed(:size(u)), [n + 1, n])
+    Expect(u(8, 5) == rate)
+    PetscCallA(SolProjectorGetImpulse(projector, body, impulse, PETSC_NULL_REAL_ARRAY, ierr))
+    PetscCallA(SolProjectorGetDisplacedFluid(projector, body, value, center, inertia, ierr))
+    Expect(impulse(1) < 0 .and. impulse(3) == 0 .and. abs(value/(acos(-one)*radius**2) - 1) < 0.2d0)
+    Expect(inertia(9) > inertia(1) .and. inertia(1) > 0)
 
     last = -1
     PetscCallA(SolProjectorSetMonitor(projector, PETSC_NULL_FUNCTION, 0, ierr))

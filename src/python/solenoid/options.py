@@ -11,7 +11,7 @@ import numpy as np
 from .functions import VelocityFunctions
 from .library import FOLDER, Error, Owned, call, get
 
-OF_SOLVERS = re.compile("(ksp|pc|mg|sub|mat|redundant|telescope|balance_ksp|balance_pc)_")
+OF_SOLVERS = re.compile("(ksp|pc|mg|sub|mat|dm_mat|redundant|telescope|balance_ksp|balance_pc)_")
 READ_LATE = re.compile("(^|_)(sub|mat|redundant|telescope|balance)_|converged_reason$")  # only once a solve runs
 
 
