@@ -31,7 +31,8 @@ def simulate(channel: Path, cells: int, end_time: float) -> tuple[Array, Array]:
             sys.exit(f"{channel} failed")
         shape = round(cells * HEIGHT / DIAMETER), round(cells * LENGTH / DIAMETER)
         vorticity = np.frombuffer(path.read_bytes()[-8 * shape[0] * shape[1]:], ">f8").reshape(shape)
-    return np.array([line.split()[1::2] for line in done.stdout.splitlines() if line.startswith("time")], float), vorticity
+    rows = [line.split()[1::2] for line in done.stdout.splitlines() if line.startswith("time")]
+    return np.array(rows, float), vorticity
 
 
 def draw_force(axes: Axes, name: str, times: Array, values: Array) -> None:

@@ -52,7 +52,8 @@ def drag_history(reynolds, towed, end, cells=16, size=(8, 4), dt=None, **options
     one = projector(h, nu, dt, body_shape="ball", body_radius=0.5, body_center=center,
                     body_velocity=(-1.0 * towed, 0), **options)
     move = (lambda step: one.update(body_center=center - [step * dt, 0])) if towed else None
-    drags = [-2 * result.summary["impulse"][0][0] / dt for result in march(one, u, h, nu, dt, round(end / dt), True, move)]
+    results = march(one, u, h, nu, dt, round(end / dt), True, move)
+    drags = [-2 * result.summary["impulse"][0][0] / dt for result in results]
     return np.array(drags), round(h / dt)
 
 

@@ -72,7 +72,8 @@ def random_problems(seed, count):
     for number in range(count):
         dim, staggered = 2 + (number % 4 == 3), bool(rng.integers(2))
         axes = random_axes(rng, dim, staggered, *((15, 21) if dim == 2 else (9, 10)))
-        axes = [(t := (x - x[0]) / np.ptp(x)) * rng.uniform(1, 1.2) + number % 2 * 0.05 * np.sin(np.pi * t) for x in axes]
+        axes = [(t := (x - x[0]) / np.ptp(x)) * rng.uniform(1, 1.2) + number % 2 * 0.05 * np.sin(np.pi * t)
+                for x in axes]
         faces = sum(([kind] * 2 for kind in rng.choice(["periodic", "slip", "open"][:2 + staggered], dim)), [])
         grid = Grid(axes, faces, staggered)
         layout = random_layout(rng, grid, ["stag", "faces"] if staggered else ["dmda", "split"])
@@ -147,8 +148,10 @@ def test_from_rest_the_impulses_give_an_ellipse_its_added_mass_and_inertia(layou
     (mass,), (inertia,) = report["displaced_mass"], report["displaced_inertia"]
     assert mass == pytest.approx(np.pi * a * b, rel=3e-3)  # the trapezoid rule, over 48 steps
     assert inertia == pytest.approx(mass / 4 * np.diag([b * b, a * a, a * a + b * b]), abs=1e-3)
-    assert np.divide(report["impulse"][0], [1, 2, 1])[:2] - mass == pytest.approx([np.pi * b * b, np.pi * a * a], rel=5e-3)
-    assert report["angular_impulse"][0][2] / 3 - inertia[2][2] == pytest.approx(np.pi * (a * a - b * b) ** 2 / 8, rel=1e-2)
+    added = np.divide(report["impulse"][0], [1, 2, 1])[:2] - mass
+    assert added == pytest.approx([np.pi * b * b, np.pi * a * a], rel=5e-3)
+    added = report["angular_impulse"][0][2] / 3 - inertia[2][2]
+    assert added == pytest.approx(np.pi * (a * a - b * b) ** 2 / 8, rel=1e-2)
 
 
 def test_the_displaced_fluid_of_a_body_off_its_centre(tmp_path):
@@ -215,7 +218,8 @@ def test_a_swelling_circle_sends_out_its_change_of_area(surface, staggered):
     circle = f"{surface} -body_shape ball -body_radius {radius}"
     swell, function = run([case(grid, rest(grid), f"{circle} -body_swell {rate}"),
                            case(grid, rest(grid), circle, deform=f"{rate},{rate}")], 3)
-    assert outflow(grid, swell.result) == pytest.approx(2 * rate * np.pi * radius ** 2, rel=1e-3 if "cut" in surface else 1e-2)
+    tolerance = 1e-3 if "cut" in surface else 1e-2
+    assert outflow(grid, swell.result) == pytest.approx(2 * rate * np.pi * radius ** 2, rel=tolerance)
     assert np.abs(flat(swell.result) - flat(function.result)).max() < 1e-8
     assert np.abs(grid.divergence(swell.result)[np.hypot(*grid.positions()) > radius + 2 / 128]).max() < 1e-8
 

@@ -105,8 +105,8 @@ def test_aij_is_assembled_on_every_level(preconditioner, ranks):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_the_viewed_matrix_is_the_five_point_laplacian(tmp_path, ranks):
-    summary("-flow", "random", "-bc", "dirichlet", "-grid_size", "7,6", "-domain", "0,6,0,5", "-margin", 0, "-ksp_view_mat",
-            f"binary:{tmp_path}/matrix", ranks=ranks)
+    summary("-flow", "random", "-bc", "dirichlet", "-grid_size", "7,6", "-domain", "0,6,0,5", "-margin", 0,
+            "-ksp_view_mat", f"binary:{tmp_path}/matrix", ranks=ranks)
     raw = (tmp_path / "matrix").read_bytes()
     _, rows, columns, entries = np.frombuffer(raw, ">i4", 4)
     lengths, indices = np.split(np.frombuffer(raw, ">i4", rows + entries, 16), [rows])
