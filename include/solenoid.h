@@ -89,6 +89,13 @@ typedef enum {
   SOL_SHAPE_FUNCTION  /* a signed distance */
 } SolShape;
 
+/* What a shape has become. */
+typedef enum {
+  SOL_FORM_SOLID,
+  SOL_FORM_SHEET, /* a surface that is too open to have an inside */
+  SOL_FORM_VESSEL /* inverted: the fluid is inside */
+} SolForm;
+
 /* The names of the values above, in the form that PetscOptionsEnum() takes. */
 SOL_EXTERN const char *const SolMethods[];
 SOL_EXTERN const char *const SolSchemes[];
@@ -98,6 +105,7 @@ SOL_EXTERN const char *const SolBoundaries[];
 SOL_EXTERN const char *const SolSurfaceTypes[];
 SOL_EXTERN const char *const SolLocations[];
 SOL_EXTERN const char *const SolShapes[];
+SOL_EXTERN const char *const SolForms[];
 
 /* One rank's part of one component: a box of a global array, x fastest. Entry (i, j, k) of the box is
    at offset + stride * (i + count[0] * (j + count[1] * k)) in the rank's part of the Vec. A box may be
@@ -232,10 +240,24 @@ SOL_EXTERN PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt
 /* One value per point, non-zero where the velocity is given (on every face of such a cell); NULL for
    none. The projector keeps a reference and sees later changes. */
 SOL_EXTERN PetscErrorCode SolProjectorSetMask(SolProjector projector, Vec mask);
+/* A mask with a surface: one finite value per point, not positive where the velocity is given, and zero on the surface.
+   A signed distance is best. NULL for none. Kept and watched as the mask is, which it may accompany. */
+SOL_EXTERN PetscErrorCode SolProjectorSetLevelSet(SolProjector projector, Vec level_set);
+/* All below heights[ny][nx] along the last axis is at rest; ny is 1 in 2D. x and y place them, and increase. With NULL
+   for those there is one height per column of points, and with NULL heights no terrain. The same on every rank; copied.
+ */
+SOL_EXTERN PetscErrorCode SolProjectorSetTerrain(SolProjector projector, PetscInt nx, PetscInt ny, const PetscReal x[],
+                                                 const PetscReal y[], const PetscReal heights[]);
+/* -terrain: the same from an ESRI ASCII grid, a table of points or an STL file. */
+SOL_EXTERN PetscErrorCode SolProjectorLoadTerrain(SolProjector projector, const char path[]);
 /* -mask_velocity: masked points take this velocity instead of keeping the input's. */
 SOL_EXTERN PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, PetscReal v, PetscReal w);
-/* Writes 1 at the points in a body or the mask, and 0 elsewhere. */
+/* Writes 1 at the points in a body, the mask, the level set or the ground, and 0 elsewhere. */
 SOL_EXTERN PetscErrorCode SolProjectorGetMask(SolProjector projector, Vec mask);
+/* Of the values that a body cuts, the share that it closes as a staircase since it is thinner there than a cell. */
+SOL_EXTERN PetscErrorCode SolProjectorGetThinShare(SolProjector projector, SolBody body, PetscReal *share);
+/* The share of a uniform stream that the layer would take away: the mean over the fluid of 1 - its openness. */
+SOL_EXTERN PetscErrorCode SolProjectorGetLayerShare(SolProjector projector, PetscReal *share);
 
 /* One positive value per point, a density or a confidence: the result is nearest in the norm that it weighs.
    NULL for none. Kept and watched as the mask is. */
@@ -251,7 +273,7 @@ SOL_EXTERN PetscErrorCode SolProjectorSetTimeStep(SolProjector projector, PetscR
    holds face means already, such as an earlier result. */
 SOL_EXTERN PetscErrorCode SolProjectorSetBlend(SolProjector projector, PetscBool blend);
 /* For a host with implicit viscosity: the viscous surface's friction is -lambda (u - wall_velocity). Both Vecs are laid
-   out as the velocity, and either may be NULL. lambda is 0 away from the bodies, and PETSC_INFINITY in them. */
+   out as the velocity, and either may be NULL. lambda is 0 away from the solids, and PETSC_INFINITY in them. */
 SOL_EXTERN PetscErrorCode SolProjectorGetFriction(SolProjector projector, Vec lambda, Vec wall_velocity);
 
 /* -warm_start: the exact method starts each solve from the last potential. */
@@ -336,6 +358,8 @@ SOL_EXTERN PetscErrorCode SolBodySetSwell(SolBody body, PetscReal rate);
 /* Adds the function's value to the velocity, for a body that deforms; NULL for none. Each Apply calls it anew, in the
    body and beside it. Along a periodic axis x lies in or near the body itself, never in an image of it. */
 SOL_EXTERN PetscErrorCode SolBodySetVelocityFunction(SolBody body, SolVelocityFn *function, void *context);
+/* -body_invert: the fluid is inside the shape, and all else is the body. The open ends of a tube stay open. */
+SOL_EXTERN PetscErrorCode SolBodySetInvert(SolBody body, PetscBool invert);
 /* -body_offset: grows the body by this distance, in the grid's units. */
 SOL_EXTERN PetscErrorCode SolBodySetOffset(SolBody body, PetscReal distance);
 /* Translates, turns and scales the body by its velocity, spin and swell over the time dt. */
@@ -344,6 +368,7 @@ SOL_EXTERN PetscErrorCode SolBodyMove(SolBody body, PetscReal dt);
 SOL_EXTERN PetscErrorCode SolBodyGetShape(SolBody body, SolShape *shape);
 /* Any output may be NULL. */
 SOL_EXTERN PetscErrorCode SolBodyGetMotion(SolBody body, PetscReal center[3], PetscReal velocity[3], PetscReal spin[3]);
+SOL_EXTERN PetscErrorCode SolBodyGetForm(SolBody body, SolForm *form);
 /* The number of holes in the surface that were capped to give it an inside. */
 SOL_EXTERN PetscErrorCode SolBodyGetHoles(SolBody body, PetscInt *holes);
 

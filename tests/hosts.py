@@ -23,7 +23,8 @@ def stored(grid, u, host):
             for c in range(grid.dim)]
 
 
-def case(grid, u, options="", host=None, mask=None, coordinates=True, weight=None, source=None, **flags):
+def case(grid, u, options="", host=None, mask=None, coordinates=True, weight=None, source=None, level_set=None,
+         **flags):
     """`options` are the projector's, without their prefix; `flags` are the host program's."""
     host = host or ("stag" if grid.staggered else "dmda")
     words = re.sub(r"(?<!\S)-(?=[a-z])", "-sol_", options).split()
@@ -31,7 +32,7 @@ def case(grid, u, options="", host=None, mask=None, coordinates=True, weight=Non
     flags = {"host": host, "size": ",".join(map(str, grid.n)),
              "periodic": ",".join(str(int(p)) for p in grid.periodic), **flags}
     files = {"in": flat(stored(grid, u, host)), "coordinates": flat(grid.axes) if coordinates else None, "mask": mask,
-             "weight": weight, "source": source}
+             "weight": weight, "source": source, "level_set": level_set}
     line = " ".join([*faces, *(f"-{name} {value}" for name, value in flags.items()), *words])
     return SimpleNamespace(grid=grid, input=u, host=host, mask=mask, line=line, files=files,
                            operation=flags.get("operation"))

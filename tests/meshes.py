@@ -77,3 +77,17 @@ def read(path):
     if b"endfacet" in data:
         return np.array([line.split()[1:] for line in data.splitlines() if b"vertex" in line], float).reshape(-1, 3, 3)
     return np.frombuffer(data, RECORD, int.from_bytes(data[80:84], "little"), 84)["corners"].astype(float)
+
+
+def tube(radius, ends, sides=256):
+    """Open, along x."""
+    turn = np.linspace(0, 2 * np.pi, sides + 1)
+    a, b = (np.column_stack([np.full(sides + 1, x), radius * np.cos(turn), radius * np.sin(turn)]) for x in ends)
+    return np.concatenate([np.stack([a[:-1], b[1:], b[:-1]], 1), np.stack([a[:-1], a[1:], b[1:]], 1)])
+
+
+def ground(x, y, heights):
+    """Open, over heights[j, i]."""
+    p = np.stack([*np.meshgrid(x, y), heights], -1)
+    a, b, c, d = p[:-1, :-1], p[:-1, 1:], p[1:, 1:], p[1:, :-1]
+    return np.stack([a, b, c, a, c, d], 2).reshape(-1, 3, 3)

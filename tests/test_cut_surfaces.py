@@ -26,13 +26,14 @@ def potential_flow(grid, c):
     return (1 - 2 * c) * (psi[1] - psi[0]) / (high - low), np.hypot(own, np.clip(0, low, high))
 
 
-def cylinder(n, staggered):
+def cylinder(n, staggered, as_level_set=False):
     """A unit stream, with the exact flow on the faces of the box."""
     grid = Grid([np.linspace(-1, 1, n + 1)] * 2, "fixed", staggered)
     means, gaps = zip(*(potential_flow(grid, c) for c in range(2)))
     held = model.constrain(grid, list(means))[1]
     one = case(grid, [np.where(held[c], means[c], 1.0 - c) for c in range(2)],
-               f"-surface cut -body_shape cylinder -body_radius {RADIUS}")
+               "-surface cut " + ("-mask_velocity 0,0" if as_level_set else f"-body_shape ball -body_radius {RADIUS}"),
+               level_set=np.hypot(*grid.positions()) - RADIUS if as_level_set else None)
     one.truth, one.gap, one.held = flat(means), flat(gaps) - RADIUS, held
     return one
 

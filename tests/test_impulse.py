@@ -108,7 +108,8 @@ def test_the_impulse_is_the_change_that_the_pressure_did_not_make(ranks, variant
     problems, cases = list(random_problems(10 + ranks, 8)), []
     for (rng, grid, ball, layout), surface in zip(problems, np.roll(surfaces, ranks)):
         u, weight = grid.random(rng), rng.uniform(1, 5, grid.shape())
-        cases += [case(grid, u, f"{ball.options} {surface} -least_squares", weight=weight, operation=operation, **layout)
+        cases += [case(grid, u, f"{ball.options} {surface} -least_squares", weight=weight, operation=operation,
+                       **layout)
                   for operation in ("apply", "potential")]
     run(cases, ranks, variant)
     for (_, grid, ball, _), one, potential in zip(problems, cases[::2], cases[1::2]):

@@ -69,7 +69,7 @@ def example(folder, name, *arguments, ranks=1):
 def test_destdir_stages_the_installed_names(tmp_path):
     install(f"DESTDIR={tmp_path}/a stage", "PREFIX=/opt/solenoid")
     staged = tmp_path / "a stage" / "opt" / "solenoid"
-    options = {f"share/solenoid/{path.relative_to(ROOT)}" for path in (ROOT / "options").rglob("*.opts")}
+    options = {f"share/solenoid/{path.relative_to(ROOT)}" for path in (ROOT / "options").rglob("*.*")}
     assert options
     package, = staged.glob("lib/python*/site-packages/solenoid")
     bindings = {f"{package.relative_to(staged)}/{name}" for name in files_in(BUILD / "python" / "solenoid")

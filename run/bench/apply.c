@@ -3,6 +3,7 @@
      apply -n 128 [-dim 2] [-periodic] [-host dmda|stag|petibm] [-at_rest] [projector options, no prefix]
 
    -pores leaves 35% of the cube open between grains of radius 4 cells, and -step DT moves the bodies before each Apply.
+   -level_set is a sphere as an array, which with -step is cut again at each Apply.
    -impulse asks for the first body's after it.
    -marking times only their marking, cutting and layer. With -surface_file (and a body's other options) it times
    loading that body and finding its mask. */
@@ -19,6 +20,7 @@ typedef struct {
   Vec          in, out;
   PetscReal    step;
   PetscBool    impulse;
+  Vec          level_set;
 } Bench;
 
 static PetscErrorCode CreateArray(PetscInt dim, DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
@@ -114,12 +116,34 @@ static PetscErrorCode AddPores(SolProjector projector, PetscInt n)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode AddLevelSet(Bench *bench, PetscInt n, PetscInt host)
+{
+  SolBlock     points;
+  PetscScalar *phi;
+
+  PetscFunctionBeginUser;
+  PetscCall(SolProjectorCreatePointVec(bench->projector, 1, &bench->level_set, &points));
+  PetscCall(VecGetArray(bench->level_set, &phi));
+  for (PetscInt p = 0; p < SolVolume(points.count); p++) {
+    PetscReal square = 0;
+
+    for (PetscInt d = 0, rest = p; d < 3; rest /= points.count[d++])
+      square += PetscSqr(points.start[d] + rest % points.count[d] - (n - 1) / 2.0);
+    phi[p] = sqrt(square) / (n - (host == DMDA_HOST)) - 0.125;
+  }
+  PetscCall(VecRestoreArray(bench->level_set, &phi));
+  PetscCall(SolProjectorSetLevelSet(bench->projector, bench->level_set));
+  PetscCall(SolProjectorSetMaskVelocity(bench->projector, 1, 0, 0));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Move(const Bench *bench)
 {
   const SolBody *bodies;
   PetscInt       n;
 
   PetscFunctionBeginUser;
+  if (bench->level_set && bench->step != 0) PetscCall(SolProjectorSetLevelSet(bench->projector, bench->level_set));
   PetscCall(SolProjectorGetBodies(bench->projector, &n, &bodies));
   for (PetscInt b = 0; b < n && bench->step != 0; b++) PetscCall(SolBodyMove(bodies[b], bench->step));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -178,7 +202,7 @@ int main(int argc, char **argv)
   const char *const hosts[] = {"dmda", "stag", "petibm"};
   PetscInt          n = 64, dim = 3, host = DMDA_HOST;
   PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE, pores = PETSC_FALSE,
-            marking = PETSC_FALSE;
+            marking = PETSC_FALSE, level_set;
   PetscReal setup, time, iterations;
   Bench     bench = {0};
   DM        dm;
@@ -200,6 +224,8 @@ int main(int argc, char **argv)
   if (!at_rest) PetscCall(VecSetRandom(bench.in, NULL));
   PetscCall(CreateProjector(dm, dim, n + (host != DMDA_HOST), &bench.projector));
   if (pores) PetscCall(AddPores(bench.projector, n));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-level_set", &level_set));
+  if (level_set) PetscCall(AddLevelSet(&bench, n, host));
 
   PetscCall(BestTime(mark ? Mark : marking ? Follow : Apply, &bench, &time));
   PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_TIME_SETUP, &setup));
@@ -207,6 +233,7 @@ int main(int argc, char **argv)
   PetscCall(Report(setup, time, iterations));
 
   PetscCall(SolProjectorDestroy(&bench.projector));
+  PetscCall(VecDestroy(&bench.level_set));
   PetscCall(VecDestroy(&bench.in));
   PetscCall(VecDestroy(&bench.out));
   PetscCall(DMDestroy(&dm));

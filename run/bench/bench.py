@@ -173,6 +173,10 @@ class Bench:
             marks, apply = self.race(("apply", f"{options} -marking -step 1e-3"), ("apply", f"{options} -repeats 2"),
                                      rounds=2)
             compare(f"{name}, {how} / its Apply, 128^3 {layout}", marks, apply, "<= 0.2")
+        for host, layout in HOSTS.items():
+            options = f"-n 128 -host {host} -at_rest -level_set -surface cut"
+            marks, apply = self.race(("apply", f"{options} -marking -step 1"), ("apply", f"{options} -repeats 2"))
+            compare(f"a level set, -surface cut / its Apply, 128^3 {layout}", marks, apply, "<= 0.2")
 
     def python(self) -> None:
         """A kept Projector in Python / the C Apply, 128^3"""

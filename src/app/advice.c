@@ -120,19 +120,23 @@ static PetscErrorCode AdviseSurface(const Advice *advice)
   const int       nodes  = job->field.data->location == SOL_LOCATION_NODES;
   const PetscReal masked = job->statistic[SOL_STAT_BODY_POINTS] / (PetscReal)SolDataTotal(job->field.data, -1);
   PetscInt        bodies;
+  char            layer[64];
 
   PetscFunctionBegin;
   if (advice->restart || Asked(advice, "-surface") || Asked(advice, "-layer") || Asked(advice, "-layer_cells"))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolProjectorGetBodies(job->projector, &bodies, NULL));
-  if (bodies)
+  AppAdviseLayer(job->field.data, layer);
+  if (bodies || Asked(advice, "-terrain"))
     SolProvenanceNote(advice->notes,
                       "beside a body's staircase the field is wrong%s: -surface cut gives the potential flow, "
-                      "and -layer_cells 4 a smooth field with no slip",
-                      nodes ? ", and ripples" : "");
+                      "and %s a smooth field with no slip",
+                      nodes ? ", and ripples" : "", layer);
   else if (nodes && masked > 0 && masked < 0.5)
-    SolProvenanceNote(advice->notes, "a mask's staircase leaves ripples on nodes: -layer_cells 4 removes them, and "
-                                     "blends the field into the mask's over that distance");
+    SolProvenanceNote(advice->notes,
+                      "a mask's staircase leaves ripples on nodes: %s removes them, and "
+                      "blends the field into the mask's over that distance",
+                      layer);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,7 +9,7 @@
 enum { LONGEST_RECORD = 1 << 16 };
 
 /* The options that decide the blend. */
-static const char shaping[] = "-surface -layer* -bod* -viscosity -time_step";
+static const char shaping[] = "-surface -layer* -bod* -terrain -mask* -viscosity -time_step";
 
 typedef enum { NO_BLEND, ANOTHER_BLEND, THE_SAME_BLEND } Verdict;
 

@@ -20,11 +20,13 @@ static int Regrids(const AppSource *source, const char path[])
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field)
 {
   SolReadOptions options = source->read;
-  PetscBool      bare    = PETSC_FALSE;
+  PetscBool      bare    = PETSC_FALSE, own_mask;
 
   PetscFunctionBegin;
   *field        = (AppField){.path = path, .frame = frame};
   options.frame = frame;
+  PetscCall(AppMaskHasOwnFile(source, path, &own_mask));
+  if (own_mask) options.mask = "none", options.has_threshold = options.mask_invert = PETSC_FALSE;
   if (!Regrids(source, path)) PetscCall(AppDMReadRanks(&options.partition));
   if (path) PetscCall(SolDataMayLackGrid(PETSC_COMM_WORLD, path, &bare));
   if (bare) PetscCall(AppOptionsGridSize(&options));
@@ -37,6 +39,8 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   for (PetscInt w = 0; w < field->data->provenance.n_warnings; w++)
     AppWarn(&field->warnings, "%s", field->data->provenance.warnings[w]);
   if (!path) PetscCall(AppFlowFill(&source->flow, field->data));
+  if (own_mask) PetscCall(AppMaskLoad(source, field));
+  PetscCall(AppTerrainLoad(source, field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -54,11 +58,28 @@ static PetscErrorCode ZeroInvalid(Vec vec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Gaps join the mask, at rest. */
+static PetscErrorCode JoinLevelSet(SolData *data)
+{
+  const PetscScalar *gaps;
+  PetscScalar       *phi;
+
+  PetscFunctionBegin;
+  PetscCall(VecGetArrayRead(data->gaps, &gaps));
+  PetscCall(VecGetArray(data->level_set, &phi));
+  for (PetscInt i = 0, n = SolDataOwned(data, -1); i < n; i++)
+    if (gaps[i] != 0) phi[i] = -fabs(phi[i]);
+  PetscCall(VecRestoreArray(data->level_set, &phi));
+  PetscCall(VecRestoreArrayRead(data->gaps, &gaps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Gaps join the mask, at rest. Those on the faces of a staggered box are only brought to rest. */
 static PetscErrorCode Solidify(SolData *data)
 {
   PetscFunctionBegin;
   PetscCall(SolDataSetAtPoints(data, data->gaps, 0));
+  PetscCall(ZeroInvalid(data->velocity));
+  if (data->level_set) PetscCall(JoinLevelSet(data));
   if (data->carried) PetscCall(ZeroInvalid(data->carried));
   if (!data->mask) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
   PetscCall(VecPointwiseMaxAbs(data->mask, data->mask, data->gaps));
@@ -129,6 +150,8 @@ static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
   PetscErrorCode code = AppPetibmMove(source, to, field);
 
   if (!code) code = MoveTo(to, field);
+  to->terrain      = from->terrain;
+  from->terrain    = (SolHeights){0};
   field->data      = to;
   field->regridded = PETSC_TRUE;
   PetscCall(SolDataDestroy(&from));

@@ -28,6 +28,11 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
 PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field);
 void           AppWarn(AppWarnings *warnings, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
+/* geometry.c. A mask in a file of its own; and heights in an array, which the library cannot read. */
+PetscErrorCode AppMaskHasOwnFile(const AppSource *source, const char input[], PetscBool *has);
+PetscErrorCode AppMaskLoad(const AppSource *source, AppField *field);
+PetscErrorCode AppTerrainLoad(const AppSource *source, AppField *field);
+
 /* petibm.c. Load follows the reading of a field or grid of PetIBM's, and Move comes before any change of grid. */
 PetscErrorCode AppPetibmLoad(const AppSource *source, AppField *field);
 PetscErrorCode AppPetibmMove(const AppSource *source, const SolData *to, AppField *field);

@@ -2,6 +2,7 @@
 #include <stdint.h>
 
 #include "app/field.h"
+#include "io/scalar.h"
 
 enum { DEFAULT_SIZE = 64 };
 
@@ -105,11 +106,18 @@ static PetscErrorCode PlaceAxis(const AppSource *source, PetscInt axis, PetscBoo
 
 PetscErrorCode AppFlowCreateGrid(const AppSource *source, const SolPartition *partition, SolData **data)
 {
-  const AppFlow *flow  = &source->flow;
-  AppShape       shape = flow->shape;
+  const AppFlow *flow     = &source->flow;
+  AppShape       shape    = flow->shape;
+  const int      has_mask = source->read.mask && strcmp(source->read.mask, "none") != 0;
   PetscBool      periodic[3];
 
   PetscFunctionBegin;
+  if (has_mask && (!shape.dim || !shape.n[0])) {
+    PetscInt64 n[3];
+
+    PetscCall(SolScalarReadSize(PETSC_COMM_WORLD, source->read.mask, source->read.axis_order, &shape.dim, n));
+    if (!shape.n[0]) PetscCall(PetscArraycpy(shape.n, n, 3));
+  }
   if (!shape.dim) shape.dim = flow->n_domain == 6 ? 3 : 2;
   if (!shape.n[0]) shape.n[0] = shape.n[1] = shape.n[2] = DEFAULT_SIZE;
   if (shape.location == SOL_LOCATION_DEFAULT) shape.location = SOL_LOCATION_NODES;

@@ -56,6 +56,11 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArgumen
 /* advice.c: the options that would give a better projection. */
 PetscErrorCode AppJobAdvise(AppJob *job, const AppOutput *output, const AppArguments *options);
 
+/* geometry_advice.c: where a body, a mask or a layer may not be what was meant. */
+PetscErrorCode AppJobAdviseGeometry(AppJob *job, const AppArguments *options);
+/* The option for a layer of four cells, as it suits this grid. */
+void AppAdviseLayer(const SolData *data, char option[64]);
+
 /* report.c: for people. The first part describes the set-up, and the second the result. */
 PetscErrorCode AppJobPrintProblem(const AppJob *job);
 PetscErrorCode AppJobPrintResult(const AppJob *job);

@@ -5,7 +5,7 @@
 #include "io/paths.h"
 #include "io/replace.h"
 
-enum { OTHER_INPUTS = 4 };
+enum { OTHER_INPUTS = 5 };
 
 typedef enum { INPUT, REPLACEABLE_INPUT, FIELD_OUTPUT, OTHER_OUTPUT } Role;
 
@@ -77,7 +77,12 @@ static PetscErrorCode CheckOnFirstRank(void *context)
   if (rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt i = 0; i < series->n_files; i++)
     PetscCall(AddField(plan, series->files[i], plan->in_place ? REPLACEABLE_INPUT : INPUT));
-  for (size_t i = 0; i < OTHER_INPUTS; i++) PetscCall(AddField(plan, also_read[i], INPUT));
+  PetscCall(AppOptionsText("-terrain", &also_read[OTHER_INPUTS - 1]));
+  for (size_t i = 0; i < OTHER_INPUTS; i++) {
+    const char *name;
+
+    PetscCall(AddField(plan, also_read[i] && SolPathSplitName(also_read[i], path, &name) ? path : also_read[i], INPUT));
+  }
   for (PetscInt i = 0; plan->pattern && i < series->n; i++) {
     PetscCall(AppSeriesOutput(series, plan->pattern, i, path));
     PetscCall(AddField(plan, path, FIELD_OUTPUT));

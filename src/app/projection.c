@@ -56,8 +56,14 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
 
 PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data)
 {
+  const SolHeights *ground = &data->terrain;
+
   PetscFunctionBegin;
-  PetscCall(SolProjectorSetMask(projector, data->mask));
+  PetscCall(SolProjectorSetMask(projector, data->level_set ? NULL : data->mask));
+  PetscCall(SolProjectorSetLevelSet(projector, data->level_set));
+  if (ground->kind)
+    PetscCall(
+        SolProjectorSetTerrain(projector, ground->n[0], ground->n[1], ground->x[0], ground->x[1], ground->values));
   PetscCall(SolProjectorSetWeight(projector, data->weight));
   PetscCall(SolProjectorSetSource(projector, data->source));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,8 +84,27 @@ static PetscErrorCode SetDefaults(SolProjector projector, const SolData *data, P
   for (PetscInt axis = 0; axis < data->dim && !projects; axis++)
     PetscCall(SolProjectorSetMarginCells(projector, axis, 0));
   if (!AppIsRestart(data, output)) PetscCall(SolProjectorSetBalance(projector, SOL_BALANCE_SLIGHT));
+  if (data->mask_at_rest) PetscCall(SolProjectorSetMaskVelocity(projector, 0, 0, 0));
   if (output->potential) PetscCall(SolProjectorSetMethod(projector, SOL_METHOD_EXACT));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where the command has read the terrain itself, the library must not see the option. */
+static PetscErrorCode ReadOptions(SolProjector projector, const SolData *data)
+{
+  const char *terrain = "";
+  char        kept[PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBegin;
+  if (!data->terrain.kind) PetscFunctionReturn(SolProjectorSetFromOptions(projector));
+  PetscCall(AppOptionsText("-terrain", &terrain));
+  PetscCall(PetscStrncpy(kept, terrain, sizeof(kept)));
+  PetscCall(PetscOptionsClearValue(NULL, "-terrain"));
+  const PetscErrorCode code = SolProjectorSetFromOptions(projector);
+
+  PetscCall(PetscOptionsSetValue(NULL, "-terrain", kept));
+  PetscCall(AppOptionsText("-terrain", &terrain)); /* which marks it as used */
+  PetscFunctionReturn(code);
 }
 
 PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOutput *output, SolProjector *projector)
@@ -91,7 +116,7 @@ PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOu
   PetscCall(SolProjectorSetOptionsPrefix(*projector, NULL));
   PetscCall(SetGrid(*projector, data));
   PetscCall(SetDefaults(*projector, data, projects, output));
-  PetscCall(SolProjectorSetFromOptions(*projector));
+  PetscCall(ReadOptions(*projector, data));
   PetscCall(SolProjectorSetMeasure(*projector, projects));
   for (int face = 0; face < 2 * data->dim; face++) PetscCall(CompleteFace(*projector, data, projects, (SolFace)face));
   PetscCall(AppProjectorSetField(*projector, data)); /* they decide the default method and solver */

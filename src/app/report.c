@@ -1,6 +1,8 @@
 /* The short summary for people. */
 #include "app/job.h"
 
+enum { MOST_BODIES = 4 };
+
 /* Prints from the first rank. Names come from files, so they may hold control characters; only the format's
    own line end gets through. */
 static PETSC_ATTRIBUTE_FORMAT(1, 2) void Say(const char format[], ...)
@@ -72,6 +74,29 @@ static PetscErrorCode SayFaces(SolProjector projector, PetscInt dim)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* What each body has become; the summary has the rest of a long list. */
+static PetscErrorCode SayGeometry(const AppJob *job, SolSurfaceType surface)
+{
+  const char *const walls[] = {"a staircase", "cut", "a staircase with the friction of its true surface"};
+  const char       *terrain = NULL;
+  const SolBody    *bodies;
+  PetscInt          n;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetBodies(job->projector, &n, &bodies));
+  for (int b = 0; b < PetscMin(n, MOST_BODIES); b++) {
+    SolForm form;
+
+    PetscCall(SolBodyGetForm(bodies[b], &form));
+    Say("body %-6d a %s; %s\n", b + 1, SolForms[form],
+        walls[form == SOL_FORM_SHEET && surface == SOL_SURFACE_CUT ? 0 : surface]);
+  }
+  if (job->masked) Say("mask        %s\n", walls[job->field.data->level_set ? surface : 0]);
+  PetscCall(AppOptionsText("-terrain", &terrain));
+  if (terrain) Say("terrain     %s\n", walls[surface]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AppJobPrintProblem(const AppJob *job)
 {
   const SolData *data = job->field.data;
@@ -90,10 +115,10 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   PetscCall(SolProjectorGetLayer(job->projector, &layer));
   if (!job->projects) PetscFunctionReturn(PETSC_SUCCESS);
   Say("method      %s, on %d %s", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
-  if (surface != SOL_SURFACE_STAIRCASE) Say("; %s surface", SolSurfaceTypes[surface]);
   if (layer > 0) Say("; layer of %g", layer);
   if (data->weight) Say("; weighted");
   Say("%s\n", data->source ? "; divergences are less the source" : "");
+  PetscCall(SayGeometry(job, surface));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -113,7 +138,6 @@ static void SayProjection(const PetscReal s[], const char scheme[])
 /* The summary has those of all bodies. */
 static PetscErrorCode SayImpulses(SolProjector projector)
 {
-  enum { MOST_BODIES = 4 };
   const SolBody *bodies;
   PetscInt       n;
   SolMethod      method;

@@ -84,6 +84,23 @@ static void SummarizeTensor(const PetscReal tensor[9], AppJson *json)
   AppJsonClose(json, ']');
 }
 
+static PetscErrorCode SummarizeForms(const AppJob *job, AppJson *json)
+{
+  const SolBody *bodies;
+  PetscInt       n;
+  SolForm        form;
+
+  PetscFunctionBegin;
+  PetscCall(SolProjectorGetBodies(job->projector, &n, &bodies));
+  AppJsonOpen(json, "body_forms", '[');
+  for (PetscInt b = 0; b < n; b++) {
+    PetscCall(SolBodyGetForm(bodies[b], &form));
+    AppJsonString(json, NULL, SolForms[form]);
+  }
+  AppJsonClose(json, ']');
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Each key lists the bodies. Only the exact method's projection has these figures. */
 static PetscErrorCode SummarizeLoads(const AppJob *job, AppJson *json)
 {
@@ -153,6 +170,7 @@ PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json)
   PetscCall(SummarizeMethod(job, json));
   PetscCall(SummarizeSurface(job, json));
   AppSummarizeStatistics(job->statistic, json);
+  PetscCall(SummarizeForms(job, json));
   PetscCall(SummarizeLoads(job, json));
   if (!job->projects) {
     AppJsonNumber(json, "divergence_rms", job->divergence_rms);

@@ -19,22 +19,6 @@ static PetscErrorCode TellBalance(AppJob *job)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WarnHoles(AppJob *job)
-{
-  const SolBody *bodies;
-  PetscInt       n, holes;
-
-  PetscFunctionBegin;
-  PetscCall(SolProjectorGetBodies(job->projector, &n, &bodies));
-  for (PetscInt i = 0; i < n; i++) {
-    PetscCall(SolBodyGetHoles(bodies[i], &holes));
-    if (holes)
-      AppWarn(&job->field.warnings, "the surface of body %d is not closed: %d %s capped; check the output's mask",
-              (int)i + 1, (int)holes, holes == 1 ? "hole was" : "holes were");
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode WarnIdleFriction(AppJob *job, const AppArguments *options)
 {
   SolSurfaceType surface;
@@ -76,7 +60,7 @@ PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArgumen
     SolProvenanceNote(&job->field.data->provenance,
                       "the output's order (x fastest, coordinates rising, components last) "
                       "differs from the input's: -output_layout input keeps that");
-  PetscCall(WarnHoles(job));
+  PetscCall(AppJobAdviseGeometry(job, options));
   PetscCall(WarnIdleFriction(job, options));
   PetscCall(AppArgumentsNoteInherited(options, &job->field.data->provenance));
   PetscCall(NoteIdleOptions(job, options));

@@ -26,6 +26,7 @@ typedef struct {
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */
   PetscBool   has_threshold;  /* without one, non-zero marks a point */
   PetscBool   mask_invert;    /* -mask_invert: the other points are the given ones */
+  PetscBool   has_surface;    /* the threshold is the level of a surface, which the run will cut */
 
   SolPartition partition;
 } SolReadOptions;
@@ -37,6 +38,9 @@ PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOption
 PetscErrorCode SolDataMayLackGrid(MPI_Comm comm, const char path[], PetscBool *bare);
 /* The grid of a field file, or of PetIBM's grid.h5, with a zero velocity. `partition` may be NULL. */
 PetscErrorCode SolDataReadGrid(MPI_Comm comm, const char path[], const SolPartition *partition, SolData **data);
+
+/* Turns the raw values of a mask into 0 and 1, and into a level set, as the options say. SolDataRead() has done so. */
+PetscErrorCode SolDataSettleMask(SolData *data, const char path[], const SolReadOptions *options);
 
 /* Fails, saying where the first gap is, if there is one. */
 PetscErrorCode SolDataRefuseGaps(const SolData *data, const char path[]);

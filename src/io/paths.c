@@ -1,6 +1,7 @@
-/* Splits a list of files. */
+/* Splits a list of files, and a file from the name of an array in it. */
 #include <strings.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "io/paths.h"
 
@@ -42,4 +43,13 @@ PetscErrorCode SolPathsSplit(const char text[], SolPaths *paths)
     start = *at ? at + 1 : NULL;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+int SolPathSplitName(const char source[], char path[PETSC_MAX_PATH_LEN], const char **name)
+{
+  const char *colon = access(source, F_OK) == 0 ? NULL : strrchr(source, ':');
+
+  (void)snprintf(path, PETSC_MAX_PATH_LEN, "%.*s", (int)(colon ? (size_t)(colon - source) : strlen(source)), source);
+  *name = colon ? colon + 1 : NULL;
+  return access(path, F_OK) == 0;
 }

@@ -52,7 +52,25 @@ PetscErrorCode SolDataSettleAxes(SolData *data, const char path[], const SolRead
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SettleMask(SolData *data, const char path[], const SolReadOptions *options)
+/* A value at the threshold is marked, so under -mask_invert it is just outside. */
+static PetscErrorCode MakeLevelSet(SolData *data, const SolReadOptions *options)
+{
+  PetscScalar *phi;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataCreatePointVec(data, 1, &data->level_set));
+  PetscCall(VecCopy(data->mask, data->level_set));
+  PetscCall(VecGetArray(data->level_set, &phi));
+  for (PetscInt i = 0, n = SolDataOwned(data, -1); i < n; i++) {
+    const PetscReal excess = phi[i] - options->mask_threshold;
+
+    phi[i] = !options->mask_invert ? -excess : excess == 0 ? 1e-100 : excess;
+  }
+  PetscCall(VecRestoreArray(data->level_set, &phi));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolDataSettleMask(SolData *data, const char path[], const SolReadOptions *options)
 {
   const PetscInt n = SolDataOwned(data, -1);
   PetscScalar   *mask;
@@ -61,6 +79,7 @@ static PetscErrorCode SettleMask(SolData *data, const char path[], const SolRead
   PetscCheck(data->mask || !(options->has_threshold || options->mask_invert), data->comm, PETSC_ERR_USER_INPUT,
              "-mask_threshold and -mask_invert need a mask: name one in %s with -mask", path);
   if (!data->mask) PetscFunctionReturn(PETSC_SUCCESS);
+  if (options->has_threshold && options->has_surface) PetscCall(MakeLevelSet(data, options));
   PetscCall(VecGetArray(data->mask, &mask));
   for (PetscInt i = 0; i < n; i++) {
     const int marked = options->has_threshold ? mask[i] >= options->mask_threshold : fabs(mask[i]) > 0;
@@ -243,7 +262,7 @@ PetscErrorCode SolDataSettleValues(SolData *data, const char path[], const SolRe
   int       clean = 1;
 
   PetscFunctionBegin;
-  PetscCall(SettleMask(data, path, options));
+  PetscCall(SolDataSettleMask(data, path, options));
   if (data->carried)
     SolProvenanceNote(&data->provenance, "one plane with three components: the third is carried through unchanged");
   PetscCall(StaysBelow(data, SOL_LEAST_SENTINEL, &clean));

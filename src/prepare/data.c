@@ -103,11 +103,12 @@ PetscErrorCode SolDataCreate(MPI_Comm comm, PetscInt dim, SolLocation location, 
 
 PetscErrorCode SolDataDropValues(SolData *data)
 {
-  Vec *const vecs[] = {&data->velocity, &data->mask,   &data->gaps,    &data->carried,
-                       &data->weight,   &data->source, &data->pressure};
+  Vec *const vecs[] = {&data->velocity, &data->mask,   &data->gaps,     &data->carried,
+                       &data->weight,   &data->source, &data->pressure, &data->level_set};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(vecs); i++) PetscCall(VecDestroy(vecs[i]));
+  PetscCall(SolHeightsDestroy(&data->terrain));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,6 +4,7 @@
 
 #include <petscsf.h>
 
+#include "bodies/surfaces/heights.h"
 #include "grid/vectors.h"
 
 enum { SOL_NOTE_LENGTH = 256, SOL_MAX_NOTES = 16, SOL_MIN_POINTS = 4 };
@@ -42,11 +43,15 @@ typedef struct {
 
   Vec velocity;
   /* One value per point, or NULL. */
-  Vec mask;    /* non-zero where the velocity is given */
-  Vec gaps;    /* non-zero where the file has no valid vector */
-  Vec carried; /* the third component on a single plane */
+  Vec mask;      /* non-zero where the velocity is given */
+  Vec level_set; /* where the mask has a surface: not positive in it */
+  Vec gaps;      /* non-zero where the file has no valid vector */
+  Vec carried;   /* the third component on a single plane */
   Vec weight, source;
   Vec pressure; /* of a PetIBM solution on its way to another grid */
+
+  PetscBool  mask_at_rest; /* unless -mask_velocity is given */
+  SolHeights terrain;      /* from an array; whole on every rank */
 
   SolProvenance provenance;
 } SolData;

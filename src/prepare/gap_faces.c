@@ -90,7 +90,7 @@ PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value)
 }
 
 /* Adds to each cell's state what its faces along one axis are. With `dead`, a lost face is stray unless it touches a
-   dead cell. */
+   dead cell. One on a face of the box is a wall, and says nothing of its cell. */
 static PetscErrorCode Gather(const SolData *data, PetscInt c, const PetscScalar u[], const PetscScalar dead[],
                              int states[])
 {
@@ -101,8 +101,12 @@ static PetscErrorCode Gather(const SolData *data, PetscInt c, const PetscScalar 
   if (dead) PetscCall(Spread(&link, dead));
   for (PetscInt i = 0; i < SolVolume(link.faces.count); i++) {
     const PetscScalar value = u[link.faces.offset + i];
+    PetscInt          index[3];
 
-    link.roots[i] = isfinite(value) ? MOVING * (value != 0) : dead && link.roots[i] == 0 ? STRAY : LOST;
+    (void)SolBlockLocate(&link.faces, i, index);
+    const int is_wall = !data->provenance.periodic[c] && (index[c] == 0 || index[c] == link.faces.size[c] - 1);
+
+    link.roots[i] = isfinite(value) ? MOVING * (value != 0) : is_wall ? 0 : dead && link.roots[i] == 0 ? STRAY : LOST;
   }
   PetscCall(PetscSFBcastBegin(link.sf, MPIU_SCALAR, link.roots, link.leaves, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(link.sf, MPIU_SCALAR, link.roots, link.leaves, MPI_REPLACE));

@@ -18,7 +18,7 @@ PetscErrorCode SolDataMaskIsNoisy(const SolData *data, PetscBool *noisy);
 /* gap_faces.c. Sets the velocity at the points where a Vec is not zero; if staggered, on all faces of those cells. */
 PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value);
 /* Counts the faces without a value, and marks as gaps the cells that have such a face and none that moves. If neither
-   cell at such a face is one, both become gaps. */
+   cell at such a face is one, both become gaps. The faces of the box do not count. */
 PetscErrorCode SolDataMarkGapCells(SolData *data);
 
 /* regrid.c. Fills `to` with the velocity of `from` and all that goes with it. */

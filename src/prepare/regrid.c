@@ -100,8 +100,26 @@ static PetscErrorCode GivenEntries(const SolData *data, PetscInt c, const PetscB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Interpolates to the new cells' centres, and from there to their faces. Keeps what has a weight already. */
+static PetscErrorCode ReachByCells(const Transfer *transfer, PetscInt c, const PetscScalar in[],
+                                   const PetscScalar weight[], PetscScalar out[])
+{
+  const SolData *to = transfer->to;
+  PetscScalar   *cells, *faces;
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc2(SolDataOwned(to, -1), &cells, SolDataOwned(to, c), &faces));
+  PetscCall(SolDataInterpolate(transfer->from, c, in, transfer->periodic, to, -1, cells));
+  PetscCall(SolDataInterpolate(to, -1, cells, transfer->periodic, to, c, faces));
+  for (PetscInt i = 0, n = SolDataOwned(to, c); i < n; i++)
+    if (weight[i] <= negligible) out[i] = faces[i];
+  PetscCall(PetscFree2(cells, faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Given velocities come from given ones alone, so that no fluid is mixed into a body: with m the mask and I the
-   interpolation, u = I(m u) / I(m). Spoils `in`. */
+   interpolation, u = I(m u) / I(m). The outer face of a masked cell may be out of reach of them all, and then takes
+   its cell's. Spoils `in`. */
 static PetscErrorCode KeepGiven(const Transfer *transfer, PetscInt c, PetscScalar in[], PetscScalar out[])
 {
   const PetscInt n_in = SolDataOwned(transfer->from, c), n_out = SolDataOwned(transfer->to, c);
@@ -114,6 +132,10 @@ static PetscErrorCode KeepGiven(const Transfer *transfer, PetscInt c, PetscScala
   for (PetscInt i = 0; i < n_in; i++) in[i] *= was_given[i];
   PetscCall(Move(transfer, c, in, sum));
   PetscCall(Move(transfer, c, was_given, weight));
+  if (transfer->to->location != SOL_LOCATION_NODES) {
+    PetscCall(ReachByCells(transfer, c, in, weight, sum));
+    PetscCall(ReachByCells(transfer, c, was_given, weight, weight));
+  }
   for (PetscInt i = 0; i < n_out; i++)
     if (is_given[i] != 0 && weight[i] > negligible) out[i] = sum[i] / weight[i];
   PetscCall(PetscFree4(was_given, is_given, sum, weight));
@@ -146,6 +168,7 @@ PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], S
   PetscFunctionBegin;
   PetscCall(MoveMarks(&transfer, from->mask, &to->mask));
   PetscCall(MoveMarks(&transfer, from->gaps, &to->gaps));
+  PetscCall(MovePoints(&transfer, from->level_set, &to->level_set));
   PetscCall(MovePoints(&transfer, from->carried, &to->carried));
   PetscCall(MovePoints(&transfer, from->source, &to->source));
   PetscCall(MovePoints(&transfer, from->pressure, &to->pressure));
@@ -155,6 +178,7 @@ PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], S
   for (PetscInt c = 0; c < from->dim; c++) PetscCall(MoveComponent(&transfer, c, source, target));
   PetscCall(VecRestoreArray(to->velocity, &target));
   PetscCall(VecRestoreArrayRead(from->velocity, &source));
-  to->provenance = from->provenance;
+  to->provenance   = from->provenance;
+  to->mask_at_rest = from->mask_at_rest;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

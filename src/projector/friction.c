@@ -14,7 +14,7 @@ static PetscErrorCode WriteFriction(SolProjector projector, Vec in, Vec out)
     const SolCuts       *layer = &plan->marks.layer[c].all;
     const unsigned char *flags = plan->marks.flags[c];
 
-    for (PetscInt p = 0; p < SolRowsSize(u->rows); p++) u->data[p] = flags[p] & SOL_IN_BODY ? PETSC_INFINITY : 0;
+    for (PetscInt p = 0; p < SolRowsSize(u->rows); p++) u->data[p] = flags[p] & SOL_GIVEN ? PETSC_INFINITY : 0;
     for (PetscInt e = 0; e < layer->n; e++) {
       const PetscInt p = SolCutOffset(u->rows, &layer->cut[e]);
 

@@ -76,7 +76,8 @@ static PetscErrorCode Watch(SolProjector projector, Vec vec, SolWatched *watched
 
   PetscFunctionBegin;
   SolValidProjector(projector);
-  if (plan && watched != &projector->mask && vec && plan->ops != &SolExactOps) PetscCall(SolProjectorReset(projector));
+  if (plan && watched != &projector->mask && watched != &projector->level_set && vec && plan->ops != &SolExactOps)
+    PetscCall(SolProjectorReset(projector));
   PetscCall(PetscObjectReference((PetscObject)vec));
   PetscCall(VecDestroy(&watched->vec));
   watched->vec   = vec;
@@ -87,6 +88,11 @@ static PetscErrorCode Watch(SolProjector projector, Vec vec, SolWatched *watched
 PetscErrorCode SolProjectorSetMask(SolProjector projector, Vec mask)
 {
   return Watch(projector, mask, &projector->mask);
+}
+
+PetscErrorCode SolProjectorSetLevelSet(SolProjector projector, Vec level_set)
+{
+  return Watch(projector, level_set, &projector->level_set);
 }
 
 PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight)
@@ -103,6 +109,10 @@ PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, 
 {
   PetscFunctionBegin;
   SolValidProjector(projector);
+  const PetscReal *old = projector->mask_velocity;
+
+  if (!projector->has_mask_velocity || (projector->level_set.vec && (u != old[0] || v != old[1] || w != old[2])))
+    MarkAgain(projector);
   PetscCall(PetscArraycpy(projector->mask_velocity, ((PetscReal[]){u, v, w}), 3));
   projector->has_mask_velocity = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -125,6 +135,7 @@ PetscErrorCode SolProjectorSetViscosity(SolProjector projector, PetscReal viscos
 {
   PetscFunctionBegin;
   SolValidProjector(projector);
+  if (viscosity != projector->viscosity && (projector->level_set.vec || projector->terrain.kind)) MarkAgain(projector);
   PetscCall(SetViscousParameter(projector, "viscosity", viscosity, &projector->viscosity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

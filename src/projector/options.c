@@ -181,17 +181,35 @@ static PetscErrorCode ReadBody(SolProjector projector, const char name[])
 
 static PetscErrorCode ReadBodies(SolProjector projector, char names[])
 {
+  enum { SHAPES = 2 }; /* the first signs give one */
   const char *const signs[]  = {"-body_shape",    "-body_file", "-body_center", "-body_radius",
                                 "-body_velocity", "-body_spin", "-body_swell"};
+  const char       *prefix   = SolPrefix(projector);
   PetscBool         nameless = PETSC_FALSE;
+  size_t            s        = 0;
   char             *rest;
 
   PetscFunctionBegin;
-  for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(signs) && !nameless; s++)
+  for (; s < PETSC_STATIC_ARRAY_LENGTH(signs) && !nameless; s++)
     PetscCall(PetscOptionsHasName(NULL, ((PetscObject)projector)->prefix, signs[s], &nameless));
+  PetscCheck(!nameless || s <= SHAPES || !names[0] || projector->n_bodies > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
+             "-%s%s names no body: beside -%sbodies, write -%sbody_%.*s_%s", prefix, signs[s - 1] + 1, prefix, prefix,
+             (int)strcspn(names, ", "), names, signs[s - 1] + strlen("-body_"));
   if (nameless) PetscCall(ReadBody(projector, NULL));
   for (char *name = strtok_r(names, ", ", &rest); name; name = strtok_r(NULL, ", ", &rest))
     PetscCall(ReadBody(projector, name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadTerrain(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  char      path[PETSC_MAX_PATH_LEN] = "";
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsString("-terrain", "Heights of the ground: ESRI grid, table or STL", "SolProjectorLoadTerrain",
+                               "", path, sizeof(path), &given));
+  if (given) PetscCall(SolProjectorLoadTerrain(projector, path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -207,6 +225,7 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
   PetscCall(ReadTimeLoop(projector, PetscOptionsObject));
   PetscCall(ReadFaces(projector, PetscOptionsObject));
   PetscCall(ReadMargins(projector, PetscOptionsObject));
+  PetscCall(ReadTerrain(projector, PetscOptionsObject));
   PetscCall(
       ReadVelocity(projector, PetscOptionsObject, "-mask_velocity", "Velocity of the masked points", velocity, &n));
   if (n) PetscCall(SolProjectorSetMaskVelocity(projector, velocity[0], velocity[1], velocity[2]));

@@ -85,6 +85,8 @@ PetscErrorCode SolProjectorDestroy(SolProjector *projector)
   PetscCall(KSPDestroy(&doomed->ksp));
   PetscCall(DMDestroy(&doomed->dm));
   PetscCall(SolDestroyVecs((Vec[]){doomed->mask.vec, doomed->weight.vec, doomed->source.vec}));
+  PetscCall(VecDestroy(&doomed->level_set.vec));
+  PetscCall(SolHeightsDestroy(&doomed->terrain));
   for (PetscInt b = 0; b < doomed->n_bodies; b++) PetscCall(SolBodyDestroy(&doomed->bodies[b]));
   PetscCall(PetscFree(doomed->bodies));
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(doomed->coordinates[d]));

@@ -6,6 +6,7 @@
 
 #include <petsc/private/petscimpl.h>
 
+#include "bodies/surfaces/heights.h"
 #include "operators/operators.h"
 #include "projector/given/given.h"
 #include "projector/measure.h"
@@ -95,7 +96,8 @@ struct SolProjectorImpl {
   SolFaceVelocity face[SOL_N_FACES];
   SolBody        *bodies;
   PetscInt        n_bodies;
-  SolWatched      mask, weight, source;
+  SolWatched      mask, level_set, weight, source;
+  SolHeights      terrain;
   PetscReal       mask_velocity[3];
   PetscReal       viscosity, time_step; /* 0 until they are given */
   SolBalance      balance;
@@ -135,9 +137,14 @@ static inline const char *SolPrefix(SolProjector projector)
   return ((PetscObject)projector)->prefix ? ((PetscObject)projector)->prefix : "";
 }
 
+static inline int SolProjectorHasMask(SolProjector projector)
+{
+  return projector->mask.vec || projector->level_set.vec;
+}
+
 static inline int SolProjectorHasGiven(SolProjector projector)
 {
-  return projector->n_bodies > 0 || projector->mask.vec;
+  return projector->n_bodies > 0 || SolProjectorHasMask(projector) || projector->terrain.kind;
 }
 
 static inline int SolProjectorHasDeformingBody(SolProjector projector)
@@ -149,6 +156,11 @@ static inline int SolProjectorHasDeformingBody(SolProjector projector)
 
 /* projector.c. The KSP, made on first use. */
 PetscErrorCode SolProjectorNeedKSP(SolProjector projector, KSP *ksp);
+
+/* given/terrain.c. Collective. Fills the marks' heights; with those, how far a point of the grid lies above the ground.
+ */
+PetscErrorCode SolTerrainFindHeights(SolProjector projector);
+PetscReal      SolTerrainClearance(const SolPlan *plan, const PetscInt at[3]);
 
 /* setters.c */
 PetscErrorCode SolProjectorCheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last);

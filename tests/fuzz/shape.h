@@ -2,9 +2,9 @@
 #ifndef SOL_FUZZ_SHAPE_H
 #define SOL_FUZZ_SHAPE_H
 
-#include "bodies/body.h"
-#include "bodies/cut.h"
-#include "bodies/files.h"
+#include "bodies/cutting/cut.h"
+#include "bodies/shapes/body.h"
+#include "bodies/surfaces/files.h"
 #include "fuzz.h"
 
 /* With the lattice's points as nodes. */
@@ -41,6 +41,7 @@ static inline void MarkAround(SolBody body, size_t choice)
 
   FuzzAssert(!SolBodySetScale(body, scale) && !SolBodySetRotation(body, choice & 4 ? 30 : 0, 0, 0, 1));
   FuzzAssert(!SolBodySetCenter(body, -scale * bounds->low[0], -scale * bounds->low[1], -scale * bounds->low[2]));
+  if (choice % 3 == 0 && !SolBodySetInvert(body, PETSC_TRUE) && body->surface.sheet) return;
   FuzzAssert(!SolBodyCheck(body, dim));
   (void)SolBodyMark(body, &lattice, &spans);
   for (PetscInt s = 0; s < spans.n; s++) {

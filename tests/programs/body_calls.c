@@ -1,7 +1,7 @@
 /* The calls that options do not reach: shapes from arrays, references, state, and refusals that change nothing. */
 #include <petsc/private/petscimpl.h>
 
-#include "bodies/mark.h"
+#include "bodies/shapes/mark.h"
 
 #define Assert(condition) PetscCheck(condition, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Not true: " #condition)
 

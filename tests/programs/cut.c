@@ -10,7 +10,7 @@
 
    Case number c goes to the file c.cut: per component and value, whether it is in a span, whether it is listed, its
    openness and its velocity. The output has one line per case: which bodies have a share. */
-#include "bodies/cut.h"
+#include "bodies/cutting/cut.h"
 
 typedef struct {
   SolBody          body[2];

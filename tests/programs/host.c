@@ -315,7 +315,7 @@ static PetscErrorCode Store(Vec natural, Vec vec, PetscBool check_extras)
 typedef struct {
   Host         host;
   SolProjector projector;
-  Vec          in, out, points, mask, weight, source;
+  Vec          in, out, points, mask, level_set, weight, source;
   PetscReal    deformation[4];
 } Case;
 
@@ -372,6 +372,8 @@ static PetscErrorCode Operate(Case *c, PetscInt operation)
       NumberPoints(c->projector, (operation == CURL || operation == COMPOSE) && c->host.dim == 3 ? 3 : 1, &c->points));
   PetscCall(Load("-mask", c->points, &c->mask));
   PetscCall(SolProjectorSetMask(c->projector, c->mask));
+  PetscCall(Load("-level_set", c->points, &c->level_set));
+  PetscCall(SolProjectorSetLevelSet(c->projector, c->level_set));
   PetscCall(Load("-weight", c->points, &c->weight));
   PetscCall(SolProjectorSetWeight(c->projector, c->weight));
   PetscCall(Load("-source", c->points, &c->source));
@@ -432,8 +434,8 @@ static PetscErrorCode RunCase(void)
                   operation == APPLY || (operation > COMPOSE && !code) ? c.out : c.in,
                   code ? PETSC_FALSE : PETSC_TRUE));
 
-  Vec *vecs[] = {&c.in, &c.out, &c.points, &c.mask, &c.weight, &c.source, &c.host.natural};
-  for (int v = 0; v < 7; v++) PetscCall(VecDestroy(vecs[v]));
+  Vec *vecs[] = {&c.in, &c.out, &c.points, &c.mask, &c.level_set, &c.weight, &c.source, &c.host.natural};
+  for (size_t v = 0; v < PETSC_STATIC_ARRAY_LENGTH(vecs); v++) PetscCall(VecDestroy(vecs[v]));
   PetscCall(SolProjectorDestroy(&c.projector));
   PetscCall(DMDestroy(&c.host.dm));
   PetscCall(PetscFree(c.host.file));

@@ -8,7 +8,7 @@
 
    Every rank marks its own block, and case number c goes to the file c.mask, one byte per point. The
    output has one line per case: the holes and the mean of x - center over the body, or the error. */
-#include "bodies/mark.h"
+#include "bodies/shapes/mark.h"
 
 typedef struct {
   SolBody    body;

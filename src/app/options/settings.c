@@ -94,9 +94,8 @@ static PetscErrorCode ReadFile(AppSettings *settings)
 
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_FILE, settings));
-  source->read.frame         = (PetscInt)settings->frame;
-  source->one_frame          = (PetscBool)(settings->n_frame > 0);
-  source->read.has_threshold = (PetscBool)(settings->n_threshold > 0);
+  source->read.frame = (PetscInt)settings->frame;
+  source->one_frame  = (PetscBool)(settings->n_frame > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,12 +124,15 @@ static PetscErrorCode ReadFlow(AppSettings *settings)
   Spread(&flow->shape);
   PetscCheck(!flow->n_domain || !(source->read.n_spacing + source->read.n_origin), PETSC_COMM_WORLD,
              PETSC_ERR_USER_INPUT, "give -domain, or -spacing and -origin, but not both");
+  if (source->read.mask && strcmp(source->read.mask, "none") != 0 && !flow->n_domain && !source->read.n_spacing)
+    source->read.spacing[source->read.n_spacing++] = 1; /* an image has square cells */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode AppSourceFromOptions(AppSource *source)
 {
   AppSettings settings = {0};
+  const char *surface  = "";
 
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_FIELD, &settings));
@@ -140,6 +142,9 @@ PetscErrorCode AppSourceFromOptions(AppSource *source)
              "give -input or -flow, but not both");
   PetscCall(settings.n_flow ? ReadFlow(&settings) : ReadFile(&settings));
   *source = settings.source;
+  PetscCall(AppOptionsText("-surface", &surface));
+  source->read.has_threshold = (PetscBool)(settings.n_threshold > 0);
+  source->read.has_surface   = (PetscBool)(!strcasecmp(surface, "cut") || !strcasecmp(surface, "viscous"));
   Spread(&source->regrid);
   for (PetscInt i = 0; i < source->read.n_spacing; i++)
     PetscCheck(source->read.spacing[i] > 0, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,

@@ -118,10 +118,22 @@ static size_t DropOverridden(const char name[], size_t older, AppArguments *reso
   return older;
 }
 
+/* One size in place of several serves as many axes as those did. */
+static const char *KeepAxes(const char name[], const char value[], const AppArguments *resolved,
+                            char sizes[LONGEST_PREFIX])
+{
+  const AppArgument *older = strcmp(name, "-grid_size") == 0 ? AppArgumentsFind(resolved, name) : NULL;
+  const char        *comma = older && older->value ? strchr(older->value, ',') : NULL;
+
+  if (!comma || !value || strchr(value, ',') || !strchr(comma + 1, ',')) return value;
+  (void)snprintf(sizes, LONGEST_PREFIX, "%.80s,%.80s,%.80s", value, value, value);
+  return sizes;
+}
+
 /* Adds a source's own options, under PETSc's -prefix_push and -prefix_pop, and drops the older ones they override. */
 static PetscErrorCode Overlay(const AppArguments *source, AppArguments *resolved)
 {
-  char   prefix[LONGEST_PREFIX] = "", name[2 * LONGEST_PREFIX];
+  char   prefix[LONGEST_PREFIX] = "", name[2 * LONGEST_PREFIX], sizes[LONGEST_PREFIX];
   size_t older = resolved->n, depth = 0, lengths[DEEPEST];
 
   PetscFunctionBegin;
@@ -137,14 +149,34 @@ static PetscErrorCode Overlay(const AppArguments *source, AppArguments *resolved
                  "%s%s is out of place: write -prefix_push PREFIX, some options, then -prefix_pop", argument->place,
                  argument->name);
       (void)snprintf(name, sizeof(name), "-%s%s", prefix, argument->name + 1);
+      const char *value = KeepAxes(name, argument->value, resolved, sizes);
+
       older = DropOverridden(name, older, resolved);
-      PetscCall(AppArgumentsAppend(resolved, name, argument->value, argument->place));
+      PetscCall(AppArgumentsAppend(resolved, name, value, argument->place));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Resolve(const AppArguments *source, const char solver[], int depth, AppArguments *resolved);
+
+/* The geometry of a shipped case lies beside it. */
+static PetscErrorCode FindShippedGeometry(const char kind[], AppArguments *contents)
+{
+  char folder[PETSC_MAX_PATH_LEN], path[2 * PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBegin;
+  AppShippedFolder(kind, folder);
+  for (size_t i = contents->n; i-- > 0;) {
+    const AppArgument *argument = &contents->item[i];
+
+    if (!AppWordsMatch("-terrain -body_file", argument->name) || !argument->value) continue;
+    (void)snprintf(path, sizeof(path), "%s/%s", folder, argument->value);
+    PetscCall(AppArgumentsAppend(contents, argument->name, path, argument->place));
+    AppArgumentsRemove(contents, i);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode ReadIncluded(const AppArgument *argument, AppArguments *contents)
 {
@@ -163,6 +195,7 @@ static PetscErrorCode ReadIncluded(const AppArgument *argument, AppArguments *co
     PetscCall(PetscFree(text));
     PetscCall(code);
   } else PetscCall(ReadFile(shipped ? path : argument->value, AppWordsMatch("*_yaml", argument->name), contents));
+  if (shipped && strcmp(path, argument->value) != 0) PetscCall(FindShippedGeometry(shipped, contents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

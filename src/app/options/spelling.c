@@ -133,6 +133,8 @@ static int MayBeIdle(const AppArguments *list, const AppArgument *argument)
 
 PetscErrorCode AppArgumentsCheckUsed(const AppArguments *list, PetscBool uses_ksp)
 {
+  const AppArgument *bodies = AppArgumentsFind(list, "-bodies");
+
   PetscFunctionBegin;
   for (size_t i = 0; i < list->n; i++) {
     const AppArgument *argument = &list->item[i];
@@ -141,6 +143,9 @@ PetscErrorCode AppArgumentsCheckUsed(const AppArguments *list, PetscBool uses_ks
     PetscCall(AppArgumentIsUsed(argument, &used));
     if (used || MayBeIdle(list, argument)) continue;
     AppGuess guess = Guess(argument->name);
+    if (bodies && bodies->value && IsBodyOption(argument->name) && AppOptionFind(argument->name))
+      (void)snprintf(guess.word, sizeof(guess.word), "-body_%.*s_%s", (int)strcspn(bodies->value, ", "), bodies->value,
+                     argument->name + strlen("-body_"));
     if (!AppIsSolverOption(argument->name)) PetscCall(Refuse(argument, "unused", &guess, Advice(argument->name)));
     if (uses_ksp) PetscCall(AppSolverOptionExists(&guess, &exists));
     if (!exists) PetscCall(Refuse(argument, "unknown", &guess, "-help all lists what this solver reads"));

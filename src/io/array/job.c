@@ -40,6 +40,13 @@ PetscErrorCode SolArrayJobPlan(SolArrayJob *job)
 {
   PetscFunctionBegin;
   PetscCall(SolTogether(job->comm, OpenAndPlan, job));
+  PetscCall(SolArrayJobSharePlan(job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolArrayJobSharePlan(SolArrayJob *job)
+{
+  PetscFunctionBegin;
   PetscCallMPI(MPI_Bcast(&job->plan, (int)sizeof(job->plan), MPI_BYTE, 0, job->comm));
   if (job->rank > 0) PetscCall(PetscArrayzero(job->plan.x, 3));
   PetscFunctionReturn(PETSC_SUCCESS);

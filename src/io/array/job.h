@@ -40,6 +40,8 @@ PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, Pet
 /* job.c; collective, but for the last. Recognise fills the input, and Plan the plan. */
 PetscErrorCode SolArrayJobRecognise(SolArrayJob *job);
 PetscErrorCode SolArrayJobPlan(SolArrayJob *job);
+/* Gives rank 0's plan to the others, but for its coordinates. */
+PetscErrorCode SolArrayJobSharePlan(SolArrayJob *job);
 /* Reads an array, or with a `copy` of its file writes it there. */
 PetscErrorCode SolArrayJobMove(SolArrayJob *job, const SolLoad *load, const char copy[], SolLoss *loss);
 /* The same for all arrays of the velocity. */
@@ -49,5 +51,7 @@ PetscErrorCode SolArrayJobReset(SolArrayJob *job);
 /* read.c; collective. Plans and reads a recognised job; with `grid_only` the velocity stays unset. The mask holds
    the raw values of the file. After an error the caller still destroys the data. */
 PetscErrorCode SolArrayRead(SolArrayJob *job, SolData **data);
+/* The same for one array of the plan, if it has a path, into a new Vec of the data's points. */
+PetscErrorCode SolArrayJobReadPoints(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec);
 
 #endif

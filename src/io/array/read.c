@@ -2,7 +2,7 @@
 #include "io/array/job.h"
 #include "prepare/prepare.h"
 
-static PetscErrorCode ReadPoints(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec)
+PetscErrorCode SolArrayJobReadPoints(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec)
 {
   SolLoad load = {entry, -1, 1, {{0, NULL, SolDataBlock(data, -1)}}};
 
@@ -64,13 +64,13 @@ static PetscErrorCode ReadValues(SolArrayJob *job, SolData *data)
   if (plan->layout.components > data->dim) PetscCall(SolDataCreatePointVec(data, 1, &data->carried));
   PetscCall(SolArrayJobMoveVelocity(job, data, NULL, NULL));
   if (plan->padded && data->carried) PetscCall(DropPadding(data));
-  PetscCall(ReadPoints(job, data, &plan->carried, &data->carried));
-  PetscCall(ReadPoints(job, data, &plan->mask, &data->mask));
-  PetscCall(ReadPoints(job, data, &plan->weight, &data->weight));
-  PetscCall(ReadPoints(job, data, &plan->source, &data->source));
+  PetscCall(SolArrayJobReadPoints(job, data, &plan->carried, &data->carried));
+  PetscCall(SolArrayJobReadPoints(job, data, &plan->mask, &data->mask));
+  PetscCall(SolArrayJobReadPoints(job, data, &plan->weight, &data->weight));
+  PetscCall(SolArrayJobReadPoints(job, data, &plan->source, &data->source));
   for (PetscInt i = 0; i < plan->n_flags; i++) {
     Vec            flags = NULL;
-    PetscErrorCode code  = ReadPoints(job, data, &plan->flags[i], &flags);
+    PetscErrorCode code  = SolArrayJobReadPoints(job, data, &plan->flags[i], &flags);
 
     if (!code) code = Reject(data, &plan->flags[i], plan->rules[i], flags);
     PetscCall(VecDestroy(&flags));

@@ -192,7 +192,7 @@ static PetscErrorCode Adjust(Balance *balance, PetscReal least, PetscReal *count
       const PetscScalar   *change = SolGradientRow(&gradient, c, j, k);
 
       for (PetscInt i = 0; i < u.component[c].rows->n[0]; i++) {
-        if (!flags[i] || flags[i] & (SOL_IN_BODY | SOL_AT_REST) || change[i] == 0) continue;
+        if (!flags[i] || flags[i] & (SOL_IN_BODY | SOL_IN_GROUND | SOL_AT_REST) || change[i] == 0) continue;
         SolComponentRow(&u.component[c], j, k)[i] += change[i];
         *count += fabs(change[i]) > least;
         *largest = fmax(*largest, fabs(change[i]));
@@ -233,8 +233,8 @@ static PetscErrorCode Run(SolProjector projector, Balance *balance)
 
 PetscErrorCode SolExactBalance(SolProjector projector)
 {
-  SolExact *exact   = projector->plan->state;
-  Balance   balance = {.plan = projector->plan, .regions = &exact->box.regions, .K.closed = SOL_IN_BODY};
+  SolExact *exact = projector->plan->state;
+  Balance balance = {.plan = projector->plan, .regions = &exact->box.regions, .K.closed = SOL_IN_BODY | SOL_IN_GROUND};
 
   PetscFunctionBegin;
   const PetscErrorCode status = Run(projector, &balance);

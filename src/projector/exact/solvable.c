@@ -137,9 +137,10 @@ static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int severit
 
   PetscFunctionBegin;
   PetscCall(FindWorst(projector->plan, x));
-  if (projector->mask.vec && !projector->has_mask_velocity)
+  if (SolProjectorHasMask(projector) && !projector->has_mask_velocity)
     PetscCall(PetscSNPrintf(mask, sizeof(mask), "put a noisy mask at rest with -%smask_velocity 0,0,0, ", prefix));
-  if (!tried && (projector->mask.vec || CountFaces(projector, SOL_BC_FIXED) || (has_source && severity == OPEN)))
+  if (!tried &&
+      (SolProjectorHasMask(projector) || CountFaces(projector, SOL_BC_FIXED) || (has_source && severity == OPEN)))
     PetscCall(PetscSNPrintf(balance, sizeof(balance), "let -%sbalance change the given values, ", prefix));
   SETERRQ(SolComm(projector), PETSC_ERR_NOT_CONVERGED,
           "No %s: the %s force a net flux of %.6g into %s, from (%.6g, %.6g, %.6g) on; %s%s%s%s%sor accept "
@@ -168,7 +169,7 @@ static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, co
 
   PetscFunctionBegin;
   *wants = 0;
-  if (!projector->mask.vec && !CountFaces(projector, SOL_BC_FIXED)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolProjectorHasMask(projector) && !CountFaces(projector, SOL_BC_FIXED)) PetscFunctionReturn(PETSC_SUCCESS);
   if (projector->balance == SOL_BALANCE_SLIGHT && defect->forced > allowed && !projector->least_squares)
     *wants = severity != LARGE;
   if (projector->balance != SOL_BALANCE_ALWAYS) PetscFunctionReturn(PETSC_SUCCESS);

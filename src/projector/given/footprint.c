@@ -61,7 +61,7 @@ PetscErrorCode SolFootprintUpdate(SolProjector projector, PetscInt c)
     const SolCut *cut   = &cuts->cut[e];
     const int     flags = lister.flags[SolCutOffset(lister.rows, cut)];
 
-    if (cut->open < 1)
+    if (cut->open < 1 && cut->body >= 0)
       PetscCall(AddValue(&lister, cut, 1 - cut->open, flags & SOL_AT_REST || (flags && cut->open > 0)));
   }
   for (PetscInt b = projector->n_bodies - 1; b >= 0; b--)

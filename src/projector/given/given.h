@@ -6,16 +6,17 @@
 #ifndef SOL_GIVEN_H
 #define SOL_GIVEN_H
 
-#include "bodies/cut.h"
-#include "grid/arrays.h"
+#include "bodies/cutting/cut.h"
+#include "bodies/levels/level_set.h"
 
 /* Why a velocity value is not free. */
 enum {
-  SOL_IN_BODY = 1,
-  SOL_IN_MASK = 2,
-  SOL_GIVEN   = SOL_IN_BODY | SOL_IN_MASK,
-  SOL_HELD    = 4, /* by a fixed face */
-  SOL_AT_REST = 8  /* on a wall, which overrules the others */
+  SOL_IN_BODY   = 1,
+  SOL_IN_MASK   = 2, /* or in the level set */
+  SOL_HELD      = 4, /* by a fixed face */
+  SOL_AT_REST   = 8, /* on a wall, which overrules the others */
+  SOL_IN_GROUND = 16,
+  SOL_GIVEN     = SOL_IN_BODY | SOL_IN_MASK | SOL_IN_GROUND
 };
 
 typedef struct {
@@ -47,13 +48,16 @@ typedef struct {
 
 /* All is per component, but for the anchors. */
 typedef struct {
-  unsigned char   *flags[3]; /* per value; NULL while there is no reason for any */
-  SolSpans         spans[3]; /* body after body; on nodes the first serves all */
-  PetscInt        *ends;     /* [3 * b + component]: where the spans of the bodies before b end */
-  SolCuts          cuts[3];
-  SolLayer         layer[3];
-  SolFootprint     footprint[3];            /* for the exact method */
-  SolAnchor       *anchors;                 /* per body */
+  unsigned char *flags[3]; /* per value; NULL while there is no reason for any */
+  SolSpans       spans[3]; /* body after body; on nodes the first serves all */
+  PetscInt      *ends;     /* [3 * b + component]: where the spans of the bodies before b end */
+  SolCuts        cuts[3];
+  SolLayer       layer[3];
+  SolCuts        array_cuts[3],
+      array_arms[3];             /* of the mask, the level set and the terrain; an arm has lambda as its openness */
+  PetscReal       *heights;      /* of the terrain in each of the host's columns, or NULL */
+  SolFootprint     footprint[3]; /* for the exact method */
+  SolAnchor       *anchors;      /* per body */
   PetscInt         version, *changed_in[3]; /* per row: the version that last touched it */
   PetscObjectState stamp;   /* the sum of the bodies' states when they were marked, or -1 to mark them again */
   PetscBool        current; /* if not, all is marked anew */
@@ -74,6 +78,11 @@ const SolCut *SolCutsInRow(const SolCuts *cuts, PetscInt j, PetscInt k, PetscInt
 PetscErrorCode SolMarksUpdate(SolProjector projector);
 PetscErrorCode SolMarksDestroy(SolMarks *marks);
 
+/* arrays.c. Collective. Marks the mask, the level set and the terrain, and the layer beside them and the walls. */
+PetscErrorCode SolMarkArrays(SolProjector projector);
+/* Adds their cuts and their friction to the bodies', once those are flagged. */
+PetscErrorCode SolMergeArrays(SolProjector projector, PetscInt c);
+
 /* footprint.c. Lists the values of component c that each body covers, cuts or slows. */
 PetscErrorCode SolFootprintUpdate(SolProjector projector, PetscInt c);
 
@@ -81,8 +90,9 @@ PetscErrorCode SolFootprintUpdate(SolProjector projector, PetscInt c);
 PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3]);
 PetscErrorCode SolMarksBlend(SolProjector projector, const Vec velocity[3]);
 
-/* layer.c. Collective. Finds `still`, from the flags of component c. */
-PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c);
+/* layer.c. Collective. Finds `still`, from the flags of component c. Either level set may be NULL. */
+PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c, const SolLevelSet *solid,
+                                 const SolLevelSet *ground);
 PetscErrorCode SolLayerMerge(SolLayer *layer);
 PetscErrorCode SolLayerDestroy(SolLayer *layer);
 

@@ -58,6 +58,19 @@ static PetscErrorCode FetchMasked(const SolComponent *u, SolLayer *layer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A value that the mask cuts, slows or seals takes the velocity of a masked neighbour. */
+static void FetchBeside(const SolComponent *u, const SolCuts *cuts)
+{
+  for (PetscInt e = 0; e < cuts->n; e++) {
+    SolCut *cut = &cuts->cut[e];
+
+    if (cut->body != SOL_BESIDE_MASK) continue;
+    cut->velocity = SolRowValue(SolHaloRow(u->halo, cut->j + cut->from[1], cut->k + cut->from[2]), u->rows->n[0],
+                                u->rows->periodic[0], cut->i + cut->from[0]);
+    if (cut->open == 0) u->data[SolCutOffset(u->rows, cut)] = cut->velocity;
+  }
+}
+
 PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3])
 {
   SolMarks *marks    = &projector->plan->marks;
@@ -66,11 +79,19 @@ PetscErrorCode SolMarksImpose(SolProjector projector, const Vec velocity[3])
   PetscFunctionBegin;
   PetscCall(SolArraysGet(&projector->plan->grid, velocity, &imposing.u));
   for (PetscInt c = 0; c < imposing.u.end; c++) {
-    const SolComponent *u    = &imposing.u.component[c];
-    const PetscInt      size = projector->mask.vec && projector->has_mask_velocity ? SolRowsSize(u->rows) : 0;
+    const SolComponent *u     = &imposing.u.component[c];
+    const int           flags = (SolProjectorHasMask(projector) && projector->has_mask_velocity ? SOL_IN_MASK : 0) |
+                      (projector->terrain.kind ? SOL_IN_GROUND : 0);
 
-    for (PetscInt p = 0; p < size; p++)
-      if (marks->flags[c][p] & SOL_IN_MASK) u->data[p] = projector->mask_velocity[c];
+    for (PetscInt p = 0, size = flags ? SolRowsSize(u->rows) : 0; p < size; p++)
+      if (marks->flags[c][p] & flags) u->data[p] = marks->flags[c][p] & SOL_IN_GROUND ? 0 : projector->mask_velocity[c];
+    if (SolProjectorHasMask(projector) && !projector->has_mask_velocity &&
+        projector->plan->settings.method == SOL_METHOD_EXACT) {
+      PetscCall(SolHaloUpdate(u->halo, u->data));
+      FetchBeside(u, &marks->cuts[c]);
+      FetchBeside(u, &marks->layer[c].bodies);
+      FetchBeside(u, &marks->layer[c].all);
+    }
     if (marks->layer[c].forest) PetscCall(FetchMasked(u, &marks->layer[c]));
   }
   /* A velocity function may fail on one rank alone. */
@@ -90,7 +111,9 @@ static void Blend(const SolCut *cut, PetscScalar *u)
 /* Whether the mask's or a face's velocity has replaced the input here. It is then no mean over the face yet. */
 static int IsReplaced(SolProjector projector, PetscInt c, const SolCut *cut, int flags)
 {
-  return flags & SOL_IN_MASK ? projector->has_mask_velocity : SolFacesReplace(projector, c, cut);
+  return flags & SOL_IN_GROUND ? 1
+         : flags & SOL_IN_MASK ? projector->has_mask_velocity
+                               : SolFacesReplace(projector, c, cut);
 }
 
 /* A body takes its share of a fixed or masked face, but a layer changes no given value. */

@@ -1,5 +1,5 @@
-/* The layer beside the mask and the dirichlet walls. The squared distance to the mask is a sum over the axes, so its
-   least is found along one axis after another, and no farther than the layer reaches. */
+/* The layer beside the mask, the terrain and the dirichlet walls. The squared distance to the mask is a sum over the
+   axes, so its least is found along one axis after another, and no farther than the layer reaches. */
 #include "projector/projector.h"
 
 /* Of the thickness. A wall that is as near as the mask, to rounding, holds. */
@@ -12,9 +12,12 @@ typedef struct {
 } Nearest;
 
 typedef struct {
-  const SolGrid  *grid;
-  const SolPlace *place;
-  PetscReal       thickness;
+  const SolGrid     *grid;
+  const SolPlace    *place;
+  PetscReal          thickness; /* of the search: with a level set, `slack` more than the layer's */
+  PetscReal          slack;
+  int                c;
+  const SolLevelSet *solid, *ground; /* either may be NULL */
 } Reach;
 
 /* From value i to the near edge of value t's face, over the thickness. t may lie one period out. */
@@ -102,6 +105,30 @@ static PetscReal WallGap(const Reach *reach, const SolBoundary faces[], PetscInt
   return gap;
 }
 
+/* Over the thickness of the search. A level set's own distance is the better one where it agrees with that to the
+   nearest masked value; farther out, an image or a volume fraction has none. */
+static PetscReal Refine(const Reach *reach, const SolLevelSet *set, const PetscInt at[3], PetscReal rough)
+{
+  for (int d = 0; d < 3; d++)
+    if (!set || at[d] < set->low[d] || at[d] >= set->high[d] + (reach->grid->staggered && d == reach->c)) return rough;
+  const PetscReal own = fmax(SolLevelSetDistance(set, reach->c, at), 0) / reach->thickness;
+
+  return set == reach->ground || fabs(own - rough) <= reach->slack / reach->thickness ? own : rough;
+}
+
+/* How far the nearest masked value may lie under the surface: a cell's diagonal, within reason. */
+static PetscReal Slack(const SolPlan *plan)
+{
+  SolPoint cell = {0, 0, 0};
+
+  for (int d = 0; d < 3 && d < plan->grid.dim; d++) {
+    const SolSites *points = &plan->grid.axis[d].at[SOL_POINTS];
+
+    for (PetscInt i = 1; i < points->n; i++) cell[d] = fmax(cell[d], points->step[i]);
+  }
+  return fmin(SolLength(cell), 2 * plan->settings.layer);
+}
+
 /* Counts the entries, and writes them once there is room. Those nearer to the mask than to a wall are leaves. */
 static void List(const Reach *reach, const SolBoundary faces[], const unsigned char flags[], const Nearest nearest[],
                  SolCuts *still, PetscInt *n_leaves, PetscInt leaves[], PetscSFNode roots[])
@@ -113,10 +140,16 @@ static void List(const Reach *reach, const SolBoundary faces[], const unsigned c
     const PetscReal across = fmin(WallGap(reach, faces, 1, j), WallGap(reach, faces, 2, k));
 
     for (PetscInt i = 0; i < reach->place->rows.n[0]; i++, p++) {
-      const PetscReal wall = fmin(across, WallGap(reach, faces, 0, i)), mask = nearest ? sqrt(nearest[p].square) : 1;
+      const PetscInt  at[3] = {i, j, k};
+      const PetscReal wall =
+          flags[p] ? 1 : fmin(fmin(across, WallGap(reach, faces, 0, i)), Refine(reach, reach->ground, at, 1));
+      const PetscReal mask =
+          flags[p] || !nearest || nearest[p].square >= 1 ? 1 : Refine(reach, reach->solid, at, sqrt(nearest[p].square));
+      const PetscReal t = fmin(wall, mask) * (reach->thickness / (reach->thickness - reach->slack));
 
-      if (flags[p] || fmin(wall, mask) >= 1) continue;
-      if (still->cut) still->cut[still->n] = (SolCut){i, j, k, -1, SolLayerOpenness(fmin(wall, mask)), 0};
+      if (t >= 1) continue;
+      if (still->cut)
+        still->cut[still->n] = (SolCut){.i = i, .j = j, .k = k, .body = SOL_NO_BODY, .open = SolLayerOpenness(t)};
       const int masked = nearest && mask < wall - TIE;
 
       if (masked && leaves && roots) leaves[*n_leaves] = still->n, roots[*n_leaves] = nearest[p].value;
@@ -135,18 +168,22 @@ static PetscErrorCode ForgetStill(SolLayer *layer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c)
+PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c, const SolLevelSet *solid,
+                                 const SolLevelSet *ground)
 {
-  SolPlan     *plan    = projector->plan;
-  SolLayer    *layer   = &plan->marks.layer[c];
-  const Reach  reach   = {&plan->grid, SolGridPlace(&plan->grid, SOL_VELOCITY, c), plan->settings.layer};
+  SolPlan        *plan  = projector->plan;
+  SolLayer       *layer = &plan->marks.layer[c];
+  const PetscReal slack = solid ? Slack(plan) : 0;
+  const Reach     reach = {
+          &plan->grid, SolGridPlace(&plan->grid, SOL_VELOCITY, c), plan->settings.layer + slack, slack, (int)c, solid,
+          ground};
   Nearest     *nearest = NULL;
   PetscInt     n_leaves, *leaves;
   PetscSFNode *roots;
 
   PetscFunctionBegin;
   PetscCall(ForgetStill(layer));
-  if (projector->mask.vec) PetscCall(FindNearest(&reach, plan->marks.flags[c], &nearest));
+  if (SolProjectorHasMask(projector)) PetscCall(FindNearest(&reach, plan->marks.flags[c], &nearest));
   List(&reach, plan->faces, plan->marks.flags[c], nearest, &layer->still, &n_leaves, NULL, NULL);
   PetscCall(PetscMalloc1(layer->still.n, &layer->still.cut));
   PetscCall(PetscMalloc2(n_leaves, &leaves, n_leaves, &roots));

@@ -102,6 +102,27 @@ static PetscErrorCode FindBodies(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An inverted body's spans are apart, so their lengths add up to what it covers. */
+static PetscErrorCode CheckLeavesFluid(SolProjector projector, PetscInt b, const PetscReal center[3])
+{
+  const SolPlan  *plan   = projector->plan;
+  const SolMarks *marks  = &plan->marks;
+  const SolRows   window = SolPlaceWindow(&plan->grid, SolGridPlace(&plan->grid, SOL_VELOCITY, 0));
+  PetscInt        fluid  = 1;
+
+  PetscFunctionBegin;
+  for (int d = 0; d < 3; d++) fluid *= PetscMax(window.end[d] - window.start[d], 0);
+  for (PetscInt s = marks->ends[3 * b]; s < marks->ends[3 * (b + 1)]; s++)
+    fluid -= marks->spans[0].span[s].end - marks->spans[0].span[s].begin;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fluid, 1, MPIU_INT, MPI_SUM, SolComm(projector)));
+  PetscCheck(
+      fluid > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
+      "The inverted body at (%.6g, %.6g, %.6g) leaves no fluid, since no point of the grid lies inside it: check its "
+      "centre, size and units, or refine the grid",
+      center[0], center[1], center[2]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CheckCovers(SolProjector projector, int touched[])
 {
   PetscFunctionBegin;
@@ -109,8 +130,11 @@ static PetscErrorCode CheckCovers(SolProjector projector, int touched[])
   for (PetscInt b = 0; b < projector->n_bodies; b++) {
     const char *name = ((PetscObject)projector->bodies[b])->name;
     PetscReal   center[3];
+    SolForm     form;
 
     PetscCall(SolBodyGetMotion(projector->bodies[b], center, NULL, NULL));
+    PetscCall(SolBodyGetForm(projector->bodies[b], &form));
+    if (form == SOL_FORM_VESSEL) PetscCall(CheckLeavesFluid(projector, b, center));
     PetscCheck(
         touched[b], SolComm(projector), PETSC_ERR_USER_INPUT,
         "The body %s%sat (%.6g, %.6g, %.6g) covers no %s of the grid: check its centre, size and units, or refine "
@@ -168,39 +192,10 @@ static PetscErrorCode MarkBodies(SolProjector projector)
   PetscCall(status);
   for (PetscInt c = 0; c < plan->grid.dim; c++) {
     FlagBodies(plan, c, SOL_IN_BODY);
+    PetscCall(SolMergeArrays(projector, c));
     PetscCall(SolLayerMerge(&plan->marks.layer[c]));
     if (plan->settings.method == SOL_METHOD_EXACT) PetscCall(SolFootprintUpdate(projector, c));
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A face is masked if either of its cells is. */
-static PetscErrorCode MarkMask(SolProjector projector)
-{
-  SolPlan     *plan = projector->plan;
-  SolArrays    arrays;
-  PetscScalar *row;
-
-  PetscFunctionBegin;
-  PetscCall(SolPlanExtendScalar(plan, projector->mask.vec, "mask", &plan->scratch));
-  PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->scratch), &arrays));
-  const SolComponent *mask = arrays.component;
-
-  for (PetscInt p = 0, size = SolRowsSize(mask->rows); p < size; p++) mask->data[p] = mask->data[p] != 0;
-  PetscCall(SolHaloUpdate(mask->halo, mask->data));
-  PetscCall(PetscMalloc1(mask->rows->n[0] + 1, &row));
-  for (PetscInt c = 0; c < plan->grid.dim; c++) {
-    const SolRows *rows = &SolGridPlace(&plan->grid, SOL_VELOCITY, c)->rows;
-
-    SolForRows (rows, j, k) {
-      unsigned char *flags = plan->marks.flags[c] + SolRowOffset(rows, j, k);
-
-      SolStencilRow(&plan->grid.stencils[c].average[SOL_POINTS], mask->halo, j, k, 1, INSERT_VALUES, rows->n[0], row);
-      for (PetscInt i = 0; i < rows->n[0]; i++) flags[i] |= row[i] > 0 ? SOL_IN_MASK : 0;
-    }
-  }
-  PetscCall(PetscFree(row));
-  PetscCall(SolArraysRestore(&arrays));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -219,10 +214,10 @@ static PetscErrorCode MarkAnew(SolProjector projector)
     PetscCall(PetscArrayzero(marks->flags[c], SolRowsSize(rows)));
     for (PetscInt row = 0; row < SolRowsCount(rows); row++) marks->changed_in[c][row] = marks->version;
   }
-  if (projector->mask.vec) PetscCall(MarkMask(projector));
-  SolWatchedTaken(&projector->mask);
   if (plan->settings.method == SOL_METHOD_EXACT) SolFacesMark(projector);
-  for (PetscInt c = 0; c < plan->grid.dim && plan->settings.layer > 0; c++) PetscCall(SolLayerFindStill(projector, c));
+  PetscCall(SolMarkArrays(projector));
+  SolWatchedTaken(&projector->mask);
+  SolWatchedTaken(&projector->level_set);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,17 +226,18 @@ PetscErrorCode SolMarksUpdate(SolProjector projector)
   SolPlan         *plan  = projector->plan;
   SolMarks        *marks = &plan->marks;
   PetscObjectState stamp = 0; /* states only grow, so their sum changes whenever one does */
-  PetscBool        new_mask;
+  PetscBool        new_mask, new_level_set;
 
   PetscFunctionBegin;
   if (!marks->flags[0] && !SolProjectorHasGiven(projector) && plan->settings.method != SOL_METHOD_EXACT)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolWatchedChanged(SolComm(projector), &projector->mask, &new_mask));
+  PetscCall(SolWatchedChanged(SolComm(projector), &projector->level_set, &new_level_set));
   for (PetscInt b = 0; b < projector->n_bodies; b++) {
     stamp += ((PetscObject)projector->bodies[b])->state;
     if (SolBodyHasVelocityFunction(projector->bodies[b])) marks->stamp = -1;
   }
-  const int anew = !marks->current || new_mask;
+  const int anew = !marks->current || new_mask || new_level_set;
 
   if (!anew && stamp == marks->stamp) PetscFunctionReturn(PETSC_SUCCESS);
   marks->current = PETSC_FALSE;
@@ -261,9 +257,12 @@ PetscErrorCode SolMarksDestroy(SolMarks *marks)
     PetscCall(PetscFree2(marks->flags[c], marks->changed_in[c]));
     PetscCall(PetscFree(marks->spans[c].span));
     PetscCall(PetscFree(marks->cuts[c].cut));
+    PetscCall(PetscFree(marks->array_cuts[c].cut));
+    PetscCall(PetscFree(marks->array_arms[c].cut));
     PetscCall(PetscFree(marks->footprint[c].stretch));
     PetscCall(SolLayerDestroy(&marks->layer[c]));
   }
   PetscCall(PetscFree2(marks->ends, marks->anchors));
+  PetscCall(PetscFree(marks->heights));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -118,11 +118,11 @@ class ArrayGrid:
                 raise Error(f"face {name} has no type: give bc, bc_{name[0]} or bc_{name} one of "
                             + ", ".join(words("SolBoundary")[1:]))
 
-    def set_field(self, projector: Owned, name: str, values: Any) -> None:
+    def point_vector(self, projector: Owned, name: str, values: Any) -> Any:
         if np.shape(values) != tuple(self.size[::-1]):
             raise Error(f"{name} has the shape {np.shape(values)}: give one value per "
                         f"{'cell' if self.staggered else 'node'}, {tuple(self.size[::-1])}")
-        call("SolProjectorSet" + name.title(), projector, wrap(projector, values))
+        return wrap(projector, values)
 
     def allocate(self) -> Array:
         """Fresh pages cost up to a fifth of a projection, so the memory of a result that is gone serves again."""
@@ -183,8 +183,8 @@ class DMGrid:
     def check(self, projector: Owned, options: Options) -> None:
         """A face without a type is a wall."""
 
-    def set_field(self, projector: Owned, name: str, values: Any) -> None:
-        call("SolProjectorSet" + name.title(), projector, handle(values, "Vec", f"on a DM, {name}"))
+    def point_vector(self, projector: Owned, name: str, values: Any) -> Any:
+        return handle(values, "Vec", f"on a DM, {name}")
 
     def vectors(self, projector: Owned, velocity: Any, out: Any) -> tuple[Any, Any, Any]:
         source = handle(velocity, "Vec", "on a DM, the velocity")

@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from . import results
 from .grids import ArrayGrid, DMGrid, is_petsc, real
-from .library import Error, Owned, bodies_of, call, entered, words
+from .library import Array, Error, Owned, bodies_of, call, entered, words
 from .options import Options
 from .results import OUTPUTS, Result
 
-FIELDS = ("mask", "weight", "source")
+FIELDS = {"mask": "SolProjectorSetMask", "level_set": "SolProjectorSetLevelSet", "weight": "SolProjectorSetWeight",
+          "source": "SolProjectorSetSource"}
 OWN = (*FIELDS, *OUTPUTS, "measure")  # the keywords that are no options of the library
+SOLIDS = ("mask", "level_set")
 STEPPING = ("time_step", "viscosity", "blend")  # options that change without a new reading of the bodies
 GIVEN = re.compile("|".join([r"body.*|bodies|\w+_velocity", *STEPPING]))  # they change at no cost in set-up
 
@@ -25,7 +27,8 @@ class Projector:
     grid: a velocity, or its shape, or a petsc4py DM. By default the first velocity that it is given.
     spacing, origin: one number, or one per axis from x on. By default 1 and 0.
     coordinates: instead of those, (x, y[, z]): the nodes, or the cell edges of a staggered grid.
-    mask, weight, source: one value per node or cell.
+    mask, level_set, weight, source: one value per node or cell. A level set is not positive in the solid.
+    terrain: a file, or heights (ny, nx) or (nx,) with one for each column of nodes or cells.
     measure: fills in the summary's divergences, change and energy, which can take as long as the projection.
     output_potential, output_divergence, output_vorticity, output_mask: add these to the result.
 
@@ -47,10 +50,12 @@ class Projector:
 
     def update(self, **options: Any) -> None:
         """Changes keywords; None takes one back. Only bodies, given velocities, time_step, viscosity, blend, mask,
-        weight, source and outputs keep the set-up. After an error the earlier keywords hold."""
+        level_set, weight, source and outputs keep the set-up. After an error the earlier keywords hold."""
         for name in FIELDS:
             if options.get(name) is not None and not is_petsc(options[name], "Vec"):
                 options[name] = np.array(real(options[name], name), float, order="C")
+        if np.ndim(options.get("terrain")):
+            options["terrain"] = np.array(real(options["terrain"], "terrain"), float, order="C")
         earlier = self._keywords
         self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
         if self._grid is None:
@@ -122,6 +127,10 @@ class Projector:
             projector = state[0] if state else grid.create()
             reads = not state or any(name not in OWN + STEPPING for name in changed)
             keywords = {name: value for name, value in self._keywords.items() if name not in OWN}
+            if np.ndim(keywords.get("terrain")):
+                heights = keywords.pop("terrain")
+                if not state:
+                    set_terrain(projector, heights)
             earlier = state[1] if state else None
             options = earlier if earlier and not reads else Options(projector, keywords, earlier)
             with entered(options), options.functions.raising():
@@ -132,17 +141,23 @@ class Projector:
                 elif stepping := {name: changed[name] for name in STEPPING if name in changed}:
                     with entered(Options(projector, stepping, None)):
                         call("SolProjectorSetFromOptions", projector)
-                for name in FIELDS:
+                for name, setter in FIELDS.items():
                     if changed.get(name) is not None:
-                        grid.set_field(projector, name, changed[name])
+                        call(setter, projector, grid.point_vector(projector, name, changed[name]))
                     elif name in changed:
-                        call("SolProjectorSet" + name.title(), projector, None)
-                if "mask_velocity" in options.given and self._keywords.get("mask") is None:
+                        call(setter, projector, None)
+                if "mask_velocity" in options.given and all(self._keywords.get(name) is None for name in SOLIDS):
                     raise Error("mask_velocity has no effect without a mask: give one")
                 call("SolProjectorSetUp", projector)
                 options.check_solver(projector)
             self._state = projector, options
             return self._state
+
+
+def set_terrain(projector: Owned, heights: Array) -> None:
+    if heights.ndim > 2:
+        raise Error(f"terrain has the shape {heights.shape}: give one height per column, or use level_set")
+    call("SolProjectorSetTerrain", projector, *np.atleast_2d(heights).shape[::-1], None, None, heights.ctypes.data)
 
 
 def read_options(projector: Owned, options: Options) -> None:

@@ -59,6 +59,7 @@ def describe(projector: Owned) -> dict[str, Any]:
             "method": words("SolMethod")[get("SolProjectorGetMethod", projector)],
             "scheme": words("SolScheme")[get("SolProjectorGetScheme", projector)],
             "surface": words("SolSurfaceType")[get("SolProjectorGetSurface", projector)],
+            "body_forms": [words("SolForm")[get("SolBodyGetForm", body)] for body in bodies_of(projector)],
             "layer": get("SolProjectorGetLayer", projector)}
 
 

@@ -1,0 +1,62 @@
+/* Solids that are held as one value phi per point, which is not positive inside them. Between the points phi is
+   linear along each axis. */
+#ifndef SOL_LEVEL_SET_H
+#define SOL_LEVEL_SET_H
+
+#include "bodies/cutting/lists.h"
+#include "grid/arrays.h"
+
+enum { SOL_LEVEL_GHOSTS = 2 };
+
+/* What lies around a point, in its block of three points along each axis. A solid point that is a thin wall also has
+   the bit SOL_SEALS << side for each side, numbered as in the Laplacian, whose link must be closed. */
+enum { SOL_NEAR_FLUID = 1, SOL_NEAR_SOLID = 2, SOL_SEALS = 4 };
+
+/* This rank's part of the host's points, and ghosts. Beyond the box phi goes on linearly. */
+typedef struct {
+  const SolGrid *grid;
+  PetscInt       low[3], high[3];  /* of the points in the box, or beyond all where an axis wraps */
+  PetscInt       start[3], end[3]; /* of those here, ghosts included */
+  PetscInt       stride[3];
+  PetscReal     *x[3]; /* from start[] on */
+  PetscScalar   *phi;
+  unsigned char *near;
+} SolLevelSet;
+
+/* Collective. From a Vec of the grid's points. Fails, giving `name`, at a value that is not finite. Destroy after an
+   error too. */
+PetscErrorCode SolLevelSetCreate(const SolGrid *grid, Vec values, const char name[], SolLevelSet *set);
+PetscErrorCode SolLevelSetDestroy(SolLevelSet *set);
+
+static inline PetscInt SolLevelSetPlace(const SolLevelSet *set, const PetscInt at[3])
+{
+  return at[0] - set->start[0] + (at[1] - set->start[1]) * set->stride[1] + (at[2] - set->start[2]) * set->stride[2];
+}
+
+/* phi at index `at`: of a face along the axes whose bits are set in `faces`, and of a point along the others. */
+PetscReal SolLevelSetSample(const SolLevelSet *set, const PetscInt at[3], int faces);
+/* phi at a corner of the cells, to third order where it is smooth; or at a node. */
+PetscReal SolLevelSetCorner(const SolLevelSet *set, const PetscInt at[3]);
+/* phi / |grad phi| at value `at` of component c: the signed distance, to first order. */
+PetscReal SolLevelSetDistance(const SolLevelSet *set, int c, const PetscInt at[3]);
+
+/* seals.c. Finds the walls that are one point thick. A mask has links closed only where it would leak, and only on
+ * nodes. */
+void SolLevelSetFindSeals(SolLevelSet *set, PetscBool is_mask);
+
+/* cutting.c. What a level set does to the values of one component. */
+typedef struct {
+  int              flag;       /* of closed values */
+  SolSurfaceType   surface;    /* for a mask, the staircase */
+  PetscBool        only_seals; /* a mask has flagged its own values */
+  PetscBool        layered;    /* every value whose own point is solid is closed */
+  const PetscReal *velocity;   /* of the solid, or NULL if that is the input's */
+  unsigned char   *flags;
+  SolCuts         *cuts, *arms; /* it appends to these */
+  PetscReal        viscosity;
+} SolLevelSetJob;
+
+/* The entries of `arms` have lambda in place of the openness. */
+PetscErrorCode SolLevelSetCut(const SolLevelSet *set, int c, const SolLevelSetJob *job);
+
+#endif

@@ -1,0 +1,265 @@
+/* Reads one array of numbers, with no velocity beside it to learn its order from. */
+#include "io/scalar.h"
+
+#include "io/array/job.h"
+
+typedef struct {
+  SolArrayJob    job; /* the array is its plan's mask */
+  SolReadOptions options;
+  const char    *option, *name; /* the latter is NULL for the file's only array */
+  char           path[PETSC_MAX_PATH_LEN];
+  PetscInt       least_dim;
+  SolHeights     heights;
+} Reading;
+
+PetscErrorCode SolScalarFindFile(MPI_Comm comm, const char source[], PetscBool *is_file, PetscBool *is_array)
+{
+  Reading reading = {.job = {.comm = comm, .name = reading.path}};
+  int     exists  = SolPathSplitName(source, reading.path, &reading.name);
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Bcast(&exists, 1, MPI_INT, 0, comm));
+  *is_file = *is_array = (PetscBool)exists;
+  if (!exists) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolHasExtension(reading.path, ".stl")) PetscCall(SolArrayJobRecognise(&reading.job));
+  *is_array = (PetscBool)(reading.job.input.kinds[0] != SOL_TABLE);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int CountAxes(const SolArray *array)
+{
+  int axes = 0;
+
+  for (int i = 0; i < array->rank; i++) axes += array->shape[i] > 1;
+  return axes;
+}
+
+/* Without a name it is the one array that has the most axes. */
+static PetscErrorCode Choose(Reading *reading)
+{
+  const SolCatalog *catalog = &reading->job.file.catalog;
+  const SolEntry   *chosen  = NULL;
+  int               most = 0, rivals = 0;
+  char              list[SOL_LIST_LENGTH];
+
+  PetscFunctionBegin;
+  if (reading->name) PetscCall(SolCatalogFind(catalog, SOL_ANY_PART, reading->option, reading->name, &chosen));
+  for (const SolEntry *entry = catalog->entries; !reading->name && entry < catalog->entries + catalog->n; entry++) {
+    const int axes = entry->hidden || SolWordIn(entry->key, "x y z") ? 0 : CountAxes(&entry->array);
+
+    if (axes > most) chosen = entry, most = axes, rivals = 0;
+    else rivals += axes == most;
+  }
+  SolFileCheck(chosen && !rivals, "%s: name the array, as in %s %s:NAME; the file has %s", reading->path,
+               reading->option, reading->path, SolCatalogContents(catalog, SOL_ANY_PART, list));
+  reading->job.plan.mask = *chosen;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The format's own letters hold, then the names of its dimensions, then -axis_order. */
+static PetscErrorCode Order(Reading *reading)
+{
+  SolContainer *file   = &reading->job.file;
+  SolEntry     *entry  = &reading->job.plan.mask;
+  SolOrder     *layout = &reading->job.plan.layout;
+  SolArray     *array  = &entry->array;
+  const char   *next   = reading->options.axis_order ? reading->options.axis_order
+                         : file->parts[0].usual      ? file->parts[0].usual
+                                                     : "zyx";
+  char          shape[SOL_SHAPE_LENGTH], key[SOL_NAME_LENGTH];
+  int           named = 0;
+
+  PetscFunctionBegin;
+  *layout = (SolOrder){.dim = CountAxes(array), .n = {1, 1, 1}, .axis = {0, 1, 2}};
+  for (int i = 0; i < array->rank; i++) {
+    const SolDimension dimension = SolEntryDimension(file, entry, i);
+
+    SolNameKey(dimension.name, strlen(dimension.name), key);
+    for (int axis = 0; axis < PetscMin(layout->dim, 3) && !array->order[i]; axis++)
+      if (key[0] && SolWordIn(key, SolAxisKeys[axis])) array->order[i] = SolAxisName(axis);
+    if (array->shape[i] == 1) array->order[i] = '-';
+  }
+  for (int i = 0; i < array->rank; i++) {
+    while (!array->order[i] && *next && (*next < 'x' || *next >= 'x' + layout->dim || SolArrayIndex(array, *next) >= 0))
+      next++;
+    if (!array->order[i]) array->order[i] = *next;
+  }
+  for (int axis = 0; axis < PetscMin(layout->dim, 3); axis++) {
+    layout->n[axis] = SolArrayLength(array, SolAxisName(axis));
+    named += layout->n[axis] > 1;
+  }
+  SolFileCheck(named == layout->dim && named >= reading->least_dim && SolArraySize(array) < (double)PETSC_MAX_INT,
+               "%s: %s has the shape %s, which %s cannot place on the grid's axes: give one number per %s, and check "
+               "-axis_order",
+               reading->path, entry->path, SolArrayShape(array, shape), reading->option,
+               reading->least_dim == 1 ? "column" : "point");
+  PetscCall(SolEntryCheck(file, entry, 0, &reading->job.plan.provenance));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Those of its dimension, or else a vector beside it that has the axis's name and length. They are made to rise. */
+static PetscErrorCode ReadCoordinates(Reading *reading, int axis)
+{
+  SolContainer   *file = &reading->job.file;
+  SolArrayPlan   *plan = &reading->job.plan;
+  const SolEntry *scale =
+      SolEntryDimension(file, &plan->mask, SolArrayIndex(&plan->mask.array, SolAxisName(axis))).scale;
+  SolCoordinates coordinates;
+
+  PetscFunctionBegin;
+  if (!scale) PetscCall(SolCatalogNearest(&file->catalog, &plan->mask, SolAxisKeys[axis], NULL, &scale));
+  if (!scale || CountAxes(&scale->array) != 1 || SolArraySize(&scale->array) != (double)plan->layout.n[axis])
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolCoordinatesInspect(file, scale, &coordinates));
+  PetscCall(SolCoordinatesRead(file, &coordinates, &plan->x[axis]));
+  PetscReal *x = plan->x[axis];
+
+  plan->layout.reversed[axis] = (PetscBool)(x[1] < x[0]);
+  for (PetscInt64 low = 0, high = plan->layout.n[axis] - 1; plan->layout.reversed[axis] && low < high; low++, high--) {
+    const PetscReal kept = x[low];
+
+    x[low] = x[high], x[high] = kept;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode OpenAndPlan(void *context)
+{
+  Reading     *reading = context;
+  SolArrayJob *job     = &reading->job;
+
+  PetscFunctionBegin;
+  SolFileCheck(job->input.kinds[0] != SOL_TABLE, "%s %s: %s is no file of arrays, such as HDF5, netCDF or NumPy",
+               reading->option, reading->name ? reading->name : "FILE", reading->path);
+  const SolFormat *format = SolFormatOf(job->input.kinds[0]);
+
+  job->file.catalog.name = job->name;
+  if (job->rank > 0)
+    PetscFunctionReturn(format->parallel ? SolContainerOpen(&job->file, 0, format, job->input.files.paths[0], NULL)
+                                         : PETSC_SUCCESS);
+  PetscCall(SolContainerAdd(&job->file, format, job->input.files.paths[0], job->options));
+  PetscCall(Choose(reading));
+  PetscCall(Order(reading));
+  for (int axis = 0; axis < reading->job.plan.layout.dim; axis++) PetscCall(ReadCoordinates(reading, axis));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Open(MPI_Comm comm, Reading *reading)
+{
+  SolArrayJob *job = &reading->job;
+
+  PetscFunctionBegin;
+  *job = (SolArrayJob){.comm = comm, .name = reading->path, .options = &reading->options};
+  PetscCall(SolArrayJobRecognise(job));
+  PetscCall(SolTogether(comm, OpenAndPlan, reading));
+  PetscCall(SolArrayJobSharePlan(job));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolScalarReadSize(MPI_Comm comm, const char source[], const char axis_order[], PetscInt *dim,
+                                 PetscInt64 n[3])
+{
+  Reading reading = {.options.axis_order = axis_order, .option = "-mask", .least_dim = 2};
+
+  PetscFunctionBegin;
+  (void)SolPathSplitName(source, reading.path, &reading.name);
+  const PetscErrorCode code = Open(comm, &reading);
+
+  *dim = reading.job.plan.layout.dim;
+  PetscCall(PetscArraycpy(n, reading.job.plan.layout.n, 3));
+  PetscCall(SolArrayJobReset(&reading.job));
+  PetscFunctionReturn(code);
+}
+
+static PetscErrorCode ReadValues(const SolData *data, Reading *reading, Vec *values)
+{
+  const PetscInt64 *n = reading->job.plan.layout.n;
+
+  PetscFunctionBegin;
+  PetscCall(Open(data->comm, reading));
+  for (PetscInt axis = 0; axis < 3; axis++)
+    PetscCheck(n[axis] == SolDataSize(data, axis), data->comm, PETSC_ERR_USER_INPUT,
+               "%s has %lld values along %c, and the grid has %" PetscInt_FMT
+               " %s: give one for each, or check -axis_order",
+               reading->path, (long long)n[axis], SolAxisName(axis), SolDataSize(data, axis),
+               data->location == SOL_LOCATION_NODES ? "nodes" : "cells");
+  PetscCall(SolArrayJobReadPoints(&reading->job, data, &reading->job.plan.mask, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolScalarRead(const SolData *data, const char source[], const char axis_order[], Vec *values)
+{
+  Reading reading = {.options.axis_order = axis_order, .option = "-mask", .least_dim = 2};
+
+  PetscFunctionBegin;
+  (void)SolPathSplitName(source, reading.path, &reading.name);
+  const PetscErrorCode code = ReadValues(data, &reading, values);
+
+  PetscCall(SolArrayJobReset(&reading.job));
+  PetscFunctionReturn(code);
+}
+
+static PetscErrorCode ReadHeightsOnRoot(void *context)
+{
+  Reading       *reading = context;
+  SolArrayPlan  *plan    = &reading->job.plan;
+  const PetscInt nx = (PetscInt)plan->layout.n[0], ny = (PetscInt)plan->layout.n[1];
+  SolHeights    *grid = &reading->heights;
+
+  PetscFunctionBegin;
+  if (reading->job.rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  SolFileCheck(plan->layout.dim < 3 && nx * ny <= SOL_MOST_HEIGHTS,
+               "%s: %s is no array of up to %d heights, one per column; give a level set to -mask", reading->path,
+               plan->mask.path, SOL_MOST_HEIGHTS);
+  *grid = (SolHeights){.kind = SOL_HEIGHTS_GRID, .n = {nx, ny}};
+  PetscCall(PetscMalloc1(nx * ny, &grid->values));
+  const SolLoad load = {
+      &plan->mask, -1, 1, {{0, grid->values, {.size = {nx, ny, 1}, .count = {nx, ny, 1}, .stride = 1}}}};
+
+  PetscCall(SolLoadTransfer(&reading->job.file, plan, 0, &load, NULL));
+  for (int axis = 0; axis < 2 && plan->x[0] && (ny == 1 || plan->x[1]); axis++) {
+    if (!plan->x[axis]) continue;
+    PetscCall(PetscMalloc1(grid->n[axis], &grid->x[axis]));
+    PetscCall(PetscArraycpy(grid->x[axis], plan->x[axis], grid->n[axis]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Heights in the input lie on its own columns, wherever options have moved those. */
+static PetscErrorCode ReadHeights(const SolData *data, PetscBool in_input, Reading *reading)
+{
+  SolHeights *grid = &reading->heights;
+
+  PetscFunctionBegin;
+  PetscCall(Open(data->comm, reading));
+  PetscCall(SolTogether(data->comm, ReadHeightsOnRoot, reading));
+  PetscCall(SolHeightsShare(data->comm, grid));
+  const int fits = grid->n[0] == SolDataSize(data, 0) && grid->n[1] == (data->dim == 3 ? SolDataSize(data, 1) : 1);
+
+  if (!fits || (grid->x[0] && !in_input)) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int axis = 0; axis < 2 && axis < data->dim - 1; axis++) {
+    if (!grid->x[axis]) PetscCall(PetscMalloc1(grid->n[axis], &grid->x[axis]));
+    for (PetscInt i = 0; i < grid->n[axis]; i++) grid->x[axis][i] = SolDataPosition(data, -1, axis, i);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolScalarReadHeights(const SolData *data, const char source[], const char input[],
+                                    const char axis_order[], SolHeights *heights)
+{
+  Reading   reading = {.options.axis_order = axis_order, .option = "-terrain", .least_dim = 1};
+  PetscBool is_file, is_array;
+
+  PetscFunctionBegin;
+  PetscCall(SolScalarFindFile(data->comm, source, &is_file, &is_array));
+  (void)SolPathSplitName(source, reading.path, &reading.name);
+  if (!is_file && input) {
+    reading.name = source;
+    PetscCall(PetscStrncpy(reading.path, input, sizeof(reading.path)));
+  }
+  const PetscErrorCode code = ReadHeights(data, (PetscBool)!is_file, &reading);
+
+  *heights = reading.heights;
+  PetscCall(SolArrayJobReset(&reading.job));
+  PetscFunctionReturn(code);
+}
