@@ -3,6 +3,7 @@ from functools import reduce
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.ndimage import label
 from scipy.sparse.linalg import splu
 
 
@@ -73,9 +74,25 @@ def unflat(values, shapes):
     return [part.reshape(shape) for part, shape in zip(np.split(values, ends[:-1]), shapes)]
 
 
+def seals(grid, mask):
+    """On nodes: (step, component, value, masked node) for each link that a wall one node thick closes."""
+    for node in map(tuple, np.argwhere(mask) if mask is not None and not grid.staggered else []):
+        around = [np.arange(i - 1, i + 2) for i in node]
+        in_box = np.meshgrid(*(wraps | (0 <= i) & (i < n)
+                               for i, n, wraps in zip(around, mask.shape, grid.periodic[grid.dim - 1::-1])), indexing="ij")
+        around = [i % n for i, n in zip(around, mask.shape)]
+        parts = label(~mask[np.ix_(*around)] & np.all(in_box, axis=0))[0]
+        sides = [(step, c, tuple(1 + step * (axis == grid.dim - 1 - c) for axis in range(grid.dim)))
+                 for c in range(grid.dim) for step in (-1, 1)]
+        beside = [parts[at] for *_, at in sides if parts[at]]
+        counts = [beside[:n + 1].count(part) for n, part in enumerate(beside)]
+        yield from ((step, c, tuple(i[k] for i, k in zip(around, at)), node) for step, c, at in sides
+                    if parts[at] and parts[at] != beside[np.argmax(counts)])
+
+
 def constrain(grid, u, mask=None):
-    """The field with its walls at rest, and which of its values are fixed."""
-    u, fixed = [component.copy() for component in u], []
+    """The field with its walls at rest and its thin masks sealed, and which of its values are fixed."""
+    given, u, fixed = u, [component.copy() for component in u], []
     for c in range(grid.dim):
         held = np.zeros(grid.shape(c), bool)
         if mask is not None and grid.staggered:
@@ -91,6 +108,9 @@ def constrain(grid, u, mask=None):
             if kind != "fixed":
                 u[c][where] = 0
         fixed.append(held)
+    for _, c, value, node in sorted(seals(grid, mask), reverse=True):  # between two walls, the lower one holds
+        if not fixed[c][value]:
+            fixed[c][value], u[c][value] = True, given[c][node]
     return u, fixed
 
 

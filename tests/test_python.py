@@ -4,6 +4,7 @@ import ctypes
 import gc
 import importlib
 import json
+import re
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -39,7 +40,7 @@ def by_command(folder, datasets, options):
 def assert_same_summary(ours, theirs):
     assert {"layout", "method", "divergence_after", "iterations", "time_apply"} <= set(json.loads(json.dumps(ours)))
     for key in set(ours) & set(theirs) - {"time_setup", "time_apply", "notes"}:
-        expected = np.array(theirs[key]) if "impulse" in key or "displaced" in key else theirs[key]
+        expected = np.array(theirs[key]) if theirs[key] and re.search("impulse|displaced", key) else theirs[key]
         assert pytest.approx(expected, rel=1e-9, abs=1e-10) == ours[key], key
     assert set(ours) - set(theirs) <= {"balanced_values", "balance_change"}
 

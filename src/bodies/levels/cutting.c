@@ -2,6 +2,7 @@
 #include "bodies/cutting/friction.h"
 #include "bodies/levels/level_set.h"
 
+enum { ALL_AXES = 7 };
 /* A face that is less open is closed, and one that is less covered is open. */
 #define SLIVER 1e-9
 
@@ -35,23 +36,25 @@ static PetscReal OpenTriangle(const PetscReal phi[3])
   return positive == 1 ? tip : 1 - tip;
 }
 
-/* Of the tile from corner `at` to the next along the axes a and b: four triangles about its middle, or in 2D a segment
-   along a. */
-static PetscReal OpenTile(const SolLevelSet *set, const PetscInt at[3], int a, int b)
+/* Of the tile from corner `at` to the next along the axes a and b: four triangles about its middle, or in 2D two
+   segments along a. On a staggered grid that middle is the value's own point. */
+static PetscReal OpenTile(const Value *value, const PetscInt at[3], int a, int b)
 {
-  PetscInt  corner[3] = {at[0], at[1], at[2]};
-  PetscReal phi[4], open = 0;
+  const SolLevelSet *set       = value->set;
+  const int          corners   = set->grid->dim == 3 ? 4 : 2;
+  PetscInt           corner[3] = {at[0], at[1], at[2]};
+  PetscReal          phi[4], middle = 0, open = 0;
 
-  for (int p = 0; p < (set->grid->dim == 3 ? 4 : 2); p++) {
+  for (int p = 0; p < corners; p++) {
     corner[a] = at[a] + (p == 1 || p == 2);
     corner[b] = at[b] + (p >= 2);
-    phi[p]    = SolLevelSetCorner(set, corner);
+    phi[p]    = SolLevelSetSampleFinely(set, corner, ALL_AXES);
+    middle += phi[p] / corners;
   }
-  if (set->grid->dim != 3) return OpenLength(phi[0], phi[1]);
-  const PetscReal middle = (phi[0] + phi[1] + phi[2] + phi[3]) / 4;
-
-  for (int p = 0; p < 4; p++) open += OpenTriangle((PetscReal[]){phi[p], phi[(p + 1) % 4], middle}) / 4;
-  return open;
+  if (set->grid->staggered) middle = SolLevelSetSampleFinely(set, at, 1 << value->c);
+  for (int p = 0; p < corners; p++)
+    open += corners == 2 ? OpenLength(phi[p], middle) : OpenTriangle((PetscReal[]){phi[p], phi[(p + 1) % 4], middle});
+  return open / corners;
 }
 
 /* Of a tile on nodes, from node i to the next; 0 beyond the box. */
@@ -69,13 +72,13 @@ static PetscReal OpenFace(const Value *value)
   PetscInt           tile[3] = {value->at[0], value->at[1], value->at[2]};
   PetscReal          open = 0, whole = 0;
 
-  if (set->grid->staggered) return OpenTile(set, tile, a, b);
+  if (set->grid->staggered) return OpenTile(value, tile, a, b);
   for (tile[b] = value->at[b] - 1; tile[b] <= value->at[b]; tile[b]++)
     for (tile[a] = value->at[a] - 1; tile[a] <= value->at[a]; tile[a]++) {
       const PetscReal area = TileWidth(set, a, tile[a]) * TileWidth(set, b, tile[b]);
 
       whole += area;
-      if (area > 0) open += area * OpenTile(set, tile, a, b);
+      if (area > 0) open += area * OpenTile(value, tile, a, b);
     }
   return open / whole;
 }

@@ -39,18 +39,40 @@ static PetscErrorCode Describe(SolLevelSet *set)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Fills the layers beyond both ends of the box along an axis, each from the two inside it. */
+/* Half of phi'' along an axis, at the point p, whose index along it is i. */
+static PetscReal Bend(const SolLevelSet *set, int d, PetscInt i, PetscInt p)
+{
+  const PetscReal   *x   = set->x[d] + (i - set->start[d]);
+  const PetscScalar *phi = set->phi + p;
+
+  return ((phi[set->stride[d]] - *phi) / (x[1] - x[0]) - (*phi - phi[-set->stride[d]]) / (x[0] - x[-1])) /
+         (x[1] - x[-1]);
+}
+
+/* The smaller of two bends, and none where they differ in sign, as they do at the edge of an image. */
+static PetscReal Lesser(PetscReal a, PetscReal b)
+{
+  return a * b <= 0 ? 0 : fabs(a) < fabs(b) ? a : b;
+}
+
+/* Fills the layers beyond both ends of the box along an axis, each from the four inside it. */
 static void Extrapolate(SolLevelSet *set, int d)
 {
   const PetscInt run = set->stride[d], period = run * (set->end[d] - set->start[d]);
 
   for (int side = 0; side < 2; side++) {
-    const PetscInt outward = 2 * side - 1;
+    const PetscInt inward = 1 - 2 * side, next = inward * run;
 
-    for (PetscInt i = side ? set->high[d] : set->low[d] - 1; i >= set->start[d] && i < set->end[d]; i += outward)
+    for (PetscInt i = side ? set->high[d] : set->low[d] - 1; i >= set->start[d] && i < set->end[d]; i -= inward) {
+      const PetscReal step = set->x[d][i + inward - set->start[d]] - set->x[d][i - set->start[d]];
+
       for (PetscInt first = (i - set->start[d]) * run; first < Size(set); first += period)
         for (PetscInt p = first; p < first + run; p++)
-          set->phi[p] = 2 * set->phi[p - outward * run] - set->phi[p - 2 * outward * run];
+          set->phi[p] =
+              2 * set->phi[p + next] - set->phi[p + 2 * next] +
+              2 * step * step *
+                  Lesser(Bend(set, d, i + 2 * inward, p + 2 * next), Bend(set, d, i + 3 * inward, p + 3 * next));
+    }
   }
 }
 
@@ -176,7 +198,15 @@ typedef struct {
   PetscReal share[8], upper[3]; /* the latter is the share of the upper point along each axis */
 } Stencil;
 
-/* Face i lies between points i - 1 and i. */
+/* Face i lies between points i - 1 and i. Beyond the box, cells are as wide as the last. */
+static PetscReal FacePosition(const SolLevelSet *set, int d, PetscInt i)
+{
+  const SolSites *points = &set->grid->axis[d].at[SOL_POINTS];
+  const PetscInt  cell   = PetscClipInterval(i, set->low[d], set->high[d] - 1);
+
+  return set->x[d][cell - set->start[d]] + ((PetscReal)(i - cell) - 0.5) * points->weight[SolWrap(cell, points->n)];
+}
+
 static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces, Stencil *stencil)
 {
   stencil->n        = 1;
@@ -184,10 +214,8 @@ static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces,
   stencil->share[0] = 1;
   for (int d = 0; set->grid->staggered && d < set->grid->dim; d++) {
     if (!(faces & 1 << d)) continue;
-    const SolSites  *points = &set->grid->axis[d].at[SOL_POINTS];
-    const PetscReal *x      = set->x[d] + (at[d] - set->start[d]);
-    const int        inner  = at[d] > set->low[d] && at[d] < set->high[d];
-    const PetscReal  upper  = inner ? points->weight[SolWrap(at[d] - 1, points->n)] / 2 / (x[0] - x[-1]) : 0.5;
+    const PetscReal *x    = set->x[d] + (at[d] - set->start[d]),
+                    upper = (FacePosition(set, d, at[d]) - x[-1]) / (x[0] - x[-1]);
 
     for (int p = 0, n = stencil->n; p < n; p++) {
       stencil->place[n + p] = stencil->place[p] - set->stride[d];
@@ -219,30 +247,23 @@ PetscReal SolLevelSetSample(const SolLevelSet *set, const PetscInt at[3], int fa
   return Interpolate(set, &stencil, 0);
 }
 
-/* Along an axis, linear interpolation is off by phi'' (x - x0) (x1 - x) / 2. That is taken off with the least phi'' of
-   the points around, and not at all where they differ in sign, as at the edge of an image. */
-PetscReal SolLevelSetCorner(const SolLevelSet *set, const PetscInt at[3])
+/* Along an axis, linear interpolation is off by phi'' (x - x0) (x1 - x) / 2, with the least phi'' of the points around.
+ */
+PetscReal SolLevelSetSampleFinely(const SolLevelSet *set, const PetscInt at[3], int faces)
 {
   Stencil   stencil;
   PetscReal correction = 0;
 
-  FindStencil(set, at, 7, &stencil);
-  for (int d = 0; stencil.n > 1 && d < set->grid->dim; d++) {
-    const PetscReal *x = set->x[d] + (at[d] - set->start[d]), step = x[0] - x[-1];
-    const PetscReal  inverse[3] = {1 / (x[1] - x[0]), 1 / step, 1 / (x[-1] - x[-2])},
-                    spans[2]    = {1 / (x[1] - x[-1]), 1 / (x[0] - x[-2])};
-    PetscReal least = INFINITY, most = -INFINITY;
+  FindStencil(set, at, faces, &stencil);
+  for (int d = 0, bit = 1; bit < stencil.n; d++) {
+    if (!(faces & 1 << d)) continue;
+    const PetscReal *x    = set->x[d] + (at[d] - set->start[d]);
+    PetscReal        bend = Bend(set, d, at[d], stencil.place[0]);
 
-    for (int p = 0; p < stencil.n; p++) {
-      const PetscScalar *phi   = set->phi + stencil.place[p];
-      const int          lower = p >> d & 1;
-      const PetscReal    half =
-          ((phi[set->stride[d]] - *phi) * inverse[lower] - (*phi - phi[-set->stride[d]]) * inverse[lower + 1]) *
-          spans[lower];
-
-      least = PetscMin(least, half), most = PetscMax(most, half);
-    }
-    correction -= (PetscMax(least, 0) + PetscMin(most, 0)) * stencil.upper[d] * (1 - stencil.upper[d]) * step * step;
+    for (int p = 1; p < stencil.n && bend != 0; p++)
+      bend = Lesser(bend, Bend(set, d, at[d] - ((p & bit) != 0), stencil.place[p]));
+    correction -= bend * stencil.upper[d] * (1 - stencil.upper[d]) * PetscSqr(x[0] - x[-1]);
+    bit *= 2;
   }
   return Interpolate(set, &stencil, correction);
 }

@@ -6,13 +6,13 @@
 #include "bodies/cutting/lists.h"
 #include "grid/arrays.h"
 
-enum { SOL_LEVEL_GHOSTS = 2 };
+enum { SOL_LEVEL_GHOSTS = 3 };
 
 /* What lies around a point, in its block of three points along each axis. A solid point that is a thin wall also has
    the bit SOL_SEALS << side for each side, numbered as in the Laplacian, whose link must be closed. */
 enum { SOL_NEAR_FLUID = 1, SOL_NEAR_SOLID = 2, SOL_SEALS = 4 };
 
-/* This rank's part of the host's points, and ghosts. Beyond the box phi goes on linearly. */
+/* This rank's part of the host's points, and ghosts. Beyond the box phi goes on as a parabola. */
 typedef struct {
   const SolGrid *grid;
   PetscInt       low[3], high[3];  /* of the points in the box, or beyond all where an axis wraps */
@@ -35,8 +35,8 @@ static inline PetscInt SolLevelSetPlace(const SolLevelSet *set, const PetscInt a
 
 /* phi at index `at`: of a face along the axes whose bits are set in `faces`, and of a point along the others. */
 PetscReal SolLevelSetSample(const SolLevelSet *set, const PetscInt at[3], int faces);
-/* phi at a corner of the cells, to third order where it is smooth; or at a node. */
-PetscReal SolLevelSetCorner(const SolLevelSet *set, const PetscInt at[3]);
+/* The same to third order where phi is smooth, for a site in the box. */
+PetscReal SolLevelSetSampleFinely(const SolLevelSet *set, const PetscInt at[3], int faces);
 /* phi / |grad phi| at value `at` of component c: the signed distance, to first order. */
 PetscReal SolLevelSetDistance(const SolLevelSet *set, int c, const PetscInt at[3]);
 

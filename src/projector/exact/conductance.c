@@ -103,7 +103,8 @@ static int FillRow(const SolPlan *plan, const SolComponent *weight, int closed, 
   if (ones && SolRowDepth(K->rows, j, k) > 0) return 1;
   if (weight) SolWeightsOfValues(&plan->grid, weight, c, j, k, 0, n, out);
   for (PetscInt i = 0; i < n; i++) out[i] = flags[i] & closed ? 0 : weight ? 1 / out[i] : 1;
-  for (PetscInt e = 0; e < n_cuts; e++) out[cuts[e].i] *= cuts[e].open;
+  for (PetscInt e = 0; e < n_cuts; e++)
+    if (cuts[e].open > 0) out[cuts[e].i] *= cuts[e].open; /* the flags decide for a closed value */
   for (PetscInt e = 0; e < n_layer; e++) out[layer[e].i] *= flags[layer[e].i] ? 1 : layer[e].open;
   return ones;
 }
