@@ -79,7 +79,8 @@ def seals(grid, mask):
     for node in map(tuple, np.argwhere(mask) if mask is not None and not grid.staggered else []):
         around = [np.arange(i - 1, i + 2) for i in node]
         in_box = np.meshgrid(*(wraps | (0 <= i) & (i < n)
-                               for i, n, wraps in zip(around, mask.shape, grid.periodic[grid.dim - 1::-1])), indexing="ij")
+                               for i, n, wraps in zip(around, mask.shape, grid.periodic[grid.dim - 1::-1])),
+                             indexing="ij")
         around = [i % n for i, n in zip(around, mask.shape)]
         parts = label(~mask[np.ix_(*around)] & np.all(in_box, axis=0))[0]
         sides = [(step, c, tuple(1 + step * (axis == grid.dim - 1 - c) for axis in range(grid.dim)))

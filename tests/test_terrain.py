@@ -31,7 +31,8 @@ def hill(n, staggered, options):
     means, clear = [], []
     for c in range(2):
         a, b = general.extents(grid, c, 1 - c)
-        own, *ends = (np.broadcast_to(v, grid.shape(c)) for v in (grid.positions(c)[c], *((a[:, None], b[:, None]) if c == 0 else (a, b))))
+        own, *ends = (np.broadcast_to(v, grid.shape(c))
+                      for v in (grid.positions(c)[c], *((a[:, None], b[:, None]) if c == 0 else (a, b))))
         psi = [stream_function(*((own, end) if c == 0 else (end, own))) - LEVEL for end in ends]
         means.append((1 - 2 * c) * np.diff(np.maximum(psi, 0), axis=0)[0] / (ends[1] - ends[0]))
         clear.append(np.minimum(*psi))
@@ -39,7 +40,8 @@ def hill(n, staggered, options):
     inflow = [np.where(held[c], means[c], 1.0 - c) for c in range(2)]
     rim = [np.abs(clear[c]) < 4 / n for c in range(2)]  # the fluid's own velocity serves a face that the ground cuts
     x, y = grid.positions(0)
-    inflow[0] = np.where(held[0] & rim[0] & (clear[0] < 0), (stream_function(x, y + 1e-6) - stream_function(x, y)) / 1e-6, inflow[0])
+    inflow[0] = np.where(held[0] & rim[0] & (clear[0] < 0),
+                         (stream_function(x, y + 1e-6) - stream_function(x, y)) / 1e-6, inflow[0])
     one = case(grid, inflow, f"-surface cut -least_squares {options}")
     one.truth, one.clear = flat(means), flat(clear)
     return one
@@ -60,7 +62,8 @@ def test_a_hill_is_within_three_times_the_shapes_error_and_converges_as_it_does(
 
 
 X, Y = np.arange(25, 1200, 50.0), np.arange(25, 800, 50.0)
-FLOW = "-flow uniform -flow_velocity 10,0,0 -layout staggered -grid_size 24,16,12 -domain 0,1200,0,800,0,400 -bc open -surface cut"
+FLOW = "-flow uniform -flow_velocity 10,0,0 -layout staggered -grid_size 24,16,12 -domain 0,1200,0,800,0,400 " \
+       "-bc open -surface cut"
 
 
 def relief(x, y):
@@ -92,13 +95,14 @@ def test_every_source_of_heights_gives_the_same_wind(ranks, variant, tmp_path):
     (tmp_path / "dem.asc").write_text(esri())
     (tmp_path / "commas.asc").write_text(esri().replace(".", ",").replace("\n", "\r\n"), "utf-16")
     (tmp_path / "ground.stl").write_text(meshes.text(meshes.ground(X, Y, HEIGHTS)))
-    np.savetxt(tmp_path / "points.csv", points, delimiter=",", header="y,x,z", comments="")
+    np.savetxt(tmp_path / "points.csv", points[:, [2, 0, 1]], delimiter=",", header="z,y,x", comments="")
     np.savetxt(tmp_path / "survey.xyz", np.c_[scattered, relief(*scattered.T)])
     np.save(tmp_path / "heights.npy", HEIGHTS)
     with h5py.File(tmp_path / "map.h5", "w") as file:
         file.update(x=np.r_[-25, X], y=Y[::-1], elevation=np.c_[HEIGHTS[:, :1], HEIGHTS][::-1])
     with h5py.File(tmp_path / "field.h5", "w") as file:
-        file.update(dict(zip("uvw", stream)), x=np.arange(25) * 50.0, y=np.arange(17) * 50.0, z=np.linspace(0, 400, 13), topo=HEIGHTS)
+        file.update(dict(zip("uvw", stream)), x=np.arange(25) * 50.0, y=np.arange(17) * 50.0, z=np.linspace(0, 400, 13),
+                    topo=HEIGHTS)
     for source, tolerance in [("dem.asc", 1e-9), ("commas.asc", 1e-9), ("ground.stl", 1e-5), ("points.csv", 1e-9),
                               ("survey.xyz", 0.05), ("heights.npy", 1e-9), ("map.h5:elevation", 1e-9), ("topo", 1e-9)]:
         field = "-input field.h5 -bc open -surface cut" if source == "topo" else FLOW
@@ -113,11 +117,14 @@ def test_every_source_of_heights_gives_the_same_wind(ranks, variant, tmp_path):
 def test_heights_that_do_not_fit_are_refused_with_their_place(ranks, tmp_path):
     holed = HEIGHTS.copy()
     holed[3, 5] = -9999
-    for text, words in [(esri(holed), "no height at x = 275, y = 175"), (esri(corner=5e5), "no height at x = 25, y = 25"),
+    for text, words in [(esri(holed), "no height at x = 275, y = 175"),
+                        (esri(corner=5e5), "no height at x = 25, y = 25"),
                         (esri(HEIGHTS + 1000), "miss the box"), (esri(HEIGHTS - 1000), "miss the box"),
-                        (esri()[:-40], "cut off"), (esri() + "1 2 3", "goes on"), (esri().replace("CELLSIZE 50\n", ""), "cellsize"),
+                        (esri()[:-40], "cut off"), (esri() + "1 2 3", "goes on"),
+                        (esri().replace("CELLSIZE 50\n", ""), "cellsize"),
                         (esri().replace("\n6", "\nx6", 1), "expected a number"), ("a map\n", "no ESRI"),
-                        ("0 0 1\n0 0 2\n1 0 1\n", "two heights"), (meshes.text(meshes.ground(X[1:], Y, HEIGHTS[:, 1:])), "no height at x = 25")]:
+                        ("0 0 1\n0 0 2\n1 0 1\n", "two heights"),
+                        (meshes.text(meshes.ground(X[1:], Y, HEIGHTS[:, 1:])), "no height at x = 25")]:
         (tmp_path / "ground").write_text(text)
         assert words in refusal(*FLOW.split(), "-terrain", tmp_path / "ground", ranks=ranks)
     (tmp_path / "ground").write_text(esri())

@@ -16,7 +16,8 @@ from test_level_sets import RUNS, SURFACES
 def poiseuille(cells, path):
     """The steady flux under a unit force and viscosity, over pi R^4 / 8. The flow does not vary along the tube."""
     h, n = 1 / cells, cells + 4
-    projector = flows.projector(h, 1, dt := h * h / 6.2, body_file=path, body_invert=True, body_center=(0, 0.563, 0.571))
+    projector = flows.projector(h, 1, dt := h * h / 6.2, body_file=path, body_invert=True,
+                                body_center=(0, 0.563, 0.571))
     y = (np.arange(n) + 0.5) * h
     u = np.maximum(0.25 - (y[:, None] - 0.563) ** 2 - (y[:, None, None] - 0.571) ** 2, 0) / 4.2 * np.ones(4)
     for _ in range(round(0.2 / dt)):
@@ -41,7 +42,8 @@ def test_a_tube_is_a_cylinder_whether_it_ends_at_the_box_or_beyond(ranks, varian
         x = np.linspace(0, 6, 7)[:None if staggered or faces[0] == "fixed" else -1]
         grid = Grid([x, np.linspace(-4, 4.5, 12), np.linspace(-4.4, 4, 11)], faces, staggered)
         u = grid.random(rng)
-        cases += [case(grid, u, f"{SURFACES[number % 5]} -method exact -least_squares -body_invert {body}", cut=number % 3)
+        cases += [case(grid, u, f"{SURFACES[number % 5]} -method exact -least_squares -body_invert {body}",
+                       cut=number % 3)
                   for body in ["-body_shape cylinder -body_radius 3.3 -body_angle 90 -body_axis 0,1,0",
                                f"-body_file {tmp_path}/flush.stl", f"-body_file {tmp_path}/long.stl"]]
     run(cases, ranks, variant)
@@ -58,7 +60,8 @@ def test_a_room_on_the_grids_own_lines_is_a_box_with_walls(dim, staggered, tmp_p
     np.savetxt(tmp_path / "room.txt", [(-3, -3), (3, -3), (3, 3), (-3, 3)])
     grid = Grid([np.arange(-5.0, 6)] * dim, "open", staggered)
     u = grid.random(np.random.default_rng(1))
-    shapes = ["-body_shape box -body_radius 3", f"-body_file {tmp_path}/room.stl", f"-body_file {tmp_path}/room.txt -body_radius 3"]
+    shapes = ["-body_shape box -body_radius 3", f"-body_file {tmp_path}/room.stl",
+              f"-body_file {tmp_path}/room.txt -body_radius 3"]
     for surface in ["", "-layer 2"] + ["-surface cut"] * staggered:
         small = Grid([np.arange(-3.0, 4)] * dim, "dirichlet", staggered)
         inner = (slice(2, -2),) * dim
@@ -76,7 +79,8 @@ def test_the_flow_in_a_spinning_ellipse_converges(staggered):
     for n in (64, 128):
         grid = Grid([np.linspace(-1, 1, n + 1)] * 2, "slip", staggered)
         one, = run([case(grid, [np.zeros(grid.shape(c)) for c in range(2)],
-                         f"-body_shape ellipsoid -body_radius {a},{b} -body_angle 20 -body_spin 1 -body_invert -surface cut -measure")])
+                         f"-body_shape ellipsoid -body_radius {a},{b} -body_angle 20 -body_spin 1 -body_invert "
+                         "-surface cut -measure")])
         errors.append(one.kinetic_energy / (np.pi * a * b / 8 * (a * a - b * b) ** 2 / (a * a + b * b)) - 1)
     assert abs(errors[1]) < 3e-3 and abs(errors[0] / errors[1]) > 3, errors
 
@@ -94,9 +98,9 @@ def test_a_layer_inside_a_shape_is_that_inside_its_outline(shape, tmp_path):
 
 
 def test_a_body_inside_a_vessel_has_the_added_mass_of_a_confined_circle():
-    report = summary(*"-flow rest -layout staggered -grid_size 128 -domain -1,1 -bc slip -surface cut -bodies wall,circle "
-                      "-body_wall_shape ball -body_wall_radius 0.8 -body_wall_invert -body_circle_shape ball "
-                      "-body_circle_radius 0.4 -body_circle_velocity 1".split(), ranks=3)
+    report = summary(*"-flow rest -layout staggered -grid_size 128 -domain -1,1 -bc slip -surface cut "
+                      "-bodies wall,circle -body_wall_shape ball -body_wall_radius 0.8 -body_wall_invert "
+                      "-body_circle_shape ball -body_circle_radius 0.4 -body_circle_velocity 1".split(), ranks=3)
     assert report["body_forms"] == ["vessel", "solid"]
     assert 2 * report["kinetic_energy"] / (np.pi * 0.4 ** 2) == pytest.approx(0.8 / 0.48, rel=2e-3)
 
@@ -119,14 +123,15 @@ def test_a_vessel_that_cannot_be_is_refused(ranks, tmp_path):
 
 def test_a_tube_that_is_capped_points_to_the_inversion(tmp_path):
     (tmp_path / "tube.stl").write_bytes(meshes.binary(meshes.tube(0.3, (0, 1), 12)))
-    report = summary(*"-flow uniform -grid_size 12,12,12 -bc open -bodies pipe -body_pipe_center 0,.5,.5 -body_pipe_file".split(), tmp_path / "tube.stl")
+    report = summary(*"-flow uniform -grid_size 12,12,12 -bc open -bodies pipe -body_pipe_center 0,.5,.5".split(),
+                     "-body_pipe_file", tmp_path / "tube.stl")
     assert report["body_forms"] == ["solid"] and "add -body_pipe_invert" in report["warnings"][0]
 
 
 @pytest.mark.parametrize("n, warns", [(64, True), (128, True), (512, False)])
 def test_a_thin_ellipse_that_moves_along_itself_is_right_or_warned_of(n, warns):
-    report = summary(*f"-flow rest -layout staggered -grid_size {n} -domain -2,2 -bc unbounded -surface cut -body_shape ellipsoid "
-                      "-body_radius 1,0.02 -body_angle 30 -body_velocity 0.8660254,0.5".split())
+    report = summary(*f"-flow rest -layout staggered -grid_size {n} -domain -2,2 -bc unbounded -surface cut "
+                      "-body_shape ellipsoid -body_radius 1,0.02 -body_angle 30 -body_velocity 0.8660254,0.5".split())
     assert any("too thin for the grid" in warning for warning in report["warnings"]) == warns
     assert warns or 2 * report["kinetic_energy"] / (np.pi * 0.02 ** 2) == pytest.approx(1, rel=0.3)
 

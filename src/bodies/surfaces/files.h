@@ -34,7 +34,7 @@ PetscErrorCode SolParseHeightTable(const char name[], const char text[], SolHeig
 typedef struct {
   SolPoint *point;
   int       n, columns;               /* two or three of the latter */
-  PetscBool swapped;                  /* a header names y before x */
+  int       named[2];                 /* the columns that a header calls x and y, or -1 */
   PetscBool first_apart;              /* a blank line follows the first point, and none the second */
   PetscReal count;                    /* a lone number above the points, or NaN */
   size_t    count_line, element_line; /* the latter is where 999 999 starts a second element of an airfoil, or 0 */

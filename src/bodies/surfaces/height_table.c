@@ -42,11 +42,14 @@ static PetscErrorCode Parse(const char name[], const char text[], SolPointList *
   PetscCheck(list->point && list->n >= 2, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
              "%s is no STL file, no ESRI ASCII grid, and no table of 2 to %d lines of x, y and height, or x and height",
              name, SOL_MOST_HEIGHTS);
-  for (int p = 0; p < list->n; p++) {
-    PetscReal      *point = list->point[p];
-    const PetscReal x = point[list->swapped], y = point[!list->swapped];
+  const int *named = list->named, is_profile = list->columns == 2;
+  const int  has_names = named[0] >= 0 && named[0] < list->columns && (is_profile || named[1] >= 0);
+  const int x = has_names ? named[0] : 0, y = is_profile ? 2 : has_names ? named[1] : 1; /* a profile's third is zero */
 
-    memcpy(point, list->columns == 3 ? (SolPoint){x, y, point[2]} : (SolPoint){x, 0, y}, sizeof(SolPoint));
+  for (int p = 0; p < list->n; p++) {
+    PetscReal *point = list->point[p];
+
+    memcpy(point, (SolPoint){point[x], point[y], point[3 - x - y]}, sizeof(SolPoint));
     PetscCheck(fabs(point[0]) + fabs(point[1]) < 1e30, PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
                "%s: point %d lies at (%.9g, %.9g), and must be within 1e30 of zero", name, p + 1, point[0], point[1]);
     if (point[2] == -9999) point[2] = NAN; /* as in the ESRI grid that it was made from */

@@ -18,7 +18,7 @@ static PetscErrorCode ChooseColumns(const char name[], SolPointList *outline)
              "%s lists points in 3D, as a 3D PetIBM body does; unconnected points have no inside: give an STL file",
              name);
   if (!flat) x = 1, y = 2;
-  if (outline->swapped) x = 1, y = 0;
+  if (outline->named[1] == 0 && outline->named[0] == 1) x = 1, y = 0;
   for (int p = 0; p < outline->n; p++) memcpy(point[p], (SolPoint){point[p][x], point[p][y], 0}, sizeof(SolPoint));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

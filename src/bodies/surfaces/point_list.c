@@ -106,6 +106,19 @@ static PetscErrorCode ReadPoints(const char name[], char decimal, Line line, Sol
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The first of a header's words that is this one letter, or -1. A unit in brackets is no word. */
+static int FindColumn(const char header[], char letter)
+{
+  const char *word = header + strspn(header, "# ");
+
+  for (int column = 0; column < MOST_COLUMNS && !EndsLine(word += Gap(word));) {
+    if (*word == letter && (Gap(word + 1) || EndsLine(word + 1))) return column;
+    column += !strchr("[(", *word);
+    while (!Gap(word) && !EndsLine(word)) word++;
+  }
+  return -1;
+}
+
 /* The decimal mark is the one that makes more lines into points. */
 PetscErrorCode SolParsePoints(const char name[], const char text[], int most, SolPointList *list)
 {
@@ -118,10 +131,8 @@ PetscErrorCode SolParsePoints(const char name[], const char text[], int most, So
   if (n < 2 || n > (size_t)most) PetscFunctionReturn(PETSC_SUCCESS);
   for (; line.text && !IsPoint(&line); line = NextLine(&line, decimal))
     if (line.columns) title = line;
-  const char *names = title.text + Gap(title.text);
-
-  *list = (SolPointList){.swapped = (PetscBool)(names[0] == 'y' && Gap(names + 1) && names[1 + Gap(names + 1)] == 'x'),
-                         .count   = title.columns == 1 ? title.value[0] : NAN,
+  *list = (SolPointList){.named      = {FindColumn(title.text, 'x'), FindColumn(title.text, 'y')},
+                         .count      = title.columns == 1 ? title.value[0] : NAN,
                          .count_line = title.number};
   PetscCall(PetscCalloc1(n, &list->point));
   PetscCall(ReadPoints(name, decimal, line, list));

@@ -54,7 +54,7 @@ class Projector:
         for name in FIELDS:
             if options.get(name) is not None and not is_petsc(options[name], "Vec"):
                 options[name] = np.array(real(options[name], name), float, order="C")
-        if np.ndim(options.get("terrain")):
+        if np.ndim(options.get("terrain", 0)):
             options["terrain"] = np.array(real(options["terrain"], "terrain"), float, order="C")
         earlier = self._keywords
         self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
@@ -127,7 +127,7 @@ class Projector:
             projector = state[0] if state else grid.create()
             reads = not state or any(name not in OWN + STEPPING for name in changed)
             keywords = {name: value for name, value in self._keywords.items() if name not in OWN}
-            if np.ndim(keywords.get("terrain")):
+            if np.ndim(keywords.get("terrain", 0)):
                 heights = keywords.pop("terrain")
                 if not state:
                     set_terrain(projector, heights)
