@@ -92,7 +92,7 @@ def test_without_hdf5_the_library_alone_is_installed(prefix, tmp_path):
     assert "the library alone" in install(f"PREFIX={tmp_path}/alone", *missing)
     assert files_in(tmp_path / "alone") == files_in(prefix) - {"bin/solenoid"}
     commands = run("make", "-n", "library", f"BUILD={tmp_path}/build", *as_built(), *missing)
-    assert "src/bodies/mark.c" in commands and not re.search("src/(io|app|prepare)|nonesuch|SOL_HAVE", commands)
+    assert "src/bodies/shapes/mark.c" in commands and not re.search("src/(io|app|prepare)|nonesuch|SOL_HAVE", commands)
 
 
 def test_the_library_links_no_file_format(prefix):
@@ -158,13 +158,13 @@ def test_the_tarball_holds_all_that_the_build_needs(tmp_path):
     """The tarball is made in a copy, to leave the source tree alone, and then asked for a dry run."""
     copy = tmp_path / "source"
     shutil.copytree(ROOT, copy, ignore=lambda folder, names: [
-        name for name in names if folder == str(ROOT) and name.startswith((".git", "build", BUILD.name))])
+        name for name in names if folder == str(ROOT) and (name.startswith((".git", "build")) or name == BUILD.name)])
     run("make", "dist", cwd=copy)
     with tarfile.open(copy / f"solenoid-{VERSION}.tar.gz") as archive:
         packed = {name.partition("/")[2] for name in archive.getnames()}
     run("tar", "-xzf", copy / f"solenoid-{VERSION}.tar.gz", cwd=tmp_path)
-    assert "src/bodies/mark.c" in run("make", "-n", "install", "programs", *as_built(),
-                                      cwd=tmp_path / f"solenoid-{VERSION}")
+    assert "src/bodies/shapes/mark.c" in run("make", "-n", "install", "programs", *as_built(),
+                                             cwd=tmp_path / f"solenoid-{VERSION}")
 
     # The compiler has listed every source and header that it read.
     used = {name for path in BUILD.glob("src/**/*.d") for name in re.findall(r"\S+\.[ch]\b", path.read_text())}

@@ -50,7 +50,7 @@ static PetscErrorCode CreateDM(PetscInt host, PetscInt dim, PetscInt n, PetscBoo
   else
     PetscCall(DMStagCreate3d(PETSC_COMM_WORLD, b, b, b, n, n, n, PETSC_DECIDE, PETSC_DECIDE, PETSC_DECIDE, 0, 0, 1, 0,
                              DMSTAG_STENCIL_STAR, 1, NULL, NULL, NULL, dm));
-  for (PetscInt c = 0; c < dim && host == PETIBM_HOST; c++) {
+  for (PetscInt c = 0; c < PetscMin(dim, 3) && host == PETIBM_HOST; c++) {
     PetscInt size[3] = {n, n, n};
     DM       part;
 

@@ -212,7 +212,7 @@ static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces,
   stencil->n        = 1;
   stencil->place[0] = SolLevelSetPlace(set, at);
   stencil->share[0] = 1;
-  for (int d = 0; set->grid->staggered && d < set->grid->dim; d++) {
+  for (int d = 0; set->grid->staggered && d < 3 && d < set->grid->dim; d++) {
     if (!(faces & 1 << d)) continue;
     const PetscReal *x    = set->x[d] + (at[d] - set->start[d]),
                     upper = (FacePosition(set, d, at[d]) - x[-1]) / (x[0] - x[-1]);
@@ -273,7 +273,7 @@ PetscReal SolLevelSetDistance(const SolLevelSet *set, int c, const PetscInt at[3
   const int faces    = 1 << c;
   SolPoint  gradient = {0, 0, 0};
 
-  for (int d = 0; d < set->grid->dim; d++) {
+  for (int d = 0; d < 3 && d < set->grid->dim; d++) {
     const int        between = set->grid->staggered && d == c; /* the value lies between two points */
     const PetscReal *x       = set->x[d] + (at[d] - set->start[d]);
     PetscInt         low[3] = {at[0], at[1], at[2]}, high[3] = {at[0], at[1], at[2]};

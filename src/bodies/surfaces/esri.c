@@ -14,12 +14,14 @@ typedef struct {
 /* Passes over blanks, no-break spaces and comments, and returns the length of the word that follows. */
 static size_t NextWord(Reader *reader)
 {
-  for (const char *before = NULL; before != reader->at;) {
+  const char *before;
+
+  do {
     before = reader->at;
     reader->at += strspn(reader->at, " \t\n\v\f");
     if (strncmp(reader->at, "\xC2\xA0", 2) == 0) reader->at += 2;
     if (*reader->at == '#') reader->at += strcspn(reader->at, "\n");
-  }
+  } while (reader->at != before);
   return strcspn(reader->at, " \t\n\v\f\xC2#");
 }
 

@@ -78,7 +78,7 @@ static PetscReal Anisotropy(SolCoarsening step, const PetscInt coarse[3])
 {
   PetscReal strongest = 0, weakest = PETSC_MAX_REAL;
 
-  for (int d = 0; d < step->fine->rows.dim; d++) {
+  for (int d = 0; d < 3 && d < step->fine->rows.dim; d++) {
     const SolLine  *line = &step->fine->line[d];
     const PetscInt  i    = step->axis[d].end[1][coarse[d]];
     const PetscReal link = fmax(line->link[0][i], line->link[1][i]);
