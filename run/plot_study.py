@@ -6,12 +6,14 @@ import argparse
 import csv
 import sys
 from collections import defaultdict
+from itertools import cycle
 from pathlib import Path
 
 from matplotlib.axes import Axes
 
 import drawing
 
+COLORS = [f"C{i}" for i in range(10)] + ["black", "navy", "gold", "lime"]
 Row = dict[str, str]
 
 
@@ -65,7 +67,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     rows = read(arguments.table, {"solver", "grid", "unknowns", "time_setup", "time_solve", "status"})
-    colors = {solver: f"C{i}" for i, solver in enumerate(by_solver(rows))}
+    colors = dict(zip(by_solver(rows), cycle(COLORS)))
     rows = [row for row in rows if row["status"] == "ok"]
     if not rows:
         sys.exit(f"{arguments.table} has no row with the status ok")

@@ -1,6 +1,7 @@
 /* Tells an option of another solver from a misspelt one. PETSc itself supplies the names: a spare KSP of the kind
-   that the option speaks of prints its help, into memory. */
+   that the option speaks of prints its help, into a temporary file. */
 #include <petscksp.h>
+#include <unistd.h>
 
 #include "app/options/table.h"
 
@@ -15,15 +16,18 @@ static const char reticent[] = "pc_hypre_* pc_gamg_* pc_factor_* pc_fieldsplit_*
 static int spares;
 
 /* Takes "  -spare1_ksp_rtol <1e-05>: ..." for -ksp_rtol. */
-static void GuessFromHelp(char help[], const char spare[], const char nest[], AppGuess *guess)
+static void GuessFromHelp(FILE *help, const char spare[], const char nest[], AppGuess *guess)
 {
-  for (char *line; (line = strsep(&help, "\n"));) {
+  char line[4096];
+
+  rewind(help);
+  while (fgets(line, sizeof(line), help)) {
     char *name = strstr(line, spare);
 
     if (!name || name == line || name[-1] != '-') continue;
     name += strlen(spare) - 1;
-    name[0]                    = '-';
-    name[strcspn(name, " :)")] = 0;
+    name[0]                      = '-';
+    name[strcspn(name, " :)\n")] = 0;
     AppGuessAmong(guess, nest, name);
   }
 }
@@ -74,31 +78,42 @@ static PetscErrorCode Recite(KSP ksp, const char stem[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Some PETSc releases print lists of types to stdout and not to PETSC_STDOUT, so the descriptor is redirected. */
+static void ReciteInto(FILE *help, KSP ksp, const char stem[])
+{
+  const int output = fflush(stdout) == 0 ? dup(STDOUT_FILENO) : -1;
+
+  if (output < 0) return;
+  if (dup2(fileno(help), STDOUT_FILENO) >= 0)
+    (void)Recite(ksp, stem); /* a type that needs a matrix lists what it can */
+  (void)fflush(stdout);
+  (void)dup2(output, STDOUT_FILENO);
+  (void)close(output);
+}
+
 PetscErrorCode AppSolverOptionExists(AppGuess *guess, PetscBool *exists)
 {
-  const char  *stem   = Stem(guess->name + 1);
-  FILE *const  output = PETSC_STDOUT;
-  char         nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD], *help;
-  size_t       size;
+  const char  *stem = Stem(guess->name + 1);
+  char         nest[APP_LONGEST_WORD], spare[APP_LONGEST_WORD];
   PetscOptions database;
   KSP          ksp;
 
   PetscFunctionBegin;
   (void)snprintf(nest, sizeof(nest), "%.*s", (int)(stem - guess->name - 1), guess->name + 1);
   (void)snprintf(spare, sizeof(spare), "spare%d_", ++spares);
-  FILE *memory = open_memstream(&help, &size);
-  PetscCheck(memory, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
+  FILE *help = tmpfile();
+
+  *exists = PETSC_TRUE; /* without the help, the option is left to the report of unused ones */
+  if (!help) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(KSPCreate(PETSC_COMM_SELF, &ksp));
   PetscCall(KSPSetOptionsPrefix(ksp, spare));
   PetscCall(PetscOptionsCreate(&database));
   PetscCall(PetscOptionsSetValue(database, "-help", NULL));
   PetscCall(PetscOptionsPush(database));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
-  PETSC_STDOUT = memory;   /* as PETSc's manual redirects its output */
-  (void)Recite(ksp, stem); /* a type that needs a matrix first has listed what it could */
-  PETSC_STDOUT = output;
-  if (fclose(memory) == 0) GuessFromHelp(help, spare, nest, guess);
-  free(help);
+  ReciteInto(help, ksp, stem);
+  GuessFromHelp(help, spare, nest, guess);
+  (void)fclose(help);
   PetscCall(PetscPopErrorHandler());
   PetscCall(PetscOptionsPop());
   PetscCall(PetscOptionsDestroy(&database));
