@@ -168,7 +168,8 @@ def test_the_tarball_holds_all_that_the_build_needs(tmp_path):
 
     # The compiler has listed every source and header that it read.
     used = {name for path in BUILD.glob("src/**/*.d") for name in re.findall(r"\S+\.[ch]\b", path.read_text())}
-    assert used and {name for name in used if not os.path.isabs(name) and (ROOT / name).exists()} <= packed
+    used = {name for name in used if not os.path.isabs(name) and BUILD not in (ROOT / name).parents}
+    assert used and {name for name in used if (ROOT / name).exists()} <= packed
     if (ROOT / ".git").exists():
         assert set(run("git", "ls-files").splitlines()) - packed <= {".gitignore"}
 
