@@ -151,7 +151,10 @@ PetscErrorCode SolBodySetInvert(SolBody body, PetscBool invert)
   if (!invert == !body->inverted) PetscFunctionReturn(PETSC_SUCCESS);
   body->inverted = (PetscBool)!body->inverted;
   PetscCall(PetscObjectStateIncrease((PetscObject)body));
-  if (body->surface.sheet || body->surface.holes) PetscCall(RemakeSurface(body));
+  const PetscErrorCode error = body->surface.sheet || body->surface.holes ? RemakeSurface(body) : PETSC_SUCCESS;
+
+  if (error) body->inverted = (PetscBool)!body->inverted; /* it keeps its old surface */
+  PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
