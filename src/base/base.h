@@ -38,6 +38,14 @@ static inline PetscInt SolVolume(const PetscInt n[3])
   return n[0] * n[1] * n[2];
 }
 
+/* The global indices of one of this rank's entries; returns its natural index. */
+static inline PetscInt SolBlockLocate(const SolBlock *block, PetscInt entry, PetscInt index[3])
+{
+  for (PetscInt axis = 0; axis < 3; entry /= block->count[axis++])
+    index[axis] = block->start[axis] + entry % block->count[axis];
+  return index[0] + block->size[0] * (index[1] + block->size[1] * index[2]);
+}
+
 static inline int SolHasSmallFactors(PetscInt64 n, int largest)
 {
   for (int factor = 2; factor <= largest; factor++)

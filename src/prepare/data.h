@@ -106,14 +106,6 @@ PetscErrorCode SolDataFirst(const SolData *data, PetscInt component, PetscInt en
 PetscErrorCode SolDataCreateFetch(const SolData *data, PetscInt component, PetscInt run, PetscInt n,
                                   const PetscInt natural[], PetscSF *sf);
 
-/* The global indices of one of this rank's entries; returns its natural index. */
-static inline PetscInt SolBlockLocate(const SolBlock *block, PetscInt entry, PetscInt index[3])
-{
-  for (PetscInt axis = 0; axis < 3; entry /= block->count[axis++])
-    index[axis] = block->start[axis] + entry % block->count[axis];
-  return index[0] + block->size[0] * (index[1] + block->size[1] * index[2]);
-}
-
 /* Adds a line to the notes, unless it is there already. */
 void SolProvenanceNote(SolProvenance *provenance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 /* The same for the warnings. */

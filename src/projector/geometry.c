@@ -51,8 +51,8 @@ static PetscErrorCode PaintArrays(const Painting *painting)
   for (PetscInt p = 0; painting->projector->terrain.kind && p < plan->scalars.host.size; p++) {
     PetscInt at[3];
 
-    for (PetscInt d = 0, rest = p; d < 3; rest /= block->count[d++])
-      at[d] = block->start[d] + rest % block->count[d] + plan->grid.axis[d].margin[0];
+    (void)SolBlockLocate(block, p, at);
+    for (PetscInt d = 0; d < 3; d++) at[d] += plan->grid.axis[d].margin[0];
     if (SolTerrainClearance(plan, at) <= 0) painting->values[p] = 1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
