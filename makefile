@@ -31,8 +31,8 @@ LIBS     := $(PETSC_LIBS) $(MATH_LIBS) $(MPI_LIBS)
 IO_LIBS  := $(HDF5_LIBS) $(FORMAT_LIBS) -lexpat -lz
 
 objects  = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(addsuffix /*.c,$(1)) $(addsuffix /*/*.c,$(1))))
-LIBRARY := $(call objects,$(filter-out src/app src/io src/prepare src/python src/fortran,$(wildcard src/*)))
-IO      := $(call objects,src/prepare src/io)
+LIBRARY := $(call objects,$(filter-out src/app src/io src/python src/fortran,$(wildcard src/*)))
+IO      := $(call objects,src/io)
 APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))

@@ -43,6 +43,15 @@ typedef enum {
   SOL_SCHEME_SPECTRAL  /* the Fourier derivative */
 } SolScheme;
 
+/* What the axes mean. A curved geometry is 2D, and needs the exact method. */
+typedef enum {
+  SOL_GEOMETRY_DEFAULT, /* Cartesian */
+  SOL_GEOMETRY_CARTESIAN,
+  SOL_GEOMETRY_RZ,    /* axisymmetric: x is the radius, and y runs along the axis */
+  SOL_GEOMETRY_ZR,    /* axisymmetric: x runs along the axis, and y is the radius */
+  SOL_GEOMETRY_LONLAT /* a sphere: x is the longitude and y the latitude, in degrees */
+} SolGeometry;
+
 typedef enum { SOL_MEAN_KEEP, SOL_MEAN_ZERO } SolMean;
 
 typedef enum { SOL_XMIN, SOL_XMAX, SOL_YMIN, SOL_YMAX, SOL_ZMIN, SOL_ZMAX } SolFace;
@@ -99,6 +108,7 @@ typedef enum {
 /* The names of the values above, in the form that PetscOptionsEnum() takes. */
 SOL_EXTERN const char *const SolMethods[];
 SOL_EXTERN const char *const SolSchemes[];
+SOL_EXTERN const char *const SolGeometries[];
 SOL_EXTERN const char *const SolMeans[];
 SOL_EXTERN const char *const SolFaces[];
 SOL_EXTERN const char *const SolBoundaries[];

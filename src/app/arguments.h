@@ -5,7 +5,7 @@
 #define APP_ARGUMENTS_H
 
 #include "base/text.h"
-#include "prepare/data.h"
+#include "io/field/data.h"
 
 /* Separates the values of -input, the one option that takes several. */
 #define APP_LIST_SEPARATOR "\n"

@@ -3,7 +3,7 @@
 #define APP_FIELD_H
 
 #include "app/settings.h"
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 enum { APP_MOST_WARNINGS = 32 };
 

@@ -125,7 +125,7 @@ int SolFindVectors(int n, const char *const keys[], int first[3], int members[])
   return count;
 }
 
-SolGeometry SolCoordinateGeometry(const char key[], const char unit[])
+SolCoordinateKind SolCoordinateGeometry(const char key[], const char unit[])
 {
   static const char *const radii[]  = {"r", "radius", "radial", "rcoordinate", "radialcoordinate", "coordinater", NULL};
   static const char *const angles[] = {"theta", "phi", "θ", "φ", "azimuth", "angle", "angularcoordinate", NULL};
@@ -142,7 +142,7 @@ SolGeometry SolCoordinateGeometry(const char key[], const char unit[])
   return SolKeyIsAmong(key, radii) ? SOL_AXISYMMETRIC : SOL_CARTESIAN;
 }
 
-SolGeometry SolComponentGeometry(const char key[])
+SolCoordinateKind SolComponentGeometry(const char key[])
 {
   static const char *const radial[]  = {"ur",      "vr",      "br", "velr", "velocityr", "radialvelocity",
                                         "uradial", "vradial", NULL};
@@ -151,8 +151,8 @@ SolGeometry SolComponentGeometry(const char key[])
   return SolKeyIsAmong(key, angular) ? SOL_POLAR : SolKeyIsAmong(key, radial) ? SOL_AXISYMMETRIC : SOL_CARTESIAN;
 }
 
-PetscErrorCode SolCheckCartesian(const char file[], SolGeometry geometry, const char evidence[], const char option[],
-                                 PetscBool forced, SolProvenance *provenance)
+PetscErrorCode SolCheckCartesian(const char file[], SolCoordinateKind geometry, const char evidence[],
+                                 const char option[], PetscBool forced, SolProvenance *provenance)
 {
   static const char *const kinds[] = {"", "axisymmetric", "polar, cylindrical or spherical", "longitude-latitude"};
 

@@ -2,7 +2,7 @@
 #ifndef SOL_NAMES_H
 #define SOL_NAMES_H
 
-#include "prepare/data.h"
+#include "io/field/data.h"
 
 enum { SOL_NAME_LENGTH = 80 };
 
@@ -19,14 +19,14 @@ int SolKeyStyle(const char key[], PetscBool coordinate, int axis);
 int SolFindVectors(int n, const char *const keys[], int first[3], int members[]);
 
 /* In order of how much they tell: the largest among those of a file's names describes the file. */
-typedef enum { SOL_CARTESIAN, SOL_AXISYMMETRIC, SOL_POLAR, SOL_GEOGRAPHIC } SolGeometry;
+typedef enum { SOL_CARTESIAN, SOL_AXISYMMETRIC, SOL_POLAR, SOL_GEOGRAPHIC } SolCoordinateKind;
 
 /* Ask only about what is, or must be, a coordinate: beside x and y, theta is a temperature. `unit` may be empty. */
-SolGeometry SolCoordinateGeometry(const char key[], const char unit[]);
-SolGeometry SolComponentGeometry(const char key[]);
+SolCoordinateKind SolCoordinateGeometry(const char key[], const char unit[]);
+SolCoordinateKind SolComponentGeometry(const char key[]);
 /* Refuses any geometry but the Cartesian, or only warns if the user's `option` has `forced` the reading.
    `evidence` lists the names that show it. Does not communicate. */
-PetscErrorCode SolCheckCartesian(const char file[], SolGeometry geometry, const char evidence[], const char option[],
-                                 PetscBool forced, SolProvenance *provenance);
+PetscErrorCode SolCheckCartesian(const char file[], SolCoordinateKind geometry, const char evidence[],
+                                 const char option[], PetscBool forced, SolProvenance *provenance);
 
 #endif

@@ -1,8 +1,8 @@
 /* The same treatment of coordinates, masks and invalid vectors for every format. */
 #include "io/settle.h"
 #include "io/coordinates.h"
+#include "io/field/data.h"
 #include "io/validity.h"
-#include "prepare/prepare.h"
 
 static const PetscReal UNREMARKABLE = 1e-9; /* a move, in steps, that is not worth a note */
 

@@ -2,7 +2,7 @@
 #ifndef SOL_WRITE_H
 #define SOL_WRITE_H
 
-#include "prepare/data.h"
+#include "io/field/data.h"
 
 /* The HDF5 outputs of a series, as one XDMF file will describe them. Starts zeroed; only the first rank has steps. */
 typedef struct {

@@ -3,6 +3,8 @@
 
 const char *const SolMethods[]      = {"default", "kinematic", "exact", "SolMethod", "SOL_METHOD_", NULL};
 const char *const SolSchemes[]      = {"default", "central2", "spectral", "SolScheme", "SOL_SCHEME_", NULL};
+const char *const SolGeometries[]   = {"default",     "cartesian",     "rz", "zr", "lonlat",
+                                       "SolGeometry", "SOL_GEOMETRY_", NULL};
 const char *const SolMeans[]        = {"keep", "zero", "SolMean", "SOL_MEAN_", NULL};
 const char *const SolFaces[]        = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "SolFace", "SOL_", NULL};
 const char *const SolBoundaries[]   = {"default", "periodic",  "dirichlet",   "slip",    "fixed",

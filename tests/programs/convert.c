@@ -7,8 +7,8 @@
 #include <signal.h>
 #include <sys/resource.h>
 
+#include "io/field/data.h"
 #include "io/io.h"
-#include "prepare/prepare.h"
 
 typedef struct {
   int    n;

@@ -1,6 +1,6 @@
 /* Punches holes in a linear staggered field on a stretched grid, fills them, and prints the largest error.
    No file can do this, since readers refuse gaps in a staggered field. */
-#include "prepare/prepare.h"
+#include "io/field/data.h"
 
 /* Constant along x, so that it is harmonic where that axis wraps too. Holes stay off the other faces. */
 static PetscScalar Field(const SolData *data, PetscInt component, PetscInt entry, PetscBool *hole)

@@ -35,7 +35,7 @@ static SolDimension Dimension(const SolPlanner *planner, const SolEntry *entry, 
   return dimension;
 }
 
-static SolGeometry Geometry(const SolPlanner *planner, const char name[], const SolEntry *values)
+static SolCoordinateKind Geometry(const SolPlanner *planner, const char name[], const SolEntry *values)
 {
   char key[SOL_NAME_LENGTH], unit[SOL_PATH_LENGTH] = "";
 
@@ -103,11 +103,11 @@ PetscBool SolPlannerOrderByLabels(const SolPlanner *planner, SolEntry *entry)
 }
 
 typedef struct {
-  SolGeometry geometry;
-  char        names[SOL_LIST_LENGTH];
+  SolCoordinateKind geometry;
+  char              names[SOL_LIST_LENGTH];
 } Evidence;
 
-static void Weigh(Evidence *evidence, SolGeometry geometry, const char name[])
+static void Weigh(Evidence *evidence, SolCoordinateKind geometry, const char name[])
 {
   char own[SOL_PATH_LENGTH + 4], all[SOL_LIST_LENGTH + 4];
 
@@ -126,8 +126,8 @@ static void WeighStrays(const SolPlanner *planner, int placed, Evidence *evidenc
   const SolArray   *velocity = &planner->plan->velocity[0].array;
 
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
-    const SolGeometry geometry = entry->array.rank > 0 ? SolCoordinateGeometry(entry->key, "") : SOL_CARTESIAN;
-    const double      size     = SolArraySize(&entry->array);
+    const SolCoordinateKind geometry = entry->array.rank > 0 ? SolCoordinateGeometry(entry->key, "") : SOL_CARTESIAN;
+    const double            size     = SolArraySize(&entry->array);
     int fits = (geometry == SOL_GEOGRAPHIC || (geometry == SOL_AXISYMMETRIC && placed)) && entry->array.rank > 1 &&
                size >= SOL_MIN_POINTS * SOL_MIN_POINTS;
 

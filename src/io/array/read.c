@@ -1,6 +1,6 @@
 /* Makes a field from a plan, in any array format. */
 #include "io/array/job.h"
-#include "prepare/prepare.h"
+#include "io/field/data.h"
 
 PetscErrorCode SolArrayJobReadPoints(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec)
 {

@@ -1,7 +1,7 @@
 /* A 2D velocity as viewers want it: vectors of three components at the points. ParaView's Xdmf3 reader evaluates
    no function of datasets, so a staggered field's means are stored, and a virtual dataset adds the third component. */
+#include "io/field/prepare.h"
 #include "io/hdf5/output.h"
-#include "prepare/prepare.h"
 
 PetscErrorCode SolHdf5CreateMeans(const SolData *data, Vec *means)
 {

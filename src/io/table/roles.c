@@ -59,15 +59,15 @@ static int UnitRank(const SolColumn *column)
 /* Judges the columns that the group has, or, if it lacks them, all those that might have been meant. */
 static PetscErrorCode CheckGeometry(SolTable *table, const Group *group, PetscBool lacking)
 {
-  SolGeometry geometry = SOL_CARTESIAN;
-  int         shown[SOL_TABLE_MAX_COLUMNS];
-  char        list[SOL_TABLE_LIST_LENGTH];
+  SolCoordinateKind geometry = SOL_CARTESIAN;
+  int               shown[SOL_TABLE_MAX_COLUMNS];
+  char              list[SOL_TABLE_LIST_LENGTH];
 
   PetscFunctionBegin;
   for (int c = 0; c < table->n_columns; c++) {
-    const SolColumn  *column = &table->columns[c];
-    const SolGeometry kind   = group->coordinate ? SolCoordinateGeometry(column->key, lacking ? "" : column->unit)
-                                                 : SolComponentGeometry(column->key);
+    const SolColumn        *column = &table->columns[c];
+    const SolCoordinateKind kind   = group->coordinate ? SolCoordinateGeometry(column->key, lacking ? "" : column->unit)
+                                                       : SolComponentGeometry(column->key);
     const int chosen = column == group->columns[0] || column == group->columns[1] || column == group->columns[2];
 
     shown[c] = chosen || (lacking && kind != SOL_CARTESIAN);

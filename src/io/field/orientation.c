@@ -1,6 +1,6 @@
 /* A field read with its axes swapped, or with v upside down, still projects, but to nonsense. It gives itself away
    by having far less divergence the other way round. */
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
 

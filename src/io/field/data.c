@@ -1,5 +1,5 @@
 /* A field with its grid: its Vecs, its axes and its provenance. */
-#include "prepare/data.h"
+#include "io/field/data.h"
 #include "grid/axis.h"
 
 PetscErrorCode SolCheckExtent(MPI_Comm comm, const char what[], PetscInt dim, const PetscInt64 n[3])

@@ -1,6 +1,6 @@
 /* Tells noise in a mask from a solid's motion by second differences along x: their mean square is six times that of
    white noise itself, and zero for a rigid motion. */
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 static const double ROUGH = 0.1;
 

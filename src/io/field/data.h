@@ -11,20 +11,22 @@ enum { SOL_NOTE_LENGTH = 256, SOL_MAX_NOTES = 16, SOL_MIN_POINTS = 4 };
 
 /* What a reader understood, for the summary. Plain bytes, so that it can be broadcast. */
 typedef struct {
-  char      format[64], fields[SOL_NOTE_LENGTH], axis_order[8];
-  char      length_unit[32], velocity_unit[32]; /* empty if the file does not say */
-  char      plane[4];                           /* the file's names for x and y, if it holds an x-z or y-z plane */
-  PetscBool placed[3];                          /* the file gives coordinates along this axis */
-  PetscBool periodic[3];                        /* the file has as many faces as cells along this axis */
-  PetscBool table;                              /* rows placed by their coordinates, not an array */
-  PetscBool reordered;                          /* its rows or indices are not in the order of our outputs */
-  PetscInt  gaps;
-  PetscInt  frames; /* the length of the file's time axis; 1 without one */
-  PetscReal time;   /* of this frame; NaN if the file does not say */
-  PetscInt  n_notes;
-  char      notes[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything assumed */
-  PetscInt  n_warnings;
-  char      warnings[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything that may have been misread */
+  char        format[64], fields[SOL_NOTE_LENGTH], axis_order[8];
+  char        length_unit[32], velocity_unit[32]; /* empty if the file does not say */
+  char        plane[4];                           /* the file's names for x and y, if it holds an x-z or y-z plane */
+  PetscBool   placed[3];                          /* the file gives coordinates along this axis */
+  PetscBool   periodic[3];                        /* the file has as many faces as cells along this axis */
+  SolGeometry geometry;      /* as the file's names, units or attributes show it; else SOL_GEOMETRY_DEFAULT */
+  PetscReal   sphere_radius; /* as the file records it, or 0 */
+  PetscBool   table;         /* rows placed by their coordinates, not an array */
+  PetscBool   reordered;     /* its rows or indices are not in the order of our outputs */
+  PetscInt    gaps;
+  PetscInt    frames; /* the length of the file's time axis; 1 without one */
+  PetscReal   time;   /* of this frame; NaN if the file does not say */
+  PetscInt    n_notes;
+  char        notes[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything assumed */
+  PetscInt    n_warnings;
+  char        warnings[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything that may have been misread */
 } SolProvenance;
 
 typedef struct {
@@ -105,6 +107,14 @@ PetscErrorCode SolDataFirst(const SolData *data, PetscInt component, PetscInt en
    one entry, or a whole row if x is not cut. */
 PetscErrorCode SolDataCreateFetch(const SolData *data, PetscInt component, PetscInt run, PetscInt n,
                                   const PetscInt natural[], PetscSF *sf);
+
+/* gap_faces.c. Sets the velocity at the points where a Vec is not zero; if staggered, on all faces of those cells. */
+PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value);
+/* Counts the faces without a value, and marks as gaps the cells that have such a face and none that moves. If neither
+   cell at such a face is one, both become gaps. The faces of the box do not count. */
+PetscErrorCode SolDataMarkGapCells(SolData *data);
+/* Fills the gaps smoothly from their neighbours; they stay marked. */
+PetscErrorCode SolDataFillGaps(SolData *data);
 
 /* Adds a line to the notes, unless it is there already. */
 void SolProvenanceNote(SolProvenance *provenance, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);

@@ -4,7 +4,7 @@
 #include <float.h>
 #include <petscksp.h>
 
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 enum { SIDES = 6 };
 

@@ -2,10 +2,7 @@
 #ifndef SOL_PREPARE_H
 #define SOL_PREPARE_H
 
-#include "prepare/data.h"
-
-/* gaps.c. Fills the gaps smoothly from their neighbours; they stay marked. */
-PetscErrorCode SolDataFillGaps(SolData *data);
+#include "io/field/data.h"
 
 /* weights.c. Where a gap has no weight it takes the least of the others, and where it has no source, zero. */
 PetscErrorCode SolDataFillWeightAndSource(SolData *data);
@@ -14,12 +11,6 @@ PetscErrorCode SolDataLeastWeight(const SolData *data, PetscReal *least);
 
 /* noise.c. Whether the velocities in the mask are rough from point to point, as no solid's are. */
 PetscErrorCode SolDataMaskIsNoisy(const SolData *data, PetscBool *noisy);
-
-/* gap_faces.c. Sets the velocity at the points where a Vec is not zero; if staggered, on all faces of those cells. */
-PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value);
-/* Counts the faces without a value, and marks as gaps the cells that have such a face and none that moves. If neither
-   cell at such a face is one, both become gaps. The faces of the box do not count. */
-PetscErrorCode SolDataMarkGapCells(SolData *data);
 
 /* regrid.c. Fills `to` with the velocity of `from` and all that goes with it. */
 PetscErrorCode SolDataRegrid(const SolData *from, const PetscBool periodic[3], SolData *to);

@@ -1,7 +1,7 @@
 /* The DMDAs of a field: how the ranks share its grid, and which rank owns an entry. */
 #include <petscdmcomposite.h>
 
-#include "prepare/data.h"
+#include "io/field/data.h"
 
 #if defined(__GLIBC__)
   #include <malloc.h>

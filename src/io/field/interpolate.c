@@ -1,5 +1,5 @@
 /* Linear interpolation between two grids. Each rank fetches only the entries that it needs. */
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 /* The value is (1 - t) source[low] + t source[high]. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* A weight and a source where the file has no valid vector, and so often neither of them. */
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 PetscErrorCode SolDataLeastWeight(const SolData *data, PetscReal *least)
 {

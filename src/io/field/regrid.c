@@ -1,5 +1,5 @@
 /* Moves a field to another grid or layout, with its mask, its gaps and its other values. */
-#include "prepare/prepare.h"
+#include "io/field/prepare.h"
 
 /* A weight below this is rounding. */
 static const PetscReal negligible = 1e-9;
