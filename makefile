@@ -37,6 +37,7 @@ APP     := $(call objects,src/app)
 TESTS   := $(basename $(call objects,tests/programs))
 BENCHES := $(basename $(call objects,run/bench))
 CHANNEL := $(BUILD)/run/examples/channel
+REFINE  := $(BUILD)/run/examples/refine
 
 .PHONY: all library programs demo test test-sanitize test-debug validate lint bench fuzz dist version clean FORCE
 .PHONY: install install-library install-command
@@ -111,10 +112,10 @@ link = @echo "LD $@" && $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) $(IO_LIBS)
 $(BUILD)/solenoid: $(APP) $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
 	$(link)
 
-$(TESTS) $(BENCHES) $(CHANNEL): %: %.o $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
+$(TESTS) $(BENCHES) $(CHANNEL) $(REFINE): %: %.o $(BUILD)/libsolio.a $(BUILD)/libsolenoid.a
 	$(link)
 
-programs: $(BUILD)/solenoid $(TESTS) $(CHANNEL)
+programs: $(BUILD)/solenoid $(TESTS) $(CHANNEL) $(REFINE)
 
 # $(call describe,prefix,libdir) FILE fills in a template for pkg-config or CMake.
 describe = sed -e 's|@PREFIX@|$(1)|; s|@LIBDIR@|$(2)|; s|@VERSION@|$(VERSION)|; s|@PRIVATE@|$(MATH_LIBS)|' \

@@ -87,6 +87,43 @@ typedef enum {
   SOL_LOCATION_INNER_FACES /* entry i on the high face of cell i (PetIBM): N - 1, or N if periodic */
 } SolLocation;
 
+/* What becomes of a gap: a velocity value that is NaN or infinite. */
+typedef enum {
+  SOL_GAPS_DEFAULT, /* an error */
+  SOL_GAPS_FILL,    /* it is filled smoothly from the values around it */
+  SOL_GAPS_SOLID,   /* it joins the mask, at rest */
+  SOL_GAPS_ERROR
+} SolGaps;
+
+typedef enum {
+  SOL_REGRID_DEFAULT, /* linear, with a finding where the other would do better */
+  SOL_REGRID_LINEAR,
+  SOL_REGRID_SOLENOIDAL /* polynomials through six values; from faces to faces, a zero divergence stays zero */
+} SolRegridMethod;
+
+/* What a user should know about a field or its projection. Beside each is its figure. */
+typedef enum {
+  SOL_FINDING_ORIENTATION,       /* the divergence with axes swapped or v flipped, over that as given */
+  SOL_FINDING_NOISY_MASK,        /* none */
+  SOL_FINDING_BEYOND_INPUT,      /* how far a new grid reaches beyond the input's */
+  SOL_FINDING_LINEAR_LOSS,       /* the share of the energy that linear interpolation lost */
+  SOL_FINDING_BODY_MOVED,        /* kinematic: the change of a body's velocity, over its speed */
+  SOL_FINDING_EDGE_FLOW,         /* kinematic: the flow through walls or into the margin, over the top speed */
+  SOL_FINDING_WALL_DIVERGENCE,   /* kinematic: the divergence that is left between walls */
+  SOL_FINDING_LOCKED_DIVERGENCE, /* the divergence that locked points keep */
+  SOL_FINDING_ODD_EVEN_SOURCE,   /* the part of the source that no field on nodes has */
+  SOL_FINDING_NET_FLUX,          /* the flux that least squares left in a closed region */
+  SOL_FINDING_STAIRCASE,         /* the share of the points in solids for which no surface was chosen */
+  SOL_FINDING_BALANCED,          /* the largest change to a given value */
+  SOL_FINDING_FALLBACK,          /* the iterations of a solve that needed algebraic multigrid */
+  SOL_FINDING_SHEET,             /* the number of a body without an inside, from 1 */
+  SOL_FINDING_HOLES,             /* the holes in a body's surface */
+  SOL_FINDING_THIN_BODY,         /* the share of a cut body's surface that is a staircase */
+  SOL_FINDING_MASK_STAIRCASE,    /* none */
+  SOL_FINDING_THICK_LAYER,       /* the share of a stream that the layer takes */
+  SOL_FINDING_IDLE_OPTION        /* none */
+} SolFinding;
+
 typedef enum {
   SOL_SHAPE_NONE,
   SOL_SHAPE_BOX,
@@ -114,6 +151,9 @@ SOL_EXTERN const char *const SolFaces[];
 SOL_EXTERN const char *const SolBoundaries[];
 SOL_EXTERN const char *const SolSurfaceTypes[];
 SOL_EXTERN const char *const SolLocations[];
+SOL_EXTERN const char *const SolGapTreatments[];
+SOL_EXTERN const char *const SolRegridMethods[];
+SOL_EXTERN const char *const SolFindings[];
 SOL_EXTERN const char *const SolShapes[];
 SOL_EXTERN const char *const SolForms[];
 
@@ -150,7 +190,8 @@ typedef enum {
   SOL_STAT_EDGE_FLOW,           /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
   SOL_STAT_BALANCED_VALUES,     /* exact: given values that the balance changed */
   SOL_STAT_BALANCE_CHANGE,      /* the largest of those changes */
-  SOL_STAT_FALLBACK /* 1 if the default solver stalled on this operator, and algebraic multigrid took over */
+  SOL_STAT_FALLBACK, /* 1 if the default solver stalled on this operator, and algebraic multigrid took over */
+  SOL_STAT_GAPS      /* of the input: vectors on nodes, values on faces */
 } SolStatistic;
 
 /* The velocity at the point x of the grid, on a face of the box or in a body. Called by the ranks that hold x. */
@@ -293,6 +334,48 @@ SOL_EXTERN PetscErrorCode SolProjectorSetBalance(SolProjector projector, SolBala
 /* -least_squares: where the fixed values admit no solenoidal field, spread the net flux evenly over
    its region instead of failing. */
 SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow);
+
+/* ---- Gaps, and fields from another grid ---- */
+
+/* -gaps. The treatment in force is never the default. */
+SOL_EXTERN PetscErrorCode SolProjectorSetGaps(SolProjector projector, SolGaps treatment);
+SOL_EXTERN PetscErrorCode SolProjectorGetGapTreatment(SolProjector projector, SolGaps *treatment);
+/* Copies `in` to `out`, which may be `in`, with its gaps treated. Apply and Impose do this themselves, unless their
+   input is this `out`, untouched. It needs no set-up, and should come first if a weight or source is NaN at the gaps.
+ */
+SOL_EXTERN PetscErrorCode SolProjectorPrepare(SolProjector projector, Vec in, Vec out);
+/* Writes 1 at the points that were gaps in the last field, and 0 elsewhere. */
+SOL_EXTERN PetscErrorCode SolProjectorGetGaps(SolProjector projector, Vec gaps);
+
+/* Interpolates a velocity between two DMs on one communicator, each of any kind that SolProjectorSetDM() takes.
+   Periodic axes wrap, and beyond the first grid its edge values hold. */
+SOL_EXTERN PetscErrorCode SolRegrid(DM from, Vec in, DM to, Vec out, SolRegridMethod method);
+/* -regrid_method */
+SOL_EXTERN PetscErrorCode SolProjectorSetRegridMethod(SolProjector projector, SolRegridMethod method);
+/* Prepare for a field on another grid. `from` is a second projector, which needs no set-up: it gives that grid, and the
+   field's mask, level set, weight and source. They are interpolated too, and serve where `projector` has none. */
+SOL_EXTERN PetscErrorCode SolProjectorRegrid(SolProjector projector, SolProjector from, Vec in, Vec out);
+/* Takes one value per point, such as a pressure or a third component, the way that the last velocity went: its gaps are
+   treated, and it comes from the same grid. */
+SOL_EXTERN PetscErrorCode SolProjectorCarry(SolProjector projector, Vec in, Vec out);
+/* The arrays in use, as gaps and regridding have made them; NULL where there is none. They last until the next field.
+   Any output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorGetArrays(SolProjector projector, Vec *mask, Vec *level_set, Vec *weight,
+                                                Vec *source);
+
+/* ---- Findings ---- */
+
+/* -advise: each input is looked over, for the findings that need it. Those about the result need SetMeasure. */
+SOL_EXTERN PetscErrorCode SolProjectorSetAdvise(SolProjector projector, PetscBool advise);
+/* Makes the list of findings about the last field, and gives its length. */
+SOL_EXTERN PetscErrorCode SolProjectorCountFindings(SolProjector projector, PetscInt *n);
+/* Entry i of that list, from 0. One that is no warning is a note. Any output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorGetFinding(SolProjector projector, PetscInt i, SolFinding *kind,
+                                                 PetscBool *is_warning, PetscReal *figure);
+/* The same as a sentence that names the remedy, in at most `size` bytes. 512 always suffice. */
+SOL_EXTERN PetscErrorCode SolProjectorGetFindingText(SolProjector projector, PetscInt i, PetscInt size, char text[]);
+/* Makes the list, and prints it. */
+SOL_EXTERN PetscErrorCode SolProjectorViewFindings(SolProjector projector, PetscViewer viewer);
 
 /* ---- Results ---- */
 

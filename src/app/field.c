@@ -44,131 +44,34 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ZeroInvalid(Vec vec)
-{
-  PetscScalar *values;
-  PetscInt     n;
-
-  PetscFunctionBegin;
-  PetscCall(VecGetLocalSize(vec, &n));
-  PetscCall(VecGetArray(vec, &values));
-  for (PetscInt i = 0; i < n; i++)
-    if (!isfinite(values[i])) values[i] = 0;
-  PetscCall(VecRestoreArray(vec, &values));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode JoinLevelSet(SolData *data)
-{
-  const PetscScalar *gaps;
-  PetscScalar       *phi;
-
-  PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(data->gaps, &gaps));
-  PetscCall(VecGetArray(data->level_set, &phi));
-  for (PetscInt i = 0, n = SolDataOwned(data, -1); i < n; i++)
-    if (gaps[i] != 0) phi[i] = -fabs(phi[i]);
-  PetscCall(VecRestoreArray(data->level_set, &phi));
-  PetscCall(VecRestoreArrayRead(data->gaps, &gaps));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Gaps join the mask, at rest. Those on the faces of a staggered box are only brought to rest. */
-static PetscErrorCode Solidify(SolData *data)
-{
-  PetscFunctionBegin;
-  PetscCall(SolDataSetAtPoints(data, data->gaps, 0));
-  PetscCall(ZeroInvalid(data->velocity));
-  if (data->level_set) PetscCall(JoinLevelSet(data));
-  if (data->carried) PetscCall(ZeroInvalid(data->carried));
-  if (!data->mask) PetscCall(SolDataCreatePointVec(data, 1, &data->mask));
-  PetscCall(VecPointwiseMaxAbs(data->mask, data->mask, data->gaps));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode TreatGaps(AppGaps asked, AppField *field)
-{
-  SolData *data = field->data;
-
-  PetscFunctionBegin;
-  field->gaps = asked != APP_GAPS_DEFAULT ? asked : data->provenance.table ? APP_GAPS_FILL : APP_GAPS_ERROR;
-  if (!data->provenance.gaps) PetscFunctionReturn(PETSC_SUCCESS);
-  if (field->gaps == APP_GAPS_FILL) PetscCall(SolDataFillGaps(data));
-  else if (field->gaps == APP_GAPS_SOLID) PetscCall(Solidify(data));
-  else PetscCall(SolDataRefuseGaps(data, field->path));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode CheckCover(const SolData *from, const SolData *to, AppWarnings *warnings)
-{
-  PetscBool periodic[3];
-
-  PetscFunctionBegin;
-  PetscCheck(to->dim == from->dim, from->comm, PETSC_ERR_USER_INPUT,
-             "the grid of -regrid_to is %dD, but the field is %dD", (int)to->dim, (int)from->dim);
-  PetscCall(AppGridPeriodic(from, periodic));
-  for (PetscInt axis = 0; axis < from->dim; axis++) {
-    const PetscReal low = from->x[axis][0], high = SolDataEnd(from, axis, PETSC_FALSE), slack = 1e-6 * (high - low);
-    const PetscReal new_low = to->x[axis][0], new_high = SolDataEnd(to, axis, PETSC_FALSE);
-
-    if (periodic[axis] || (new_low > low - slack && new_high < high + slack)) continue;
-    PetscCheck(
-        new_low < high && new_high > low, from->comm, PETSC_ERR_USER_INPUT,
-        "the new grid spans %c from %.6g to %.6g and the field from %.6g to %.6g: check units, -spacing and -origin",
-        SolAxisName(axis), new_low, new_high, low, high);
-    AppWarn(
-        warnings,
-        "the new grid spans %c from %.6g to %.6g, but the field only from %.6g to %.6g: its edge values fill the rest",
-        SolAxisName(axis), new_low, new_high, low, high);
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode MoveTo(SolData *to, AppField *field)
-{
-  char old[64];
-
-  PetscFunctionBegin;
-  PetscCall(CheckCover(field->data, to, &field->warnings));
-  PetscCall(AppRegrid(field->data, to));
-  AppGridName(field->data, " x ", old);
-  SolProvenanceNote(&to->provenance, "interpolated from %s %s", old,
-                    field->data->location == SOL_LOCATION_NODES ? "nodes" : "cells");
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ChangeGrid(const AppSource *source, AppField *field)
+/* Makes the field on the new grid, with room for all that the input has. The projector fills it. */
+static PetscErrorCode PlanGrid(const AppSource *source, AppField *field)
 {
   SolData     *from      = field->data, *to;
   SolPartition partition = source->read.partition;
+  char         old[64];
 
   PetscFunctionBegin;
   PetscCall(AppDMReadRanks(&partition));
   if (source->regrid_to) PetscCall(SolDataReadGrid(from->comm, source->regrid_to, &partition, &to));
   else PetscCall(AppGridReshape(from, source->regrid, &partition, &to));
+  const PetscErrorCode code = AppPetibmMove(source, to, field);
 
-  PetscErrorCode code = AppPetibmMove(source, to, field);
-
-  if (!code) code = MoveTo(to, field);
-  to->terrain      = from->terrain;
-  from->terrain    = (SolHeights){0};
+  field->input     = from;
   field->data      = to;
   field->regridded = PETSC_TRUE;
-  PetscCall(SolDataDestroy(&from));
-  PetscFunctionReturn(code);
-}
-
-static PetscErrorCode CheckOrientation(AppField *field)
-{
-  SolOrientation better;
-
-  PetscFunctionBegin;
-  PetscCall(SolDataFindOrientation(field->data, &better));
-  if (better.name)
-    AppWarn(&field->warnings, "with %s the input's divergence would be %.2g of what it is as read: %s", better.name,
-            better.ratio,
-            better.flipped ? "check whether y points down in the file, as in an image, while v points up"
-                           : "check -axis_order and the order of -input_fields");
+  PetscCall(code);
+  PetscCheck(to->dim == from->dim, from->comm, PETSC_ERR_USER_INPUT,
+             "the grid of -regrid_to is %dD, but the field is %dD", (int)to->dim, (int)from->dim);
+  to->provenance   = from->provenance;
+  to->mask_at_rest = from->mask_at_rest;
+  to->terrain      = from->terrain;
+  from->terrain    = (SolHeights){0};
+  if (from->carried) PetscCall(SolDataCreatePointVec(to, 1, &to->carried));
+  if (from->pressure) PetscCall(SolDataCreatePointVec(to, 1, &to->pressure));
+  AppGridName(from, " x ", old);
+  SolProvenanceNote(&to->provenance, "interpolated from %s %s", old,
+                    from->location == SOL_LOCATION_NODES ? "nodes" : "cells");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -191,16 +94,23 @@ static PetscErrorCode CheckEndFaces(AppField *field)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field)
+PetscErrorCode AppFieldPlan(const AppSource *source, AppField *field)
 {
   const SolData *last = source->read.partition.like;
 
   PetscFunctionBegin;
   PetscCall(CheckEndFaces(field));
-  if (field->path) PetscCall(CheckOrientation(field));
-  PetscCall(TreatGaps(source->gaps, field));
-  PetscCall(SolDataFillWeightAndSource(field->data));
-  if (Regrids(source, field->path)) PetscCall(ChangeGrid(source, field));
+  field->gaps = source->gaps ? source->gaps : field->data->provenance.table ? SOL_GAPS_FILL : SOL_GAPS_ERROR;
+  if (field->gaps == SOL_GAPS_ERROR) PetscCall(SolDataRefuseGaps(field->data, field->path));
+  if (Regrids(source, field->path)) PetscCall(PlanGrid(source, field));
   if (!last || last->points != field->data->points) PetscCall(AppDMView(field->data));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode AppFieldReset(AppField *field)
+{
+  PetscFunctionBegin;
+  PetscCall(SolDataDestroy(&field->data));
+  PetscCall(SolDataDestroy(&field->input));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

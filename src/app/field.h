@@ -1,9 +1,9 @@
-/* The field to work on: read or built in, its gaps treated, and moved to another grid if asked. */
+/* The field to work on: read or built in, and the grid that it is to be projected on. */
 #ifndef APP_FIELD_H
 #define APP_FIELD_H
 
 #include "app/settings.h"
-#include "io/field/prepare.h"
+#include "io/field/layout.h"
 
 enum { APP_MOST_WARNINGS = 32 };
 
@@ -13,19 +13,21 @@ typedef struct {
 } AppWarnings;
 
 typedef struct {
-  SolData    *data;
+  SolData    *data;         /* on the grid of the projection */
+  SolData    *input;        /* on its own grid, until it is regridded; else NULL */
   const char *path;         /* NULL for a built-in flow */
   const char *template;     /* the input, if it is a PetIBM solution and keeps its grid; or NULL */
   const char *solutions[2]; /* the file of -regrid_to, and the input, where they are PetIBM's */
   PetscInt    frame;
-  AppGaps     gaps; /* how they were treated */
+  SolGaps     gaps; /* how they are treated */
   PetscBool   regridded;
   AppWarnings warnings;
 } AppField;
 
-/* field.c. Load takes the field as it comes, and Prepare makes it fit to project. */
+/* field.c. Load takes the field as it comes, and Plan decides on its gaps and its grid. */
 PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt frame, AppField *field);
-PetscErrorCode AppFieldPrepare(const AppSource *source, AppField *field);
+PetscErrorCode AppFieldPlan(const AppSource *source, AppField *field);
+PetscErrorCode AppFieldReset(AppField *field);
 void           AppWarn(AppWarnings *warnings, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 /* geometry.c. A mask in a file of its own; and heights in an array, which the library cannot read. */
@@ -61,7 +63,5 @@ PetscErrorCode AppGridReshape(const SolData *from, AppShape shape, const SolPart
 PetscErrorCode AppGridPeriodic(const SolData *data, PetscBool periodic[3]);
 /* "64 x 32" or the like. */
 void AppGridName(const SolData *data, const char separator[], char name[64]);
-/* SolDataRegrid(), with the periodic axes of AppGridPeriodic(). */
-PetscErrorCode AppRegrid(const SolData *from, SolData *to);
 
 #endif

@@ -57,13 +57,9 @@ PetscErrorCode AppGridReshape(const SolData *from, AppShape shape, const SolPart
     shape.n[axis] = SolDataSize(from, axis) + (periodic[axis] ? 0 : had_cells - has_cells);
   PetscCall(SolDataCreate(from->comm, from->dim, has_cells ? SOL_LOCATION_FACES : SOL_LOCATION_NODES, shape.n, NULL,
                           partition, to));
-  for (PetscInt axis = 0; axis < from->dim; axis++) {
-    const PetscReal end = SolDataEnd(from, axis, periodic[axis]);
-
-    if (resized) AppGridSpread(*to, axis, from->x[axis][0], end, periodic[axis]);
-    for (PetscInt i = 0; i < SolDataAxisLength(*to, axis) && !resized; i++)
-      (*to)->x[axis][i] = i < SolDataAxisLength(from, axis) ? from->x[axis][i] : end;
-  }
+  for (PetscInt axis = 0, length; axis < from->dim; axis++)
+    SolAxisReshape(SolDataAxisLength(from, axis), from->x[axis], (PetscBool)had_cells, periodic[axis],
+                   (PetscBool)has_cells, resized ? (PetscInt)shape.n[axis] : 0, &length, (*to)->x[axis]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -74,14 +70,4 @@ void AppGridName(const SolData *data, const char separator[], char name[64])
   for (PetscInt axis = 0; axis < data->dim; axis++)
     length += snprintf(name + length, (size_t)(64 - length), "%s%" PetscInt_FMT, axis ? separator : "",
                        SolDataSize(data, axis));
-}
-
-PetscErrorCode AppRegrid(const SolData *from, SolData *to)
-{
-  PetscBool periodic[3];
-
-  PetscFunctionBegin;
-  PetscCall(AppGridPeriodic(from, periodic));
-  PetscCall(SolDataRegrid(from, periodic, to));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }

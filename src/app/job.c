@@ -1,12 +1,31 @@
 /* Projects a field, or only measures it, in place. */
 #include "app/job.h"
 
+PetscErrorCode AppJobTakeField(AppJob *job, SolProjector projector)
+{
+  SolData       *data  = job->field.data;
+  const SolData *input = job->field.input ? job->field.input : data;
+  const double   start = MPI_Wtime();
+  Vec            mask, level_set;
+
+  PetscFunctionBegin;
+  PetscCall(AppProjectorTakeField(projector, &job->field, data->velocity));
+  if (input->carried) PetscCall(SolProjectorCarry(projector, input->carried, data->carried));
+  if (input->pressure) PetscCall(SolProjectorCarry(projector, input->pressure, data->pressure));
+  if (input->gaps && !data->gaps) PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
+  if (data->gaps) PetscCall(SolProjectorGetGaps(projector, data->gaps));
+  PetscCall(SolDataDestroy(&job->field.input));
+  PetscCall(SolProjectorGetArrays(projector, &mask, &level_set, NULL, NULL));
+  job->masked = (PetscBool)(mask || level_set);
+  job->time_read += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode AppJobProject(AppJob *job)
 {
   Vec velocity = job->field.data->velocity;
 
   PetscFunctionBegin;
-  PetscCall(SolDataMaskIsNoisy(job->field.data, &job->noisy_mask));
   PetscCall(SolProjectorApply(job->projector, velocity, velocity));
   for (int s = 0; s < APP_STATISTICS; s++)
     PetscCall(SolProjectorGetStatistic(job->projector, (SolStatistic)s, &job->statistic[s]));
@@ -39,16 +58,19 @@ static PetscErrorCode FindPeak(const SolData *data, Vec vec, PetscReal *peak, Pe
 PetscErrorCode AppJobMeasure(AppJob *job)
 {
   const SolData *data = job->field.data;
+  Vec            source;
 
   PetscFunctionBegin;
   for (int s = 0; s < APP_STATISTICS; s++) job->statistic[s] = NAN;
+  job->statistic[SOL_STAT_GAPS] = (PetscReal)data->provenance.gaps;
   if (!job->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   PetscCall(SolProjectorGetMask(job->projector, job->divergence));
   PetscCall(VecSum(job->divergence, &job->statistic[SOL_STAT_BODY_POINTS]));
 
   PetscCall(SolProjectorImpose(job->projector, data->velocity, data->velocity));
   PetscCall(SolProjectorDivergence(job->projector, data->velocity, job->divergence));
-  if (data->source) PetscCall(VecAXPY(job->divergence, -1, data->source));
+  PetscCall(SolProjectorGetArrays(job->projector, NULL, NULL, NULL, &source));
+  if (source) PetscCall(VecAXPY(job->divergence, -1, source));
   PetscCall(FindPeak(data, job->divergence, &job->statistic[SOL_STAT_DIVERGENCE_BEFORE], job->divergence_at));
   PetscCall(VecNorm(job->divergence, NORM_2, &job->divergence_rms));
   job->divergence_rms /= sqrt((double)SolDataTotal(data, -1));
@@ -58,7 +80,7 @@ PetscErrorCode AppJobMeasure(AppJob *job)
 PetscErrorCode AppJobReset(AppJob *job)
 {
   PetscFunctionBegin;
-  PetscCall(SolDataDestroy(&job->field.data));
+  PetscCall(AppFieldReset(&job->field));
   PetscCall(SolDataDestroy(&job->extended));
   PetscCall(SolDataDestroy(&job->faces));
   PetscCall(SolDataDestroy(&job->centres));

@@ -7,7 +7,7 @@
 #include "app/projection.h"
 #include "io/copy.h"
 
-enum { APP_STATISTICS = SOL_STAT_FALLBACK + 1 };
+enum { APP_STATISTICS = SOL_STAT_GAPS + 1 };
 
 typedef struct {
   PetscBool    projects; /* or only measures */
@@ -22,13 +22,16 @@ typedef struct {
   PetscInt      forces;    /* the length of a new /force for PetIBM, or 0 */
   SolAnimation *animation; /* of its series, or NULL; borrowed */
 
-  PetscReal statistic[APP_STATISTICS]; /* NaN where not measured */
-  PetscReal divergence_rms, divergence_at[3];
-  PetscBool masked, noisy_mask; /* of the input; the output's mask has the bodies too */
-  PetscReal time_read, time_write;
+  PetscReal  statistic[APP_STATISTICS]; /* NaN where not measured */
+  PetscReal  divergence_rms, divergence_at[3];
+  PetscBool  masked; /* the input, or its gaps; the output's mask has the bodies too */
+  PetscInt   n_findings;
+  SolFinding findings[APP_MOST_WARNINGS];
+  PetscReal  time_read, time_write;
 } AppJob;
 
 /* job.c. Each leaves its result in the field's velocity. */
+PetscErrorCode AppJobTakeField(AppJob *job, SolProjector projector);
 PetscErrorCode AppJobProject(AppJob *job);
 PetscErrorCode AppJobMeasure(AppJob *job);
 PetscErrorCode AppJobReset(AppJob *job);
@@ -52,14 +55,6 @@ PetscErrorCode AppJobChooseBlend(AppJob *job, const AppArguments *options);
 
 /* warnings.c */
 PetscErrorCode AppJobWarn(AppJob *job, const AppOutput *output, const AppArguments *options);
-
-/* advice.c: the options that would give a better projection. */
-PetscErrorCode AppJobAdvise(AppJob *job, const AppOutput *output, const AppArguments *options);
-
-/* geometry_advice.c: where a body, a mask or a layer may not be what was meant. */
-PetscErrorCode AppJobAdviseGeometry(AppJob *job, const AppArguments *options);
-/* The option for a layer of four cells, as it suits this grid. */
-void AppAdviseLayer(const SolData *data, char option[64]);
 
 /* report.c: for people. The first part describes the set-up, and the second the result. */
 PetscErrorCode AppJobPrintProblem(const AppJob *job);

@@ -101,8 +101,12 @@ static PetscErrorCode KeepLength(AppJob *job, PetscInt bodies)
   AppField *field = &job->field;
 
   PetscFunctionBegin;
-  for (int i = 0; i < 2 && !job->forces; i++)
-    if (field->solutions[i]) PetscCall(SolPetibmCountForces(field->data->comm, field->solutions[i], &job->forces));
+  if (field->solutions[0]) PetscCall(SolPetibmCountForces(field->data->comm, field->solutions[0], &job->forces));
+  if (job->forces) PetscFunctionReturn(PETSC_SUCCESS);
+  if (field->solutions[1]) PetscCall(SolPetibmCountForces(field->data->comm, field->solutions[1], &job->forces));
+  if (job->forces && !field->template)
+    AppWarn(&field->warnings, "/force has the old case's length, which PetIBM refuses if the new case has other body "
+                              "points: give its .body files to -body_file or -petibm_points");
   if (bodies && !job->forces)
     AppWarn(&field->warnings, "PetIBM's immersed-boundary solvers also need /force, for each of their body points: "
                               "give -petibm_points N, or the case's .body files");

@@ -109,13 +109,22 @@ static PetscErrorCode Load(Run *run, PetscInt i)
   run->source.read.partition.like = run->grid;
   PetscCall(AppFieldLoad(&run->source, AppSeriesInput(&run->series, i), frame, &job->field));
   if (job->field.data->provenance.frames > 1) PetscCall(MeetFrames(run, job->field.data->provenance.frames));
-  PetscCall(AppFieldPrepare(&run->source, &job->field));
+  PetscCall(AppFieldPlan(&run->source, &job->field));
   const AppSeries outputs = Outputs(run);
 
   if (run->output.path) PetscCall(AppSeriesOutput(&outputs, run->output.path, IsOneCopy(run) ? 0 : i, job->output));
   if (run->series.n > 1) job->animation = &run->animation;
-  job->masked    = (PetscBool)(job->field.data->mask != NULL);
   job->time_read = MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateProjector(Run *run)
+{
+  PetscFunctionBegin;
+  PetscCall(SolDataDestroy(&run->grid));
+  PetscCall(SolProjectorDestroy(&run->projector));
+  PetscCall(AppProjectorCreate(run->job.field.data, run->projects, &run->output, &run->projector));
+  PetscCall(SolProjectorSetMonitor(run->projector, AppProgressShow, &run->progress));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -124,10 +133,6 @@ static PetscErrorCode SetUp(Run *run)
   PetscBool uses_ksp;
 
   PetscFunctionBegin;
-  PetscCall(SolDataDestroy(&run->grid));
-  PetscCall(SolProjectorDestroy(&run->projector));
-  PetscCall(AppProjectorCreate(run->job.field.data, run->projects, &run->output, &run->projector));
-  PetscCall(SolProjectorSetMonitor(run->projector, AppProgressShow, &run->progress));
   PetscCall(SolProjectorSetUp(run->projector));
   PetscCall(SolProjectorUsesKSP(run->projector, &uses_ksp));
   PetscCall(AppArgumentsCheckUsed(run->options, uses_ksp));
@@ -147,18 +152,20 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   PetscCall(copies ? AppJobPrepareCopy(job, &run->source, &run->output) : AppJobPrepareOutput(job, &run->output));
   if (!run->setups) run->blame = EITHER;
   const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
+
+  if (new_grid) PetscCall(CreateProjector(run));
+  run->blame = THE_FIELD;
+  AppProgressBegin(&run->progress);
+  PetscCall(AppJobTakeField(job, run->projector));
+  if (!run->setups) run->blame = EITHER;
   if (new_grid) PetscCall(SetUp(run));
   job->projector = run->projector;
   PetscCall(AppJobPlanRestart(job, &run->output, run->options));
   run->blame = THE_FIELD;
-  if (!new_grid) PetscCall(AppProjectorSetField(job->projector, job->field.data));
   PetscCall(AppJobChooseBlend(job, run->options));
-  if (new_grid) PetscCall(AppJobPrintProblem(job));
-
-  AppProgressBegin(&run->progress);
-  const PetscErrorCode code = run->projects ? AppJobProject(job) : AppJobMeasure(job);
   AppProgressEnd(&run->progress);
-  PetscCall(code);
+  if (new_grid) PetscCall(AppJobPrintProblem(job));
+  PetscCall(run->projects ? AppJobProject(job) : AppJobMeasure(job));
   if (IsOneCopy(run)) run->blame = THE_OPTIONS; /* a failure loses the frames before it too, and so ends the run */
   PetscCall(copies ? AppJobSaveCopy(job, &run->source, &run->copy) : AppJobSave(job, &run->output, run->options));
   PetscCall(AppJobWarn(job, &run->output, run->options));
@@ -238,6 +245,7 @@ static PetscErrorCode Execute(Run *run, int *status)
     const AppFailure failure = AppFailureAgree(Process(run, i));
     const int        listed  = run->series.n > 1;
 
+    AppProgressEnd(&run->progress);
     if (run->blame == EITHER && !strcmp(failure.message, run->last_failure.message)) PetscFunctionReturn(PETSC_SUCCESS);
     if (listed) AppJsonOpen(&run->json, NULL, '{');
     AppJsonNumber(&run->json, "status", failure.status);

@@ -8,20 +8,6 @@ static const char petibm_types[] =
     "-method exact and the faces of PetIBM's YAML file: -bc dirichlet (DIRICHLET with no flow through it), fixed with "
     "-bc_xmin_velocity (any other DIRICHLET) or open (CONVECTIVE, NEUMANN)";
 
-static PetscErrorCode SetGrid(SolProjector projector, const SolData *data)
-{
-  SolBlock blocks[3];
-
-  PetscFunctionBegin;
-  for (PetscInt c = 0; c < data->dim; c++) blocks[c] = SolDataBlock(data, c);
-  if (data->dm) PetscCall(SolProjectorSetDM(projector, data->dm));
-  else PetscCall(SolProjectorSetBlocks(projector, data->dim, blocks)); /* some ranks are spare */
-  PetscCall(SolProjectorSetLocation(projector, data->location));
-  for (PetscInt axis = 0; axis < data->dim; axis++)
-    PetscCall(SolProjectorSetCoordinates(projector, axis, SolDataAxisLength(data, axis), data->x[axis]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The sizes in a PetIBM file say which axes are periodic. */
 static PetscErrorCode CheckWrapping(const SolData *data, SolFace face, SolBoundary type)
 {
@@ -54,18 +40,42 @@ static PetscErrorCode CompleteFace(SolProjector projector, SolData *data, PetscB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data)
+static PetscErrorCode SetArrays(SolProjector projector, const SolData *data)
 {
-  const SolHeights *ground = &data->terrain;
-
   PetscFunctionBegin;
   PetscCall(SolProjectorSetMask(projector, data->level_set ? NULL : data->mask));
   PetscCall(SolProjectorSetLevelSet(projector, data->level_set));
+  PetscCall(SolProjectorSetWeight(projector, data->weight));
+  PetscCall(SolProjectorSetSource(projector, data->source));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Regrid(SolProjector projector, const SolData *input, Vec velocity)
+{
+  SolProjector from;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataCreateProjector(input, &from));
+  PetscCall(SetArrays(from, input));
+  const PetscErrorCode code = SolProjectorRegrid(projector, from, input->velocity, velocity);
+
+  PetscCall(SolProjectorDestroy(&from));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode AppProjectorTakeField(SolProjector projector, const AppField *field, Vec velocity)
+{
+  const SolData    *data   = field->data;
+  const SolHeights *ground = &data->terrain;
+
+  PetscFunctionBegin;
   if (ground->kind)
     PetscCall(
         SolProjectorSetTerrain(projector, ground->n[0], ground->n[1], ground->x[0], ground->x[1], ground->values));
-  PetscCall(SolProjectorSetWeight(projector, data->weight));
-  PetscCall(SolProjectorSetSource(projector, data->source));
+  PetscCall(SetArrays(projector, data));
+  PetscCall(SolProjectorSetGaps(projector, data->provenance.gaps ? field->gaps : SOL_GAPS_ERROR)); /* spares a search */
+  if (field->input) PetscCall(Regrid(projector, field->input, velocity));
+  else PetscCall(SolProjectorPrepare(projector, data->velocity, velocity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -83,6 +93,7 @@ static PetscErrorCode SetDefaults(SolProjector projector, const SolData *data, P
   PetscFunctionBegin;
   for (PetscInt axis = 0; axis < data->dim && !projects; axis++)
     PetscCall(SolProjectorSetMarginCells(projector, axis, 0));
+  PetscCall(SolProjectorSetAdvise(projector, PETSC_TRUE));
   if (!AppIsRestart(data, output)) PetscCall(SolProjectorSetBalance(projector, SOL_BALANCE_SLIGHT));
   if (data->mask_at_rest) PetscCall(SolProjectorSetMaskVelocity(projector, 0, 0, 0));
   if (output->potential) PetscCall(SolProjectorSetMethod(projector, SOL_METHOD_EXACT));
@@ -112,14 +123,11 @@ PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOu
   SolMethod method;
 
   PetscFunctionBegin;
-  PetscCall(SolProjectorCreate(data->comm, projector));
-  PetscCall(SolProjectorSetOptionsPrefix(*projector, NULL));
-  PetscCall(SetGrid(*projector, data));
+  PetscCall(SolDataCreateProjector(data, projector));
   PetscCall(SetDefaults(*projector, data, projects, output));
   PetscCall(ReadOptions(*projector, data));
   PetscCall(SolProjectorSetMeasure(*projector, projects));
   for (int face = 0; face < 2 * data->dim; face++) PetscCall(CompleteFace(*projector, data, projects, (SolFace)face));
-  PetscCall(AppProjectorSetField(*projector, data)); /* they decide the default method and solver */
   PetscCall(SolProjectorGetMethod(*projector, &method));
   PetscCheck(method == SOL_METHOD_EXACT || !output->potential, data->comm, PETSC_ERR_USER_INPUT,
              "the kinematic method has no potential: use -method exact, or leave out -output_potential");

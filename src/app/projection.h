@@ -19,8 +19,9 @@ SolMonitorFn   AppProgressShow;
 /* A projector for the grid of `data`, configured from the options but not set up. One that only measures has no
    margin unless asked, and takes unnamed faces as open, with a note. */
 PetscErrorCode AppProjectorCreate(SolData *data, PetscBool projects, const AppOutput *output, SolProjector *projector);
-/* Hands it the mask, weight and source of another field on that grid. */
-PetscErrorCode AppProjectorSetField(SolProjector projector, const SolData *data);
+/* Hands it a field for that grid, with its arrays, and has it make the `velocity` that is fit to project. The set-up
+   comes afterwards, since the arrays decide the default method and solver. */
+PetscErrorCode AppProjectorTakeField(SolProjector projector, const AppField *field, Vec velocity);
 /* Whether the output is for PetIBM to restart from. */
 PetscBool AppIsRestart(const SolData *data, const AppOutput *output);
 

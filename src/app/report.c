@@ -35,7 +35,7 @@ static void SayInput(const AppField *field)
   if (file->frames > 1) Say("; frame %" PetscInt_FMT " of %" PetscInt_FMT, field->frame, file->frames);
   if (isfinite(file->time)) Say("; time %g", file->time);
   if (!file->gaps) Say("; no gaps\n");
-  else Say("; %" PetscInt_FMT " gaps, %s\n", file->gaps, field->gaps == APP_GAPS_FILL ? "filled" : "made solid");
+  else Say("; %" PetscInt_FMT " gaps, %s\n", file->gaps, field->gaps == SOL_GAPS_FILL ? "filled" : "made solid");
 }
 
 static void SayGrid(const SolData *data)
@@ -81,8 +81,10 @@ static PetscErrorCode SayGeometry(const AppJob *job, SolSurfaceType surface)
   const char       *terrain = NULL;
   const SolBody    *bodies;
   PetscInt          n;
+  Vec               level_set;
 
   PetscFunctionBegin;
+  PetscCall(SolProjectorGetArrays(job->projector, NULL, &level_set, NULL, NULL));
   PetscCall(SolProjectorGetBodies(job->projector, &n, &bodies));
   for (int b = 0; b < PetscMin(n, MOST_BODIES); b++) {
     SolForm form;
@@ -91,7 +93,7 @@ static PetscErrorCode SayGeometry(const AppJob *job, SolSurfaceType surface)
     Say("body %-6d a %s; %s\n", b + 1, SolForms[form],
         walls[form == SOL_FORM_SHEET && surface == SOL_SURFACE_CUT ? 0 : surface]);
   }
-  if (job->masked) Say("mask        %s\n", walls[job->field.data->level_set ? surface : 0]);
+  if (job->masked) Say("mask        %s\n", walls[level_set ? surface : 0]);
   PetscCall(AppOptionsText("-terrain", &terrain));
   if (terrain) Say("terrain     %s\n", walls[surface]);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -104,6 +106,7 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   SolSurfaceType surface;
   PetscReal      layer;
   PetscMPIInt    ranks;
+  Vec            weight, source;
 
   PetscFunctionBegin;
   SayInput(&job->field);
@@ -116,8 +119,9 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   if (!job->projects) PetscFunctionReturn(PETSC_SUCCESS);
   Say("method      %s, on %d %s", SolMethods[method], ranks, ranks == 1 ? "rank" : "ranks");
   if (layer > 0) Say("; layer of %g", layer);
-  if (data->weight) Say("; weighted");
-  Say("%s\n", data->source ? "; divergences are less the source" : "");
+  PetscCall(SolProjectorGetArrays(job->projector, NULL, NULL, &weight, &source));
+  if (weight) Say("; weighted");
+  Say("%s\n", source ? "; divergences are less the source" : "");
   PetscCall(SayGeometry(job, surface));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

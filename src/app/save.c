@@ -29,13 +29,7 @@ static PetscErrorCode PrepareLayout(AppJob *job, SolLocation layout)
   PetscCheck(data->location != SOL_LOCATION_NODES, data->comm, PETSC_ERR_USER_INPUT,
              "a field that is projected on nodes is not solenoidal on faces: use -regrid_layout, not -output_layout");
   if (data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppGridReshape(data, (AppShape){0}, &same, &job->faces));
-  if (layout != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolDataCreate(data->comm, data->dim, layout,
-                          (PetscInt64[]){SolDataSize(data, 0), SolDataSize(data, 1), SolDataSize(data, 2)}, NULL, &same,
-                          &job->centres));
-  for (PetscInt axis = 0; axis < data->dim; axis++)
-    for (PetscInt i = 0; i < SolDataSize(data, axis); i++)
-      job->centres->x[axis][i] = SolDataPosition(data, -1, axis, i);
+  if (layout == SOL_LOCATION_NODES) PetscCall(SolDataCreateCentres(data, &job->centres));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,7 +100,7 @@ static PetscErrorCode FetchMask(AppJob *job)
   Vec      mask;
 
   PetscFunctionBegin;
-  if (!data->mask && job->statistic[SOL_STAT_BODY_POINTS] == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!job->masked && job->statistic[SOL_STAT_BODY_POINTS] == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolDataCreatePointVec(data, 1, &mask));
   PetscCall(SolProjectorGetMask(job->projector, mask));
   PetscCall(VecDestroy(&data->mask));
@@ -143,7 +137,7 @@ static PetscErrorCode CompleteFaces(AppJob *job)
   const SolData *data = job->field.data;
 
   PetscFunctionBegin;
-  PetscCall(AppRegrid(data, job->faces));
+  PetscCall(SolDataChangeLayout(data, job->faces));
   for (int face = 0; job->projects && face < 2 * data->dim; face++)
     if (!SolDataWraps(data, face / 2)) PetscCall(FetchFace(job->projector, (SolFace)face, job->faces));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -183,9 +177,8 @@ PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArgumen
   PetscCall(FetchMask(job));
   PetscCall(VecDestroy(&job->field.data->weight)); /* no output holds these two */
   PetscCall(VecDestroy(&job->field.data->source));
-  if (job->faces) PetscCall(VecDestroy(&job->field.data->pressure));
   if (job->faces) PetscCall(CompleteFaces(job));
-  if (job->centres) PetscCall(AppRegrid(job->faces ? job->faces : job->field.data, job->centres));
+  if (job->centres) PetscCall(SolDataChangeLayout(job->faces ? job->faces : job->field.data, job->centres));
   PetscCall(Recipe(job, options, &recipe));
 
   SolWriteOptions contents  = Contents(job, output);

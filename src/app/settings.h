@@ -4,12 +4,11 @@
 
 #include "io/io.h"
 
-typedef enum { APP_GAPS_DEFAULT, APP_GAPS_FILL, APP_GAPS_SOLID, APP_GAPS_ERROR } AppGaps;
 typedef enum { APP_REST, APP_UNIFORM, APP_CHANDRASEKHAR_REID, APP_TAYLOR_GREEN, APP_RANDOM } AppFlowKind;
 typedef enum { APP_AS_PROJECTED, APP_AS_NODES, APP_AS_STAGGERED, APP_AS_INPUT } AppOutputLayout;
 
 /* In the form of SolMethods; a layout is a SolLocation. */
-extern const char *const AppGapNames[], *const AppFlowNames[], *const AppLayoutNames[];
+extern const char *const AppFlowNames[], *const AppLayoutNames[];
 
 /* A grid as the user asks for it. Zero means "not said". */
 typedef struct {
@@ -32,7 +31,7 @@ typedef struct {
   const char    *input; /* NULL for a built-in flow */
   SolReadOptions read;
   PetscBool      one_frame;
-  AppGaps        gaps;
+  SolGaps        gaps;
   AppFlow        flow;
   AppShape       regrid;
   const char    *regrid_to;

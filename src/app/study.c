@@ -131,7 +131,7 @@ static PetscErrorCode MakeField(Study *study, const AppShape *size)
     *shape     = Scale(*size, shape->n[0] ? shape->n : (PetscInt64[]){1, 1, 1}, shape->location);
     shape->dim = dim;
   }
-  PetscCall(SolDataDestroy(&study->field.data));
+  PetscCall(AppFieldReset(&study->field));
   PetscCall(AppFieldLoad(&source, AppSeriesInput(&study->series, 0), source.read.frame, &study->field));
   if (size && !direct) {
     const SolData   *data = study->field.data;
@@ -141,7 +141,7 @@ static PetscErrorCode MakeField(Study *study, const AppShape *size)
                "give -sizes, or -regrid_to or -regrid_size, but not both");
     source.regrid = Scale(*size, n, source.regrid.location);
   }
-  PetscCall(AppFieldPrepare(&source, &study->field));
+  PetscCall(AppFieldPlan(&source, &study->field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +154,7 @@ static PetscErrorCode RunSolver(Study *study, AppSolver *solver)
   AppGridName(data, "x", row.grid);
   if (solver->too_slow_at && solver->too_slow_at <= SolDataSize(data, 0) * SolDataSize(data, 1) * SolDataSize(data, 2))
     PetscCall(PetscStrncpy(row.failure.message, "out of time on a smaller grid", sizeof(row.failure.message)));
-  else PetscCall(AppTrial(data, solver, &study->log, &row));
+  else PetscCall(AppTrial(&study->field, solver, &study->log, &row));
   if (row.failure.status) study->status = row.failure.status;
   study->solved |= isfinite(row.time_solve);
   PetscCall(AppStudyLogRow(&study->log, &row));
@@ -215,7 +215,7 @@ PetscErrorCode AppStudy(const AppCommand *command, int *status)
   AppStudyLogClose(&study.log);
   for (PetscInt s = 0; s < study.n_solvers; s++) AppArgumentsReset(&study.solvers[s].options);
   PetscCall(PetscFree(study.solvers));
-  PetscCall(SolDataDestroy(&study.field.data));
+  PetscCall(AppFieldReset(&study.field));
   PetscCall(AppSeriesReset(&study.series));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

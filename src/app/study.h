@@ -41,6 +41,6 @@ void AppStudyLogResidual(AppStudyLog *log, const AppRow *row, PetscInt solve, Pe
 void AppStudyLogClose(AppStudyLog *log);
 
 /* trial.c. Fills the row. A solver's failure is recorded there; an error is one that every solver would meet. */
-PetscErrorCode AppTrial(SolData *data, AppSolver *solver, AppStudyLog *log, AppRow *row);
+PetscErrorCode AppTrial(const AppField *field, AppSolver *solver, AppStudyLog *log, AppRow *row);
 
 #endif

@@ -41,7 +41,7 @@ static void SummarizeInput(const AppField *field, AppJson *json)
   AppJsonString(json, "length_unit", file->length_unit);
   AppJsonString(json, "velocity_unit", file->velocity_unit);
   AppJsonNumber(json, "gaps", (double)file->gaps);
-  AppJsonString(json, "gap_treatment", AppGapNames[field->gaps]);
+  AppJsonString(json, "gap_treatment", SolGapTreatments[field->gaps]);
   AppJsonNumber(json, "frame", (double)field->frame);
   AppJsonNumber(json, "frames", (double)file->frames);
   AppJsonNumber(json, "time", file->time);
@@ -179,6 +179,9 @@ PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json)
   AppJsonNumber(json, "time_read", job->time_read);
   AppJsonNumber(json, "time_write", job->time_write);
   AppJsonString(json, "output", job->output);
+  AppJsonOpen(json, "findings", '[');
+  for (PetscInt i = 0; i < job->n_findings; i++) AppJsonString(json, NULL, SolFindings[job->findings[i]]);
+  AppJsonClose(json, ']');
   AppJsonOpen(json, "notes", '[');
   for (PetscInt i = 0; i < field->data->provenance.n_notes; i++)
     AppJsonString(json, NULL, field->data->provenance.notes[i]);

@@ -9,16 +9,16 @@
 #endif
 
 typedef struct {
-  SolData     *data;
-  AppSolver   *solver;
-  AppStudyLog *log;
-  AppRow      *row;
-  PetscOptions database;
-  AppArguments own, shared; /* the options that the projector should read: from the solver's file, and the rest */
-  SolProjector projector;
-  Vec          result;
-  double       start;
-  PetscBool    late, fatal;
+  const AppField *field;
+  AppSolver      *solver;
+  AppStudyLog    *log;
+  AppRow         *row;
+  PetscOptions    database;
+  AppArguments    own, shared; /* the options that the projector should read: from the solver's file, and the rest */
+  SolProjector    projector;
+  Vec             result;
+  double          start;
+  PetscBool       late, fatal;
 } Trial;
 
 /* Resident memory in MB, over all ranks, once the allocator has returned what it holds in reserve. */
@@ -88,7 +88,9 @@ static PetscErrorCode SetUp(Trial *trial)
 
   PetscFunctionBegin;
   trial->fatal = PETSC_TRUE;
-  PetscCall(AppProjectorCreate(trial->data, PETSC_TRUE, &(AppOutput){0}, &trial->projector));
+  PetscCall(AppProjectorCreate(trial->field->data, PETSC_TRUE, &(AppOutput){0}, &trial->projector));
+  PetscCall(SolProjectorSetAdvise(trial->projector, PETSC_FALSE));
+  PetscCall(AppProjectorTakeField(trial->projector, trial->field, trial->result));
   PetscCall(SolProjectorSetMonitor(trial->projector, Monitor, trial));
   trial->fatal = PETSC_FALSE;
   trial->start = MPI_Wtime();
@@ -111,8 +113,8 @@ static PetscErrorCode Solve(Trial *trial)
   PetscReal before, after;
 
   PetscFunctionBegin;
-  PetscCall(VecDuplicate(trial->data->velocity, &trial->result));
-  PetscCall(VecCopy(trial->data->velocity, trial->result));
+  PetscCall(VecDuplicate(trial->field->data->velocity, &trial->result));
+  PetscCall(VecCopy(trial->field->data->velocity, trial->result));
   PetscCall(Memory(&before));
   PetscCall(SetUp(trial));
   AppProgressBegin(&trial->log->progress);
@@ -145,9 +147,9 @@ static PetscErrorCode Judge(Trial *trial)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode AppTrial(SolData *data, AppSolver *solver, AppStudyLog *log, AppRow *row)
+PetscErrorCode AppTrial(const AppField *field, AppSolver *solver, AppStudyLog *log, AppRow *row)
 {
-  Trial trial = {.data = data, .solver = solver, .log = log, .row = row};
+  Trial trial = {.field = field, .solver = solver, .log = log, .row = row};
 
   PetscFunctionBegin;
   PetscCall(FillDatabase(&trial));
@@ -162,6 +164,6 @@ PetscErrorCode AppTrial(SolData *data, AppSolver *solver, AppStudyLog *log, AppR
   AppArgumentsReset(&trial.own);
   AppArgumentsReset(&trial.shared);
   PetscCheck(!trial.fatal, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT, "%s", row->failure.message);
-  if (trial.late) solver->too_slow_at = SolDataTotal(data, -1);
+  if (trial.late) solver->too_slow_at = SolDataTotal(field->data, -1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -46,6 +46,14 @@ static inline PetscInt SolBlockLocate(const SolBlock *block, PetscInt entry, Pet
   return index[0] + block->size[0] * (index[1] + block->size[1] * index[2]);
 }
 
+/* Where the entry with these global indices lies in this rank's part of the Vec. */
+static inline PetscInt SolBlockEntry(const SolBlock *block, PetscInt i, PetscInt j, PetscInt k)
+{
+  const PetscInt *start = block->start, *count = block->count;
+
+  return block->offset + block->stride * (i - start[0] + count[0] * (j - start[1] + count[1] * (k - start[2])));
+}
+
 static inline int SolHasSmallFactors(PetscInt64 n, int largest)
 {
   for (int factor = 2; factor <= largest; factor++)

@@ -1,4 +1,4 @@
-/* The stubs that are not generated: those that take a Fortran subroutine, or give a Fortran pointer. */
+/* The stubs that are not generated: those that take a Fortran subroutine, or give a Fortran pointer or text. */
 #include "fortran/stubs.h"
 
 typedef void Subroutine(void);
@@ -96,4 +96,17 @@ SOL_STUB(solprojectorgetbodies)
   /* An empty list is NULL, which would leave the pointer without a target. */
   *ierr = F90Array1dCreate(count ? (void *)list : *projector, MPIU_FORTRANADDR, 1, count,
                            bodies PETSC_F90_2PTR_PARAM(descriptor));
+}
+
+/* Fortran's text is padded with blanks. */
+SOL_STUB(solprojectorgetfindingtext)
+(SolProjector *projector, const PetscInt *i, const PetscInt *size, char *text, PetscErrorCode *ierr,
+ PETSC_FORTRAN_CHARLEN_T length)
+{
+  char sentence[512] = "";
+
+  SolStubNeed(projector);
+  *ierr = SolProjectorGetFindingText(*projector, *i, PetscMin(*size + 1, (PetscInt)sizeof(sentence)), sentence);
+  memset(text, ' ', length);
+  memcpy(text, sentence, PetscMin(strlen(sentence), (size_t)length));
 }

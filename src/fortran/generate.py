@@ -118,7 +118,8 @@ def stubs(header: Header) -> Iterator[str]:
     """All but those of callbacks.c."""
     yield '#include "fortran/stubs.h"\n'
     for name, parameters in header.functions.items():
-        if not any(one.type.endswith("Fn") or one.pointer and one.extent is not None for one in parameters):
+        by_hand = any(one.type.endswith("Fn") or one.pointer and one.extent is not None for one in parameters)
+        if not by_hand and not name.endswith("Text"):
             yield from stub(header, name, parameters)
 
 

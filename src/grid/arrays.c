@@ -81,9 +81,10 @@ static PetscErrorCode CheckFinite(void *context)
       for (PetscInt i = 0; i < u->rows->n[0]; i++) {
         const PetscScalar value = SolComponentRow(u, j, k)[i * u->stride];
 
-        PetscCheck(isfinite(value), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-                   "The input's %c component is %s at (%.6g, %.6g, %.6g): fill such gaps before the projection",
-                   SolAxisName(c), isnan(value) ? "NaN" : "Inf", sites[0]->x[i], sites[1]->x[j], sites[2]->x[k]);
+        PetscCheck(
+            isfinite(value), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+            "The input's %c component is %s at (%.6g, %.6g, %.6g): to treat it as a gap, use -gaps fill or -gaps solid",
+            SolAxisName(c), isnan(value) ? "NaN" : "Inf", sites[0]->x[i], sites[1]->x[j], sites[2]->x[k]);
       }
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -21,6 +21,18 @@ PetscReal SolAxisPeriod(PetscInt n, const PetscReal x[], PetscBool staggered)
   return x[n - 1] - x[0] + (staggered ? 0 : ClosingStep(x[1] - x[0], x[n - 1] - x[n - 2]));
 }
 
+void SolAxisReshape(PetscInt given, const PetscReal x[], PetscBool was_staggered, PetscBool periodic,
+                    PetscBool staggered, PetscInt n, PetscInt *length, PetscReal out[])
+{
+  const int       was_open = periodic && !was_staggered, open = periodic && !staggered; /* it lacks its far end */
+  const PetscReal end   = was_open ? x[0] + SolAxisPeriod(given, x, PETSC_FALSE) : x[given - 1];
+  const PetscInt  steps = n > 0 ? n - !(staggered || periodic) : given - 1 + was_open;
+
+  *length = steps + !open;
+  for (PetscInt i = 0; i < *length; i++)
+    out[i] = n > 0 ? x[0] + (end - x[0]) * ((PetscReal)i / (PetscReal)steps) : i < given ? x[i] : end;
+}
+
 /* Even, with no prime factor above 7. */
 static int IsFast(PetscInt64 n)
 {

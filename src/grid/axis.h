@@ -30,6 +30,12 @@ PetscBool SolIsUniform(PetscInt n, const PetscReal x[]);
    mean of the first and the last. */
 PetscReal SolAxisPeriod(PetscInt n, const PetscReal x[], PetscBool staggered);
 
+/* The same axis with another layout or number of points: its `given` nodes or cell edges become *length in `out`, which
+   has room for the larger of given + 1 and n + 1. With n > 0 the n points are evenly spaced over the same length, or
+   the same period. With n = 0 nodes become cell edges or the reverse, and stretching is kept. */
+void SolAxisReshape(PetscInt given, const PetscReal x[], PetscBool was_staggered, PetscBool periodic,
+                    PetscBool staggered, PetscInt n, PetscInt *length, PetscReal out[]);
+
 /* The margins of at least `fraction` of the extent that make the axis quick to transform and to coarsen. */
 void SolAxisFastMargin(PetscInt n, PetscBool staggered, PetscBool periodic, PetscReal fraction, PetscInt64 margin[2]);
 

@@ -50,4 +50,13 @@ static inline PetscScalar SolRowValue(const PetscScalar row[], PetscInt n, Petsc
   return periodic ? row[SolWrap(i, n)] : i >= 0 && i < n ? row[i] : 0;
 }
 
+/* The value that lies so many steps along one axis from the indices `at`. */
+static inline PetscScalar SolHaloBeside(const SolHalo *halo, const SolRows *rows, const PetscInt at[3], int axis,
+                                        PetscInt steps)
+{
+  const PetscScalar *row = SolHaloRow(halo, at[1] + (axis == 1) * steps, at[2] + (axis == 2) * steps);
+
+  return SolRowValue(row, rows->n[0], rows->periodic[0], at[0] + (axis == 0) * steps);
+}
+
 #endif

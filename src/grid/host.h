@@ -62,4 +62,12 @@ static inline PetscInt SolHostVertices(const SolHost *host, PetscInt axis)
   return host->n[axis] + (SolHostIsStaggered(host) && axis < host->dim);
 }
 
+static inline PetscReal SolHostLeastStep(const SolHost *host, PetscInt axis)
+{
+  PetscReal step = PETSC_MAX_REAL;
+
+  for (PetscInt i = 1; i < SolHostVertices(host, axis); i++) step = fmin(step, host->x[axis][i] - host->x[axis][i - 1]);
+  return step;
+}
+
 #endif

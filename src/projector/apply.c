@@ -91,10 +91,28 @@ PetscErrorCode SolProjectorStage(SolProjector projector, PetscErrorCode (*work)(
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out)
+PetscErrorCode SolProjectorRun(SolProjector projector, PetscErrorCode (*work)(SolProjector, Vec, Vec), Vec in, Vec out)
+{
+  Vec ready;
+
+  PetscFunctionBegin;
+  PetscCall(SolPreparedGet(projector, in, &ready));
+  PetscErrorCode status = SolProjectorSetUp(projector);
+
+  if (!status) status = SolProjectorStage(projector, work, ready, out);
+  PetscCall(VecDestroy(&ready));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LoggedApply(SolProjector projector, Vec in, Vec out)
 {
   PetscFunctionBegin;
-  PetscCall(SolProjectorSetUp(projector));
-  SolCallLogged(SOL_Apply, SolProjectorStage(projector, ApplyToGlobal, in, out));
+  SolCallLogged(SOL_Apply, ApplyToGlobal(projector, in, out));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorApply(SolProjector projector, Vec in, Vec out)
+{
+  return SolProjectorRun(projector, LoggedApply, in, out);
 }

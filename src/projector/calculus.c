@@ -53,10 +53,7 @@ static PetscErrorCode Impose(SolProjector projector, Vec in, Vec out)
 
 PetscErrorCode SolProjectorImpose(SolProjector projector, Vec in, Vec out)
 {
-  PetscFunctionBegin;
-  PetscCall(SolProjectorSetUp(projector));
-  PetscCall(SolProjectorStage(projector, Impose, in, out));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return SolProjectorRun(projector, Impose, in, out);
 }
 
 PetscErrorCode SolProjectorDivergence(SolProjector projector, Vec velocity, Vec divergence)

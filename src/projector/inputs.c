@@ -70,18 +70,29 @@ PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt *n, const 
 }
 
 /* The kinematic method cannot take a weight or a source, so one that comes after SetUp has the method chosen again. */
-static PetscErrorCode Watch(SolProjector projector, Vec vec, SolWatched *watched)
+PetscErrorCode SolProjectorUse(SolProjector projector, Vec vec, SolWatched *watched)
 {
   const SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  SolValidProjector(projector);
   if (plan && watched != &projector->mask && watched != &projector->level_set && vec && plan->ops != &SolExactOps)
     PetscCall(SolProjectorReset(projector));
   PetscCall(PetscObjectReference((PetscObject)vec));
   PetscCall(VecDestroy(&watched->vec));
   watched->vec   = vec;
   watched->state = -1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Watch(SolProjector projector, Vec vec, SolWatched *watched)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCall(PetscObjectReference((PetscObject)vec));
+  PetscCall(VecDestroy(&watched->given));
+  PetscCall(VecDestroy(&watched->moved));
+  watched->given = vec;
+  PetscCall(SolProjectorUse(projector, vec, watched));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -103,6 +114,17 @@ PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight)
 PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source)
 {
   return Watch(projector, source, &projector->source);
+}
+
+PetscErrorCode SolProjectorGetArrays(SolProjector projector, Vec *mask, Vec *level_set, Vec *weight, Vec *source)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  if (mask) *mask = projector->mask.vec;
+  if (level_set) *level_set = projector->level_set.vec;
+  if (weight) *weight = projector->weight.vec;
+  if (source) *source = projector->source.vec;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolProjectorSetMaskVelocity(SolProjector projector, PetscReal u, PetscReal v, PetscReal w)
@@ -168,7 +190,8 @@ PetscErrorCode SolProjectorSetBalance(SolProjector projector, SolBalance balance
 {
   PetscFunctionBegin;
   PetscCall(SolProjectorCheckRange(projector, "balance", balance, SOL_BALANCE_SLIGHT));
-  projector->balance = balance;
+  projector->balance       = balance;
+  projector->chose_balance = (PetscBool)(balance != SOL_BALANCE_SLIGHT);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,6 +200,38 @@ PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool all
   PetscFunctionBegin;
   SolValidProjector(projector);
   projector->least_squares = allow;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetGaps(SolProjector projector, SolGaps treatment)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "treatment of gaps", treatment, SOL_GAPS_ERROR));
+  projector->gaps = treatment;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetGapTreatment(SolProjector projector, SolGaps *treatment)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  *treatment = SolProjectorGapTreatment(projector);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetRegridMethod(SolProjector projector, SolRegridMethod method)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "regridding method", method, SOL_REGRID_SOLENOIDAL));
+  projector->regrid_method = method;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetAdvise(SolProjector projector, PetscBool advise)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->advise = advise;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

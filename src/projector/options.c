@@ -50,7 +50,8 @@ static PetscErrorCode ReadExact(SolProjector projector, SolOptionItems PetscOpti
 
   PetscFunctionBegin;
   PetscCall(SolOptionsChoice(PetscOptionsObject, "-surface", "How bodies meet the grid", SolSurfaceTypes, 0, &surface));
-  PetscCall(SolProjectorSetSurface(projector, (SolSurfaceType)surface));
+  PetscCall(SolOptionIsGiven((PetscObject)projector, "-surface", &given));
+  if (given) PetscCall(SolProjectorSetSurface(projector, (SolSurfaceType)surface));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-layer", "Thickness of a smooth layer", 1, 1, &layer[0], &n[0]));
   PetscCall(SolOptionsReals(PetscOptionsObject, "-layer_cells", "The same, in cells", 1, 1, &layer[1], &n[1]));
   PetscCheck(!n[0] || !n[1], SolComm(projector), PETSC_ERR_USER_INPUT,
@@ -81,6 +82,20 @@ static PetscErrorCode ReadTimeLoop(SolProjector projector, SolOptionItems PetscO
   if (n) PetscCall(SolProjectorSetTimeStep(projector, value));
   PetscCall(PetscOptionsBool("-blend", "Blend the input with the velocity of a body beside it", "SolProjectorSetBlend",
                              projector->blend, &projector->blend, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadPreparation(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  int gaps = (int)projector->gaps, regrid = (int)projector->regrid_method;
+
+  PetscFunctionBegin;
+  PetscCall(SolOptionsChoice(PetscOptionsObject, "-gaps", "What becomes of NaN", SolGapTreatments, 1, &gaps));
+  PetscCall(SolOptionsChoice(PetscOptionsObject, "-regrid_method", "Interpolation", SolRegridMethods, 1, &regrid));
+  PetscCall(SolProjectorSetGaps(projector, (SolGaps)gaps));
+  PetscCall(SolProjectorSetRegridMethod(projector, (SolRegridMethod)regrid));
+  PetscCall(PetscOptionsBool("-advise", "Look each input over, for the findings", "SolProjectorSetAdvise",
+                             projector->advise, &projector->advise, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -223,6 +238,7 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
   PetscCall(ReadComponents(projector, PetscOptionsObject));
   PetscCall(ReadExact(projector, PetscOptionsObject));
   PetscCall(ReadTimeLoop(projector, PetscOptionsObject));
+  PetscCall(ReadPreparation(projector, PetscOptionsObject));
   PetscCall(ReadFaces(projector, PetscOptionsObject));
   PetscCall(ReadMargins(projector, PetscOptionsObject));
   PetscCall(ReadTerrain(projector, PetscOptionsObject));

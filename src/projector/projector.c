@@ -12,6 +12,9 @@ const char *const SolBoundaries[]   = {"default", "periodic",  "dirichlet",   "s
 const char *const SolSurfaceTypes[] = {"staircase", "cut", "viscous", "SolSurfaceType", "SOL_SURFACE_", NULL};
 const char *const SolLocations[] = {"default", "nodes", "faces", "inner_faces", "SolLocation", "SOL_LOCATION_", NULL};
 
+const char *const SolGapTreatments[] = {"default", "fill", "solid", "error", "SolGaps", "SOL_GAPS_", NULL};
+const char *const SolRegridMethods[] = {"default", "linear", "solenoidal", "SolRegridMethod", "SOL_REGRID_", NULL};
+
 PetscClassId  SOL_PROJECTOR_CLASSID;
 PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop, SOL_Measure;
 
@@ -86,8 +89,12 @@ PetscErrorCode SolProjectorDestroy(SolProjector *projector)
   PetscCall(SolProjectorReset(doomed));
   PetscCall(KSPDestroy(&doomed->ksp));
   PetscCall(DMDestroy(&doomed->dm));
-  PetscCall(SolDestroyVecs((Vec[]){doomed->mask.vec, doomed->weight.vec, doomed->source.vec}));
-  PetscCall(VecDestroy(&doomed->level_set.vec));
+  PetscCall(SolPreparedForget(doomed, PETSC_TRUE));
+  for (int a = 0; a < SOL_N_ARRAYS; a++) {
+    PetscCall(VecDestroy(&SolProjectorArray(doomed, a)->given));
+    PetscCall(VecDestroy(&SolProjectorArray(doomed, a)->vec));
+  }
+  PetscCall(PetscFree(doomed->findings.entry));
   PetscCall(SolHeightsDestroy(&doomed->terrain));
   for (PetscInt b = 0; b < doomed->n_bodies; b++) PetscCall(SolBodyDestroy(&doomed->bodies[b]));
   PetscCall(PetscFree(doomed->bodies));

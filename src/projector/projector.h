@@ -8,11 +8,11 @@
 
 #include "bodies/surfaces/heights.h"
 #include "operators/operators.h"
+#include "prepare/field.h"
 #include "projector/given/given.h"
 #include "projector/measure.h"
-#include "solvers/solver.h"
 
-enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_FALLBACK + 1 };
+enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_GAPS + 1, SOL_FINDING_LENGTH = 512 };
 
 /* The choices that set-up depends on. */
 typedef struct {
@@ -53,7 +53,7 @@ typedef struct {
   PetscReal mass, first[3], second[3][3]; /* of the displaced fluid: the sums of 1, r and r r' */
 } SolBodyLoads;
 
-/* All that SetUp makes. */
+/* All that SetUp makes. A bare plan has only a host and a grid without margins. */
 typedef struct {
   SolSettings         settings;           /* with nothing left to default */
   SolBoundary         faces[SOL_N_FACES]; /* as this grid has them: an unbounded one is open */
@@ -79,10 +79,36 @@ typedef struct {
 
 /* A host's Vec of values at points, which it may change at any time. */
 typedef struct {
-  Vec              vec;
-  PetscObjectId    id; /* as it was last taken */
+  Vec              given, moved; /* by the host; with a field from another grid */
+  Vec              vec;          /* in use: the first of those, as the field's gaps have changed it */
+  PetscObjectId    id;           /* as it was last taken */
   PetscObjectState state;
 } SolWatched;
+
+/* A field on a bare plan. */
+typedef struct {
+  SolPlan *plan;
+  SolField field;
+} SolSide;
+
+/* What is left of preparing the last field. */
+typedef struct {
+  SolSide    from, own; /* on the grid that it came from, if that is another; on the projector's, if it changed */
+  SolWatched result;    /* only its id and state; no reference is kept */
+  PetscBool  noisy_mask;
+} SolPrepared;
+
+typedef struct {
+  SolFinding kind;
+  PetscBool  is_warning;
+  PetscReal  figure;
+  char       text[SOL_FINDING_LENGTH];
+} SolFindingEntry;
+
+typedef struct {
+  PetscInt         n, room, of_input; /* those about the input come first */
+  SolFindingEntry *entry;
+} SolFindingList;
 
 struct SolProjectorImpl {
   PETSCHEADER(int);
@@ -101,7 +127,12 @@ struct SolProjectorImpl {
   PetscReal       mask_velocity[3];
   PetscReal       viscosity, time_step; /* 0 until they are given */
   SolBalance      balance;
-  PetscBool       has_mask_velocity, blend, least_squares, warm_start, measure;
+  PetscBool       has_mask_velocity, blend, least_squares, warm_start, measure, advise;
+  PetscBool       chose_surface, chose_balance; /* and so needs no advice on them */
+  SolGaps         gaps;
+  SolRegridMethod regrid_method;
+  SolPrepared     prepared;
+  SolFindingList  findings;
 
   KSP           ksp;
   SolSolveLog   log;
@@ -137,6 +168,25 @@ static inline const char *SolPrefix(SolProjector projector)
   return ((PetscObject)projector)->prefix ? ((PetscObject)projector)->prefix : "";
 }
 
+static inline SolWatched *SolProjectorArray(SolProjector projector, int array)
+{
+  SolWatched *const arrays[SOL_N_ARRAYS] = {&projector->mask, &projector->level_set, &projector->weight,
+                                            &projector->source};
+
+  return arrays[array];
+}
+
+/* The array before a field's gaps have changed it. */
+static inline Vec SolWatchedBase(const SolWatched *watched)
+{
+  return watched->given ? watched->given : watched->moved;
+}
+
+static inline SolGaps SolProjectorGapTreatment(SolProjector projector)
+{
+  return projector->gaps ? projector->gaps : SOL_GAPS_ERROR;
+}
+
 static inline int SolProjectorHasMask(SolProjector projector)
 {
   return projector->mask.vec || projector->level_set.vec;
@@ -164,20 +214,38 @@ PetscReal      SolTerrainClearance(const SolPlan *plan, const PetscInt at[3]);
 
 /* setters.c */
 PetscErrorCode SolProjectorCheckRange(SolProjector projector, const char what[], PetscInt value, PetscInt last);
+/* Fails, naming `what`, unless the object is on the projector's ranks. */
+PetscErrorCode SolCheckSameComm(SolProjector projector, PetscObject object, const char what[]);
 /* -bc */
 PetscErrorCode SolProjectorSetOtherFaces(SolProjector projector, SolBoundary type);
 
 /* settings.c: fills in the defaults, and refuses what cannot be. */
 PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings,
                                   PetscInt margin[3][2]);
+/* The first step of that. */
+PetscErrorCode SolSettingsResolveFaces(SolProjector projector, const SolHost *host, SolSettings *settings);
 PetscBool      SolSettingsUseFourier(const SolSettings *settings, PetscInt dim);
 
 /* setup.c */
 PetscErrorCode SolProjectorReset(SolProjector projector);
+/* For the owner's grid. The faces are the projector's, or as far as that grid allows those of the plan `like`. After
+   an error, destroy it all the same. */
+PetscErrorCode SolPlanCreateBare(SolProjector projector, SolProjector owner, const SolPlan *like, SolPlan **plan);
+PetscErrorCode SolPlanDestroy(SolPlan **plan);
+
+/* inputs.c. Makes this Vec the one in use. */
+PetscErrorCode SolProjectorUse(SolProjector projector, Vec vec, SolWatched *watched);
+
+/* prepare.c. A new reference to `in`, or to a copy with its gaps treated. */
+PetscErrorCode SolPreparedGet(SolProjector projector, Vec in, Vec *ready);
+/* Drops what belongs to the last field, and if asked the arrays that came from another grid. */
+PetscErrorCode SolPreparedForget(SolProjector projector, PetscBool with_moved);
 
 /* apply.c. Runs work(in, out) on global Vecs whose other values need no copying. */
 PetscErrorCode SolProjectorStage(SolProjector projector, PetscErrorCode (*work)(SolProjector, Vec, Vec), Vec in,
                                  Vec out);
+/* The same, after it has prepared the input and set up. */
+PetscErrorCode SolProjectorRun(SolProjector projector, PetscErrorCode (*work)(SolProjector, Vec, Vec), Vec in, Vec out);
 /* The Vec itself, or for a ghosted local one a global copy that the plan keeps. */
 PetscErrorCode SolPlanGetGlobal(SolPlan *plan, Vec vec, Vec *global);
 

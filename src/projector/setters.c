@@ -19,6 +19,17 @@ PetscErrorCode SolProjectorCheckRange(SolProjector projector, const char what[],
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolCheckSameComm(SolProjector projector, PetscObject object, const char what[])
+{
+  PetscMPIInt relation;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_compare(SolComm(projector), PetscObjectComm(object), &relation));
+  PetscCheck(relation == MPI_IDENT || relation == MPI_CONGRUENT, SolComm(projector), PETSC_ERR_ARG_NOTSAMECOMM,
+             "The %s is on another communicator: create the projector on the same", what);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static const SolSettings *InUse(SolProjector projector)
 {
   return projector->plan ? &projector->plan->settings : &projector->asked;
@@ -32,6 +43,7 @@ static PetscErrorCode ReplaceGrid(SolProjector projector, PetscInt dim, DM dm)
       dim == 2 || dim == 3, SolComm(projector), PETSC_ERR_ARG_WRONG,
       "The grid is of the wrong kind: give a 2D or 3D DMDA or DMStag, or a DMComposite of one DMDA per component");
   PetscCall(SolProjectorReset(projector));
+  PetscCall(SolPreparedForget(projector, PETSC_TRUE));
   for (PetscInt d = 0; d < 3 && projector->dim; d++) PetscCall(PetscFree(projector->coordinates[d]));
   PetscCall(PetscObjectReference((PetscObject)dm));
   PetscCall(DMDestroy(&projector->dm));
@@ -56,16 +68,13 @@ static PetscErrorCode DimensionOfParts(DM composite, PetscInt *dim)
 
 PetscErrorCode SolProjectorSetDM(SolProjector projector, DM dm)
 {
-  PetscBool   is_composite;
-  PetscInt    dim;
-  PetscMPIInt relation;
+  PetscBool is_composite;
+  PetscInt  dim;
 
   PetscFunctionBegin;
   SolValidProjector(projector);
   PetscCheck(dm, SolComm(projector), PETSC_ERR_ARG_NULL, "The DM is NULL");
-  PetscCallMPI(MPI_Comm_compare(SolComm(projector), PetscObjectComm((PetscObject)dm), &relation));
-  PetscCheck(relation == MPI_IDENT || relation == MPI_CONGRUENT, SolComm(projector), PETSC_ERR_ARG_NOTSAMECOMM,
-             "The DM is on another communicator: create the projector on the DM's");
+  PetscCall(SolCheckSameComm(projector, (PetscObject)dm, "DM"));
   PetscCall(PetscObjectTypeCompare((PetscObject)dm, DMCOMPOSITE, &is_composite));
   PetscCall(is_composite ? DimensionOfParts(dm, &dim) : DMGetDimension(dm, &dim));
   PetscCall(ReplaceGrid(projector, dim, dm));
@@ -177,6 +186,7 @@ PetscErrorCode SolProjectorSetSurface(SolProjector projector, SolSurfaceType sur
   PetscFunctionBegin;
   PetscCall(SolProjectorCheckRange(projector, "surface", surface, SOL_SURFACE_VISCOUS));
   SolChoose(projector, surface, surface);
+  projector->chose_surface = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,6 +198,7 @@ static PetscErrorCode SetLayer(SolProjector projector, PetscReal thickness, Pets
              "The layer's thickness is %.6g: give a positive one, or 0 for none", thickness + cells);
   SolChoose(projector, layer, thickness);
   SolChoose(projector, layer_cells, cells);
+  projector->chose_surface = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -55,12 +55,8 @@ static const char *ExactOnly(SolProjector projector, const SolSettings *settings
 /* A cell is the largest of the axes' smallest steps: that of the fine part of a stretched grid. */
 static void ResolveLayer(const SolHost *host, SolSettings *settings)
 {
-  for (PetscInt d = 0; d < host->dim; d++) {
-    PetscReal step = PETSC_MAX_REAL;
-
-    for (PetscInt i = 1; i < SolHostVertices(host, d); i++) step = fmin(step, host->x[d][i] - host->x[d][i - 1]);
-    settings->layer = fmax(settings->layer, settings->layer_cells * step);
-  }
+  for (PetscInt d = 0; d < host->dim; d++)
+    settings->layer = fmax(settings->layer, settings->layer_cells * SolHostLeastStep(host, d));
 }
 
 static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host, SolSettings *settings)
@@ -149,13 +145,20 @@ static PetscErrorCode ResolveMargins(const SolHost *host, const SolSettings *set
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings,
-                                  PetscInt margin[3][2])
+PetscErrorCode SolSettingsResolveFaces(SolProjector projector, const SolHost *host, SolSettings *settings)
 {
   PetscFunctionBegin;
   *settings          = projector->asked;
   settings->location = host->location;
   for (PetscInt d = 0; d < host->dim; d++) PetscCall(ResolveFaces(host, d, settings));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, SolSettings *settings,
+                                  PetscInt margin[3][2])
+{
+  PetscFunctionBegin;
+  PetscCall(SolSettingsResolveFaces(projector, host, settings));
   PetscCall(ResolveMethod(projector, host, settings));
   if (settings->surface == SOL_SURFACE_VISCOUS) PetscCall(CheckViscous(projector));
   PetscCall(ResolveScheme(projector, host, settings));

@@ -20,9 +20,8 @@ static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
 }
 
 /* Counts the arrays of the default solvers. */
-static PetscErrorCode CheckMemory(SolProjector projector, const SolRows *points)
+static PetscErrorCode CheckMemory(SolProjector projector, const SolPlan *plan, const SolRows *points)
 {
-  const SolPlan *plan   = projector->plan;
   const PetscInt dim    = plan->host.dim;
   const int      grown  = SolVolume(points->n) > SolVolume(plan->host.n);
   PetscInt       arrays = dim + 12 + (projector->weight.vec ? 4 * dim : 0);
@@ -31,15 +30,15 @@ static PetscErrorCode CheckMemory(SolProjector projector, const SolRows *points)
   if (plan->ops == &SolKinematicOps) arrays = 2 * dim + (SolHostIsStaggered(&plan->host) ? 10 * dim : 10);
   if (plan->ops == &SolPeriodicOps) arrays = dim * (1 + (grown || SolProjectorHasGiven(projector)));
   if (projector->measure) arrays += plan->ops == &SolPeriodicOps ? 2 : dim + 1;
+  if (!plan->ops) arrays = dim;
   PetscCall(SolCheckMemory(points->comm, (double)arrays * (double)SolRowsSize(points) * sizeof(PetscScalar),
                            "The projection"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Transforms need slabs. The stencils take pencils when slabs get thin. */
-static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2])
+static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2], SolPlan *plan)
 {
-  SolPlan       *plan = projector->plan;
   const SolHost *host = &plan->host;
   SolGrid       *grid = &plan->grid;
   PetscInt       n[3];
@@ -56,12 +55,31 @@ static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2])
   PetscCall(SolRowsCreate(host->comm, host->dim, n, periodic, plan->ops == &SolPeriodicOps ? SOL_SLABS : SOL_PENCILS,
                           ranks, &points));
   grid->place[0].rows = points;
-  PetscCall(CheckMemory(projector, &points));
+  PetscCall(CheckMemory(projector, plan, &points));
   for (PetscInt d = 0; d < 3; d++)
     PetscCall(SolAxisCreate(host->n[d], host->x[d], d < host->dim ? SolHostIsStaggered(host) : PETSC_FALSE, periodic[d],
                             margin[d], &grid->axis[d]));
   PetscCall(SolGridSetUp(&points, plan->faces, grid));
   PetscCall(SolTransferCreate(host, grid, SOL_VELOCITY, PETSC_FALSE, &grid->host));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPlanCreateBare(SolProjector projector, SolProjector owner, const SolPlan *like, SolPlan **created)
+{
+  PetscFunctionBegin;
+  PetscCall(PetscNew(created));
+  SolPlan *plan = *created;
+
+  PetscCall(ReadHost(owner, &plan->host));
+  if (like) plan->settings = like->settings;
+  else PetscCall(SolSettingsResolveFaces(projector, &plan->host, &plan->settings));
+  for (int face = 0; face < 2 * plan->host.dim; face++) {
+    const int asked =
+        plan->settings.boundary[face] == SOL_BC_PERIODIC && plan->host.location != SOL_LOCATION_INNER_FACES;
+
+    plan->faces[face] = asked || plan->host.periodic[face / 2] ? SOL_BC_PERIODIC : SOL_BC_OPEN;
+  }
+  PetscCall(CreateGrid(projector, (PetscInt[3][2]){{0}}, plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,7 +98,7 @@ static PetscErrorCode CreatePlan(SolProjector projector)
     plan->faces[face] = settings->boundary[face] == SOL_BC_UNBOUNDED ? SOL_BC_OPEN : settings->boundary[face];
   if (settings->method == SOL_METHOD_EXACT) plan->ops = &SolExactOps;
   else plan->ops = SolSettingsUseFourier(settings, plan->host.dim) ? &SolPeriodicOps : &SolKinematicOps;
-  PetscCall(CreateGrid(projector, margin));
+  PetscCall(CreateGrid(projector, margin, plan));
   SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
   PetscCall(plan->ops->setup(projector));
   if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
@@ -94,7 +112,7 @@ static PetscErrorCode TryToCreatePlan(SolProjector projector)
   const double start = MPI_Wtime();
 
   PetscFunctionBegin;
-  PetscCall(PetscArrayzero(projector->statistics, SOL_N_STATISTICS));
+  PetscCall(PetscArrayzero(projector->statistics, SOL_STAT_GAPS)); /* the rest are the input's */
   const PetscErrorCode status = CreatePlan(projector);
   if (status) PetscCall(SolProjectorReset(projector));
   PetscCall(status);
@@ -111,16 +129,15 @@ PetscErrorCode SolProjectorSetUp(SolProjector projector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolProjectorReset(SolProjector projector)
+PetscErrorCode SolPlanDestroy(SolPlan **doomed)
 {
-  SolPlan *plan = projector->plan;
+  SolPlan *plan = *doomed;
 
   PetscFunctionBegin;
   if (!plan) PetscFunctionReturn(PETSC_SUCCESS);
   Vec *fields[] = {plan->input, plan->result, plan->vorticity, plan->centered,
                    (Vec[]){plan->divergence, plan->scratch, plan->staged}};
 
-  if (plan->state) PetscCall(plan->ops->destroy(projector));
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolDestroyVecs(fields[f]));
   PetscCall(SolMarksDestroy(&plan->marks));
   PetscCall(PetscFree2(plan->loads, plan->load_ids));
@@ -131,6 +148,14 @@ PetscErrorCode SolProjectorReset(SolProjector projector)
   PetscCall(SolHostDestroy(&plan->scalars.host));
   PetscCall(SolHostDestroy(&plan->vorticities.host));
   PetscCall(SolGridDestroy(&plan->grid));
-  PetscCall(PetscFree(projector->plan));
+  PetscCall(PetscFree(*doomed));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorReset(SolProjector projector)
+{
+  PetscFunctionBegin;
+  if (projector->plan && projector->plan->state) PetscCall(projector->plan->ops->destroy(projector));
+  PetscCall(SolPlanDestroy(&projector->plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

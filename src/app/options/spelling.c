@@ -141,6 +141,8 @@ PetscErrorCode AppArgumentsCheckUsed(const AppArguments *list, PetscBool uses_ks
     PetscBool          used, exists = PETSC_TRUE;
 
     PetscCall(AppArgumentIsUsed(argument, &used));
+    /* The projector reads -gaps on any run, but a built-in flow has none. */
+    if (!strcmp(argument->name, "-gaps") && !AppArgumentsFind(list, "-input")) used = PETSC_FALSE;
     if (used || MayBeIdle(list, argument)) continue;
     AppGuess guess = Guess(argument->name);
     if (bodies && bodies->value && IsBodyOption(argument->name) && AppOptionFind(argument->name))

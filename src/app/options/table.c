@@ -3,7 +3,6 @@
 
 #include "app/options/table.h"
 
-const char *const AppGapNames[]    = {"default", "fill", "solid", "error", "AppGaps", "APP_GAPS_", NULL};
 const char *const AppFlowNames[]   = {"rest", "uniform", "chandrasekhar_reid", "taylor_green", "random", "AppFlowKind",
                                       "APP_", NULL};
 const char *const AppLayoutNames[] = {"default", "nodes", "staggered", "SolLocation", "SOL_LOCATION_", NULL};
@@ -38,7 +37,7 @@ const AppOption AppOptions[] = {
   {"-origin", "x,y,z", NULL, APP_FOR_FILE | APP_FOR_FLOW_GRID, REALS(source.read.origin, 1, 3),
    COUNTED(source.read.n_origin)},
   {"-axis_order", "zyx|xyz", NULL, APP_FOR_FILE | APP_FOR_FLOW_GRID, TEXT(source.read.axis_order)},
-  {"-gaps", NULL, "what becomes of invalid vectors", APP_FOR_FILE, CHOICE(source.gaps, AppGapNames)},
+  {"-gaps", NULL, "what becomes of invalid vectors", APP_FOR_FILE, CHOICE(source.gaps, SolGapTreatments)},
   {"-valid", "NAME", NULL, APP_FOR_FILE, TEXT(source.read.valid)},
   {"-invalid", "NAME", NULL, APP_FOR_FILE, TEXT(source.read.invalid)},
   {"-mask", "NAME|FILE|none", "a solid", APP_FOR_FIELD, TEXT(source.read.mask)},
@@ -57,6 +56,7 @@ const AppOption AppOptions[] = {
   {"-regrid_size", "nx,ny,nz", "interpolate first", APP_FOR_FIELD, SIZES(source.regrid.n), COUNTED(source.regrid.dim)},
   {"-regrid_layout", NULL, NULL, APP_FOR_FIELD, CHOICE(source.regrid.location, AppLayoutNames)},
   {"-regrid_to", "FILE", NULL, APP_FOR_FIELD, TEXT(source.regrid_to)},
+  {"-regrid_method", NULL, NULL, PROJECTOR, .choices = SolRegridMethods},
 
   {.help = "Faces and method"},
   {"-bc", "TYPE", "every face (no default)", PROJECTOR, .choices = SolBoundaries, .overrides = "-bc_*"},
@@ -68,9 +68,9 @@ const AppOption AppOptions[] = {
    "u,v,w", NULL, PROJECTOR},
   {"-method", NULL, "the paper's, or zero divergence with every given velocity kept", PROJECTOR, .choices = SolMethods},
   {"-scheme", NULL, "the derivative", PROJECTOR, .choices = SolSchemes},
+  {"-mean", NULL, NULL, PROJECTOR, .choices = SolMeans},
   {"-margin", "F", "zero margin as a fraction of the extent", PROJECTOR, .overrides = "-margin_cells"},
   {"-margin_cells", "N", NULL, PROJECTOR, .overrides = "-margin"},
-  {"-mean", NULL, "the mean flow of a periodic box", PROJECTOR, .choices = SolMeans},
   {"-least_squares", NULL, "accept a net flux into a closed region, and report what is left", PROJECTOR},
   {"-balance", "[false]", NULL, PROJECTOR},
   {"-weight", "NAME", "the cost of a change: a density or confidence", APP_FOR_FILE, TEXT(source.read.weight)},
@@ -110,8 +110,7 @@ const AppOption AppOptions[] = {
    CHOICE(output.layout, output_layouts)},
   {"-petibm_points", "N|FILE", "the body points of a PetIBM restart, or its .body files", APP_FOR_OUTPUT, TEXT(output.petibm_points)},
   {"-summary", "FILE", "the report as JSON", APP_FOR_OUTPUT, TEXT(output.summary)},
-  {"-progress", "[false]", "show iterations (default: long solves on a terminal)", APP_FOR_PROGRESS, FLAG(progress),
-   COUNTED(n_progress)},
+  {"-progress", "[false]", NULL, APP_FOR_PROGRESS, FLAG(progress), COUNTED(n_progress)},
 
   {.help = "Study"},
   {"-solvers", "a,b", "solver files, or names of shipped ones (default: all of those)", APP_FOR_STUDY,
@@ -128,11 +127,11 @@ const AppOption AppOptions[] = {
   {"-ksp_type", "NAME", "the solver, with -ksp_*, -pc_* and -mg_*", PETSC},
   {"-pc_type", "NAME", NULL, PETSC},
   {"-dm_mat_type", "aij|shell", NULL, PETSC},
-  {"-warm_start", NULL, NULL, PROJECTOR},
   {"-da_grid_x -da_grid_y -da_grid_z", "N", "the DMDA", PETSC},
   {"-da_refine -da_refine_x -da_refine_y -da_refine_z", "N", NULL, PETSC},
   {"-da_processors_y -da_processors_x -da_processors_z", "N", NULL, PETSC},
   {"-dm_view -da_view", "[VIEWER]", NULL, PETSC},
+  {"-warm_start", NULL, "in a series, start each solve from the last", PROJECTOR},
   {"-help", "[all]", "with all, added to a run, lists PETSc's options too", .scope = APP_AT_START},
   {"-version", NULL, NULL, .scope = APP_AT_START},
 };

@@ -1,5 +1,5 @@
 /* Gaps between points and faces. On a staggered grid a gap is a face without a value, and a body is made of cells. */
-#include "io/field/prepare.h"
+#include "io/field/data.h"
 
 /* A cell's low and high face along an axis, and at the ends of a periodic one the other copy of its face. */
 enum { LEAVES = 3 };

@@ -1,30 +1,20 @@
 /* A 2D velocity as viewers want it: vectors of three components at the points. ParaView's Xdmf3 reader evaluates
    no function of datasets, so a staggered field's means are stored, and a virtual dataset adds the third component. */
-#include "io/field/prepare.h"
+#include "io/field/layout.h"
 #include "io/hdf5/output.h"
 
 PetscErrorCode SolHdf5CreateMeans(const SolData *data, Vec *means)
 {
-  const PetscBool    wraps[3] = {SolDataWraps(data, 0), SolDataWraps(data, 1), PETSC_FALSE};
-  const PetscInt     n        = SolDataOwned(data, -1);
-  const PetscScalar *faces;
-  PetscScalar       *component, *both;
+  SolData *centres;
 
   PetscFunctionBegin;
   *means = NULL;
   if (data->dim == 3 || data->location == SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecCreateMPI(data->comm, 2 * n, PETSC_DETERMINE, means));
-  PetscCall(PetscMalloc1(n, &component));
-  PetscCall(VecGetArrayRead(data->velocity, &faces));
-  PetscCall(VecGetArrayWrite(*means, &both));
-  for (PetscInt c = 0; c < 2; c++) {
-    PetscCall(SolDataInterpolate(data, c, data->spare ? NULL : faces + SolDataBlock(data, c).offset, wraps, data, -1,
-                                 component));
-    for (PetscInt i = 0; i < n; i++) both[2 * i + c] = component[i];
-  }
-  PetscCall(VecRestoreArrayWrite(*means, &both));
-  PetscCall(VecRestoreArrayRead(data->velocity, &faces));
-  PetscCall(PetscFree(component));
+  PetscCall(SolDataCreateCentres(data, &centres));
+  PetscCall(SolDataChangeLayout(data, centres));
+  *means            = centres->velocity;
+  centres->velocity = NULL;
+  PetscCall(SolDataDestroy(&centres));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,6 +1,6 @@
 /* A field read with its axes swapped, or with v upside down, still projects, but to nonsense. It gives itself away
    by having far less divergence the other way round. */
-#include "io/field/prepare.h"
+#include "prepare/inspect.h"
 
 enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
 
@@ -24,19 +24,19 @@ typedef struct {
 } Sums;
 
 /* Adds a node that is inside this rank's box, unless it is beside a gap. */
-static void AddNode(const SolData *data, const SolBlock *box, const PetscScalar velocity[], const PetscInt index[3],
-                    Sums *sums)
+static void AddNode(const SolHost *host, const PetscScalar velocity[], const PetscInt at[3], Sums *sums)
 {
-  const PetscInt *count = box->count, dim = data->dim;
-  const PetscInt  stride[3]      = {dim, dim * count[0], dim * count[0] * count[1]};
+  const PetscInt *count = host->blocks->count, dim = host->dim, apart[3] = {1, count[0], count[0] * count[1]};
   double          gradient[3][3] = {{0}};
 
-  velocity += index[0] * stride[0] + index[1] * stride[1] + index[2] * stride[2];
-  for (PetscInt a = 0; a < dim; a++) {
-    const PetscReal *x = data->x[a] + box->start[a] + index[a];
+  for (PetscInt c = 0; c < dim && c < 3; c++) {
+    const SolBlock    *block = &host->blocks[c];
+    const PetscScalar *u     = velocity + SolBlockEntry(block, at[0], at[1], at[2]);
 
-    for (PetscInt c = 0; c < dim; c++) {
-      gradient[c][a] = (velocity[c + stride[a]] - velocity[c - stride[a]]) / (x[1] - x[-1]);
+    for (PetscInt a = 0; a < dim && a < 3; a++) {
+      const PetscReal *x = host->x[a] + at[a];
+
+      gradient[c][a] = (u[block->stride * apart[a]] - u[-block->stride * apart[a]]) / (x[1] - x[-1]);
       if (!isfinite(gradient[c][a])) return;
     }
   }
@@ -53,22 +53,21 @@ static void AddNode(const SolData *data, const SolBlock *box, const PetscScalar 
   }
 }
 
-static PetscErrorCode SampleRows(const SolData *data, Sums *sums)
+static PetscErrorCode SampleRows(const SolHost *host, Vec vec, Sums *sums)
 {
-  const SolBlock     box   = SolDataBlock(data, -1);
-  const PetscInt    *count = box.count, depth = data->dim == 3 ? count[2] - 2 : 1;
-  const PetscInt     rows = PetscMax(count[1] - 2, 0) * PetscMax(depth, 0);
+  const PetscInt *start = host->blocks->start, *count = host->blocks->count, depth = host->dim == 3 ? count[2] - 2 : 1;
+  const PetscInt  rows = SolHostHasWholeVectors(host) ? PetscMax(count[1] - 2, 0) * PetscMax(depth, 0) : 0;
   const PetscScalar *velocity;
 
   PetscFunctionBegin;
-  PetscCall(VecGetArrayRead(data->velocity, &velocity));
+  PetscCall(VecGetArrayRead(vec, &velocity));
   for (PetscInt row = 0; row < rows; row += 1 + rows / SAMPLED_ROWS) {
-    PetscInt index[3] = {0, 1 + row % (count[1] - 2), data->dim == 3 ? 1 + row / (count[1] - 2) : 0};
+    PetscInt at[3] = {0, start[1] + 1 + row % (count[1] - 2), host->dim == 3 ? start[2] + 1 + row / (count[1] - 2) : 0};
 
-    for (index[0] = 1; index[0] < count[0] - 1; index[0]++) AddNode(data, &box, velocity, index, sums);
+    for (at[0] = start[0] + 1; at[0] < start[0] + count[0] - 1; at[0]++) AddNode(host, velocity, at, sums);
   }
-  PetscCall(VecRestoreArrayRead(data->velocity, &velocity));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * READINGS, MPI_DOUBLE, MPI_SUM, data->comm));
+  PetscCall(VecRestoreArrayRead(vec, &velocity));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2 * READINGS, MPI_DOUBLE, MPI_SUM, host->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -78,16 +77,16 @@ static int IsSolenoidal(const Sums *sums, int reading)
   return 2 * sums->divergence[reading] < sums->terms[reading];
 }
 
-PetscErrorCode SolDataFindOrientation(const SolData *data, SolOrientation *orientation)
+PetscErrorCode SolFindOrientation(const SolHost *host, Vec velocity, SolOrientation *orientation)
 {
   Sums sums = {{0}, {0}};
   int  best = 0;
 
   PetscFunctionBegin;
   *orientation = (SolOrientation){0};
-  if (data->location != SOL_LOCATION_NODES) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SampleRows(data, &sums));
-  for (int r = 1; r < (data->dim == 2 ? READINGS_2D : READINGS); r++)
+  if (SolHostIsStaggered(host)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SampleRows(host, velocity, &sums));
+  for (int r = 1; r < (host->dim == 2 ? READINGS_2D : READINGS); r++)
     if (IsSolenoidal(&sums, r) && sums.divergence[r] < sums.divergence[best]) best = r;
   if (!IsSolenoidal(&sums, 0) && sums.divergence[0] > PetscSqr(CLEAR_RATIO) * sums.divergence[best])
     *orientation = (SolOrientation){readings[best].name, sqrt(sums.divergence[best] / sums.divergence[0]),
