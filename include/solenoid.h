@@ -89,7 +89,7 @@ typedef enum {
 
 /* What becomes of a gap: a velocity value that is NaN or infinite. */
 typedef enum {
-  SOL_GAPS_DEFAULT, /* an error */
+  SOL_GAPS_DEFAULT, /* fill if the field is smoothed or searched for outliers, and else an error */
   SOL_GAPS_FILL,    /* it is filled smoothly from the values around it */
   SOL_GAPS_SOLID,   /* it joins the mask, at rest */
   SOL_GAPS_ERROR
@@ -121,7 +121,10 @@ typedef enum {
   SOL_FINDING_THIN_BODY,         /* the share of a cut body's surface that is a staircase */
   SOL_FINDING_MASK_STAIRCASE,    /* none */
   SOL_FINDING_THICK_LAYER,       /* the share of a stream that the layer takes */
-  SOL_FINDING_IDLE_OPTION        /* none */
+  SOL_FINDING_IDLE_OPTION,       /* none */
+  SOL_FINDING_NOISE,             /* a rough estimate of the noise in a field that is not smoothed */
+  SOL_FINDING_GAPS,              /* how many were filled without smoothing */
+  SOL_FINDING_SLICE              /* the divergent share of the long waves' energy, which smoothing takes for noise */
 } SolFinding;
 
 typedef enum {
@@ -190,8 +193,11 @@ typedef enum {
   SOL_STAT_EDGE_FLOW,           /* max normal |u*| on faces that meet a margin or a wall, over max |u*| */
   SOL_STAT_BALANCED_VALUES,     /* exact: given values that the balance changed */
   SOL_STAT_BALANCE_CHANGE,      /* the largest of those changes */
-  SOL_STAT_FALLBACK, /* 1 if the default solver stalled on this operator, and algebraic multigrid took over */
-  SOL_STAT_GAPS      /* of the input: vectors on nodes, values on faces */
+  SOL_STAT_FALLBACK,      /* 1 if the default solver stalled on this operator, and algebraic multigrid took over */
+  SOL_STAT_GAPS,          /* of the input: vectors on nodes, values on faces */
+  SOL_STAT_OUTLIERS,      /* likewise */
+  SOL_STAT_SMOOTH_LENGTH, /* 0 if the field was not smoothed, or had no noise */
+  SOL_STAT_NOISE          /* what the smoothing found: the standard deviation of one component */
 } SolStatistic;
 
 /* The velocity at the point x of the grid, on a face of the box or in a body. Called by the ranks that hold x. */
@@ -335,7 +341,7 @@ SOL_EXTERN PetscErrorCode SolProjectorSetBalance(SolProjector projector, SolBala
    its region instead of failing. */
 SOL_EXTERN PetscErrorCode SolProjectorSetLeastSquares(SolProjector projector, PetscBool allow);
 
-/* ---- Gaps, and fields from another grid ---- */
+/* ---- Gaps, noise, and fields from another grid ---- */
 
 /* -gaps. The treatment in force is never the default. */
 SOL_EXTERN PetscErrorCode SolProjectorSetGaps(SolProjector projector, SolGaps treatment);
@@ -344,8 +350,17 @@ SOL_EXTERN PetscErrorCode SolProjectorGetGapTreatment(SolProjector projector, So
    input is this `out`, untouched. It needs no set-up, and should come first if a weight or source is NaN at the gaps.
  */
 SOL_EXTERN PetscErrorCode SolProjectorPrepare(SolProjector projector, Vec in, Vec out);
-/* Writes 1 at the points that were gaps in the last field, and 0 elsewhere. */
+/* Writes 1 at the points that were gaps in the last field, 2 at its outliers, and 0 elsewhere. */
 SOL_EXTERN PetscErrorCode SolProjectorGetGaps(SolProjector projector, Vec gaps);
+
+/* -smooth: for a measurement. The exact method first replaces the field by a smooth solenoidal fit, which also fills
+   its gaps. It needs evenly spaced axes. */
+SOL_EXTERN PetscErrorCode SolProjectorSetSmooth(SolProjector projector, PetscBool smooth);
+/* -smooth LENGTH: the fit halves waves of 2 pi times this length. PETSC_DECIDE, the default, chooses it for each field.
+ */
+SOL_EXTERN PetscErrorCode SolProjectorSetSmoothLength(SolProjector projector, PetscReal length);
+/* -outliers: finds stray vectors, and fills them as gaps. */
+SOL_EXTERN PetscErrorCode SolProjectorSetOutliers(SolProjector projector, PetscBool find);
 
 /* Interpolates a velocity between two DMs on one communicator, each of any kind that SolProjectorSetDM() takes.
    Periodic axes wrap, and beyond the first grid its edge values hold. */

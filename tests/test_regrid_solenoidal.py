@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import native
+import turbulence
 from support import built, launch, summary
 from test_command_regrid import components, regrid, write_petibm, with_faces
 
@@ -115,19 +116,24 @@ def test_the_wall_row_of_a_refined_channel(tmp_path):
     assert linear["divergence_before"] > 1e-3 and linear["findings"] == ["linear_loss"]
 
 
-def test_doubling_a_turbulent_box_keeps_its_energy(tmp_path):
-    rng, edges = np.random.default_rng(0), [np.linspace(0, 32, 33)] * 3
-    k = np.sqrt(sum(part**2 for part in native.mesh([2 * np.pi * np.fft.fftfreq(32)] * 3)))
-    amplitude = np.sqrt((0.2**2 + k**2)**(-17 / 6) * np.exp(-4.5 * k))
-    modes = [np.fft.ifftn(amplitude * np.fft.fftn(rng.normal(size=k.shape))).real for _ in range(3)]
-    field = curl(edges, [np.pad(part, [(0, int(2 - a != c)) for a in range(3)], "wrap") for c, part in enumerate(modes)])
-    native.write(tmp_path / "in.h5", edges, **field)
-    job = ("-input", tmp_path / "in.h5", "-bc", "periodic")
-    energy, linear, best = (summary(*job, *more) for more in ([], ["-regrid_size", 64], ["-regrid_size", 64, *SOLENOIDAL]))
-    print(linear["kinetic_energy"] / energy["kinetic_energy"], best["kinetic_energy"] / energy["kinetic_energy"])
-    assert linear["kinetic_energy"] < 0.955 * energy["kinetic_energy"]
+@pytest.mark.parametrize("staggered", [False, True])
+def test_doubling_a_turbulent_box_keeps_its_energy(staggered, tmp_path):
+    """The true field has no waves that are too short for the coarse grid."""
+    truth = turbulence.box(np.random.default_rng(0), 48, 3, 0.13, 7 if staggered else 5, staggered)
+    modes = np.fft.fftn(truth, axes=(0, 1, 2))
+    modes[np.abs(native.mesh([np.fft.fftfreq(48)] * 3)).max(0) >= 0.25] = 0
+    truth = np.fft.ifftn(modes, axes=(0, 1, 2)).real
+    if staggered:
+        faces = [truth[..., c].reshape(24, 2, 24, 2, 24, 2).take([0], 5 - 2 * c).mean((1, 3, 5)) for c in range(3)]
+        native.write(tmp_path / "in.h5", [np.arange(0., 49, 2)] * 3, **{
+            name: np.pad(faces[c], [(0, int(2 - a == c)) for a in range(3)], "wrap") for c, name in enumerate("uvw")})
+    else:
+        native.write(tmp_path / "in.h5", [np.arange(0., 48, 2)] * 3, velocity=truth[::2, ::2, ::2])
+    job = ("-input", tmp_path / "in.h5", "-bc", "periodic", "-regrid_size", 48)
+    linear, best = summary(*job), summary(*job, *SOLENOIDAL)
+    kept = [report["kinetic_energy"] / ((truth**2).sum() / 2) for report in (linear, best)]
+    assert kept[0] < 0.955 and 0.996 < kept[1] < 1.001
     assert "-regrid_method solenoidal" in linear["warnings"][0] and not best["warnings"]
-    assert best["kinetic_energy"] == pytest.approx(energy["kinetic_energy"], rel=0.004 + 0.03)
 
 
 def test_a_petibm_solution_stays_solenoidal_up_to_the_faces_that_it_lacks(tmp_path):

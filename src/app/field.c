@@ -100,7 +100,9 @@ PetscErrorCode AppFieldPlan(const AppSource *source, AppField *field)
 
   PetscFunctionBegin;
   PetscCall(CheckEndFaces(field));
-  field->gaps = source->gaps ? source->gaps : field->data->provenance.table ? SOL_GAPS_FILL : SOL_GAPS_ERROR;
+  field->gaps = source->gaps                                                          ? source->gaps
+                : field->data->provenance.table || source->smooth || source->outliers ? SOL_GAPS_FILL
+                                                                                      : SOL_GAPS_ERROR;
   if (field->gaps == SOL_GAPS_ERROR) PetscCall(SolDataRefuseGaps(field->data, field->path));
   if (Regrids(source, field->path)) PetscCall(PlanGrid(source, field));
   if (!last || last->points != field->data->points) PetscCall(AppDMView(field->data));

@@ -3,21 +3,31 @@
 
 PetscErrorCode AppJobTakeField(AppJob *job, SolProjector projector)
 {
-  SolData       *data  = job->field.data;
-  const SolData *input = job->field.input ? job->field.input : data;
-  const double   start = MPI_Wtime();
-  Vec            mask, level_set;
+  const double start = MPI_Wtime();
+  Vec          mask, level_set;
 
   PetscFunctionBegin;
-  PetscCall(AppProjectorTakeField(projector, &job->field, data->velocity));
-  if (input->carried) PetscCall(SolProjectorCarry(projector, input->carried, data->carried));
-  if (input->pressure) PetscCall(SolProjectorCarry(projector, input->pressure, data->pressure));
-  if (input->gaps && !data->gaps) PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
-  if (data->gaps) PetscCall(SolProjectorGetGaps(projector, data->gaps));
-  PetscCall(SolDataDestroy(&job->field.input));
+  PetscCall(AppProjectorTakeField(projector, &job->field, job->field.data->velocity));
+  if (job->field.input) PetscCall(VecDestroy(&job->field.input->velocity));
   PetscCall(SolProjectorGetArrays(projector, &mask, &level_set, NULL, NULL));
   job->masked = (PetscBool)(mask || level_set);
   job->time_read += MPI_Wtime() - start;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What goes with the velocity. It comes last, since only the projection settles which vectors are outliers. */
+static PetscErrorCode CarryAlong(AppJob *job)
+{
+  SolData       *data  = job->field.data;
+  const SolData *input = job->field.input ? job->field.input : data;
+
+  PetscFunctionBegin;
+  if (input->carried) PetscCall(SolProjectorCarry(job->projector, input->carried, data->carried));
+  if (input->pressure) PetscCall(SolProjectorCarry(job->projector, input->pressure, data->pressure));
+  if (!data->gaps && (input->gaps || job->statistic[SOL_STAT_OUTLIERS] > 0))
+    PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
+  if (data->gaps) PetscCall(SolProjectorGetGaps(job->projector, data->gaps));
+  PetscCall(SolDataDestroy(&job->field.input));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -31,6 +41,7 @@ PetscErrorCode AppJobProject(AppJob *job)
     PetscCall(SolProjectorGetStatistic(job->projector, (SolStatistic)s, &job->statistic[s]));
   if (job->divergence) PetscCall(SolProjectorGetDivergence(job->projector, job->divergence));
   if (job->potential) PetscCall(SolProjectorGetPotential(job->projector, job->potential));
+  PetscCall(CarryAlong(job));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -62,12 +73,13 @@ PetscErrorCode AppJobMeasure(AppJob *job)
 
   PetscFunctionBegin;
   for (int s = 0; s < APP_STATISTICS; s++) job->statistic[s] = NAN;
-  job->statistic[SOL_STAT_GAPS] = (PetscReal)data->provenance.gaps;
   if (!job->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   PetscCall(SolProjectorGetMask(job->projector, job->divergence));
   PetscCall(VecSum(job->divergence, &job->statistic[SOL_STAT_BODY_POINTS]));
 
   PetscCall(SolProjectorImpose(job->projector, data->velocity, data->velocity));
+  PetscCall(SolProjectorGetStatistic(job->projector, SOL_STAT_OUTLIERS, &job->statistic[SOL_STAT_OUTLIERS]));
+  PetscCall(CarryAlong(job));
   PetscCall(SolProjectorDivergence(job->projector, data->velocity, job->divergence));
   PetscCall(SolProjectorGetArrays(job->projector, NULL, NULL, NULL, &source));
   if (source) PetscCall(VecAXPY(job->divergence, -1, source));

@@ -7,7 +7,7 @@
 #include "app/projection.h"
 #include "io/copy.h"
 
-enum { APP_STATISTICS = SOL_STAT_GAPS + 1 };
+enum { APP_STATISTICS = SOL_STAT_NOISE + 1 };
 
 typedef struct {
   PetscBool    projects; /* or only measures */

@@ -59,6 +59,8 @@ static PetscErrorCode Begin(Run *run)
   PetscFunctionBegin;
   PetscCall(AppSourceFromOptions(&run->source));
   PetscCall(AppOutputFromOptions(run->projects, &run->output));
+  PetscCheck(run->projects || !run->source.smooth, PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
+             "check only measures a field, and -smooth is part of a projection: leave out one of the two");
   PetscCall(AppCheckOwnFile(&run->source, &run->output));
   PetscCall(AppProgressFromOptions(&run->progress));
   PetscCall(AppSeriesCreate(run->source.input, &run->series));

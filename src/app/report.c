@@ -130,6 +130,9 @@ static void SayProjection(const PetscReal s[], const char scheme[])
 {
   Say("divergence  %.4e before, %.4e after (%s, max norm)\n", s[SOL_STAT_DIVERGENCE_BEFORE],
       s[SOL_STAT_DIVERGENCE_AFTER], scheme);
+  if (s[SOL_STAT_SMOOTH_LENGTH] > 0)
+    Say("smoothing   length %.4g; noise %.4g\n", s[SOL_STAT_SMOOTH_LENGTH], s[SOL_STAT_NOISE]);
+  else if (s[SOL_STAT_NOISE] > 0) Say("smoothing   none needed: the noise is only %.2g\n", s[SOL_STAT_NOISE]);
   Say("change      %.6g relative, %.5g at most; the fluid's kinetic energy is %.6g\n", s[SOL_STAT_CHANGE],
       s[SOL_STAT_LARGEST_CHANGE], s[SOL_STAT_KINETIC_ENERGY]);
   if (s[SOL_STAT_BODY_POINTS] > 0)
@@ -201,6 +204,7 @@ PetscErrorCode AppJobPrintResult(const AppJob *job)
   PetscCall(SolProjectorGetScheme(job->projector, &scheme));
   if (job->projects) SayProjection(job->statistic, SolSchemes[scheme]);
   else SayMeasurement(job, SolSchemes[scheme]);
+  if (job->statistic[SOL_STAT_OUTLIERS] > 0) Say("outliers    %.0f replaced\n", job->statistic[SOL_STAT_OUTLIERS]);
   if (job->projects) PetscCall(SayImpulses(job->projector));
   if (job->output[0]) Say("output      %s\n", job->output);
   else if (job->projects) Say("output      none: -output FILE saves the field\n");
@@ -222,6 +226,8 @@ PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWar
   if (job->projects)
     Say(" to %.4e, change %.4g", job->statistic[SOL_STAT_DIVERGENCE_AFTER], job->statistic[SOL_STAT_CHANGE]);
   if (file->gaps) Say(", %" PetscInt_FMT " gaps", file->gaps);
+  if (job->statistic[SOL_STAT_OUTLIERS] > 0) Say(", %.0f outliers", job->statistic[SOL_STAT_OUTLIERS]);
+  if (job->statistic[SOL_STAT_SMOOTH_LENGTH] > 0) Say(", length %.4g", job->statistic[SOL_STAT_SMOOTH_LENGTH]);
   Say("\n");
   SayRemarks(&job->field, said);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -32,6 +32,7 @@ typedef struct {
   SolReadOptions read;
   PetscBool      one_frame;
   SolGaps        gaps;
+  PetscBool      smooth, outliers; /* the projector's options, which make it fill gaps */
   AppFlow        flow;
   AppShape       regrid;
   const char    *regrid_to;

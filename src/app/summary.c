@@ -22,7 +22,10 @@ static const char *const keys[APP_STATISTICS] = {[SOL_STAT_TIME_SETUP]          
                                                  [SOL_STAT_EDGE_FLOW]           = "edge_flow",
                                                  [SOL_STAT_BALANCED_VALUES]     = "balanced_values",
                                                  [SOL_STAT_BALANCE_CHANGE]      = "balance_change",
-                                                 [SOL_STAT_FALLBACK]            = "fallback"};
+                                                 [SOL_STAT_FALLBACK]            = "fallback",
+                                                 [SOL_STAT_OUTLIERS]            = "outliers",
+                                                 [SOL_STAT_SMOOTH_LENGTH]       = "smooth_length",
+                                                 [SOL_STAT_NOISE]               = "noise"};
 
 void AppSummarizeStatistics(const PetscReal statistic[APP_STATISTICS], AppJson *json)
 {

@@ -17,7 +17,7 @@ static PetscErrorCode TellFindings(AppJob *job, const AppArguments *options)
 
     PetscCall(SolProjectorGetFinding(job->projector, i, &kind, &is_warning, NULL));
     PetscCall(SolProjectorGetFindingText(job->projector, i, sizeof(text), text));
-    if (kind == SOL_FINDING_ORIENTATION && !job->field.path) continue;
+    if (!job->field.path && (kind == SOL_FINDING_ORIENTATION || kind == SOL_FINDING_NOISE)) continue;
     if (kind == SOL_FINDING_MASK_STAIRCASE && bodies && !AppArgumentsFind(options, "-mask")) continue;
     if (kind == SOL_FINDING_MASK_STAIRCASE)
       PetscCall(PetscStrlcat(text,

@@ -72,3 +72,14 @@ PetscErrorCode SolHaloUpdate(SolHalo *halo, const void *data)
   PetscCall(PetscSFBcastEnd(halo->forest, halo->row, data, copies, MPI_REPLACE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode SolHaloReturn(const SolHalo *halo, void *data)
+{
+  const void *copies = (const char *)halo->ghosts + halo->bytes;
+
+  PetscFunctionBegin;
+  if (!halo->forest) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSFReduceBegin(halo->forest, halo->row, copies, data, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(halo->forest, halo->row, copies, data, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

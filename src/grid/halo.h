@@ -25,6 +25,8 @@ PetscErrorCode SolHaloCreateAround(const SolRows *rows, PetscInt width, size_t b
 PetscErrorCode SolHaloDestroy(SolHalo *halo);
 /* Collective. Points the halo at an array and fetches the copies. */
 PetscErrorCode SolHaloUpdate(SolHalo *halo, const void *data);
+/* Collective. Sends the copies back to their rows of this array, for a halo whose ranges do not overlap. */
+PetscErrorCode SolHaloReturn(const SolHalo *halo, void *data);
 
 static inline PetscInt SolHaloPlace(const SolHalo *halo, PetscInt j, PetscInt k)
 {

@@ -63,7 +63,7 @@ PetscErrorCode SolValuesOfPoints(SolGrid *grid, Vec points, Vec values[3])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolFieldInvalidate(SolField *field, Vec points)
+PetscErrorCode SolFieldInvalidate(SolField *field, Vec points, int validity)
 {
   Vec       values[3] = {NULL};
   SolArrays marked;
@@ -74,7 +74,7 @@ PetscErrorCode SolFieldInvalidate(SolField *field, Vec points)
   PetscCall(SolArraysGet(field->grid, values, &marked));
   for (PetscInt c = 0; c < marked.end; c++)
     for (PetscInt p = 0; p < SolRowsSize(marked.component[c].rows); p++)
-      if (marked.component[c].data[p] != 0) field->validity[c][p] = SOL_GAP;
+      if (marked.component[c].data[p] != 0) field->validity[c][p] = (unsigned char)validity;
   PetscCall(SolArraysRestore(&marked));
   PetscCall(SolDestroyVecs(values));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -27,7 +27,7 @@ PetscErrorCode SolFieldDestroy(SolField *field);
 PetscErrorCode SolFieldFindSolid(SolField *field);
 PetscErrorCode SolFieldNeedValidity(SolField *field);
 /* Sets the validity of all values that belong to a marked point. */
-PetscErrorCode SolFieldInvalidate(SolField *field, Vec points);
+PetscErrorCode SolFieldInvalidate(SolField *field, Vec points, int validity);
 /* Makes a field that is 1 at the values that belong to a marked point, on faces to either cell, and 0 elsewhere. */
 PetscErrorCode SolValuesOfPoints(SolGrid *grid, Vec points, Vec values[3]);
 /* Makes a Vec with the validity of each point. A cell is an outlier if one of its faces is. */
@@ -50,6 +50,13 @@ PetscErrorCode SolFieldFindGaps(SolField *field);
 PetscErrorCode SolFieldSolidify(SolField *field);
 /* Where a gap has no weight it takes the least of the others, and where it has no source, zero. */
 PetscErrorCode SolFieldCompleteArrays(SolField *field);
+
+/* outliers.c. Marks the values that stand out from their neighbours; on nodes, their whole vectors. */
+PetscErrorCode SolFieldFindOutliers(SolField *field);
+/* Vectors on nodes, and values on faces. */
+PetscErrorCode SolFieldCountOutliers(const SolField *field, PetscReal *count);
+/* Makes them NaN in a velocity, or on nodes in a scalar. */
+PetscErrorCode SolFieldEraseOutliers(const SolField *field, const Vec vecs[3]);
 
 /* fill.c. Fills the values that are not finite smoothly from their neighbours. `vecs` is a velocity or a scalar. */
 PetscErrorCode SolFillGaps(const SolGrid *grid, const Vec vecs[3], const SolSolveLog *log);

@@ -86,7 +86,7 @@ PetscErrorCode SolFieldSolidify(SolField *field)
   SolArrays u;
 
   PetscFunctionBegin;
-  PetscCall(SolFieldInvalidate(field, field->gaps));
+  PetscCall(SolFieldInvalidate(field, field->gaps, SOL_GAP));
   PetscCall(SolArraysGet(field->grid, field->velocity, &u));
   for (PetscInt c = 0; c < u.end; c++)
     for (PetscInt p = 0; p < SolRowsSize(u.component[c].rows); p++)

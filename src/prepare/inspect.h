@@ -19,6 +19,8 @@ PetscErrorCode SolFindOrientation(const SolHost *host, Vec velocity, SolOrientat
 PetscErrorCode SolCountGaps(const SolHost *host, Vec velocity, PetscReal *gaps);
 /* Whether the velocities in a mask or a level set are rough from point to point, as no solid's are. */
 PetscErrorCode SolSolidIsNoisy(const SolHost *host, Vec velocity, Vec solid, PetscBool is_level_set, PetscBool *noisy);
+/* The noise that fourth differences along x show in a sample of the rows, and the values' root mean square. */
+PetscErrorCode SolEstimateNoise(const SolHost *host, Vec velocity, PetscReal *noise, PetscReal *size);
 
 /* Whether this rank holds whole vectors at nodes, each component in one block of the same box. */
 static inline int SolHostHasWholeVectors(const SolHost *host)

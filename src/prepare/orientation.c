@@ -2,7 +2,7 @@
    by having far less divergence the other way round. */
 #include "prepare/inspect.h"
 
-enum { SAMPLED_ROWS = 256, CLEAR_RATIO = 3 };
+enum { SAMPLED_NODES = 8192, LEAST_ROWS = 8, CLEAR_RATIO = 3 };
 
 /* Another reading: the sum over a of sign[a] d(u[component[a]]) / d(x[a]). Those of 2D come first. */
 static const struct {
@@ -61,7 +61,7 @@ static PetscErrorCode SampleRows(const SolHost *host, Vec vec, Sums *sums)
 
   PetscFunctionBegin;
   PetscCall(VecGetArrayRead(vec, &velocity));
-  for (PetscInt row = 0; row < rows; row += 1 + rows / SAMPLED_ROWS) {
+  for (PetscInt row = 0; row < rows; row += 1 + rows / PetscMax(SAMPLED_NODES / count[0], LEAST_ROWS)) {
     PetscInt at[3] = {0, start[1] + 1 + row % (count[1] - 2), host->dim == 3 ? start[2] + 1 + row / (count[1] - 2) : 0};
 
     for (at[0] = start[0] + 1; at[0] < start[0] + count[0] - 1; at[0]++) AddNode(host, velocity, at, sums);
@@ -72,9 +72,9 @@ static PetscErrorCode SampleRows(const SolHost *host, Vec vec, Sums *sums)
 }
 
 /* A small divergence is evidence only if it comes from terms that cancel. */
-static int IsSolenoidal(const Sums *sums, int reading)
+static int TermsCancel(const Sums *sums, int reading, double share)
 {
-  return 2 * sums->divergence[reading] < sums->terms[reading];
+  return sums->divergence[reading] < share * sums->terms[reading];
 }
 
 PetscErrorCode SolFindOrientation(const SolHost *host, Vec velocity, SolOrientation *orientation)
@@ -87,8 +87,8 @@ PetscErrorCode SolFindOrientation(const SolHost *host, Vec velocity, SolOrientat
   if (SolHostIsStaggered(host)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SampleRows(host, velocity, &sums));
   for (int r = 1; r < (host->dim == 2 ? READINGS_2D : READINGS); r++)
-    if (IsSolenoidal(&sums, r) && sums.divergence[r] < sums.divergence[best]) best = r;
-  if (!IsSolenoidal(&sums, 0) && sums.divergence[0] > PetscSqr(CLEAR_RATIO) * sums.divergence[best])
+    if (TermsCancel(&sums, r, 0.5) && sums.divergence[r] < sums.divergence[best]) best = r;
+  if (!TermsCancel(&sums, 0, 0.1) && sums.divergence[0] > PetscSqr(CLEAR_RATIO) * sums.divergence[best])
     *orientation = (SolOrientation){readings[best].name, sqrt(sums.divergence[best] / sums.divergence[0]),
                                     (PetscBool)(best == FLIPPED)};
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -232,6 +232,21 @@ PetscErrorCode SolRegridVelocity(const SolField *from, SolRegridMethod method, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode MoveValidity(const Regridding *r, const SolField *from, SolField *to)
+{
+  Vec outliers[2] = {NULL, NULL};
+
+  PetscFunctionBegin;
+  PetscCall(SolFieldMarkPoints(from, &outliers[0]));
+  PetscCall(SolVecThreshold(outliers[0], SOL_GAP));
+  PetscCall(MoveMarks(r, outliers[0], &outliers[1]));
+  PetscCall(SolFieldInvalidate(to, outliers[1], SOL_OUTLIER));
+  for (int i = 0; i < 2; i++) PetscCall(VecDestroy(&outliers[i]));
+  PetscCall(MoveMarks(r, from->gaps, &to->gaps));
+  if (to->gaps) PetscCall(SolFieldInvalidate(to, to->gaps, SOL_GAP));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolFieldRegrid(SolField *from, SolRegridMethod method, SolField *to)
 {
   const Regridding r = Between(from, method, to);
@@ -241,8 +256,7 @@ PetscErrorCode SolFieldRegrid(SolField *from, SolRegridMethod method, SolField *
   PetscCall(MoveMarks(&r, from->array[SOL_MASK], &to->array[SOL_MASK]));
   PetscCall(SolRegridScalar(r.from, from->array[SOL_LEVEL_SET], 2, r.to, &to->array[SOL_LEVEL_SET]));
   PetscCall(MoveScalar(&r, r.keeps_flux ? SOL_HIGHEST_ORDER : 2, from->array[SOL_SOURCE], &to->array[SOL_SOURCE]));
-  PetscCall(MoveMarks(&r, from->gaps, &to->gaps));
-  if (to->gaps) PetscCall(SolFieldInvalidate(to, to->gaps));
+  if (from->validity[0]) PetscCall(MoveValidity(&r, from, to));
   PetscCall(SolFieldFindSolid(from));
   PetscCall(SolFieldFindSolid(to));
   PetscCall(SolRegridVelocity(from, method, to, to->velocity));

@@ -69,13 +69,15 @@ PetscErrorCode SolProjectorGetBodies(SolProjector projector, PetscInt *n, const 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The kinematic method cannot take a weight or a source, so one that comes after SetUp has the method chosen again. */
+/* The kinematic method cannot take a weight or a source, nor the smooth fit a source, so one that comes after SetUp has
+ * the settings checked again. */
 PetscErrorCode SolProjectorUse(SolProjector projector, Vec vec, SolWatched *watched)
 {
   const SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  if (plan && watched != &projector->mask && watched != &projector->level_set && vec && plan->ops != &SolExactOps)
+  if (plan && watched != &projector->mask && watched != &projector->level_set && vec &&
+      (plan->ops != &SolExactOps || (watched == &projector->source && plan->settings.smooth)))
     PetscCall(SolProjectorReset(projector));
   PetscCall(PetscObjectReference((PetscObject)vec));
   PetscCall(VecDestroy(&watched->vec));
@@ -216,6 +218,24 @@ PetscErrorCode SolProjectorGetGapTreatment(SolProjector projector, SolGaps *trea
   PetscFunctionBegin;
   SolValidProjector(projector);
   *treatment = SolProjectorGapTreatment(projector);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetSmoothLength(SolProjector projector, PetscReal length)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCheck(length == PETSC_DECIDE || (length > 0 && isfinite(length)), SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "The smoothing length is %.6g: give a positive one, or PETSC_DECIDE to have it chosen", length);
+  projector->smooth_length = length;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetOutliers(SolProjector projector, PetscBool find)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  projector->outliers = find;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,6 @@
 /* The projector's options. Each one calls a public setter. */
+#include <strings.h>
+
 #include "projector/projector.h"
 
 enum { NAME_LENGTH = 256 };
@@ -85,6 +87,26 @@ static PetscErrorCode ReadTimeLoop(SolProjector projector, SolOptionItems PetscO
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Its value is a length, true or false, or is left out. */
+static PetscErrorCode ReadSmooth(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  char      text[NAME_LENGTH] = "", *end;
+  PetscBool given;
+
+  PetscFunctionBegin;
+  PetscCall(PetscOptionsString("-smooth", "Fit a smooth field first, with this length or a chosen one",
+                               "SolProjectorSetSmooth", "", text, sizeof(text), &given));
+  if (!given) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal length = strtod(text, &end);
+  const int       off = !strcasecmp(text, "false"), chosen = !text[0] || !strcasecmp(text, "true");
+
+  PetscCheck(off || chosen || (!*end && length > 0 && isfinite(length)), SolComm(projector), PETSC_ERR_USER_INPUT,
+             "-%ssmooth is '%s': give a positive length, or none to have it chosen", SolPrefix(projector), text);
+  PetscCall(SolProjectorSetSmooth(projector, (PetscBool)!off));
+  PetscCall(SolProjectorSetSmoothLength(projector, off || chosen ? PETSC_DECIDE : length));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadPreparation(SolProjector projector, SolOptionItems PetscOptionsObject)
 {
   int gaps = (int)projector->gaps, regrid = (int)projector->regrid_method;
@@ -94,6 +116,9 @@ static PetscErrorCode ReadPreparation(SolProjector projector, SolOptionItems Pet
   PetscCall(SolOptionsChoice(PetscOptionsObject, "-regrid_method", "Interpolation", SolRegridMethods, 1, &regrid));
   PetscCall(SolProjectorSetGaps(projector, (SolGaps)gaps));
   PetscCall(SolProjectorSetRegridMethod(projector, (SolRegridMethod)regrid));
+  PetscCall(ReadSmooth(projector, PetscOptionsObject));
+  PetscCall(PetscOptionsBool("-outliers", "Find stray vectors, and fill them as gaps", "SolProjectorSetOutliers",
+                             projector->outliers, &projector->outliers, NULL));
   PetscCall(PetscOptionsBool("-advise", "Look each input over, for the findings", "SolProjectorSetAdvise",
                              projector->advise, &projector->advise, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -94,17 +94,21 @@ static PetscErrorCode UseArrays(SolProjector projector, PetscBool moved)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Clean(SolProjector projector, SolField *field)
+/* Where a fit follows on this grid, the outliers are only suspects, and keep their values for it to judge. */
+static PetscErrorCode Clean(SolProjector projector, SolField *field, PetscBool before_fit)
 {
   const SolGaps treatment = SolProjectorGapTreatment(projector);
+  const int     has_gaps = projector->statistics[SOL_STAT_GAPS] > 0, erases = projector->outliers && !before_fit;
 
   PetscFunctionBegin;
   if (treatment == SOL_GAPS_ERROR) PetscCall(SolGridCheckFinite(field->grid, field->velocity));
-  if (projector->statistics[SOL_STAT_GAPS] == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolFieldFindGaps(field));
-  PetscCall(SolFieldCompleteArrays(field));
-  PetscCall(treatment == SOL_GAPS_SOLID ? SolFieldSolidify(field)
-                                        : SolFillGaps(field->grid, field->velocity, &projector->log));
+  if (has_gaps) PetscCall(SolFieldFindGaps(field));
+  if (has_gaps) PetscCall(SolFieldCompleteArrays(field));
+  if (has_gaps && treatment == SOL_GAPS_SOLID) PetscCall(SolFieldSolidify(field));
+  if (projector->outliers) PetscCall(SolFieldFindOutliers(field));
+  if (projector->outliers) PetscCall(SolFieldCountOutliers(field, &projector->statistics[SOL_STAT_OUTLIERS]));
+  if (erases) PetscCall(SolFieldEraseOutliers(field, field->velocity));
+  if (has_gaps || erases) PetscCall(SolFillGaps(field->grid, field->velocity, &projector->log));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,14 +131,18 @@ static PetscErrorCode Prepare(SolProjector projector, Vec in)
 
   PetscFunctionBegin;
   PetscCall(SolPreparedForget(projector, PETSC_FALSE));
-  if (!projector->advise && SolProjectorGapTreatment(projector) == SOL_GAPS_ERROR) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!projector->advise && !projector->outliers && SolProjectorGapTreatment(projector) == SOL_GAPS_ERROR)
+    PetscFunctionReturn(PETSC_SUCCESS);
   if (!projector->plan) PetscCall(CreateSide(projector, projector, own));
   PetscCall(Inspect(projector, projector, own->plan ? own->plan : projector->plan, &in));
-  if (projector->statistics[SOL_STAT_GAPS] == 0) PetscFunctionReturn(DestroySide(own));
+  const int has_gaps = projector->statistics[SOL_STAT_GAPS] > 0;
+
+  if (!has_gaps && !projector->outliers) PetscFunctionReturn(DestroySide(own));
   if (!own->plan) PetscCall(CreateSide(projector, projector, own));
   PetscCall(Load(projector, in, own));
-  PetscCall(Clean(projector, &own->field));
-  PetscCall(UseArrays(projector, PETSC_FALSE));
+  PetscCall(Clean(projector, &own->field, projector->asked.smooth));
+  if (has_gaps) PetscCall(UseArrays(projector, PETSC_FALSE));
+  else if (projector->asked.smooth) PetscCall(SolFieldDropValues(&own->field));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -214,7 +222,7 @@ PetscErrorCode SolProjectorRegrid(SolProjector projector, SolProjector from, Vec
   PetscCall(SolFindCover(projector, &source->plan->grid, &own->plan->grid));
   PetscCall(Inspect(projector, from, source->plan, &in));
   PetscCall(Load(from, in, source));
-  PetscCall(Clean(projector, &source->field));
+  PetscCall(Clean(projector, &source->field, PETSC_FALSE));
   if (source->plan->host.location == SOL_LOCATION_INNER_FACES && projector->regrid_method == SOL_REGRID_SOLENOIDAL)
     PetscCall(CloseFaces(projector, &source->field));
   PetscCall(SolFieldRegrid(&source->field, projector->regrid_method, &own->field));
@@ -256,8 +264,19 @@ static PetscErrorCode Carry(SolProjector projector, Vec in, Vec out, Vec work[2]
 
   PetscFunctionBegin;
   PetscCall(SolPlanExtendScalar(first->plan, in, "input", &work[0]));
+  if (SolProjectorGapTreatment(projector) == SOL_GAPS_ERROR) {
+    PetscReal sum;
+
+    PetscCall(VecSum(work[0], &sum));
+    PetscCheck(
+        isfinite(sum), SolComm(projector), PETSC_ERR_USER_INPUT,
+        "A value that goes with the velocity is NaN or Inf: to treat it as a gap, use -%sgaps fill or -%sgaps solid",
+        SolPrefix(projector), SolPrefix(projector));
+  }
   if (SolProjectorGapTreatment(projector) == SOL_GAPS_SOLID) PetscCall(SolVecReplaceBad(work[0], NULL, -INFINITY, 0));
-  else PetscCall(SolFillGaps(first->field.grid, SolScalar(work[0]), &projector->log));
+  if (first->field.validity[0] && !first->field.grid->staggered)
+    PetscCall(SolFieldEraseOutliers(&first->field, SolScalar(work[0])));
+  PetscCall(SolFillGaps(first->field.grid, SolScalar(work[0]), &projector->log));
   if (first != own) {
     const int smooth = projector->regrid_method == SOL_REGRID_SOLENOIDAL && !SolProjectorHasMask(projector);
 

@@ -16,7 +16,8 @@ const char *const SolGapTreatments[] = {"default", "fill", "solid", "error", "So
 const char *const SolRegridMethods[] = {"default", "linear", "solenoidal", "SolRegridMethod", "SOL_REGRID_", NULL};
 
 PetscClassId  SOL_PROJECTOR_CLASSID;
-PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop, SOL_Measure;
+PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop, SOL_Measure,
+    SOL_Smooth;
 
 static PetscErrorCode Unregister(void)
 {
@@ -31,7 +32,8 @@ static PetscErrorCode Register(void)
     PetscLogEvent *event;
   } events[] = {{"SolSetUp", &SOL_SetUp},     {"SolApply", &SOL_Apply}, {"SolMark", &SOL_Mark},
                 {"SolExtend", &SOL_Extend},   {"SolCurl", &SOL_Curl},   {"SolSolve", &SOL_Solve},
-                {"SolCorrect", &SOL_Correct}, {"SolCrop", &SOL_Crop},   {"SolMeasure", &SOL_Measure}};
+                {"SolCorrect", &SOL_Correct}, {"SolCrop", &SOL_Crop},   {"SolMeasure", &SOL_Measure},
+                {"SolSmooth", &SOL_Smooth}};
 
   PetscFunctionBegin;
   if (SOL_PROJECTOR_CLASSID) PetscFunctionReturn(PETSC_SUCCESS);
@@ -72,8 +74,9 @@ PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector)
                               comm, SolProjectorDestroy, SolProjectorView));
   created->asked = (SolSettings){
       .margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}, .components = {-1, -1, -1}, .weight_axes = {1, 1, 1}};
-  created->blend = PETSC_TRUE;
-  created->log   = (SolSolveLog){.monitor = Monitor, .context = created};
+  created->blend         = PETSC_TRUE;
+  created->smooth_length = -1;
+  created->log           = (SolSolveLog){.monitor = Monitor, .context = created};
   PetscCall(SolProjectorSetOptionsPrefix(created, "sol_"));
   *projector = created;
   PetscFunctionReturn(PETSC_SUCCESS);

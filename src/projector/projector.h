@@ -12,7 +12,7 @@
 #include "projector/given/given.h"
 #include "projector/measure.h"
 
-enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_GAPS + 1, SOL_FINDING_LENGTH = 512 };
+enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_NOISE + 1, SOL_FINDING_LENGTH = 512 };
 
 /* The choices that set-up depends on. */
 typedef struct {
@@ -24,6 +24,7 @@ typedef struct {
   PetscReal      margin[3];                          /* negative unless given */
   PetscInt       margin_cells[3], components[3];     /* likewise */
   SolSurfaceType surface;
+  PetscBool      smooth;
   PetscReal      layer, layer_cells, weight_axes[3];
 } SolSettings;
 
@@ -96,6 +97,8 @@ typedef struct {
   SolSide    from, own; /* on the grid that it came from, if that is another; on the projector's, if it changed */
   SolWatched result;    /* only its id and state; no reference is kept */
   PetscBool  noisy_mask;
+  PetscReal  noise, size; /* a rough estimate, and the root mean square of the velocity */
+  PetscReal  slice_share; /* as the smoothing found it */
 } SolPrepared;
 
 typedef struct {
@@ -130,6 +133,8 @@ struct SolProjectorImpl {
   PetscBool       has_mask_velocity, blend, least_squares, warm_start, measure, advise;
   PetscBool       chose_surface, chose_balance; /* and so needs no advice on them */
   SolGaps         gaps;
+  PetscBool       outliers;
+  PetscReal       smooth_length; /* negative to have it chosen */
   SolRegridMethod regrid_method;
   SolPrepared     prepared;
   SolFindingList  findings;
@@ -145,7 +150,7 @@ struct SolProjectorImpl {
 
 extern PetscClassId  SOL_PROJECTOR_CLASSID;
 extern PetscLogEvent SOL_SetUp, SOL_Apply, SOL_Mark, SOL_Extend, SOL_Curl, SOL_Solve, SOL_Correct, SOL_Crop,
-    SOL_Measure;
+    SOL_Measure, SOL_Smooth;
 
 #define SolValidProjector(projector) PetscValidHeaderSpecific(projector, SOL_PROJECTOR_CLASSID, 1)
 
@@ -184,7 +189,9 @@ static inline Vec SolWatchedBase(const SolWatched *watched)
 
 static inline SolGaps SolProjectorGapTreatment(SolProjector projector)
 {
-  return projector->gaps ? projector->gaps : SOL_GAPS_ERROR;
+  return projector->gaps                                  ? projector->gaps
+         : projector->asked.smooth || projector->outliers ? SOL_GAPS_FILL
+                                                          : SOL_GAPS_ERROR;
 }
 
 static inline int SolProjectorHasMask(SolProjector projector)
@@ -224,7 +231,9 @@ PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, S
                                   PetscInt margin[3][2]);
 /* The first step of that. */
 PetscErrorCode SolSettingsResolveFaces(SolProjector projector, const SolHost *host, SolSettings *settings);
-PetscBool      SolSettingsUseFourier(const SolSettings *settings, PetscInt dim);
+/* Why this field cannot be smoothed, with the remedy; or NULL if it can. */
+const char *SolSettingsForbidSmoothing(SolProjector projector, const SolHost *host);
+PetscBool   SolSettingsUseFourier(const SolSettings *settings, PetscInt dim);
 
 /* setup.c */
 PetscErrorCode SolProjectorReset(SolProjector projector);

@@ -190,6 +190,14 @@ PetscErrorCode SolProjectorSetSurface(SolProjector projector, SolSurfaceType sur
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolProjectorSetSmooth(SolProjector projector, PetscBool smooth)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  SolChoose(projector, smooth, smooth);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetLayer(SolProjector projector, PetscReal thickness, PetscReal cells)
 {
   PetscFunctionBegin;

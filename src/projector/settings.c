@@ -45,6 +45,7 @@ static const char *ExactOnly(SolProjector projector, const SolSettings *settings
 {
   const PetscReal *axes = settings->weight_axes;
 
+  if (settings->smooth) return "smoothing";
   if (settings->surface == SOL_SURFACE_CUT) return "cut surface";
   if (settings->surface == SOL_SURFACE_VISCOUS) return "viscous surface";
   if (settings->layer > 0 || settings->layer_cells > 0) return "layer";
@@ -98,6 +99,27 @@ static PetscErrorCode CheckViscous(SolProjector projector)
              "The viscous surface needs the fluid's kinematic viscosity: give -%sviscosity", SolPrefix(projector));
   PetscCheck(projector->time_step > 0, SolComm(projector), PETSC_ERR_USER_INPUT,
              "The viscous surface needs the flow solver's step: give -%stime_step", SolPrefix(projector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *SolSettingsForbidSmoothing(SolProjector projector, const SolHost *host)
+{
+  for (PetscInt d = 0; d < host->dim; d++)
+    if (!SolIsUniform(SolHostVertices(host, d), host->x[d]))
+      return "needs evenly spaced axes, and this grid is stretched: regrid the field first, as -regrid_size does";
+  return projector->source.vec ? "is solenoidal, and so takes no source: leave out one of the two" : NULL;
+}
+
+static PetscErrorCode CheckSmoothing(SolProjector projector, const SolHost *host, PetscInt margin[3][2])
+{
+  const char *reason = SolSettingsForbidSmoothing(projector, host);
+
+  PetscFunctionBegin;
+  PetscCheck(!reason, host->comm, PETSC_ERR_USER_INPUT, "The smooth fit %s", reason);
+  for (PetscInt d = 0; d < host->dim; d++)
+    PetscCheck(margin[d][1] == 0, host->comm, PETSC_ERR_USER_INPUT,
+               "The smooth fit makes its own margin: leave out -%smargin and -%smargin_cells", SolPrefix(projector),
+               SolPrefix(projector));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,5 +186,6 @@ PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, S
   PetscCall(ResolveScheme(projector, host, settings));
   ResolveLayer(host, settings);
   PetscCall(ResolveMargins(host, settings, margin));
+  if (settings->smooth) PetscCall(CheckSmoothing(projector, host, margin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -132,7 +132,7 @@ static PetscErrorCode ReadFlow(AppSettings *settings)
 PetscErrorCode AppSourceFromOptions(AppSource *source)
 {
   AppSettings settings = {0};
-  const char *surface  = "";
+  const char *surface = "", *smooth = "";
 
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_FIELD, &settings));
@@ -143,6 +143,10 @@ PetscErrorCode AppSourceFromOptions(AppSource *source)
   PetscCall(settings.n_flow ? ReadFlow(&settings) : ReadFile(&settings));
   *source = settings.source;
   PetscCall(AppOptionsText("-surface", &surface));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-smooth", &source->smooth));
+  PetscCall(AppOptionsText("-smooth", &smooth));
+  if (!strcasecmp(smooth, "false")) source->smooth = PETSC_FALSE;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-outliers", &source->outliers, NULL));
   source->read.has_threshold = (PetscBool)(settings.n_threshold > 0);
   source->read.has_surface   = (PetscBool)(!strcasecmp(surface, "cut") || !strcasecmp(surface, "viscous"));
   Spread(&source->regrid);

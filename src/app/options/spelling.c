@@ -12,7 +12,7 @@ static const char solver_patterns[] = "-ksp_* -pc_* -mg_* -sub_* -mat_* -redunda
 static const char grid_patterns[]   = "-da_* -dm_*";
 /* PETSc may read these only during the solve, or has no object for them here, and reads those at the end of the run. */
 static const char late_patterns[] =
-    "-ksp_converged_reason -*_ksp_converged_reason -ksp_test_null_space "
+    "-smooth_ksp_* -ksp_converged_reason -*_ksp_converged_reason -ksp_test_null_space "
     "-sub_* -*_sub_* -redundant_* -mg_*_redundant_* -telescope_* -mg_*_telescope_* -mat_* -mg_*_mat_* -matptap_* "
     "-matmatmult_* -vec_* -vecscatter_* -sf_* -viewer_* -draw_* -build_twosided -snes_* -ts_* -tao_*";
 static const char final_patterns[] = "-help -options_left -options_view -objects_dump -malloc_dump -malloc_view "

@@ -40,6 +40,8 @@ const AppOption AppOptions[] = {
   {"-gaps", NULL, "what becomes of invalid vectors", APP_FOR_FILE, CHOICE(source.gaps, SolGapTreatments)},
   {"-valid", "NAME", NULL, APP_FOR_FILE, TEXT(source.read.valid)},
   {"-invalid", "NAME", NULL, APP_FOR_FILE, TEXT(source.read.invalid)},
+  {"-smooth", "[LENGTH]", "remove a measurement's noise, and fill its gaps", PROJECTOR},
+  {"-outliers", NULL, NULL, PROJECTOR},
   {"-mask", "NAME|FILE|none", "a solid", APP_FOR_FIELD, TEXT(source.read.mask)},
   {"-mask_threshold", "T", NULL, APP_FOR_FIELD, REALS(source.read.mask_threshold, 1, 1), COUNTED(n_threshold)},
   {"-mask_invert", NULL, NULL, APP_FOR_FIELD, FLAG(source.read.mask_invert)},

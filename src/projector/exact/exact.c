@@ -107,13 +107,14 @@ static PetscErrorCode FindExcess(SolPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Makes the result u*, with all that is given. */
-static PetscErrorCode Extend(SolProjector projector, Vec in)
+/* Makes the result u*, with all that is given: from the input, or from its smooth fit. */
+static PetscErrorCode Extend(SolProjector projector, Vec in, PetscBool smooth)
 {
   const Vec *u = projector->plan->result;
 
   PetscFunctionBegin;
   PetscCall(SolExtend(projector->plan->grid.dm, in, u));
+  if (smooth) SolCallLogged(SOL_Smooth, SolExactSmooth(projector));
   PetscCall(SolImpulseBegin(projector));
   PetscCall(SolMarksImpose(projector, u));
   PetscCall(SolFacesImpose(projector, u));
@@ -123,24 +124,36 @@ static PetscErrorCode Extend(SolProjector projector, Vec in)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
+/* With `measure`, it keeps u* and takes its divergence. */
+static PetscErrorCode Start(SolProjector projector, Vec in, PetscBool smooth, PetscBool measure)
 {
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  SolCallLogged(SOL_Mark, Update(projector, NULL, NULL));
-  SolCallLogged(SOL_Extend, Extend(projector, in));
-  if (projector->measure) {
+  SolCallLogged(SOL_Extend, Extend(projector, in, smooth));
+  if (measure) {
     PetscCall(SolGridCheckFinite(&plan->grid, plan->result));
     PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
     for (PetscInt c = 0; c < plan->grid.dim; c++) PetscCall(VecCopy(plan->result[c], plan->input[c]));
   }
   PetscCall(SolFacesStop(projector, plan->result));
   PetscCall(SolSwellingSettle(projector));
-  if (projector->measure) {
+  if (measure) {
     PetscCall(FindExcess(plan));
     PetscCall(SolMeasureBefore(projector, plan->divergence));
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The statistics compare the result with the input as it came, not with its fit. */
+static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
+{
+  SolPlan *plan = projector->plan;
+
+  PetscFunctionBegin;
+  SolCallLogged(SOL_Mark, Update(projector, NULL, NULL));
+  if (projector->measure || !plan->settings.smooth) PetscCall(Start(projector, in, PETSC_FALSE, projector->measure));
+  if (plan->settings.smooth) PetscCall(Start(projector, in, PETSC_TRUE, PETSC_FALSE));
   PetscCall(SolExactProject(projector));
   SolCallLogged(SOL_Measure, SolImpulseEnd(projector));
   SolCallLogged(SOL_Crop, SolCrop(plan->grid.dm, plan->result, out));

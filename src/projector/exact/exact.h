@@ -128,6 +128,9 @@ PetscErrorCode SolExactFindDefect(SolPlan *plan, SolDefect *defect);
 /* Collective. The largest divergence of the result that is left at locked points, or at the others. */
 PetscErrorCode SolExactLargest(SolPlan *plan, Vec divergence, PetscBool locked, PetscReal *largest);
 
+/* smoothing.c. Collective. Replaces the free values of the result, which holds the input, by their smooth fit. */
+PetscErrorCode SolExactSmooth(SolProjector projector);
+
 /* project.c. Collective. Corrects the result until its defect is gone. */
 PetscErrorCode SolExactProject(SolProjector projector);
 

@@ -3,12 +3,12 @@
 
 #include "projector/findings/findings.h"
 
-const char *const SolFindings[] = {"orientation",     "noisy_mask",  "beyond_input",    "linear_loss",
-                                   "body_moved",      "edge_flow",   "wall_divergence", "locked_divergence",
-                                   "odd_even_source", "net_flux",    "staircase",       "balanced",
-                                   "fallback",        "sheet",       "holes",           "thin_body",
-                                   "mask_staircase",  "thick_layer", "idle_option",     "SolFinding",
-                                   "SOL_FINDING_",    NULL};
+const char *const SolFindings[] = {
+    "orientation", "noisy_mask",      "beyond_input",      "linear_loss",     "body_moved",
+    "edge_flow",   "wall_divergence", "locked_divergence", "odd_even_source", "net_flux",
+    "staircase",   "balanced",        "fallback",          "sheet",           "holes",
+    "thin_body",   "mask_staircase",  "thick_layer",       "idle_option",     "noise",
+    "gaps",        "slice",           "SolFinding",        "SOL_FINDING_",    NULL};
 
 static void Spell(const char prefix[], const char plain[], char text[SOL_FINDING_LENGTH])
 {

@@ -28,6 +28,8 @@ PetscErrorCode SolFindInInput(SolProjector projector, SolProjector owner, const 
 
   PetscFunctionBegin;
   PetscCall(FindOrientation(projector, host, velocity));
+  if (projector->measure && !projector->asked.smooth)
+    PetscCall(SolEstimateNoise(host, velocity, &projector->prepared.noise, &projector->prepared.size));
   if ((mask || level_set) && !projector->has_mask_velocity)
     PetscCall(
         SolSolidIsNoisy(host, velocity, mask ? mask : level_set, (PetscBool)!mask, &projector->prepared.noisy_mask));

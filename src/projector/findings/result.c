@@ -147,6 +147,37 @@ static PetscErrorCode FindBalance(SolProjector projector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A rough field is noisy only if the projection changed it by as much: fine turbulence is rough too. */
+static PetscErrorCode FindNoise(SolProjector projector)
+{
+  const SolPrepared *input = &projector->prepared;
+  const PetscReal    gaps  = projector->statistics[SOL_STAT_GAPS];
+  const char        *more  = projector->outliers ? "" : ", and -outliers its stray vectors";
+
+  PetscFunctionBegin;
+  if (input->slice_share > 0)
+    PetscCall(
+        SolWarn(projector, SOL_FINDING_SLICE, input->slice_share,
+                "%.0f%% of the long waves' energy is divergent, which is more than noise: if this is %s, the fit takes "
+                "its real motion for noise and removes it",
+                100 * input->slice_share, projector->dim == 2 ? "a slice of a 3D flow" : "a compressible flow"));
+  if (projector->asked.smooth || SolSettingsForbidSmoothing(projector, &projector->plan->host))
+    PetscFunctionReturn(PETSC_SUCCESS);
+  if (projector->plan->measured && input->noise > 0.005 * input->size &&
+      projector->statistics[SOL_STAT_CHANGE] * input->size > 0.3 * input->noise)
+    PetscCall(SolNote(projector, SOL_FINDING_NOISE, input->noise,
+                      "the field looks noisy, by about %.2g, and a projection removes only a part of that: for a "
+                      "measurement, -smooth removes most of it%s",
+                      input->noise, more));
+  if (gaps > 0 && SolProjectorGapTreatment(projector) == SOL_GAPS_FILL)
+    PetscCall(
+        SolNote(projector, SOL_FINDING_GAPS, gaps,
+                "%.0f gaps were filled before the projection, which spreads their error: -smooth fills them with a "
+                "solenoidal field",
+                gaps));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolFindInResult(SolProjector projector)
 {
   const SolPlan *plan = projector->plan;
@@ -158,6 +189,7 @@ PetscErrorCode SolFindInResult(SolProjector projector)
                       "the mask at rest"));
   if (plan->measured) PetscCall(plan->ops == &SolExactOps ? FindInExact(projector) : FindInKinematic(projector));
   PetscCall(FindStaircase(projector));
+  PetscCall(FindNoise(projector));
   PetscCall(FindBalance(projector));
   if (projector->statistics[SOL_STAT_FALLBACK] > 0)
     PetscCall(

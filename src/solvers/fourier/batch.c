@@ -186,6 +186,21 @@ SOL_KERNEL void SolBatchMultiply(void *context, PetscInt column, PetscScalar *co
   for (PetscInt c = 0; c < p.batch->n_out; c++) Store(&p, c, c);
 }
 
+SOL_KERNEL void SolBatchFilter(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
+{
+  const Pencils   p = Describe(context, column, planes, offset);
+  const PetscInt *n = p.batch->grid->points->n, height = p.last == 2 ? n[1] : 1;
+
+  for (PetscInt c = 0; c <= p.last; c++) Load(&p, c, c == p.last ? 2 : c);
+  for (PetscInt m = 0, mode = column / 2; m < SOL_MODES && mode < (n[0] / 2 + 1) * height; m++, mode++)
+    p.batch->filter(p.batch->context, &(SolPencilModes){{mode / height, mode % height},
+                                                        p.batch->n,
+                                                        {p.d[0][m], p.d[1][m]},
+                                                        p.batch->symbol[p.last],
+                                                        {Modes(&p, 0, m), Modes(&p, 1, m), Modes(&p, 2, m)}});
+  for (PetscInt c = 0; c <= p.last; c++) Store(&p, c == p.last ? 2 : c, c);
+}
+
 /* The components within the planes enter a projection only through their divergence, and are corrected by one
    potential. So in 3D two transforms each way do the work of three. */
 enum { POTENTIAL, ACROSS, DIVERGENCE }; /* slots: the first holds the divergence within the planes at the start */

@@ -17,6 +17,17 @@ typedef enum {
 /* The pencils of a batch. */
 enum { SOL_MODES = 32 };
 
+/* The modes of one pencil of a velocity, unscaled. They are always three components, with the one along the pencil
+   last: in 2D the middle one is zero, as is its symbol. */
+typedef struct {
+  PetscInt          index[2], n; /* the mode of the planes, and the pencil's length */
+  SolComplex        within[2];   /* the symbols along the axes of the planes */
+  const SolComplex *along;       /* and along the pencil */
+  SolComplex       *u[3];
+} SolPencilModes;
+
+typedef void SolPencilFilter(void *context, const SolPencilModes *pencil);
+
 typedef struct {
   const SolGrid *grid;
   SolScheme      scheme;
@@ -32,6 +43,8 @@ typedef struct {
   SolFourierOperator op;
   PetscInt           n_in, n_out;
   PetscBool          rolled;
+  SolPencilFilter   *filter; /* of the caller's own, with its context */
+  void              *context;
   int                finite; /* whether the input's sum is; known to the rank that has the first pencil */
 } SolBatch;
 
@@ -39,7 +52,8 @@ PetscErrorCode SolBatchCreate(const SolGrid *grid, SolScheme scheme, SolMean mea
 PetscErrorCode SolBatchDestroy(SolBatch *batch);
 /* `rolled` is as in SolArrays. A projection with an output to spare puts the input's divergence there. */
 void SolBatchBegin(SolBatch *batch, SolFourierOperator op, PetscBool rolled, PetscInt n_in, PetscInt n_out);
-/* Their context is the batch. The first serves SOL_FOURIER_PROJECT, and the second the other operators. */
-SolPencilKernel SolBatchProject, SolBatchMultiply;
+/* Their context is the batch. The first serves SOL_FOURIER_PROJECT, the second the other operators, and the third a
+ * filter. */
+SolPencilKernel SolBatchProject, SolBatchMultiply, SolBatchFilter;
 
 #endif

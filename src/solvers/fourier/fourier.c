@@ -57,3 +57,18 @@ PetscErrorCode SolFourierApply(SolFourier f, SolFourierOperator op, const SolArr
   if (watch) SolPlanesBackward(&f->planes, f->pencils, batch->n_out - 1, NULL, watch->divergence);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode SolFourierForward(SolFourier f, const SolRowSource *source, SolPencilFilter *filter, void *context)
+{
+  PetscFunctionBegin;
+  f->batch.filter  = filter;
+  f->batch.context = context;
+  SolPlanesForwardFrom(&f->planes, source, f->pencils);
+  PetscCall(SolPencilsApply(f->pencils, f->grid->dim, f->grid->dim, SolBatchFilter, &f->batch));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolFourierBackward(SolFourier f, const SolRowViewer *viewer)
+{
+  SolPlanesBackwardTo(&f->planes, f->pencils, viewer);
+}

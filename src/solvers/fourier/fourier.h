@@ -21,4 +21,10 @@ typedef struct {
 PetscErrorCode SolFourierApply(SolFourier fourier, SolFourierOperator op, const SolArrays *in, SolArrays *out,
                                const SolFourierWatch *watch);
 
+/* Any other operator on a velocity, in two halves. The first transforms the rows of `source` and has `filter` read or
+   change each pencil's modes. The second, which may be left out, shows the rows of the result. Neither scales them. */
+PetscErrorCode SolFourierForward(SolFourier fourier, const SolRowSource *source, SolPencilFilter *filter,
+                                 void *context);
+void           SolFourierBackward(SolFourier fourier, const SolRowViewer *viewer);
+
 #endif

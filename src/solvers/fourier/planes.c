@@ -150,3 +150,27 @@ void SolPlanesBackward(const SolPlanes *p, SolPencils pencils, PetscInt array, c
       }
     }
 }
+
+void SolPlanesForwardFrom(const SolPlanes *p, const SolRowSource *source, SolPencils pencils)
+{
+  for (PetscInt k = 0; k < SolRowsCount(p->slabs) / p->height; k++)
+    for (PetscInt c = 0; c < p->slabs->dim; c++) {
+      for (PetscInt j = 0; j < p->height; j++) {
+        source->supply(source->context, c, k * p->height + j, p->row[0]);
+        fftw_execute_dft_r2c(p->along_x, p->row[0], ModesOf(p, 0, j));
+      }
+      fftw_execute_dft(p->along_y, ModesOf(p, 0, 0), (fftw_complex *)SolPencilsPlane(pencils, c, k));
+    }
+}
+
+void SolPlanesBackwardTo(const SolPlanes *p, SolPencils pencils, const SolRowViewer *viewer)
+{
+  for (PetscInt k = 0; k < SolRowsCount(p->slabs) / p->height; k++)
+    for (PetscInt c = 0; c < p->slabs->dim; c++) {
+      BackAlongY(p, SolPencilsPlane(pencils, c, k), 0);
+      for (PetscInt j = 0; j < p->height; j++) {
+        fftw_execute_dft_c2r(p->back_along_x, ModesOf(p, 0, j), p->row[0]);
+        viewer->see(viewer->context, c, k * p->height + j, p->row[0]);
+      }
+    }
+}

@@ -21,6 +21,12 @@ typedef struct {
   void *context;
 } SolRowViewer;
 
+/* Writes one of this rank's rows of a velocity that is stored nowhere. */
+typedef struct {
+  void (*supply)(void *context, PetscInt component, PetscInt row, PetscScalar values[]);
+  void *context;
+} SolRowSource;
+
 PetscErrorCode SolPlanesCreate(const SolRows *slabs, SolPlanes *planes);
 PetscErrorCode SolPlanesDestroy(SolPlanes *planes);
 /* Into the first arrays of the pencils. */
@@ -28,5 +34,8 @@ void SolPlanesForward(const SolPlanes *planes, const SolArrays *field, SolPencil
 /* From the arrays that start with `array`. `viewer` may be NULL. */
 void SolPlanesBackward(const SolPlanes *planes, SolPencils pencils, PetscInt array, const SolRowViewer *viewer,
                        SolArrays *field);
+/* The same two for a velocity that is stored nowhere. */
+void SolPlanesForwardFrom(const SolPlanes *planes, const SolRowSource *source, SolPencils pencils);
+void SolPlanesBackwardTo(const SolPlanes *planes, SolPencils pencils, const SolRowViewer *viewer);
 
 #endif
