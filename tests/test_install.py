@@ -1,8 +1,10 @@
 """What `make install` and `make dist` give, and the examples built against the install with pkg-config alone."""
+import importlib.util
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tarfile
 
 import numpy as np
@@ -172,6 +174,20 @@ def test_the_tarball_holds_all_that_the_build_needs(tmp_path):
     assert used and {name for name in used if (ROOT / name).exists()} <= packed
     if (ROOT / ".git").exists():
         assert set(run("git", "ls-files").splitlines()) - packed <= {".gitignore"}
+
+
+@pytest.mark.skipif(not importlib.util.find_spec("pip"), reason="no pip")
+def test_an_editable_install_runs_the_sources_where_they_lie(tmp_path):
+    run(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir", "--target", tmp_path, "-e",
+        ROOT, SOLENOID_BUILD=os.path.relpath(BUILD, ROOT), MAKEFLAGS=" ".join(as_built()))
+    done = launch(sys.executable, "-B", "-c", f"""if True:
+        import os, site, numpy
+        site.addsitedir({str(tmp_path)!r})
+        import solenoid
+        result = solenoid.project(numpy.ones((8, 8, 2)), bc="slip", solver="multigrid")
+        print(os.path.realpath(solenoid.__file__), abs(result.velocity[:, 0, 0]).max())
+        """, cwd=tmp_path)
+    assert done.stdout.split() == [str(ROOT / "src" / "python" / "solenoid" / "__init__.py"), "0.0"], done.stderr
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

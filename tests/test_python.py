@@ -18,6 +18,7 @@ from support import BUILD, launch, summary
 sys.path.insert(0, str(BUILD / "python"))
 solenoid = importlib.import_module("solenoid")
 
+OF_FILES = {"input", "output", "format", "time_read", "time_write"}
 BALL = {"shape": "ball", "radius": 2.2, "center": (6, 5), "velocity": (1, 0)}
 
 
@@ -29,20 +30,20 @@ def faces(ny, nx):
     return random(ny, nx + 1), random(ny + 1, nx)
 
 
-def by_command(folder, datasets, options):
+def by_command(folder, datasets, options, output="out.h5"):
     with h5py.File(folder / "in.h5", "w") as file:
         file.update(datasets)
     report = summary("-input", folder / "in.h5", "-output", folder / "out.h5", *options.split())
-    with h5py.File(folder / "out.h5") as file:
+    with h5py.File(folder / output) as file:
         return {name: item[...] for name, item in file.items() if isinstance(item, h5py.Dataset)}, report
 
 
 def assert_same_summary(ours, theirs):
     assert {"layout", "method", "divergence_after", "iterations", "time_apply"} <= set(json.loads(json.dumps(ours)))
-    for key in set(ours) & set(theirs) - {"time_setup", "time_apply", "notes"}:
+    for key in set(ours) & set(theirs) - {"time_setup", "time_apply", "notes", "warnings", "fields", "axis_order"}:
         expected = np.array(theirs[key]) if theirs[key] and re.search("impulse|displaced", key) else theirs[key]
         assert pytest.approx(expected, rel=1e-9, abs=1e-10) == ours[key], key
-    assert set(ours) - set(theirs) <= {"balanced_values", "balance_change"}
+    assert set(theirs) ^ set(ours) == OF_FILES
 
 
 def test_nodes_in_3d_give_what_the_command_gives(tmp_path):
@@ -169,7 +170,7 @@ def test_options_stay_with_their_projector_in_any_thread():
     (None, {"mask": np.ones((8, 6))}, r"\(6, 8\)"),
     (None, {"mask_velocity": (1, 0)}, "without a mask"),
     (None, {"weight": np.zeros((6, 8))}, "weight"),
-    (None, {"bc": "dirichlet", "output_potential": True}, "no potential"),
+    (None, {"bc": "dirichlet", "method": "kinematic", "output_potential": True}, "no potential"),
     (None, {"ksp_max_it": 1, "pc_type": "none"}, "converge"),
     (np.full((6, 8, 2), np.nan), {}, "NaN"),
     (np.ma.masked_greater(random(6, 8, 2), 0.9), {}, "NaN"),

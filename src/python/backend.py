@@ -1,4 +1,4 @@
-"""The build back end for pip (PEP 517). make does the work, so nothing has to be downloaded.
+"""The build back end for pip (PEP 517 and 660). make does the work, so nothing has to be downloaded.
 
 make finds PETSc as always, through PETSC_DIR and PETSC_ARCH or pkg-config. SOLENOID_BUILD names a build to reuse.
 """
@@ -34,13 +34,14 @@ def record(name: str, content: bytes) -> str:
     return f"{name},sha256={digest},{len(content)}\n"
 
 
-def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+def make_package(default_build: str) -> Path:
+    build = Path(os.environ.get("SOLENOID_BUILD", default_build))
+    make(f"-j{os.cpu_count() or 1}", "python", f"BUILD={build}")
+    return build
+
+
+def write_wheel(wheel_directory: str, files: dict[str, bytes]) -> str:
     version = make("version")
-    with tempfile.TemporaryDirectory() as scratch:
-        build = Path(os.environ.get("SOLENOID_BUILD", scratch))
-        make(f"-j{os.cpu_count() or 1}", "python", f"BUILD={build}")
-        files = {str(path.relative_to(build / "python")): path.read_bytes()
-                 for path in sorted((build / "python" / NAME).rglob("*")) if path.is_file() and path.suffix != ".pyc"}
     tag = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
     info, wheel = f"{NAME}-{version}.dist-info", f"{NAME}-{version}-{tag}.whl"
     files[f"{info}/METADATA"] = metadata(version)
@@ -52,6 +53,24 @@ def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_dire
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return wheel
+
+
+def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = make_package(scratch) / "python"
+        files = {str(path.relative_to(folder)): path.read_bytes()
+                 for path in sorted((folder / NAME).rglob("*")) if path.is_file() and path.suffix != ".pyc"}
+    return write_wheel(wheel_directory, files)
+
+
+def build_editable(wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None) -> str:
+    """Puts on Python's path a folder of the build that holds only a link to the package's sources. They then find the
+    compiled library in that build, where `make python` keeps it up to date."""
+    folder = make_package("build").resolve() / "editable"
+    folder.mkdir(exist_ok=True)
+    (folder / NAME).unlink(missing_ok=True)
+    (folder / NAME).symlink_to(Path(__file__).resolve().parent / NAME)
+    return write_wheel(wheel_directory, {f"{NAME}.pth": os.fsencode(folder) + b"\n"})
 
 
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:

@@ -9,6 +9,7 @@ extern char **environ;
 const int SolPythonIntSize = sizeof(PetscInt), SolPythonNotConverged = PETSC_ERR_NOT_CONVERGED;
 
 static pid_t starter; /* of PETSc; a fork of that process must not end it */
+static int   alone;   /* whether it started MPI without a launcher */
 static char  cause[1024];
 
 static PetscErrorCode Record(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
@@ -35,9 +36,34 @@ static int Ended(void)
   return ended || (PetscFinalizeCalled && !PetscInitializeCalled);
 }
 
+/* A rank's child inherits the variables by which MPI knows the rank, and would claim its place in the job. */
+static void ForgetLauncher(void)
+{
+  static const char *const prefixes[] = {"OMPI_", "PMIX_", "PMI_", "SLURM_"};
+  char                   **kept       = environ;
+
+  for (char **entry = environ; *entry; entry++) {
+    int of_launcher = 0;
+
+    for (size_t p = 0; p < PETSC_STATIC_ARRAY_LENGTH(prefixes); p++)
+      of_launcher |= strncmp(*entry, prefixes[p], strlen(prefixes[p])) == 0;
+    if (!of_launcher) *kept++ = *entry;
+  }
+  *kept = NULL;
+}
+
+/* Whether this child has a copy of a rank's MPI, without the threads and connections that it needs. */
+static int InheritsRank(void)
+{
+  int started = 0;
+
+  (void)MPI_Initialized(&started);
+  return started && !alone && SolIsLaunched();
+}
+
 /* What a lone process tells MPI, and what MPI adds, would break an mpiexec that the interpreter starts later. So the
    environment is put back. */
-static PetscErrorCode Start(void)
+static PetscErrorCode Start(PetscBool is_child)
 {
   static char  *words[]   = {"python", "-no_signal_handler", "-skip_petscrc", "-options_left", "0", NULL};
   static char **arguments = words, **before;
@@ -48,7 +74,8 @@ static PetscErrorCode Start(void)
   before = calloc(n + 1, sizeof(*before));
   if (!before) return Refuse(PETSC_ERR_MEM, "Out of memory");
   for (size_t i = 0; i < n; i++) before[i] = environ[i];
-  const int alone = SolPrepareIfAlone();
+  if (is_child && SolIsLaunched()) ForgetLauncher();
+  alone = SolPrepareIfAlone();
 
   PETSC_MPI_THREAD_REQUIRED = MPI_THREAD_SERIALIZED; /* any thread may call, under the package's lock */
   const PetscErrorCode code = PetscInitialize(&count, &arguments, NULL, NULL);
@@ -59,10 +86,13 @@ static PetscErrorCode Start(void)
   return PETSC_SUCCESS;
 }
 
-PetscErrorCode SolPythonEnter(PetscOptions options)
+PetscErrorCode SolPythonEnter(PetscOptions options, PetscBool is_child)
 {
   if (Ended()) return Refuse(PETSC_ERR_ORDER, "PETSc or MPI has been finalized: project before that");
-  PetscErrorCode code = PetscInitializeCalled ? PETSC_SUCCESS : Start();
+  if (is_child && InheritsRank())
+    return Refuse(PETSC_ERR_ORDER, "This process was forked from a rank whose MPI had started: make the pool before "
+                                   "the first projection, or with multiprocessing.get_context('spawn')");
+  PetscErrorCode code = PetscInitializeCalled ? PETSC_SUCCESS : Start(is_child);
 
   if (!code) code = PetscPushErrorHandler(Record, NULL);
   return code || !options ? code : PetscOptionsPush(options);

@@ -2,13 +2,11 @@
 from __future__ import annotations
 
 import ctypes
-from contextlib import contextmanager
-from typing import Any, Callable, Iterator
+from functools import partial
+from typing import Any, Callable
 
-from .library import Error, Owned, bodies_of, call, words
-
-Point = ctypes.POINTER(ctypes.c_double)
-VelocityFn = ctypes.CFUNCTYPE(ctypes.c_int, Point, Point, ctypes.c_void_p)
+from .callbacks import Call, Callback
+from .library import LIBRARY, Error, Owned, bodies_of, call, words
 
 
 class VelocityFunctions:
@@ -16,11 +14,10 @@ class VelocityFunctions:
 
     def __init__(self, functions: dict[str, Callable[..., Any]]) -> None:
         self.functions = functions
-        self.callbacks: list[Any] = []  # the library only borrows them
-        self.raised: list[BaseException] = []
+        self.callbacks: list[Callback] = []
 
-    def attach(self, projector: Owned, dim: int) -> None:
-        """After the options have made the bodies."""
+    def attach(self, projector: Owned, dim: int, raised: list[BaseException]) -> None:
+        """After the options have made the bodies. `raised` receives the functions' exceptions."""
         setters: dict[str, tuple[Any, ...]] = {
             f"bc_{name}_velocity": ("SolProjectorSetFaceFunction", projector, face)
             for face, name in enumerate(words("SolFace")[:2 * dim])}
@@ -31,31 +28,13 @@ class VelocityFunctions:
         for name, function in self.functions.items():
             if name not in setters:
                 raise Error(f"{name} is a function: only the velocity of a face, or of a body with a shape, can be one")
-            self.callbacks.append(callback(name, function, dim, self.raised))
-            call(*setters[name], self.callbacks[-1], None)
-
-    @contextmanager
-    def raising(self) -> Iterator[None]:
-        """An exception in a function ends the library's call, and is then raised in place of the library's error."""
-        try:
-            yield
-        except Error:
-            if self.raised:
-                raise self.raised.pop() from None
-            raise
+            self.callbacks.append(Callback(partial(evaluate, name, function, dim), raised))
+            call(*setters[name], LIBRARY.SolPythonVelocity, self.callbacks[-1])
 
 
-def callback(name: str, function: Callable[..., Any], dim: int, raised: list[BaseException]) -> Any:
-    def evaluate(x: Any, velocity: Any, context: Any) -> int:
-        try:
-            values = function(*x[:dim])
-            if not hasattr(values, "__len__") or not dim <= len(values) <= 3:
-                raise Error(f"{name} returned {values!r}: it must return {dim} numbers")
-            for c in range(dim):
-                velocity[c] = values[c]
-        except BaseException as exception:
-            raised[:] = [exception]
-            return 1
-        return 0
-
-    return VelocityFn(evaluate)
+def evaluate(name: str, function: Callable[..., Any], dim: int, point: Call) -> None:
+    values = function(*point.given[:dim])
+    if not hasattr(values, "__len__") or not dim <= len(values) <= 3:
+        raise Error(f"{name} returned {values!r}: it must return {dim} numbers")
+    for c in range(dim):
+        point.returned[c] = values[c]

@@ -6,11 +6,13 @@ import math
 import sys
 import weakref
 from collections import deque
-from typing import Any
+from typing import Any, Iterator, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .forms import ArrayForm, Parts, same_place
+from .indices import Indices, real
 from .library import LIBRARY, Array, Block, Error, Int, Owned, call, get, words, wrap
 from .options import Options
 
@@ -24,20 +26,6 @@ def handle(thing: Any, kind: str, name: str) -> int:
     if not is_petsc(thing, kind) or not thing.handle:
         raise Error(f"{name} must be a petsc4py {kind} that has been created, and not destroyed")
     return int(thing.handle)
-
-
-def real(values: Any, name: str) -> NDArray[Any]:
-    """No copy of an array. The hidden values of a masked one become NaN, which the library refuses."""
-    array = np.asarray(values)
-    if array.dtype.kind not in "fiub":
-        raise Error(f"{name} has the type {array.dtype}: give real numbers")
-    return np.where(np.ma.getmaskarray(values), np.nan, array) if np.ma.is_masked(values) else array
-
-
-def parts(velocity: Any) -> list[NDArray[Any]]:
-    """The components of a sequence, or the one array that holds them all."""
-    several = isinstance(velocity, (list, tuple)) and len(velocity) in (2, 3)
-    return [real(part, "the velocity") for part in (velocity if several else [velocity])]
 
 
 def per_axis(values: Any, dim: int, name: str) -> NDArray[Any]:
@@ -60,16 +48,18 @@ def set_axes(projector: Owned, axes: list[Array]) -> None:
 
 
 class ArrayGrid:
-    """The library's Vec is the one array, or the components end to end."""
+    """The library's Vec is the one array, or the components end to end. A plane's third component follows them."""
+    rank, ranks = 0, 1
 
-    def __init__(self, velocity: Any, spacing: Any, origin: Any, coordinates: Any, location: Any) -> None:
-        is_shape = isinstance(velocity, tuple) and all(isinstance(n, (int, np.integer)) for n in velocity)
-        self.shapes = [tuple(map(int, velocity))] if is_shape else [part.shape for part in parts(velocity)]
-        sizes = self.component_sizes()
-        self.dim = len(sizes)
+    def __init__(self, shapes: list[tuple[int, ...]], spacing: Any, origin: Any, coordinates: Any,
+                 location: Any) -> None:
+        self.shapes, self.dim = shapes, len(shapes[0]) - (len(shapes) == 1)
+        sizes = [shapes[0][-2::-1]] * self.dim if len(shapes) == 1 else [shape[::-1] for shape in shapes[:self.dim]]
         self.size = [sizes[axis == 0][axis] for axis in range(self.dim)]
         self.extra = [sizes[axis][axis] - self.size[axis] for axis in range(self.dim)]
         self.staggered = any(self.extra) or str(location).lower().endswith("faces")
+        if shapes[self.dim:] not in ([], [tuple(self.size[::-1])]):
+            raise Error("the third component of a plane must have one value per node or cell")
         self.starts = [sum(map(math.prod, self.shapes[:part])) for part in range(len(self.shapes) + 1)]
         if Int(self.starts[-1]).value != self.starts[-1]:
             raise Error(f"the velocity has {self.starts[-1]} values: that needs a PETSc with 64-bit indices")
@@ -80,16 +70,6 @@ class ArrayGrid:
             self.blocks[c] = Block(size=whole, count=whole, offset=offset, stride=stride)
         self.axes = self.find_axes(spacing, origin, coordinates)
         self.spare: deque[Array] = deque(maxlen=1)
-
-    def component_sizes(self) -> list[tuple[int, ...]]:
-        """Each from x on."""
-        first = self.shapes[0]
-        if len(self.shapes) == 1 and len(first) in (3, 4) and first[-1] == len(first) - 1:
-            return [first[-2::-1]] * first[-1]
-        if len(self.shapes) > 1 and all(len(shape) == len(self.shapes) for shape in self.shapes):
-            return [shape[::-1] for shape in self.shapes]
-        raise Error(f"the velocity has the shape {', '.join(map(str, self.shapes))}: give (ny, nx, 2) or "
-                    "(nz, ny, nx, 3), or a tuple with one array per axis")
 
     def find_axes(self, spacing: Any, origin: Any, coordinates: Any) -> list[Array]:
         if coordinates is not None:
@@ -118,44 +98,55 @@ class ArrayGrid:
                 raise Error(f"face {name} has no type: give bc, bc_{name[0]} or bc_{name} one of "
                             + ", ".join(words("SolBoundary")[1:]))
 
-    def point_vector(self, projector: Owned, name: str, values: Any) -> Any:
-        if np.shape(values) != tuple(self.size[::-1]):
-            raise Error(f"{name} has the shape {np.shape(values)}: give one value per "
-                        f"{'cell' if self.staggered else 'node'}, {tuple(self.size[::-1])}")
-        return wrap(projector, values)
+    def vertices(self) -> tuple[Array, ...] | None:
+        return tuple(x.copy() for x in self.axes)
 
-    def allocate(self) -> Array:
+    def check_form(self, form: ArrayForm) -> None:
+        """A later field must lie on this grid too."""
+        if form.shapes != self.shapes:
+            raise Error(f"the velocity has the shape {', '.join(map(str, form.shapes))}, but the "
+                        f"projector is for {', '.join(map(str, self.shapes))}: make another")
+        if not same_place(form.place, self.axes):
+            raise Error("the velocity has other coordinates than the projector's first field: make another")
+
+    def points(self, indices: Indices, name: str, values: Any) -> Any:
+        return indices.points(name, values, self.size, "cell" if self.staggered else "node")
+
+    def point_vector(self, projector: Owned, name: str, values: Any) -> Any:
+        return wrap(projector, np.require(values, float, ["C", "A"]))
+
+    def allocate(self, size: int) -> Array:
         """Fresh pages cost up to a fifth of a projection, so the memory of a result that is gone serves again."""
-        memory = self.spare.pop() if self.spare else np.empty(self.starts[-1])
+        if size > self.starts[-1]:
+            return np.empty(size)
+        memory = self.spare.pop() if self.spare else np.empty(size)
         array = np.frombuffer(memory.data)  # every view keeps this one alive, not only `memory`
         weakref.finalize(array, self.spare.append, memory)
         return array
 
-    def vectors(self, projector: Owned, velocity: Any, out: Any) -> tuple[Any, Any, Any]:
-        """The arguments of Apply, and the result that it will fill."""
-        given = parts(velocity)
+    def parts(self, memory: Array) -> list[Array]:
+        """Views of the memory of a field, or of a batch."""
+        return [memory[..., start:end].reshape(memory.shape[:-1] + shape)
+                for start, end, shape in zip(self.starts, self.starts[1:], self.shapes)]
+
+    def outputs(self, form: ArrayForm, out: Any) -> tuple[Iterator[Any], Any]:
+        """The memory for each field's result, and the parts of them all."""
         if out is not None:
             raise Error("out is for petsc4py's Vecs: take the result's velocity")
-        if [part.shape for part in given] != self.shapes:
-            raise Error(f"the velocity has the shape {', '.join(str(part.shape) for part in given)}, but the "
-                        f"projector is for {', '.join(map(str, self.shapes))}: make another")
-        flat = self.allocate()
-        views = [flat[start:end].reshape(shape) for start, end, shape in zip(self.starts, self.starts[1:], self.shapes)]
-        source = target = wrap(projector, flat)
-        if len(given) == 1 and given[0].dtype == float and given[0].flags.c_contiguous and given[0].flags.aligned:
-            source = wrap(projector, given[0])
-        else:
-            for view, part in zip(views, given):
-                view[...] = part
-        return source, target, views[0] if len(views) == 1 else tuple(views)
+        memory = self.allocate(math.prod(form.batch) * self.starts[-1]).reshape(-1, self.starts[-1])
+        return iter(memory), self.parts(memory.reshape(*form.batch, -1))
 
-    def summary(self) -> dict[str, Any]:
-        steps = [float(x[-1] - x[0]) / (x.size - 1) for x in self.axes]
-        even = [np.allclose(np.diff(x), step, rtol=1e-9, atol=0) for x, step in zip(self.axes, steps)]
-        return {"ranks": 1,
-                "layout": "petibm" if min(self.extra) < 0 else "staggered" if self.staggered else "nodes",
-                "spacing": [step if uniform else None for step, uniform in zip(steps, even)],
-                "domain": [float(end) for x in self.axes for end in x[[0, -1]]]}
+    def vector(self, projector: Owned, memory: Array) -> Any:
+        return wrap(projector, memory[:self.starts[min(self.dim, len(self.shapes))]])
+
+    def vectors(self, projector: Owned, field: Parts, out: Array) -> tuple[Any, Any]:
+        """The arguments of Apply. A field that cannot be read where it lies is copied to `out`."""
+        target = self.vector(projector, out)
+        if len(field) == 1 and field[0].dtype == float and field[0].flags.c_contiguous and field[0].flags.aligned:
+            return wrap(projector, field[0]), target
+        for view, part in zip(self.parts(out), field):
+            view[...] = part
+        return target, target
 
 
 class DMGrid:
@@ -172,6 +163,7 @@ class DMGrid:
         handle(dm, "DM", "the grid")
         self.dm = dm
         self.dim = (dm.getEntries()[0] if dm.getType() == "composite" else dm).getDimension()
+        self.rank, self.ranks = dm.getComm().getRank(), dm.getComm().getSize()
         self.coordinates = coordinates
 
     def create(self) -> Owned:
@@ -183,13 +175,30 @@ class DMGrid:
     def check(self, projector: Owned, options: Options) -> None:
         """A face without a type is a wall."""
 
+    def vertices(self) -> tuple[Array, ...] | None:
+        """The DM has them."""
+        return None
+
+    def check_form(self, form: ArrayForm) -> None:
+        """The library checks each Vec."""
+
+    def points(self, indices: Indices, name: str, values: Any) -> Any:
+        handle(values, "Vec", f"on a DM, {name}")
+        return values
+
     def point_vector(self, projector: Owned, name: str, values: Any) -> Any:
         return handle(values, "Vec", f"on a DM, {name}")
 
-    def vectors(self, projector: Owned, velocity: Any, out: Any) -> tuple[Any, Any, Any]:
-        source = handle(velocity, "Vec", "on a DM, the velocity")
-        out = velocity.duplicate() if out is None else out
-        return source, handle(out, "Vec", "out"), out
+    def outputs(self, form: Any, out: Any) -> tuple[Iterator[Any], Any]:
+        handle(form.vec, "Vec", "on a DM, the velocity")
+        out = form.vec.duplicate() if out is None else out
+        return iter([out]), out
 
-    def summary(self) -> dict[str, Any]:
-        return {"ranks": self.dm.getComm().getSize()}
+    def vector(self, projector: Owned, vec: Any, name: str = "out") -> Any:
+        return handle(vec, "Vec", name)
+
+    def vectors(self, projector: Owned, field: Any, out: Any) -> tuple[Any, Any]:
+        return self.vector(projector, field, "on a DM, the velocity"), self.vector(projector, out)
+
+
+Grid = Union[ArrayGrid, DMGrid]

@@ -34,6 +34,6 @@ class Header:
         self.objects: list[str] = re.findall(r"typedef struct \w+ +\*(\w+);", text)
         self.enums: dict[str, list[str]] = {
             name: re.findall(r"\w+", body) for body, name in re.findall(r"typedef enum {([^}=]*)} (\w+);", text)}
-        self.structs = {name: members(body) for body, name in re.findall(r"typedef struct {([^}]*)} (\w+);", text)}
+        self.structs = {name: members(body) for body, name in re.findall(r"typedef struct {([^}(]*)} (\w+);", text)}
         self.functions = {name: [variable(parameter) for parameter in parameters.split(",")]
                           for name, parameters in re.findall(r"SOL_EXTERN PetscErrorCode (\w+)\(([^)]*)\);", text)}

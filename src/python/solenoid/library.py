@@ -2,9 +2,9 @@
 from __future__ import annotations
 
 import ctypes
-import threading
 import weakref
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -12,18 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .header import Header, Variable
+from .processes import LOCK, is_child
 
 Array = NDArray[np.float64]
 
 FOLDER = Path(__file__).parent
+if FOLDER.parent.name == "editable" and FOLDER.is_symlink():  # pip install -e: these are the sources, linked in a build
+    FOLDER = FOLDER.parent.parent / "python" / FOLDER.name
 HEADER = Header((FOLDER / "solenoid.h").read_text() + (FOLDER / "glue.h").read_text())
 VERSION = HEADER.version
 LIBRARY = ctypes.CDLL(str(FOLDER / "libglue.so"))
-LOCK = threading.RLock()  # PETSc is not thread-safe
 
 
 class Error(ValueError):
-    """A refusal or a failure, with its cause in one line."""
+    """A refusal or a failure, with its cause in one line. If only some fields of a batch failed, `result` is the
+    batch's, with NaN in their place."""
+    result: Any = None
 
 
 class ConvergenceError(Error):
@@ -64,6 +68,7 @@ def get(name: str, *arguments: Any) -> Any:
     return value.value
 
 
+@cache
 def words(enum: str) -> list[str]:
     """The enumerators as options and summaries spell them: SOL_BC_OPEN is "open"."""
     names = HEADER.enums[enum]
@@ -75,7 +80,7 @@ def words(enum: str) -> list[str]:
 def entered(options: Owned | None = None) -> Iterator[None]:
     """Inside, PETSc runs, keeps its errors for `call`, and sees these options alone."""
     with LOCK:
-        call("SolPythonEnter", options)
+        call("SolPythonEnter", options, is_child())
         try:
             yield
         finally:

@@ -2,22 +2,21 @@
 from __future__ import annotations
 
 import re
-from typing import Any, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import results
-from .grids import ArrayGrid, DMGrid, is_petsc, real
-from .library import Array, Error, Owned, bodies_of, call, entered, words
-from .options import Options
-from .results import OUTPUTS, Result
+from .engine import FIELDS, OWN, STEPPING, Engine
+from .forms import ArrayForm, Reading, VecForm
+from .grids import DMGrid, is_petsc
+from .inputs import form_of, own_copy
+from .library import Error, entered
+from .results import Result
+from .series import Series
+from .site import Site
 
-FIELDS = {"mask": "SolProjectorSetMask", "level_set": "SolProjectorSetLevelSet", "weight": "SolProjectorSetWeight",
-          "source": "SolProjectorSetSource"}
-OWN = (*FIELDS, *OUTPUTS, "measure")  # the keywords that are no options of the library
-SOLIDS = ("mask", "level_set")
-STEPPING = ("time_step", "viscosity", "blend")  # options that change without a new reading of the bodies
 GIVEN = re.compile("|".join([r"body.*|bodies|\w+_velocity", *STEPPING]))  # they change at no cost in set-up
 
 
@@ -27,10 +26,14 @@ class Projector:
     grid: a velocity, or its shape, or a petsc4py DM. By default the first velocity that it is given.
     spacing, origin: one number, or one per axis from x on. By default 1 and 0.
     coordinates: instead of those, (x, y[, z]): the nodes, or the cell edges of a staggered grid.
-    mask, level_set, weight, source: one value per node or cell. A level set is not positive in the solid.
+    axis_order: the indices of the arrays, slowest first. By default "zyx", and then the component.
+    input_fields, input_coordinates: the names of the components and of the axes in xarray, from x on.
+    mask, level_set, weight, source: one value per node or cell, or the name of a variable in an xarray Dataset. A level
+        set is not positive in the solid. A weight may be a profile along one axis.
     terrain: a file, or heights (ny, nx) or (nx,) with one for each column of nodes or cells.
     measure: fills in the summary's divergences, change and energy, which can take as long as the projection.
     output_potential, output_divergence, output_vorticity, output_mask: add these to the result.
+    progress: True shows a long solve's iterations. A function gets the solve, the iteration and the residual.
 
     Every other keyword is an option of the command for the faces, method, bodies or solver, as `solenoid -help`
     lists them: bc="open", bc_xmin="fixed", method="exact", body_shape="ball", body_center=(0, 0), ksp_rtol=1e-8.
@@ -39,49 +42,58 @@ class Projector:
     """
 
     def __init__(self, grid: Any = None, *, spacing: ArrayLike | None = None, origin: ArrayLike | None = None,
-                 coordinates: Sequence[ArrayLike] | None = None, **options: Any) -> None:
+                 coordinates: Sequence[ArrayLike] | None = None, axis_order: str | None = None,
+                 input_fields: str | Sequence[str] | None = None, input_coordinates: str | Sequence[str] | None = None,
+                 **options: Any) -> None:
         self._place = (spacing, origin, coordinates)
-        self._grid: ArrayGrid | DMGrid | None = None
+        self._reading = Reading(axis_order, input_fields, input_coordinates, all(one is None for one in self._place))
         self._keywords: dict[str, Any] = {}
-        self._state: tuple[Owned, Options] | None = None
+        self._site: Site | None = None
+        self._engine: Engine | None = None
         self.update(**options)
         if grid is not None:
-            self._set_up(grid)
+            with entered():
+                self._meet(grid)
 
     def update(self, **options: Any) -> None:
         """Changes keywords; None takes one back. Only bodies, given velocities, time_step, viscosity, blend, mask,
         level_set, weight, source and outputs keep the set-up. After an error the earlier keywords hold."""
-        for name in FIELDS:
-            if options.get(name) is not None and not is_petsc(options[name], "Vec"):
-                options[name] = np.array(real(options[name], name), float, order="C")
-        if np.ndim(options.get("terrain", 0)):
-            options["terrain"] = np.array(real(options["terrain"], "terrain"), float, order="C")
-        earlier = self._keywords
-        self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
-        if self._grid is None:
-            return
-        if not all(name in OWN or GIVEN.fullmatch(name) and value is not None for name, value in options.items()):
-            self.close()
-        try:
-            self._configure(self._grid, options if self._state else self._keywords)
-        except BaseException:
-            self._keywords = earlier
-            raise
+        options.update({name: own_copy(name, options[name]) for name in (*FIELDS, "terrain") if name in options})
+        with entered() if self._site else nullcontext():
+            earlier = self._keywords
+            self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
+            if self._site is None:
+                return
+            if not all(name in OWN or GIVEN.fullmatch(name) and value is not None for name, value in options.items()) \
+                    or self._engine and not self._engine.keeps_method(self._keywords):
+                self.close()
+            try:
+                self._configure(self._site, options)
+            except BaseException:
+                self._keywords = earlier
+                raise
 
     def apply(self, velocity: Any, out: Any = None) -> Result:
-        """Leaves `velocity` as it is. On a DM, `out` is the Vec for the result, and may be `velocity`."""
+        """Projects a field, or each of a batch, and leaves `velocity` as it is. On a DM, `out` is the Vec for the
+        result, and may be `velocity`."""
         with entered():
-            grid, projector, options = self._set_up(velocity)
-            measure = bool(self._keywords.get("measure") or self._keywords.get("output_divergence"))
-            with entered(options), options.functions.raising():
-                source, target, projected = grid.vectors(projector, velocity, out)
-                call("SolProjectorSetMeasure", projector, measure)
-                call("SolProjectorApply", projector, source, target)
-                summary = results.describe(projector)
-                summary.update(grid.summary(), **results.statistics(projector, measure), notes=options.notes())
-                summary.update(results.loads(projector, summary["method"] == "exact"))
-                return Result(projected, summary, **{name[len("output_"):]: results.output(projector, name, target)
-                                                     for name in OUTPUTS if self._keywords.get(name)})
+            had_engine = self._engine is not None
+            form, site, engine = self._meet(velocity)
+            series = Series(form.batch)
+            targets, parts = engine.grid.outputs(form, out)
+            with self._running(engine):
+                for frame, (field, points, target) in enumerate(zip(form.fields(), site.varying(form), targets)):
+                    try:
+                        summary, outputs = engine.project(field, points, target)
+                    except Error as error:
+                        if not form.batch or engine.raised:
+                            raise
+                        series.fail(error)
+                        target[...] = np.nan
+                    else:
+                        series.add({"status": 0, **form.describe(frame), "frame": frame, "frames": series.count,
+                                    **summary}, outputs)
+            return series.result(form, parts, engine.grid, setups=int(not had_engine))
 
     __call__ = apply
 
@@ -89,17 +101,20 @@ class Projector:
         """For a solver with implicit viscosity: the viscous surface's lambda and the wall's velocity, each in the form
         of the velocity `like`. lambda is 0 away from the bodies, and in them too large to tell from infinity."""
         with entered():
-            grid, projector, options = self._set_up(like)
-            with entered(options), options.functions.raising():
-                (_, rate, rates), (_, wall, walls) = (grid.vectors(projector, like, None) for _ in range(2))
-                call("SolProjectorGetFriction", projector, rate, wall)
-                return rates, walls
+            form, site, engine = self._meet(like)
+            if form.batch or len(form.shapes) > form.dim:
+                raise Error("friction takes one field, with one component per axis")
+            (rate,), rates = engine.grid.outputs(form, None)
+            (wall,), walls = engine.grid.outputs(form, None)
+            with self._running(engine):
+                engine.friction(next(site.varying(form)), rate, wall)
+            return form.velocity(rates, engine.grid), form.velocity(walls, engine.grid)
 
     def close(self) -> None:
         """Frees the set-up now, instead of when the projector goes. Collective on a DM."""
-        state, self._state = self._state, None
-        for owned in state or ():
-            owned.close()
+        engine, self._engine = self._engine, None
+        if engine:
+            engine.close()
 
     def __enter__(self) -> Projector:
         return self
@@ -110,63 +125,41 @@ class Projector:
     def __reduce__(self) -> Any:
         raise TypeError("a Projector cannot be copied or pickled: make one in each process")
 
-    def _set_up(self, like: Any) -> tuple[ArrayGrid | DMGrid, Owned, Options]:
-        grid = self._grid
-        if grid is None and is_petsc(like, "Object"):
-            grid = DMGrid(like, *self._place)
-        elif grid is None:
-            grid = ArrayGrid(like, *self._place, self._keywords.get("location"))
-        state = self._state or self._configure(grid, self._keywords)
-        self._grid = grid
-        return (grid, *state)
+    def _meet(self, velocity: Any) -> tuple[ArrayForm, Site, Engine]:
+        """The first field decides the grid, unless the keywords fail on it."""
+        site = self._site
+        if site is None and is_petsc(velocity, "Object"):
+            site = Site.of_dm(velocity, self._place)
+        form = VecForm(velocity, self._reading, site.grid.dim) if site and isinstance(site.grid, DMGrid) \
+            else form_of(velocity, self._reading)
+        site = site or Site.of_arrays(form, self._place, self._keywords)
+        site.grid.check_form(form)
+        engine = self._engine or self._configure(site, {})
+        self._site = site
+        return form, site, engine
 
-    def _configure(self, grid: ArrayGrid | DMGrid, changed: dict[str, Any]) -> tuple[Owned, Options]:
-        """Tells the library what has changed. A failure leaves no state, so the next call starts afresh."""
-        with entered():
-            state, self._state = self._state, None
-            projector = state[0] if state else grid.create()
-            reads = not state or any(name not in OWN + STEPPING for name in changed)
-            keywords = {name: value for name, value in self._keywords.items() if name not in OWN}
-            if np.ndim(keywords.get("terrain", 0)):
-                heights = keywords.pop("terrain")
-                if not state:
-                    set_terrain(projector, heights)
-            earlier = state[1] if state else None
-            options = earlier if earlier and not reads else Options(projector, keywords, earlier)
-            with entered(options), options.functions.raising():
-                if reads:
-                    read_options(projector, options)
-                    options.functions.attach(projector, grid.dim)
-                    grid.check(projector, options)
-                elif stepping := {name: changed[name] for name in STEPPING if name in changed}:
-                    with entered(Options(projector, stepping, None)):
-                        call("SolProjectorSetFromOptions", projector)
-                for name, setter in FIELDS.items():
-                    if changed.get(name) is not None:
-                        call(setter, projector, grid.point_vector(projector, name, changed[name]))
-                    elif name in changed:
-                        call(setter, projector, None)
-                if "mask_velocity" in options.given and all(self._keywords.get(name) is None for name in SOLIDS):
-                    raise Error("mask_velocity has no effect without a mask: give one")
-                call("SolProjectorSetUp", projector)
-                options.check_solver(projector)
-            self._state = projector, options
-            return self._state
+    def _configure(self, site: Site, changed: dict[str, Any]) -> Engine:
+        """Tells the library what has changed. A failure leaves no engine, so the next call starts afresh."""
+        engine, self._engine = self._engine, None
+        keywords = site.complete(self._keywords)
+        changed = changed if engine else {**dict.fromkeys(FIELDS), **keywords}
+        engine = engine or Engine(site.grid)
+        with engine.running():
+            engine.configure(keywords, changed, site.fixed(changed))
+            if not site.per_field:
+                engine.set_up()
+        self._engine = engine
+        return engine
 
-
-def set_terrain(projector: Owned, heights: Array) -> None:
-    if heights.ndim > 2:
-        raise Error(f"terrain has the shape {heights.shape}: give one height per column, or use level_set")
-    call("SolProjectorSetTerrain", projector, *np.atleast_2d(heights).shape[::-1], None, None, heights.ctypes.data)
-
-
-def read_options(projector: Owned, options: Options) -> None:
-    """The options describe all the bodies, so the earlier ones go."""
-    for body in bodies_of(projector):
-        call("SolProjectorRemoveBody", projector, body)
-    call("SolProjectorSetBalance", projector, words("SolBalance").index("slight"))
-    call("SolProjectorSetFromOptions", projector)
-    options.check_projector()
+    @contextmanager
+    def _running(self, engine: Engine) -> Iterator[None]:
+        """PETSc does not tidy up after a solve that was stopped, so the next call sets up anew."""
+        try:
+            with engine.running():
+                yield
+        finally:
+            if engine.monitor.has_stopped:
+                self.close()
 
 
 def project(velocity: Any, spacing: ArrayLike | None = None, bc: str | dict[str, Any] | None = None,
@@ -174,7 +167,8 @@ def project(velocity: Any, spacing: ArrayLike | None = None, bc: str | dict[str,
     """Projects one field, and measures it. The keywords are those of Projector.
 
     velocity: an array (ny, nx, 2) or (nz, ny, nx, 3) of values at the nodes, or a tuple (u, v[, w]). If each of
-        those is one longer along its own axis, the grid is staggered.
+        those is one longer along its own axis, the grid is staggered. Leading indices, or a list of fields, make a
+        batch. An xarray Dataset or DataArray brings its coordinates, and comes back as one.
     bc: the type of the faces: "open", "dirichlet", "periodic", "slip", "fixed" or "unbounded".
     """
     options.setdefault("measure", True)

@@ -9,26 +9,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .library import VERSION, Array, Block, Owned, bodies_of, call, get, words, wrap
+from .library import Array, Block, Owned, bodies_of, call, get, words, wrap
 
 OUTPUTS = {"output_potential": "SolProjectorGetPotential", "output_divergence": "SolProjectorGetDivergence",
            "output_vorticity": "SolProjectorCurl", "output_mask": "SolProjectorGetMask"}
 LOADS = {"impulse": (3,), "angular_impulse": (3,), "displaced_mass": (), "displaced_centroid": (3,),
          "displaced_inertia": (3, 3)}
+LAYOUTS = {"nodes": "nodes", "faces": "staggered", "inner_faces": "petibm"}
 STATISTICS = words("SolStatistic")
 MEASURED = STATISTICS[STATISTICS.index("divergence_before"):STATISTICS.index("edge_flow") + 1]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`velocity` has the form of the input: an array, a tuple of arrays or a Vec. `summary` has the keys of the
-    command's. The rest have a value per point of this rank, and are None unless output_potential=True, ... asked."""
+    """`velocity` has the form of the input: an array, a tuple of arrays, an xarray object, a list of such fields, or a
+    Vec. `summary` has the keys of the command's. The next have a value per point of this rank, and are None unless
+    output_potential=True, ... asked. `coordinates` has the nodes or cell edges of arrays, from x on."""
     velocity: Any
     summary: dict[str, Any]
-    potential: Array | None = None
-    divergence: Array | None = None
-    vorticity: Array | None = None
-    mask: NDArray[np.bool_] | None = None
+    potential: Any = None
+    divergence: Any = None
+    vorticity: Any = None
+    mask: Any = None
+    coordinates: tuple[Array, ...] | None = None
 
 
 def points(projector: Owned) -> tuple[list[int], list[int]]:
@@ -47,18 +50,30 @@ def output(projector: Owned, name: str, velocity: Any) -> NDArray[Any]:
     return values != 0 if name == "output_mask" else values
 
 
+def setting(projector: Owned, name: str, enum: str) -> str:
+    return words(enum)[get(f"SolProjectorGet{name}", projector)]
+
+
+def describe_grid(projector: Owned, size: list[int]) -> dict[str, Any]:
+    ends = np.empty((len(size), 2))
+    steps = [get("SolPythonGetAxis", projector, axis, ends[axis].ctypes.data) for axis in range(len(size))]
+    return {"layout": LAYOUTS[words("SolLocation")[get("SolPythonGetLocation", projector)]],
+            "grid_size": size,
+            "spacing": [None if math.isnan(step) else step for step in steps],
+            "domain": ends.ravel().tolist()}
+
+
 def describe(projector: Owned) -> dict[str, Any]:
     """The part of the summary that set-up decides."""
     size = points(projector)[0]
     faces = list(enumerate(words("SolFace")[:2 * len(size)]))
     types = words("SolBoundary")
-    return {"version": VERSION,
-            "grid_size": size,
+    return {**describe_grid(projector, size),
             "boundaries": {name: types[get("SolProjectorGetBoundary", projector, face)] for face, name in faces},
             "margin_cells": [get("SolProjectorGetMarginCells", projector, face) for face, _ in faces],
-            "method": words("SolMethod")[get("SolProjectorGetMethod", projector)],
-            "scheme": words("SolScheme")[get("SolProjectorGetScheme", projector)],
-            "surface": words("SolSurfaceType")[get("SolProjectorGetSurface", projector)],
+            "method": setting(projector, "Method", "SolMethod"),
+            "scheme": setting(projector, "Scheme", "SolScheme"),
+            "surface": setting(projector, "Surface", "SolSurfaceType"),
             "body_forms": [words("SolForm")[get("SolBodyGetForm", body)] for body in bodies_of(projector)],
             "layer": get("SolProjectorGetLayer", projector)}
 

@@ -1,0 +1,24 @@
+/* What the package asks about a grid's axes, which only a DM's host knows by itself. */
+#include "projector/projector.h"
+#include "python/glue.h"
+
+PetscErrorCode SolPythonGetLocation(SolProjector projector, SolLocation *location)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorSetUp(projector));
+  *location = projector->plan->host.location;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPythonGetAxis(SolProjector projector, PetscInt axis, PetscReal ends[2], PetscReal *step)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorSetUp(projector));
+  const SolHost *host = &projector->plan->host;
+  const PetscInt n    = SolHostVertices(host, axis);
+
+  ends[0] = host->x[axis][0];
+  ends[1] = host->x[axis][n - 1];
+  *step   = SolIsUniform(n, host->x[axis]) ? (ends[1] - ends[0]) / (PetscReal)(n - 1) : NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

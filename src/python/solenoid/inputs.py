@@ -1,0 +1,39 @@
+"""Tells which form the caller's velocity has."""
+from __future__ import annotations
+
+import os
+from typing import Any
+
+import numpy as np
+
+from .forms import ArrayForm, ListForm, Reading
+from .grids import is_petsc
+from .indices import real
+from .labelled import LabelledForm, is_labelled
+from .labels import component_dimension, is_xarray
+
+
+def is_field(thing: Any, reading: Reading) -> bool:
+    """Whether the entry of a list is a whole field, and not a component. No axis is as short as the components'."""
+    if isinstance(thing, (list, tuple)):
+        return len(thing) in (2, 3) and all(getattr(part, "ndim", 0) >= 2 for part in thing)
+    if is_xarray(thing, "Dataset") or is_xarray(thing, "DataArray") and component_dimension(thing):
+        return True
+    order = str(reading.axis_order)
+    index = order.index("c") - len(order) if "c" in order else -1
+    return getattr(thing, "ndim", 0) >= max(3, -index) and thing.shape[index] in (2, 3)
+
+
+def form_of(velocity: Any, reading: Reading) -> ArrayForm:
+    if isinstance(velocity, (list, tuple)) and velocity and all(is_field(entry, reading) for entry in velocity):
+        return ListForm([form_of(entry, reading) for entry in velocity])
+    return LabelledForm(velocity, reading) if is_labelled(velocity) else ArrayForm(velocity, reading)
+
+
+def own_copy(name: str, values: Any) -> Any:
+    """Of a mask or its like, so that the caller may change the array."""
+    if values is None or isinstance(values, (str, bytes, os.PathLike)) or is_petsc(values, "Vec"):
+        return values
+    if isinstance(values, list) and all(is_xarray(one, "DataArray") for one in values):
+        return [one.copy() for one in values]
+    return values.copy() if is_xarray(values, "DataArray") else np.array(real(values, name), float)
