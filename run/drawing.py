@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from fields import Array, Field
+from fields import GAP, OUTLIER, Array, Field
 
 rcParams.update({"font.size": 10, "axes.titlesize": 11, "legend.frameon": False})
+ARROWS = 40
 
 
 def panels(rows: int, columns: int, width: float = 4.7, height: float = 3.6) -> tuple[Figure, list[Axes]]:
@@ -50,12 +51,7 @@ def streamlines(axes: Axes, field: Field, density: float) -> None:
     """Matplotlib wants even steps, so the field is resampled first."""
     x, y = field.axes
     even_x, even_y = np.linspace(x[0], x[-1], len(x)), np.linspace(y[0], y[-1], len(y))
-
-    def resample(values: Array) -> Array:
-        rows = np.array([np.interp(even_x, x, row) for row in values])
-        return np.array([np.interp(even_y, y, column) for column in rows.T]).T
-
-    u, v = resample(field.velocity[..., 0]), resample(field.velocity[..., 1])
+    u, v = np.moveaxis(field.velocity_at(even_x, even_y), -1, 0)
     aspect = float(np.clip((y[-1] - y[0]) / (x[-1] - x[0]), 0.5, 2))
     axes.streamplot(even_x, even_y, u, v, color="0.2", linewidth=0.55, arrowsize=0.7,
                     density=(density, density * aspect))
@@ -63,8 +59,42 @@ def streamlines(axes: Axes, field: Field, density: float) -> None:
 
 def draw_velocity(axes: Axes, field: Field, title: str, top: Optional[float] = None, density: float = 1) -> None:
     speed = np.linalg.norm(field.velocity, axis=-1)
-    paint(axes, field, speed, "speed", cmap="GnBu", norm=colors.PowerNorm(0.6, 0, top or speed.max() or 1))
+    paint(axes, field, speed, "speed", cmap="GnBu", norm=colors.PowerNorm(0.6, 0, top or np.nanmax(speed) or 1))
     streamlines(axes, field, density)
+    outline_bodies(axes, field, "crimson")
+    axes.set_title(title)
+
+
+def draw_arrows(axes: Axes, field: Field, title: str, top: float) -> None:
+    """The speed, and at most ARROWS vectors along each axis. One of the speed `top` is two of their steps long, and a
+    faster one is cut to that."""
+    (x, y), speed = field.axes, np.linalg.norm(field.velocity, axis=-1)
+    paint(axes, field, speed, "speed", cmap="GnBu", vmin=0, vmax=top)
+    step = max(x[-1] - x[0], y[-1] - y[0]) / min(ARROWS, max(len(x), len(y)))
+    columns, rows = (np.unique(abs(axis[:, None] - np.arange(axis[0], axis[-1] + step / 2, step)).argmin(0))
+                     if len(axis) > ARROWS else np.arange(len(axis)) for axis in (x, y))
+    shown = (field.velocity / np.maximum(speed / top, 1)[..., None])[np.ix_(rows, columns)]
+    axes.quiver(x[columns], y[rows], shown[..., 0], shown[..., 1], angles="xy", scale_units="xy",
+                scale=top / (2 * step), units="xy", width=0.09 * step, minlength=0, color="0.1")
+    outline_bodies(axes, field, "crimson")
+    axes.set_title(title)
+
+
+def mark_gaps(axes: Axes, field: Field) -> None:
+    x, y = np.meshgrid(*field.axes)
+    size = float(np.clip(170 / max(x.shape), 1.5, 6))
+    for kind, name, marker, color in ((GAP, "gaps", "x", "darkorange"), (OUTLIER, "outliers", "o", "crimson")):
+        if field.gaps is not None and (at := field.gaps == kind).any():
+            axes.plot(x[at], y[at], marker, color=color, markersize=size, markeredgewidth=0.7, fillstyle="none",
+                      label=f"{name}: {at.sum()}")
+
+
+def draw_contours(axes: Axes, field: Field, values: Array, title: str) -> None:
+    """A streamfunction or a potential."""
+    limit = 1.3 * float(np.abs(values).max()) or 1  # pale enough for the lines
+    paint(axes, field, values, "", cmap="PuOr_r", vmin=-limit, vmax=limit)
+    if np.ptp(values) > 0:
+        axes.contour(*field.axes, values, levels=20, colors="0.15", linewidths=0.6, linestyles="solid")
     outline_bodies(axes, field, "crimson")
     axes.set_title(title)
 
@@ -72,7 +102,7 @@ def draw_velocity(axes: Axes, field: Field, title: str, top: Optional[float] = N
 def draw_signed(axes: Axes, field: Field, values: Optional[Array], title: str, top: Optional[float] = None) -> None:
     """A divergence or a vorticity, with its largest magnitude in the title."""
     assert values is not None
-    peak = float(np.abs(values).max())
+    peak = float(np.nanmax(np.abs(values)))
     limit = top or peak or 1
     paint(axes, field, values, "", cmap="RdBu_r", vmin=-limit, vmax=limit)
     axes.set_title(f"{title}: max {peak:.3g}")

@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+EXTRAS = ("mask", "divergence", "vorticity", "potential", "streamfunction", "gaps")
+GAP, OUTLIER = 1, 2
 
 
 @dataclass
@@ -23,6 +25,12 @@ class Field:
     mask: Optional[Array] = None
     divergence: Optional[Array] = None
     vorticity: Optional[Array] = None
+    potential: Optional[Array] = None
+    streamfunction: Optional[Array] = None
+    gaps: Optional[Array] = None  # GAP or OUTLIER where the input's vector was replaced
+
+    def extras(self) -> dict[str, Array]:
+        return {name: values for name in EXTRAS if (values := getattr(self, name)) is not None}
 
     def plane(self, normal: int = 2, index: Optional[int] = None) -> "Field":
         """A 2D section of a 3D field, by default through its middle, with the two components that lie in it."""
@@ -30,19 +38,31 @@ class Field:
             return self
         at = len(self.axes[normal]) // 2 if index is None else index
         kept = [axis for axis in range(3) if axis != normal]
+        extras = {name: np.take(values[..., normal] if name == "vorticity" else values, at, axis=2 - normal)
+                  for name, values in self.extras().items()}
+        velocity = np.take(self.velocity, at, axis=2 - normal)[..., kept]
+        return Field([self.axes[axis] for axis in kept], velocity, **extras)
 
-        def cut(values: Optional[Array]) -> Optional[Array]:
-            return None if values is None else np.take(values, at, axis=2 - normal)
-
-        return Field([self.axes[axis] for axis in kept], np.take(self.velocity, at, axis=2 - normal)[..., kept],
-                     cut(self.mask), cut(self.divergence),
-                     None if self.vorticity is None else cut(self.vorticity[..., normal]))
+    def nearest_plane(self, other: "Field", normal: int, index: Optional[int]) -> Optional[int]:
+        """The index of the other field's plane that is nearest to this one's."""
+        if len(self.axes) == 2:
+            return None
+        own = self.axes[normal]
+        return int(abs(other.axes[normal] - own[len(own) // 2 if index is None else index]).argmin())
 
     def middle(self, fraction: float) -> "Field":
         """The central part of a 2D field."""
         x, y = (slice(int(len(axis) * (1 - fraction) / 2), round(len(axis) * (1 + fraction) / 2)) for axis in self.axes)
-        extras = (None if values is None else values[y, x] for values in (self.mask, self.divergence, self.vorticity))
-        return Field([self.axes[0][x], self.axes[1][y]], self.velocity[y, x], *extras)
+        extras = {name: values[y, x] for name, values in self.extras().items()}
+        return Field([self.axes[0][x], self.axes[1][y]], self.velocity[y, x], **extras)
+
+    def velocity_at(self, x: Array, y: Array) -> Array:
+        """That of a 2D field on other axes, by linear interpolation."""
+        def resample(values: Array) -> Array:
+            rows = np.array([np.interp(x, self.axes[0], row) for row in values])
+            return np.array([np.interp(y, self.axes[1], column) for column in rows.T]).T
+
+        return np.stack([resample(self.velocity[..., c]) for c in range(2)], -1)
 
 
 def default_command() -> str:
@@ -77,7 +97,9 @@ def read_hdf5(path: Path, group: str = "/") -> Field:
         else:
             velocity = np.stack([midpoints(data[name][()], -1 - c) for c, name in enumerate("uvw"[:len(axes)])], -1)
             axes = [midpoints(edges) for edges in axes]
-        extras = {name: data[name][()] for name in ("mask", "divergence", "vorticity") if name in data}
+        extras = {name: data[name][()] for name in EXTRAS if name in data}
+    if "streamfunction" in extras and extras["streamfunction"].shape != velocity.shape[:-1]:  # it is at the corners
+        extras["streamfunction"] = midpoints(midpoints(extras["streamfunction"], 0), 1)
     dim = velocity.ndim - 1
     return Field(axes[:dim], velocity[..., :dim], **extras)
 
@@ -96,5 +118,5 @@ def read(path: Path, command: str, options: list[str]) -> Field:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "field.h5"
         run(command, "check", "-input", path, "-frame", 0, "-output", copy, "-output_divergence", "-output_layout",
-            "nodes", *options)
+            "nodes", "-gaps", "fill", *options)
         return read_hdf5(copy)
