@@ -1,4 +1,4 @@
-/* What the package asks about a grid's axes, which only a DM's host knows by itself. */
+/* What the package asks about a grid's axes. */
 #include "projector/projector.h"
 #include "python/glue.h"
 
@@ -20,5 +20,14 @@ PetscErrorCode SolPythonGetAxis(SolProjector projector, PetscInt axis, PetscReal
   ends[0] = host->x[axis][0];
   ends[1] = host->x[axis][n - 1];
   *step   = SolIsUniform(n, host->x[axis]) ? (ends[1] - ends[0]) / (PetscReal)(n - 1) : NAN;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPythonReshapeAxis(PetscInt given, const PetscReal x[], PetscBool was_staggered, PetscBool periodic,
+                                    PetscBool staggered, PetscInt n, PetscInt *length, PetscReal out[])
+{
+  PetscFunctionBegin;
+  PetscCheck(given > 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "An axis has too few points: give at least 4");
+  SolAxisReshape(given, x, was_staggered, periodic, staggered, n, length, out);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -35,10 +35,10 @@ def per_axis(values: Any, dim: int, name: str) -> NDArray[Any]:
     return np.broadcast_to(array.astype(float), dim)
 
 
-def take_axes(coordinates: Any, dim: int) -> list[Array]:
+def take_axes(coordinates: Any, dim: int, name: str = "coordinates") -> list[Array]:
     axes = [real(x, "a coordinate").astype(float) for x in coordinates] if np.iterable(coordinates) else []
     if len(axes) != dim or any(x.ndim != 1 for x in axes):
-        raise Error(f"coordinates must be {dim} vectors, in the order x, y, z")
+        raise Error(f"{name} must be {dim} vectors, in the order x, y, z")
     return axes
 
 
@@ -48,7 +48,9 @@ def set_axes(projector: Owned, axes: list[Array]) -> None:
 
 
 class ArrayGrid:
-    """The library's Vec is the one array, or the components end to end. A plane's third component follows them."""
+    """The library's Vec is the one array, or the components end to end. A plane's third component follows them.
+
+    is_new: whether a field is regridded to it. labels: the xarray names that came with such a grid."""
     rank, ranks = 0, 1
 
     def __init__(self, shapes: list[tuple[int, ...]], spacing: Any, origin: Any, coordinates: Any,
@@ -58,6 +60,9 @@ class ArrayGrid:
         self.size = [sizes[axis == 0][axis] for axis in range(self.dim)]
         self.extra = [sizes[axis][axis] - self.size[axis] for axis in range(self.dim)]
         self.staggered = any(self.extra) or str(location).lower().endswith("faces")
+        self.is_inner = min(self.extra) < 0 or str(location).lower() == "inner_faces"
+        self.is_new, self.location = False, location
+        self.labels: Any = None
         if shapes[self.dim:] not in ([], [tuple(self.size[::-1])]):
             raise Error("the third component of a plane must have one value per node or cell")
         self.starts = [sum(map(math.prod, self.shapes[:part])) for part in range(len(self.shapes) + 1)]
@@ -84,17 +89,33 @@ class ArrayGrid:
 
     def create(self) -> Owned:
         projector = Owned("SolProjector", "SolPythonCreate", None)
+        self.describe(projector)
+        return projector
+
+    def describe(self, projector: Owned) -> None:
         call("SolProjectorSetBlocks", projector, self.dim, self.blocks)
         set_axes(projector, self.axes)
-        return projector
+        if self.is_new:
+            call("SolProjectorSetLocation", projector, words("SolLocation").index(self.location))
+
+    def wraps(self, axis: int) -> bool:
+        """Whether the sizes show that it is periodic."""
+        return self.staggered and not self.extra[axis]
+
+    def centers(self) -> list[Array]:
+        """The coordinates of the points."""
+        return [(x[1:] + x[:-1]) / 2 if self.staggered else x for x in self.axes]
+
+    def faces(self) -> list[Array]:
+        """Those of each component along its own axis."""
+        return [x[self.is_inner:][:n + extra] for x, n, extra in zip(self.axes, self.size, self.extra)]
 
     def check(self, projector: Owned, options: Options) -> None:
         """Every face needs a type, as in the command: a wall that nobody asked for would ruin a measured field."""
         if "components" in options.given:
             raise Error("components is for a DM: index the array instead")
         for face, name in enumerate(words("SolFace")[:2 * self.dim]):
-            wraps = self.staggered and not self.extra[face // 2]
-            if not wraps and not get("SolProjectorGetBoundary", projector, face):
+            if not self.wraps(face // 2) and not get("SolProjectorGetBoundary", projector, face):
                 raise Error(f"face {name} has no type: give bc, bc_{name[0]} or bc_{name} one of "
                             + ", ".join(words("SolBoundary")[1:]))
 
@@ -139,14 +160,18 @@ class ArrayGrid:
     def vector(self, projector: Owned, memory: Array) -> Any:
         return wrap(projector, memory[:self.starts[min(self.dim, len(self.shapes))]])
 
-    def vectors(self, projector: Owned, field: Parts, out: Array) -> tuple[Any, Any]:
-        """The arguments of Apply. A field that cannot be read where it lies is copied to `out`."""
-        target = self.vector(projector, out)
+    def gather(self, field: Parts, spare: Array | None) -> Array:
+        """The memory of a field. One that cannot be read where it lies is copied, to `spare` if there is one."""
         if len(field) == 1 and field[0].dtype == float and field[0].flags.c_contiguous and field[0].flags.aligned:
-            return wrap(projector, field[0]), target
-        for view, part in zip(self.parts(out), field):
+            return field[0].reshape(-1)
+        memory = np.empty(self.starts[-1]) if spare is None else spare
+        for view, part in zip(self.parts(memory), field):
             view[...] = part
-        return target, target
+        return memory
+
+    def carried(self, projector: Owned, memory: Array) -> Any:
+        """The Vec of a plane's third component, or None."""
+        return wrap(projector, memory[self.starts[-2]:]) if len(self.shapes) > self.dim else None
 
 
 class DMGrid:
@@ -164,7 +189,17 @@ class DMGrid:
         self.dm = dm
         self.dim = (dm.getEntries()[0] if dm.getType() == "composite" else dm).getDimension()
         self.rank, self.ranks = dm.getComm().getRank(), dm.getComm().getSize()
-        self.coordinates = coordinates
+        self.coordinates, self.is_new = coordinates, False
+
+    def sibling(self, dm: Any) -> DMGrid:
+        """The grid of another DM, to which a field is regridded."""
+        grid = DMGrid(dm, None, None, None)
+        grid.is_new = True
+        return grid
+
+    def wraps(self, axis: int) -> bool:
+        """The library asks the DM itself."""
+        return False
 
     def create(self) -> Owned:
         projector = Owned("SolProjector", "SolPythonCreate", handle(self.dm, "DM", "the grid"))
@@ -191,14 +226,17 @@ class DMGrid:
 
     def outputs(self, form: Any, out: Any) -> tuple[Iterator[Any], Any]:
         handle(form.vec, "Vec", "on a DM, the velocity")
-        out = form.vec.duplicate() if out is None else out
+        out = out if out is not None else self.dm.createGlobalVec() if self.is_new else form.vec.duplicate()
         return iter([out]), out
 
-    def vector(self, projector: Owned, vec: Any, name: str = "out") -> Any:
-        return handle(vec, "Vec", name)
+    def vector(self, projector: Owned, vec: Any) -> Any:
+        return handle(vec, "Vec", "out")
 
-    def vectors(self, projector: Owned, field: Any, out: Any) -> tuple[Any, Any]:
-        return self.vector(projector, field, "on a DM, the velocity"), self.vector(projector, out)
+    def gather(self, field: Any, spare: Any) -> Any:
+        return field
+
+    def carried(self, projector: Owned, vec: Any) -> Any:
+        return None
 
 
 Grid = Union[ArrayGrid, DMGrid]

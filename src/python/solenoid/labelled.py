@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import sys
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -134,37 +135,47 @@ class LabelledForm(ArrayForm):
                 "axis_order": self.order, "length_unit": None if x is None else x.attrs.get("units"),
                 "velocity_unit": first.attrs.get("units"), "time": time if isinstance(time, float) else None}
 
-    def labels_on(self, grid: Any) -> LabelledGrid:
-        return self.grid
-
-    def stale(self, array: Any, grid: Any) -> list[Any]:
-        """The variables and coordinates that do not hold on the result's grid."""
-        return []
+    def stale(self, labelled: Any, grid: Any) -> list[Any]:
+        """Its variables and coordinates that lie on the input's grid, if the result has another."""
+        dims = {axis.dim for axis in self.grid.points_at + self.grid.faces_at if grid.is_new}
+        named = labelled.variables if is_xarray(labelled, "Dataset") else labelled.coords
+        return [name for name, values in named.items() if dims & set(values.dims)]
 
     def label(self, values: NDArray[Any], c: int | None, like: Any, grid: Any) -> Any:
         """A DataArray of component c or of the points, with those coordinates of `like` that hold for it."""
-        target = self.labels_on(grid)
+        target, stale = self.grid.moved(grid) if grid.is_new else self.grid, self.stale(like, grid)
         is_vector = values.ndim > len(self.batch) + self.dim
         dims = target.dims_of(c) + [self.component_dim or "component"] * is_vector
         coords = {name: coordinate.variable for name, coordinate in like.coords.items()
-                  if set(coordinate.dims) <= set(dims) and name not in self.stale(like, grid)}
+                  if set(coordinate.dims) <= set(dims) and name not in stale}
         coords.update((axis.name, axis.coordinate) for axis in target.axes_of(c) if axis.coordinate is not None)
         array = sys.modules["xarray"].DataArray(target.outward(values, target.order + "c" * is_vector), coords, dims)
         return array.transpose(*like.dims) if set(like.dims) == set(dims) else array
 
     def velocity(self, parts: Parts, grid: Any) -> Any:
-        if self.component_dim is None:
-            arrays = list(self.given)
-            for c, at in enumerate(self.picked):
-                arrays[at] = self.label(parts[c], c, arrays[at], grid)
-        else:
+        """Staggered components cannot share one DataArray, so they become u, v and w."""
+        if self.component_dim is not None and not grid.staggered:
             stacked = np.stack([parts[self.picked.index(at)] for at in range(len(parts))], -1)
-            arrays = [self.label(stacked, None, self.given[0], grid)]
-        arrays = [new.rename(old.name).assign_attrs(old.attrs) for new, old in zip(arrays, self.given)]
+            new = {0: self.label(stacked, None, self.given[0], grid).rename(self.given[0].name)}
+        else:
+            names = [part.name for part in self.components] if self.component_dim is None else "uvw"
+            new = {at: self.label(parts[c], c, self.components[at], grid).rename(names[at])
+                   for c, at in enumerate(self.picked)}
+        for at, array in new.items():
+            array.attrs = self.components[at].attrs
         if is_xarray(self.whole, "Dataset"):
-            kept = [arrays[at] for at in (self.picked if self.component_dim is None else [0])]
-            return self.whole.drop_vars(self.stale(self.whole, grid)).assign({array.name: array for array in kept})
-        return tuple(arrays) if self.component_dim is None else arrays[0]
+            return self.whole.drop_vars(self.stale(self.whole, grid)).assign({one.name: one for one in new.values()})
+        return new[0] if len(new) == 1 else tuple(new.get(at, old) for at, old in enumerate(self.components))
 
     def values(self, name: str, array: NDArray[Any], grid: Any) -> Any:
         return self.label(array, None, self.given[0], grid).rename(name)
+
+
+def grid_of(target: Any, reading: Reading) -> LabelledGrid:
+    """That of the velocity in an xarray object, or else of its coordinates alone."""
+    with suppress(Error):
+        return LabelledForm(target, reading._replace(placed=True)).grid
+    axes = labels.find_axes(target, labels.names_in(reading.input_coordinates or ()))
+    letters = labels.geometry_of(axes)[1]
+    points = [axes[key] for key in sorted(letters, key=letters.__getitem__)]
+    return LabelledGrid("xyz"[:len(points)][::-1], points, points, [], True)

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import sys
-from typing import Any, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,19 +51,21 @@ class LabelledGrid(Indices):
             raise Error("one axis begins with a face and another with a cell's centre: give every face of the box")
         return edges, "inner_faces" if inner.pop() else "faces"
 
-    def moved(self, vertices: Sequence[Array], staggered: bool) -> LabelledGrid:
-        """The same names and directions, on other nodes or cell edges."""
+    def moved(self, grid: Any) -> LabelledGrid:
+        """On the ArrayGrid that a field was regridded to: with its labels, or else these names and directions."""
+        if grid.labels:
+            return LabelledGrid(self.order, grid.labels.points_at, grid.labels.faces_at, self.batch, True)
+
         def anew(axis: Axis, x: Array, letter: str, suffix: str = "") -> Axis:
             dim, name = (f"{word}{suffix}" for word in (axis.dim, axis.name or axis.dim))
             attributes = {} if axis.coordinate is None else axis.coordinate.attrs
             return Axis(dim, name, sys.modules["xarray"].Variable(dim, x[::-1 if letter in self.falling else 1],
                                                                   attributes))
 
-        points = [anew(axis, (x[1:] + x[:-1]) / 2 if staggered else x, letter)
-                  for axis, x, letter in zip(self.points_at, vertices, "xyz")]
+        points = [anew(axis, x, letter) for axis, x, letter in zip(self.points_at, grid.centers(), "xyz")]
         faces = [anew(axis, x, letter, "" if self.staggered else "_face")
-                 for axis, x, letter in zip(self.faces_at, vertices, "xyz")]
-        return LabelledGrid(self.order, points, faces if staggered else points, self.batch, True)
+                 for axis, x, letter in zip(self.faces_at, grid.faces(), "xyz")]
+        return LabelledGrid(self.order, points, faces if grid.staggered else points, self.batch, True)
 
     def unlabel(self, name: str, values: Any, axes: list[Axis], batch: list[Any]) -> NDArray[Any]:
         """A DataArray's values in the order of these axes, with an index of length 1 for each that it lacks."""

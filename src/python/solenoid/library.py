@@ -4,7 +4,7 @@ from __future__ import annotations
 import ctypes
 import weakref
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, Iterator
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .header import Header, Variable
 from .processes import LOCK, is_child
+from .wording import as_keywords
 
 Array = NDArray[np.float64]
 
@@ -57,7 +58,7 @@ def call(name: str, *arguments: Any) -> None:
     """Calls a function of Solenoid or PETSc, inside `entered`, and raises its error."""
     code = getattr(LIBRARY, name)(*arguments)
     if code:
-        cause = " ".join(LIBRARY.SolPythonCause().decode(errors="replace").split())
+        cause = in_our_words(LIBRARY.SolPythonCause())
         raise (ConvergenceError if code == constant("SolPythonNotConverged") else Error)(cause)
 
 
@@ -74,6 +75,14 @@ def words(enum: str) -> list[str]:
     names = HEADER.enums[enum]
     shared = min(at for at, parts in enumerate(zip(*(name.split("_") for name in names))) if len(set(parts)) > 1)
     return [name.split("_", shared)[-1].lower() for name in names]
+
+
+@lru_cache(maxsize=32)  # a time loop meets the same notes at every step
+def in_our_words(sentence: bytes) -> str:
+    """One line, with keywords for options."""
+    choices = {"staggered", *(word for enum in HEADER.enums if enum not in ("SolStatistic", "SolFinding")
+                              for word in words(enum))}
+    return as_keywords(" ".join(sentence.decode(errors="replace").split()), choices)
 
 
 @contextmanager

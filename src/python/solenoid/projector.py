@@ -13,6 +13,7 @@ from .forms import ArrayForm, Reading, VecForm
 from .grids import DMGrid, is_petsc
 from .inputs import form_of, own_copy
 from .library import Error, entered
+from .regrid import given_grid
 from .results import Result
 from .series import Series
 from .site import Site
@@ -31,6 +32,9 @@ class Projector:
     mask, level_set, weight, source: one value per node or cell, or the name of a variable in an xarray Dataset. A level
         set is not positive in the solid. A weight may be a profile along one axis.
     terrain: a file, or heights (ny, nx) or (nx,) with one for each column of nodes or cells.
+    gaps: what becomes of NaN and of hidden values: "fill", "solid" or, by default, "error".
+    regrid_size, regrid_layout, regrid_to, regrid_method: interpolate first, to so many points, to "nodes" or
+        "staggered", or to coordinate vectors, an xarray object's grid or a DM; "linear" or "solenoidal".
     measure: fills in the summary's divergences, change and energy, which can take as long as the projection.
     output_potential, output_divergence, output_vorticity, output_mask: add these to the result.
     progress: True shows a long solve's iterations. A function gets the solve, the iteration and the residual.
@@ -84,7 +88,7 @@ class Projector:
             with self._running(engine):
                 for frame, (field, points, target) in enumerate(zip(form.fields(), site.varying(form), targets)):
                     try:
-                        summary, outputs = engine.project(field, points, target)
+                        summary, outputs, findings = engine.project(field, points, target)
                     except Error as error:
                         if not form.batch or engine.raised:
                             raise
@@ -92,7 +96,7 @@ class Projector:
                         target[...] = np.nan
                     else:
                         series.add({"status": 0, **form.describe(frame), "frame": frame, "frames": series.count,
-                                    **summary}, outputs)
+                                    **summary}, outputs, findings)
             return series.result(form, parts, engine.grid, setups=int(not had_engine))
 
     __call__ = apply
@@ -142,11 +146,14 @@ class Projector:
         """Tells the library what has changed. A failure leaves no engine, so the next call starts afresh."""
         engine, self._engine = self._engine, None
         keywords = site.complete(self._keywords)
-        changed = changed if engine else {**dict.fromkeys(FIELDS), **keywords}
-        engine = engine or Engine(site.grid)
+        is_new = engine is None
+        engine = engine or Engine(site.grid, given_grid(site.grid, keywords, self._reading))
         with engine.running():
-            engine.configure(keywords, changed, site.fixed(changed))
-            if not site.per_field:
+            if is_new:
+                engine.start(keywords, site.fixed({**dict.fromkeys(FIELDS), **keywords}))
+            else:
+                engine.update(keywords, changed, site.fixed(changed))
+            if not site.per_field and not engine.needs_field():
                 engine.set_up()
         self._engine = engine
         return engine

@@ -24,13 +24,15 @@ MEASURED = STATISTICS[STATISTICS.index("divergence_before"):STATISTICS.index("ed
 class Result:
     """`velocity` has the form of the input: an array, a tuple of arrays, an xarray object, a list of such fields, or a
     Vec. `summary` has the keys of the command's. The next have a value per point of this rank, and are None unless
-    output_potential=True, ... asked. `coordinates` has the nodes or cell edges of arrays, from x on."""
+    output_potential=True, ... asked. `gaps` is 1 at gaps and 2 at replaced outliers, or None if there were none.
+    `coordinates` has the result's nodes or cell edges, from x on; on a DM it is None."""
     velocity: Any
     summary: dict[str, Any]
     potential: Any = None
     divergence: Any = None
     vorticity: Any = None
     mask: Any = None
+    gaps: Any = None
     coordinates: tuple[Array, ...] | None = None
 
 
@@ -48,6 +50,12 @@ def output(projector: Owned, name: str, velocity: Any) -> NDArray[Any]:
     values = np.empty([*shape, 3] if is_curl and len(shape) == 3 else shape)
     call(OUTPUTS[name], projector, *([velocity] if is_curl else []), wrap(projector, values))
     return values != 0 if name == "output_mask" else values
+
+
+def gaps(projector: Owned) -> NDArray[np.uint8]:
+    values = np.empty(points(projector)[1][::-1])
+    call("SolProjectorGetGaps", projector, wrap(projector, values))
+    return values.astype(np.uint8)
 
 
 def setting(projector: Owned, name: str, enum: str) -> str:
@@ -75,6 +83,7 @@ def describe(projector: Owned) -> dict[str, Any]:
             "scheme": setting(projector, "Scheme", "SolScheme"),
             "surface": setting(projector, "Surface", "SolSurfaceType"),
             "body_forms": [words("SolForm")[get("SolBodyGetForm", body)] for body in bodies_of(projector)],
+            "gap_treatment": setting(projector, "GapTreatment", "SolGaps"),
             "layer": get("SolProjectorGetLayer", projector)}
 
 

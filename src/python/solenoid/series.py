@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .findings import Finding, warn
 from .forms import ArrayForm
 from .grids import Grid
 from .library import VERSION, ConvergenceError, Error
@@ -25,9 +26,13 @@ class Series:
         self.batch, self.count = batch, math.prod(batch)
         self.summaries: list[dict[str, Any]] = []
         self.arrays: dict[str, NDArray[Any]] = {}
+        self.warnings: list[Finding] = []
         self.errors: list[tuple[int, Error]] = []
 
-    def add(self, summary: dict[str, Any], outputs: dict[str, NDArray[Any]]) -> None:
+    def add(self, summary: dict[str, Any], outputs: dict[str, NDArray[Any]], findings: list[Finding]) -> None:
+        """A kind of warning that an earlier field has had is only in the summary."""
+        said = {one.kind for one in self.warnings}
+        self.warnings += [one for one in findings if one.is_warning and one.kind not in said]
         for name, values in outputs.items():
             if self.count == 1:
                 self.arrays[name] = values[np.newaxis]
@@ -59,6 +64,7 @@ class Series:
                    for name, array in self.arrays.items()}
         summary = {"version": VERSION, "verb": "project", "ranks": grid.ranks, **self.summary(setups)}
         result = Result(form.velocity(parts, grid), summary, coordinates=grid.vertices(), **outputs)
+        warn(self.warnings)
         if self.errors:
             frame, cause = self.errors[0]
             raise with_result(type(cause)(f"frame {frame}: {cause} ({len(self.errors)} of {self.count} fields failed; "

@@ -1,0 +1,44 @@
+"""The library's findings about a projection, as notes and warnings."""
+from __future__ import annotations
+
+import ctypes
+import sys
+import warnings
+from typing import Iterable, NamedTuple
+
+from .library import Owned, call, get, in_our_words, words
+
+
+class ProjectionWarning(UserWarning):
+    """A result was reached, but may not be what was meant. The text names the remedy."""
+
+
+class Finding(NamedTuple):
+    kind: str
+    is_warning: bool
+    text: str
+
+
+def find(projector: Owned) -> list[Finding]:
+    findings = []
+    for i in range(get("SolProjectorCountFindings", projector)):
+        kind, is_warning, text = ctypes.c_int(), ctypes.c_int(), ctypes.create_string_buffer(512)
+        call("SolProjectorGetFinding", projector, i, ctypes.byref(kind), ctypes.byref(is_warning), None)
+        call("SolProjectorGetFindingText", projector, i, len(text), text)
+        findings.append(Finding(words("SolFinding")[kind.value], bool(is_warning.value), in_our_words(text.value)))
+    return findings
+
+
+def summarize(findings: list[Finding], other_notes: list[str]) -> dict[str, list[str]]:
+    return {"findings": [one.kind for one in findings],
+            "notes": [one.text for one in findings if not one.is_warning] + other_notes,
+            "warnings": [one.text for one in findings if one.is_warning]}
+
+
+def warn(findings: Iterable[Finding]) -> None:
+    """From the line that called this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    for finding in findings:
+        warnings.warn(finding.text, ProjectionWarning, stacklevel=level)
