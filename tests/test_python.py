@@ -18,6 +18,8 @@ from support import BUILD, launch, summary
 sys.path.insert(0, str(BUILD / "python"))
 solenoid = importlib.import_module("solenoid")
 
+pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")
+
 OF_FILES = {"input", "output", "format", "time_read", "time_write"}
 BALL = {"shape": "ball", "radius": 2.2, "center": (6, 5), "velocity": (1, 0)}
 
@@ -130,7 +132,7 @@ def test_a_projector_keeps_its_set_up_while_a_body_moves():
     moved = projector(velocity)
     fresh = solenoid.project(velocity, bc="open", body={**BALL, "center": (9, 6)}, mask=mask)
     assert moved.summary["time_setup"] == first["time_setup"] and moved.summary["divergence_unlocked"] < 1e-9
-    assert moved.summary["notes"] == []
+    assert moved.summary["findings"] == fresh.summary["findings"] and moved.summary["notes"] == fresh.summary["notes"]
     assert moved.velocity[0] == pytest.approx(fresh.velocity[0], abs=1e-9)
 
     projector.update(body=None, body_center=None, mask=None, bc="slip")

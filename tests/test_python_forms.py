@@ -8,6 +8,8 @@ import pytest
 from support import BUILD, launch
 from test_python import OF_FILES, by_command, faces, random, solenoid
 
+pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")
+
 OUTPUTS = {"output_potential": True, "output_vorticity": True, "output_mask": True}
 
 

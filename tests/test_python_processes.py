@@ -1,4 +1,5 @@
 """The Python package among signals, threads, process pools and ranks."""
+import contextlib
 import re
 import signal
 import sys
@@ -11,6 +12,8 @@ import pytest
 from support import BUILD, launch
 from test_bindings import need_petsc4py
 from test_python import BALL, faces, solenoid
+
+pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")
 
 # It would take many minutes: one sweep of this iteration removes next to nothing.
 ENDLESS = {"ksp_type": "richardson", "pc_type": "jacobi", "ksp_richardson_scale": 1e-9, "ksp_max_it": 10**8}
@@ -26,6 +29,8 @@ def alarm():
     def ring(number, frame):
         raise Alarm
 
+    if threading.current_thread() is not threading.main_thread():
+        pytest.skip("only the main thread handles signals")
     earlier = signal.signal(signal.SIGALRM, ring)
     yield lambda seconds: signal.setitimer(signal.ITIMER_REAL, seconds)
     signal.setitimer(signal.ITIMER_REAL, 0)
@@ -44,8 +49,6 @@ def run_script(folder, text, ranks):
 
 
 def test_a_signal_stops_a_solve_and_the_projector_goes_on(alarm, capfd):
-    if threading.current_thread() is not threading.main_thread():
-        pytest.skip("only the main thread handles signals")
     velocity = faces(32, 32)
     projector = solenoid.Projector(velocity, bc="open", **ENDLESS)
     start = time.monotonic()
@@ -65,6 +68,21 @@ def test_a_signal_stops_a_solve_and_the_projector_goes_on(alarm, capfd):
             solenoid.project(velocity, bc="open", body={**BALL, "velocity": slow}, **ENDLESS)
         alarm(0)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")  # a destructor may meet the signal
+def test_a_signal_at_any_moment_leaves_the_projector_sound(alarm):
+    velocity = faces(8, 8)
+    projector = solenoid.Projector(velocity, bc="open", body=BALL, pc_type="jacobi")
+    expected = projector(velocity).velocity[0]
+    for delay in np.linspace(1e-5, 2e-3, 200):
+        with contextlib.suppress(Alarm):
+            alarm(delay)
+            projector.update(body_radius=BALL["radius"])
+            projector(velocity)
+            alarm(0)
+        assert projector(velocity).velocity[0] == pytest.approx(expected, abs=1e-8)
+    assert solenoid.library.DEPTH.value == 0
 
 
 def test_progress_shows_each_iteration_and_may_stop_the_solve(capfd):

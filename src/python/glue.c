@@ -8,6 +8,11 @@ extern char **environ;
 
 const int SolPythonIntSize = sizeof(PetscInt), SolPythonNotConverged = PETSC_ERR_NOT_CONVERGED;
 
+enum { MOST_DEPTH = 64 };
+
+int                 SolPythonDepth;
+static PetscOptions pushed[MOST_DEPTH]; /* by each Enter, or NULL */
+
 static pid_t starter; /* of PETSc; a fork of that process must not end it */
 static int   alone;   /* whether it started MPI without a launcher */
 static char  cause[1024];
@@ -92,17 +97,27 @@ PetscErrorCode SolPythonEnter(PetscOptions options, PetscBool is_child)
   if (is_child && InheritsRank())
     return Refuse(PETSC_ERR_ORDER, "This process was forked from a rank whose MPI had started: make the pool before "
                                    "the first projection, or with multiprocessing.get_context('spawn')");
+  if (SolPythonDepth == MOST_DEPTH) return Refuse(PETSC_ERR_ORDER, "Too many projections are inside one another");
+  for (int depth = 0; options && depth < SolPythonDepth; depth++)
+    if (pushed[depth] == options) return Refuse(PETSC_ERR_ORDER, "The projector is at work: use another in a callback");
   PetscErrorCode code = PetscInitializeCalled ? PETSC_SUCCESS : Start(is_child);
 
   if (!code) code = PetscPushErrorHandler(Record, NULL);
-  return code || !options ? code : PetscOptionsPush(options);
+  if (code) return code;
+  code                     = options ? PetscOptionsPush(options) : PETSC_SUCCESS;
+  pushed[SolPythonDepth++] = code ? NULL : options;
+  return code;
 }
 
-PetscErrorCode SolPythonLeave(PetscOptions options)
+PetscErrorCode SolPythonLeave(PetscInt depth)
 {
-  const PetscErrorCode code = options ? PetscOptionsPop() : PETSC_SUCCESS;
+  PetscErrorCode code = PETSC_SUCCESS;
 
-  return code ? code : PetscPopErrorHandler();
+  while (!code && SolPythonDepth > depth) {
+    if (pushed[--SolPythonDepth]) code = PetscOptionsPop();
+    if (!code) code = PetscPopErrorHandler();
+  }
+  return code;
 }
 
 const char *SolPythonCause(void)

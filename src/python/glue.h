@@ -10,7 +10,9 @@ SOL_EXTERN const int SolPythonIntSize, SolPythonNotConverged;
 /* Starts PETSc if nobody has. Until Leave, errors are recorded in silence and `options` are the only options.
    A child, such as the worker of a pool, is no rank of its parent's job. */
 SOL_EXTERN PetscErrorCode SolPythonEnter(PetscOptions options, PetscBool is_child);
-SOL_EXTERN PetscErrorCode SolPythonLeave(PetscOptions options);
+/* The number of Enters in force. Leave undoes all beyond `depth`, even one whose own Leave an interrupt has skipped. */
+SOL_EXTERN int            SolPythonDepth;
+SOL_EXTERN PetscErrorCode SolPythonLeave(PetscInt depth);
 /* The cause of the last error. */
 SOL_EXTERN const char *SolPythonCause(void);
 /* Ends PETSc if Enter started it. */

@@ -8,6 +8,8 @@ from typing import Iterable, NamedTuple
 
 from .library import Owned, call, get, in_our_words, words
 
+Text = ctypes.c_char * 512
+
 
 class ProjectionWarning(UserWarning):
     """A result was reached, but may not be what was meant. The text names the remedy."""
@@ -22,7 +24,7 @@ class Finding(NamedTuple):
 def find(projector: Owned) -> list[Finding]:
     findings = []
     for i in range(get("SolProjectorCountFindings", projector)):
-        kind, is_warning, text = ctypes.c_int(), ctypes.c_int(), ctypes.create_string_buffer(512)
+        kind, is_warning, text = ctypes.c_int(), ctypes.c_int(), Text()
         call("SolProjectorGetFinding", projector, i, ctypes.byref(kind), ctypes.byref(is_warning), None)
         call("SolProjectorGetFindingText", projector, i, len(text), text)
         findings.append(Finding(words("SolFinding")[kind.value], bool(is_warning.value), in_our_words(text.value)))

@@ -37,8 +37,6 @@ class ArrayForm:
     def __init__(self, velocity: Any, reading: Reading) -> None:
         if reading.input_fields is not None or reading.input_coordinates is not None:
             raise Error("input_fields and input_coordinates are names in an xarray object: for arrays use axis_order")
-        if isinstance(velocity, tuple) and all(isinstance(n, (int, np.integer)) and n >= 0 for n in velocity):
-            velocity = np.broadcast_to(np.nan, velocity)  # a shape stands for a field
         self.several = isinstance(velocity, (list, tuple)) and len(velocity) in (2, 3)
         arrays = [real(part, "the velocity") for part in (velocity if self.several else [velocity])]
         self.order = self.find_order([array.shape for array in arrays], reading.axis_order)

@@ -30,6 +30,12 @@ def form_of(velocity: Any, reading: Reading) -> ArrayForm:
     return LabelledForm(velocity, reading) if is_labelled(velocity) else ArrayForm(velocity, reading)
 
 
+def stand_in(grid: Any) -> Any:
+    """A field for a shape."""
+    is_shape = isinstance(grid, tuple) and all(isinstance(n, (int, np.integer)) and n >= 0 for n in grid)
+    return np.broadcast_to(np.nan, grid) if is_shape else grid
+
+
 def own_copy(name: str, values: Any) -> Any:
     """Of a mask or its like, so that the caller may change the array."""
     if values is None or isinstance(values, (str, bytes, os.PathLike)) or is_petsc(values, "Vec"):

@@ -91,6 +91,8 @@ class LabelledForm(ArrayForm):
         present, count = sorted(letters.values()), len(self.components)
         if directions:
             directions = [letters.get(direction, direction) for direction in directions]
+            if geometry == "rz" and "z" not in directions:  # u and v alone are radial and axial
+                directions = [direction.replace("y", "z") for direction in directions]
         else:
             directions = list("xyz") if count == 3 and not geometry else [*present, "across"][:count]
         keys = [key for key in sorted(letters, key=letters.__getitem__) if letters[key] in directions]

@@ -23,6 +23,7 @@ if FOLDER.parent.name == "editable" and FOLDER.is_symlink():  # pip install -e: 
 HEADER = Header((FOLDER / "solenoid.h").read_text() + (FOLDER / "glue.h").read_text())
 VERSION = HEADER.version
 LIBRARY = ctypes.CDLL(str(FOLDER / "libglue.so"))
+DEPTH = ctypes.c_int.in_dll(LIBRARY, "SolPythonDepth")
 
 
 class Error(ValueError):
@@ -89,11 +90,12 @@ def in_our_words(sentence: bytes) -> str:
 def entered(options: Owned | None = None) -> Iterator[None]:
     """Inside, PETSc runs, keeps its errors for `call`, and sees these options alone."""
     with LOCK:
-        call("SolPythonEnter", options, is_child())
+        depth = DEPTH.value
         try:
+            call("SolPythonEnter", options, is_child())
             yield
         finally:
-            call("SolPythonLeave", options)
+            call("SolPythonLeave", depth)
 
 
 def destroy(kind: str, pointer: ctypes.c_void_p) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .engine import FIELDS, OWN, STEPPING, Engine
 from .forms import ArrayForm, Reading, VecForm
 from .grids import DMGrid, is_petsc
-from .inputs import form_of, own_copy
+from .inputs import form_of, own_copy, stand_in
 from .library import Error, entered
 from .regrid import given_grid
 from .results import Result
@@ -57,7 +57,7 @@ class Projector:
         self.update(**options)
         if grid is not None:
             with entered():
-                self._meet(grid)
+                self._meet(stand_in(grid))
 
     def update(self, **options: Any) -> None:
         """Changes keywords; None takes one back. Only bodies, given velocities, time_step, viscosity, blend, mask,
@@ -68,10 +68,11 @@ class Projector:
             self._keywords = {**{name: value for name, value in earlier.items() if name not in options}, **options}
             if self._site is None:
                 return
-            if not all(name in OWN or GIVEN.fullmatch(name) and value is not None for name, value in options.items()) \
-                    or self._engine and not self._engine.keeps_method(self._keywords):
-                self.close()
+            is_light = all(name in OWN or GIVEN.fullmatch(name) and value is not None
+                           for name, value in options.items())
             try:
+                if not is_light or self._engine and not self._engine.keeps_method(self._keywords):
+                    self.close()
                 self._configure(self._site, options)
             except BaseException:
                 self._keywords = earlier

@@ -46,8 +46,8 @@ def reshaped(old: ArrayGrid, size: Any, layout: Any, periodic: list[bool]) -> Ar
     """The same box, by the command's rule."""
     sizes = np.asarray(0 if size is None else size)
     if size is not None and (sizes.dtype.kind not in "iu" or sizes.shape not in ((), (1,), (old.dim,))
-                             or sizes.min() < 4 or sizes.max() > 1e9):
-        raise Error(f"regrid_size is {size!r}: give one whole number from 4 to 1e9, or {old.dim} in the order x, y, z")
+                             or sizes.min() < 4 or sizes.max() > 1e7):
+        raise Error(f"regrid_size is {size!r}: give one whole number from 4 to 1e7, or {old.dim} in the order x, y, z")
     staggered, axes = is_staggered(layout, old.staggered), []
     for x, n, wraps in zip(old.axes, np.broadcast_to(sizes, old.dim).tolist(), periodic):
         new, length = np.empty(max(x.size, n) + 1), Int()

@@ -55,7 +55,8 @@ class Series:
         if not self.batch:
             return self.summaries[0]
         done = [one for one in self.summaries if not one["status"]]
-        largest = {name: max((one[name] for one in done if one[name] is not None), default=None) for name in STATISTICS}
+        largest = {name: max((one[name] for one in done if one[name] is not None), default=None)
+                   for name in STATISTICS if name != "gaps"}
         return {"series": self.summaries, "failed": len(self.errors), "setups": setups, **largest}
 
     def result(self, form: ArrayForm, parts: Any, grid: Grid, setups: int) -> Result:
