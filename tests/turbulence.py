@@ -32,6 +32,12 @@ def window(rng, n, dim, staggered=False):
     return box(rng, 2 * n, dim, 1.5 * 2 * np.pi / n, 8, staggered)[(slice(n + staggered),) * dim]
 
 
+def faces(field):
+    """A staggered window as (u, v[, w]), each one longer along its own axis."""
+    dim = field.shape[-1]
+    return tuple(field[(*(slice(None if dim - 1 - a == c else -1) for a in range(dim)), c)] for c in range(dim))
+
+
 def spoil(rng, truth, kind, noise=0.1):
     """The field as measured, with NaN in its holes, and where its outliers are."""
     dim, shape = truth.shape[-1], truth.shape[:-1]

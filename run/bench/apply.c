@@ -5,6 +5,8 @@
    -pores leaves 35% of the cube open between grains of radius 4 cells, and -step DT moves the bodies before each Apply.
    -level_set is a sphere as an array, which with -step is cut again at each Apply.
    -impulse asks for the first body's after it.
+   -regrid_from N times only a solenoidal regridding from a DMStag of N^3 cells.
+   -measured makes the field on nodes a sum of waves with noise of 0.1.
    -marking times only their marking, cutting and layer. With -surface_file (and a body's other options) it times
    loading that body and finding its mask. */
 #include <petscdmcomposite.h>
@@ -21,6 +23,8 @@ typedef struct {
   PetscReal    step;
   PetscBool    impulse;
   Vec          level_set;
+  DM           dm, coarse;
+  Vec          coarse_in;
 } Bench;
 
 static PetscErrorCode CreateArray(PetscInt dim, DMBoundaryType b, const PetscInt n[3], PetscInt dof, DM *dm)
@@ -197,12 +201,52 @@ static PetscErrorCode Mark(void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Regrid(void *context)
+{
+  const Bench *bench = context;
+
+  return SolRegrid(bench->coarse, bench->coarse_in, bench->dm, bench->out, SOL_REGRID_SOLENOIDAL);
+}
+
+static PetscErrorCode CreateCoarse(PetscInt n, Bench *bench)
+{
+  PetscFunctionBeginUser;
+  PetscCall(CreateDM(STAG_HOST, 3, n, PETSC_FALSE, &bench->coarse));
+  PetscCall(DMStagSetUniformCoordinatesProduct(bench->coarse, 0, 1, 0, 1, 0, 1));
+  PetscCall(DMStagSetUniformCoordinatesProduct(bench->dm, 0, 1, 0, 1, 0, 1));
+  PetscCall(DMCreateGlobalVector(bench->coarse, &bench->coarse_in));
+  PetscCall(VecSetRandom(bench->coarse_in, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Each component is a sum of waves along the other two axes, down to a length of nine steps. On one rank. */
+static PetscErrorCode FillMeasured(PetscInt n, Vec in)
+{
+  unsigned short seed[3] = {1, 2, 3};
+  PetscScalar   *u, *waves;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(n, &waves));
+  for (PetscInt i = 0; i < n; i++)
+    for (int wave = 0; wave < 4; wave++) waves[i] += pow(0.5, wave) * sin(0.09 * (1 << wave) * i + wave);
+  PetscCall(VecGetArray(in, &u));
+  for (PetscInt p = 0; p < n * n * n; p++) {
+    const PetscInt at[3] = {p % n, p / n % n, p / n / n};
+
+    for (int c = 0; c < 3; c++)
+      u[3 * p + c] = waves[at[(c + 1) % 3]] + waves[at[(c + 2) % 3]] + 0.1 * sqrt(12) * (erand48(seed) - 0.5);
+  }
+  PetscCall(VecRestoreArray(in, &u));
+  PetscCall(PetscFree(waves));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 int main(int argc, char **argv)
 {
   const char *const hosts[] = {"dmda", "stag", "petibm"};
-  PetscInt          n = 64, dim = 3, host = DMDA_HOST;
+  PetscInt          n = 64, dim = 3, host = DMDA_HOST, coarse = 0;
   PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE, pores = PETSC_FALSE,
-            marking = PETSC_FALSE, level_set;
+            marking = PETSC_FALSE, level_set, measured;
   PetscReal setup, time, iterations;
   Bench     bench = {0};
   DM        dm;
@@ -226,8 +270,13 @@ int main(int argc, char **argv)
   if (pores) PetscCall(AddPores(bench.projector, n));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-level_set", &level_set));
   if (level_set) PetscCall(AddLevelSet(&bench, n, host));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-measured", &measured));
+  if (measured) PetscCall(FillMeasured(n, bench.in));
+  PetscCall(PetscOptionsGetInt(NULL, NULL, "-regrid_from", &coarse, NULL));
+  bench.dm = dm;
+  if (coarse) PetscCall(CreateCoarse(coarse, &bench));
 
-  PetscCall(BestTime(mark ? Mark : marking ? Follow : Apply, &bench, &time));
+  PetscCall(BestTime(coarse ? Regrid : mark ? Mark : marking ? Follow : Apply, &bench, &time));
   PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_TIME_SETUP, &setup));
   PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_ITERATIONS, &iterations));
   PetscCall(Report(setup, time, iterations));
@@ -236,6 +285,8 @@ int main(int argc, char **argv)
   PetscCall(VecDestroy(&bench.level_set));
   PetscCall(VecDestroy(&bench.in));
   PetscCall(VecDestroy(&bench.out));
+  PetscCall(VecDestroy(&bench.coarse_in));
+  PetscCall(DMDestroy(&bench.coarse));
   PetscCall(DMDestroy(&dm));
   PetscCall(PetscFinalize());
   return 0;

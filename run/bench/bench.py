@@ -178,6 +178,23 @@ class Bench:
             marks, apply = self.race(("apply", f"{options} -marking -step 1"), ("apply", f"{options} -repeats 2"))
             compare(f"a level set, -surface cut / its Apply, 128^3 {layout}", marks, apply, "<= 0.2")
 
+    def regrid(self) -> None:
+        """Solenoidal regridding of a DMStag, 64^3 to 128^3"""
+        job = "-n 128 -host stag -repeats 4"
+        moved, empty = self.race(("apply", f"{job} -method exact -regrid_from 64"), ("apply", f"{job} -method exact"))
+        compare("SolRegrid / exact Apply in an empty box", moved, empty, "<= 2")
+
+    def smooth(self) -> None:
+        """A smooth fit with its choice of length, 96^3"""
+        job = "-n 96 -bc open -measured -smooth -repeats 1"
+        fit, stray, periodic = self.race(("apply", job), ("apply", f"{job} -outliers"),
+                                         ("apply", "-n 96 -periodic -repeats 30"), rounds=2)
+        idle = self.run("apply", "-n 8 -bc open -repeats 1")["megabytes"]
+        for name, figures in (("-smooth", fit), ("-smooth -outliers", stray)):
+            compare(f"{name} / periodic Apply", figures, periodic, "<= 600")
+            compare(f"{name}, peak memory over 8^3's / one field", {"megabytes": figures["megabytes"] - idle},
+                    {"megabytes": 24 * 96 ** 3 / 1e6}, "<= 12", "megabytes")
+
     def python(self) -> None:
         """A kept Projector in Python / the C Apply, 128^3"""
         for name, options in [("periodic", "-periodic -repeats 20"), ("exact", "-method exact -repeats 10")]:
@@ -212,8 +229,8 @@ class Bench:
 
 
 def main() -> None:
-    groups = ["periodic", "files", "dirichlet", "exact", "forces", "pores", "marking", "staggered", "python",
-              "tables"]
+    groups = ["periodic", "files", "dirichlet", "exact", "forces", "pores", "marking", "staggered", "regrid",
+              "smooth", "python", "tables"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", choices=[*groups, []], help="default: all")
     parser.add_argument("--build", type=Path, default=Path("build"))

@@ -4,10 +4,6 @@
 
 #include "app/study.h"
 
-#if defined(__GLIBC__)
-  #include <malloc.h>
-#endif
-
 typedef struct {
   const AppField *field;
   AppSolver      *solver;
@@ -27,9 +23,7 @@ static PetscErrorCode Memory(PetscReal *megabytes)
   PetscLogDouble bytes;
 
   PetscFunctionBegin;
-#if defined(__GLIBC__)
-  (void)malloc_trim(0);
-#endif
+  SolReturnFreedMemory();
   PetscCall(PetscMemoryGetCurrentUsage(&bytes));
   *megabytes = bytes / 1e6;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, megabytes, 1, MPIU_REAL, MPI_SUM, PETSC_COMM_WORLD));

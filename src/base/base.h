@@ -81,6 +81,9 @@ PetscErrorCode SolCheckMemory(MPI_Comm comm, double bytes, const char what[]);
 /* Asks for huge pages under a large array that has not been touched yet: fewer faults and TLB misses. */
 void SolAdviseLarge(void *array, size_t bytes);
 
+/* Gives freed memory back to the system, where the C library would keep it resident for arrays of other sizes. */
+void SolReturnFreedMemory(void);
+
 /* A zeroed array, aligned for FFTW and on huge pages. Release it with SolArrayDestroy(). */
 PetscErrorCode SolArrayCreate(size_t n, PetscScalar **array);
 PetscErrorCode SolArrayDestroy(PetscScalar **array);

@@ -5,6 +5,10 @@
 
 #include "base/base.h"
 
+#if defined(__GLIBC__)
+  #include <malloc.h>
+#endif
+
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 double SolKernelFigure(const char path[], const char key[])
@@ -85,4 +89,11 @@ PetscErrorCode SolArrayDestroy(PetscScalar **array)
   PetscCall(PetscFree(memory));
   *array = NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void SolReturnFreedMemory(void)
+{
+#if defined(__GLIBC__)
+  (void)malloc_trim(0);
+#endif
 }

@@ -9,7 +9,11 @@
 #include "smooth/fit.h"
 #include "grid/vectors.h"
 
-enum { MOST_ITERATIONS = 3000 };
+enum { MOST_ITERATIONS = 3000, LARGE = 1 << 20 };
+
+/* Left alone, the fit would continue a gradient across a wide gap, to many times the top speed. So the harmonic fill
+   that the data have there gets a little trust: just enough to take over from the fit after about so many steps. */
+static const PetscReal GAP_REACH = 2, MOST_IN_GAPS = 0.1;
 
 /* The unknowns of one component, row by row of the box. Those in the margin come first in the Vec, for all components.
  */
@@ -22,7 +26,7 @@ typedef struct {
 typedef struct {
   SolFit   *fit;
   SolBox   *box;
-  PetscReal length;
+  PetscReal length, in_gaps; /* the latter is the share of its weight that a gap keeps */
   Unknowns  unknowns[3];
   PetscInt  n_margin, n;
   Vec       s, b;
@@ -34,7 +38,7 @@ typedef struct {
   PetscBool          with_data;
 } System;
 
-PetscErrorCode SolFitGetTrust(const SolFit *fit, PetscInt c, PetscReal **trust)
+PetscErrorCode SolFitGetTrust(const SolFit *fit, PetscInt c, PetscReal in_gaps, PetscReal **trust)
 {
   const SolSmoothing *job = fit->job;
   const PetscInt      n   = SolRowsSize(&SolGridPlace(job->grid, SOL_VELOCITY, c)->rows);
@@ -43,7 +47,7 @@ PetscErrorCode SolFitGetTrust(const SolFit *fit, PetscInt c, PetscReal **trust)
   PetscCall(PetscMalloc1(n + 1, trust));
   PetscCall(job->weigh(job->context, c, *trust));
   for (PetscInt p = 0; p < n && job->validity[c]; p++)
-    if (job->validity[c][p] != SOL_VALID) (*trust)[p] = 0;
+    if (job->validity[c][p] != SOL_VALID) (*trust)[p] *= job->validity[c][p] == SOL_GAP ? in_gaps : 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,7 +84,7 @@ static PetscErrorCode FindUnknowns(System *system)
     Unknowns  *own = &system->unknowns[c];
     PetscReal *trust;
 
-    PetscCall(SolFitGetTrust(system->fit, c, &trust));
+    PetscCall(SolFitGetTrust(system->fit, c, system->in_gaps, &trust));
     PetscCall(SolHaloUpdate(&system->box->halo[c], trust));
     PetscCall(PetscCalloc2(rows + 1, &own->in_margin, rows + 1, &own->in_window));
     List(system, c);
@@ -280,6 +284,7 @@ static PetscErrorCode Iterate(System *system, PetscReal tolerance)
   SolFourierBackward(system->box->fourier, &(SolRowViewer){TakeUnknowns, system});
   PetscCall(VecRestoreArrayWrite(system->b, &system->out));
   PetscCall(CreateKSP(system, tolerance));
+  if (system->n > LARGE) SolReturnFreedMemory();
   PetscCall(KSPSolve(system->ksp, system->b, system->s));
   PetscCall(KSPGetConvergedReason(system->ksp, &reason));
   PetscCall(KSPGetIterationNumber(system->ksp, &iterations));
@@ -290,6 +295,7 @@ static PetscErrorCode Iterate(System *system, PetscReal tolerance)
   job->log->solves++;
   PetscCall(KSPDestroy(&system->ksp));
   PetscCall(VecDestroy(&system->b));
+  if (system->n > LARGE) SolReturnFreedMemory();
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -324,14 +330,16 @@ static PetscErrorCode Solve(System *system, PetscReal tolerance)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The length is that for a value of the mean weight. Scaling the trust down to one shortens it. */
+/* The length is that for a value of the mean weight. Scaling the trust down to one shortens it. Where the weight is
+   less the fit is stiffer, and needs a wider margin. */
 PetscErrorCode SolFitSolve(SolFit *fit, PetscReal length, PetscReal tolerance)
 {
   const PetscReal typical = fit->mean_weight / fit->largest_weight;
   System          system  = {.fit = fit, .box = &fit->box, .length = length * pow(typical, 1.0 / 6)};
 
   PetscFunctionBegin;
-  PetscCall(SolFitNeedBox(fit, length));
+  system.in_gaps = fmin(pow(length / (GAP_REACH * SolCoarsestStep(fit->job->grid)), 6), MOST_IN_GAPS);
+  PetscCall(SolFitNeedBox(fit, length * fmin(pow(fit->mean_weight / fit->least_weight, 1.0 / 6), 2)));
   const PetscErrorCode status = Solve(&system, tolerance * typical * sqrt(fit->count));
 
   for (int c = 0; c < 3; c++) {

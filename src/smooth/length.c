@@ -9,8 +9,8 @@
 /* Shells of wavenumbers, counted down from the largest. */
 enum { PER_OCTAVE = 24, SHELLS = 20 * PER_OCTAVE };
 
-/* Smoothing must remove this share of the noise's power, and the noise must be this share of the data's spread. */
-static const PetscReal WORTHWHILE = 0.1, AUDIBLE = 1e-3;
+/* Smoothing pays if this share of what it removes is noise, and the noise is this share of the data's spread. */
+static const PetscReal WORTHWHILE = 0.2, AUDIBLE = 2e-3;
 /* In a slice of a 3D flow, waves longer than a dozen steps are more divergent than noise makes them. */
 static const PetscReal LONG_WAVE = 0.5, SLICE_EXCESS = 10, SLICE_SHARE = 0.02;
 
@@ -96,7 +96,7 @@ static PetscErrorCode Taper(const SolFit *fit, PetscInt c, const SolComponent *d
 
   PetscFunctionBegin;
   PetscCall(CreateTapers(fit->job->grid, data->place, taper));
-  PetscCall(SolFitGetTrust(fit, c, tapered));
+  PetscCall(SolFitGetTrust(fit, c, 0, tapered));
   SolForBox (data->rows, i, j, k) {
     const PetscInt  p     = SolRowOffset(data->rows, j, k) + i;
     const PetscReal trust = (*tapered)[p] / fit->mean_weight, factor = taper[0][i] * taper[1][j] * taper[2][k];
@@ -134,12 +134,17 @@ static PetscErrorCode FindSpectrum(SolFit *fit, PetscBool residual, Analysis ana
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscReal Gain(const Analysis *analysis, int shell, PetscReal length)
+{
+  return 1 / (1 + PetscPowRealInt(length * Wavenumber(analysis, shell), 6));
+}
+
 static PetscReal Error(const Analysis *analysis, const Spectrum *data, const Spectrum *residual, PetscReal length)
 {
   PetscReal error = 0;
 
   for (int s = 0; s < SHELLS; s++) {
-    const PetscReal gain = 1 / (1 + pow(length * Wavenumber(analysis, s), 6));
+    const PetscReal gain = Gain(analysis, s, length);
 
     error += PetscSqr(1 - gain) * data->across[s] +
              (2 * gain - 1) * (PetscReal)(analysis->box->grid.dim - 1) * residual->along[s];
@@ -150,23 +155,26 @@ static PetscReal Error(const Analysis *analysis, const Spectrum *data, const Spe
 /* Scans the lengths in steps of 1%. */
 static PetscReal BestLength(const Analysis *analysis, const Spectrum *data, const Spectrum *residual, PetscReal longest)
 {
-  PetscReal best = 0, least = (1 - WORTHWHILE) * Error(analysis, data, residual, 0);
+  PetscReal best = 0, least = Error(analysis, data, residual, 0), noise = 0, all = 0;
 
   for (int step = 0; longest * pow(0.99, step) * sqrt(analysis->top) > 0.3; step++) {
     const PetscReal length = longest * pow(0.99, step), error = Error(analysis, data, residual, length);
 
     if (error < least) best = length, least = error;
   }
-  return best;
+  for (int s = 0; s < SHELLS; s++) {
+    noise += (1 - Gain(analysis, s, best)) * (PetscReal)(analysis->box->grid.dim - 1) * residual->along[s];
+    all += (1 - Gain(analysis, s, best)) * data->across[s];
+  }
+  return noise > WORTHWHILE * all ? best : 0;
 }
 
 static PetscReal SliceShare(const Analysis *analysis, const Spectrum *data, const Spectrum *residual)
 {
-  const SolAxis *axis = analysis->box->grid.axis;
   PetscReal along[2] = {0, 0}, modes[2] = {0, 0}, across = 0; /* of the long waves, and of those three times shorter */
 
   for (int s = 0; s < SHELLS; s++) {
-    const PetscReal wavenumber = Wavenumber(analysis, s) * fmax(axis[0].h, axis[1].h);
+    const PetscReal wavenumber = Wavenumber(analysis, s) * SolCoarsestStep(&analysis->box->grid);
     const int       is_short   = wavenumber > LONG_WAVE;
 
     if (wavenumber > 3 * LONG_WAVE) continue;

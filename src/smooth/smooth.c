@@ -1,7 +1,6 @@
 /* The steps of a smoothing: a light first fit, the choice of the length, the search for outliers, and the last fit. */
 #include <float.h>
 
-#include "prepare/histogram.h"
 #include "smooth/fit.h"
 
 enum { OUTLIER_PASSES = 3, LEAST_VECTORS = 16 };
@@ -10,9 +9,6 @@ enum { OUTLIER_PASSES = 3, LEAST_VECTORS = 16 };
 static const PetscReal LIGHT = 0.6, LEAST_SHARE = 0.02;
 /* Tolerances per value, as shares of the data's spread. The last fit's is a share of the noise, between these two. */
 static const PetscReal ROUGH = 3e-3, FINEST = 1e-4, OF_NOISE = 5e-3;
-/* An outlier's residual is so many medians long: of a vector's, and of a single value's. Both are four deviations of
-   Gaussian noise. It is also more than a share of the spread, so that a field without noise keeps its fine detail. */
-static const PetscReal STRAY_VECTOR = 3.5, STRAY_VALUE = 6, LEAST_STRAY = 0.03;
 
 typedef struct {
   PetscReal fluid, count, weight, squares, component_weight[3], sum[3];
@@ -25,7 +21,7 @@ static PetscErrorCode AddComponent(SolFit *fit, PetscInt c, const SolComponent *
   PetscReal           *trust;
 
   PetscFunctionBegin;
-  PetscCall(SolFitGetTrust(fit, c, &trust));
+  PetscCall(SolFitGetTrust(fit, c, 0, &trust));
   for (PetscInt p = 0; p < SolRowsSize(data->rows); p++) {
     sums->fluid += trust[p] > 0 || (validity && validity[p] != SOL_VALID);
     if (trust[p] == 0) continue;
@@ -34,6 +30,7 @@ static PetscErrorCode AddComponent(SolFit *fit, PetscInt c, const SolComponent *
     sums->sum[c] += trust[p] * data->data[p];
     sums->squares += trust[p] * PetscSqr(data->data[p] - fit->mean[c]);
     fit->largest_weight = PetscMax(fit->largest_weight, trust[p]);
+    fit->least_weight   = PetscMin(fit->least_weight, trust[p]);
   }
   sums->weight += sums->component_weight[c];
   PetscCall(PetscFree(trust));
@@ -50,11 +47,13 @@ static PetscErrorCode Survey(SolFit *fit)
 
   PetscFunctionBegin;
   fit->largest_weight = 0;
+  fit->least_weight   = PETSC_MAX_REAL;
   PetscCall(SolArraysGet(job->grid, job->data, &data));
   for (PetscInt c = 0; c < data.end; c++) PetscCall(AddComponent(fit, c, &data.component[c], &sums));
   PetscCall(SolArraysRestore(&data));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sums, sizeof(sums) / sizeof(PetscReal), MPIU_REAL, MPI_SUM, comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fit->largest_weight, 1, MPIU_REAL, MPI_MAX, comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fit->least_weight, 1, MPIU_REAL, MPI_MIN, comm));
   const PetscReal needed = fmax(LEAST_VECTORS * dim, LEAST_SHARE * sums.fluid);
 
   PetscCheck(sums.count >= needed, comm, PETSC_ERR_USER_INPUT,
@@ -88,73 +87,10 @@ static PetscErrorCode Begin(SolFit *fit)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The residual of each value, scaled to the noise at the mean weight; -1 where there is no measurement. On nodes it is
-   that of the whole vector, and only the first array is made. */
-static PetscErrorCode FindResiduals(const SolFit *fit, PetscReal *residuals[3])
-{
-  const SolSmoothing *job = fit->job;
-  SolArrays           data, u;
-
-  PetscFunctionBegin;
-  PetscCall(SolArraysGet(job->grid, job->data, &data));
-  PetscCall(SolArraysGet(job->grid, job->fit, &u));
-  for (PetscInt c = 0; c < data.end; c++) {
-    const PetscInt n = SolRowsSize(data.component[c].rows), own = job->grid->staggered ? c : 0;
-    PetscReal     *weight;
-
-    PetscCall(PetscMalloc1(n + 1, &weight));
-    PetscCall(job->weigh(job->context, c, weight));
-    if (!residuals[own]) PetscCall(PetscCalloc1(n + 1, &residuals[own]));
-    for (PetscInt p = 0; p < n; p++) {
-      const PetscReal rest = sqrt(weight[p] / fit->mean_weight) * (data.component[c].data[p] - u.component[c].data[p]);
-
-      if (weight[p] == 0 || job->validity[c][p] == SOL_GAP) residuals[own][p] = -1;
-      if (residuals[own][p] >= 0) residuals[own][p] = sqrt(PetscSqr(residuals[own][p]) + rest * rest);
-    }
-    PetscCall(PetscFree(weight));
-  }
-  PetscCall(SolArraysRestore(&u));
-  PetscCall(SolArraysRestore(&data));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Judges every measurement anew, so one that was wrongly suspected comes back. */
-static PetscErrorCode MarkOutliers(SolFit *fit, PetscBool *changed)
-{
-  const SolGrid *grid         = fit->job->grid;
-  PetscReal     *residuals[3] = {NULL}, median;
-  SolHistogram   histogram    = {.unit = fit->spread};
-  int            changes      = 0;
-
-  PetscFunctionBegin;
-  PetscCall(FindResiduals(fit, residuals));
-  for (PetscInt c = 0; c < 3 && residuals[c]; c++)
-    for (PetscInt p = 0, n = SolRowsSize(&SolGridPlace(grid, SOL_VELOCITY, c)->rows); p < n; p++)
-      if (residuals[c][p] >= 0) SolHistogramAdd(&histogram, residuals[c][p]);
-  PetscCall(SolHistogramMedian(grid->points->comm, &histogram, &median));
-  const PetscReal limit = fmax((grid->staggered ? STRAY_VALUE : STRAY_VECTOR) * median, LEAST_STRAY * fit->spread);
-
-  for (PetscInt c = 0; c < grid->dim && c < 3; c++)
-    for (PetscInt p = 0, n = SolRowsSize(&SolGridPlace(grid, SOL_VELOCITY, c)->rows); p < n; p++) {
-      unsigned char *validity = &fit->job->validity[c][p];
-      const int      verdict  = residuals[grid->staggered ? c : 0][p] > limit ? SOL_OUTLIER : SOL_VALID;
-
-      if (*validity == SOL_GAP || *validity == verdict) continue;
-      *validity = (unsigned char)verdict;
-      changes   = 1;
-    }
-  for (int c = 0; c < 3; c++) PetscCall(PetscFree(residuals[c]));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changes, 1, MPI_INT, MPI_MAX, grid->points->comm));
-  *changed = (PetscBool)changes;
-  PetscCall(Survey(fit));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 static PetscErrorCode Smooth(SolFit *fit)
 {
   SolSmoothing   *job   = fit->job;
-  const SolAxis  *axis  = job->grid->axis;
-  const PetscReal asked = job->length, light = LIGHT * fmax(fmax(axis[0].h, axis[1].h), axis[job->grid->dim - 1].h);
+  const PetscReal asked = job->length, light = LIGHT * SolCoarsestStep(job->grid);
   PetscBool       changed = job->finds_outliers;
   PetscReal       best;
 
@@ -166,7 +102,8 @@ static PetscErrorCode Smooth(SolFit *fit)
   PetscCall(SolFitChooseLength(fit, &best));
   for (int pass = 0; pass < OUTLIER_PASSES && changed; pass++) {
     PetscCall(SolFitSolve(fit, fmax(asked > 0 ? asked : best, light), ROUGH / 2 * fit->spread));
-    PetscCall(MarkOutliers(fit, &changed));
+    PetscCall(SolFitMarkOutliers(fit, &changed));
+    PetscCall(Survey(fit));
     if (changed && fit->spread > 0) PetscCall(SolFitChooseLength(fit, &best));
   }
   if (asked < 0) job->length = best;

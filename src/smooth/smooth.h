@@ -2,7 +2,8 @@
 
      sum of rho |u - data|^2  +  sum over modes of (l k)^6 |u_k|^2,
 
-   on a periodic box that holds the grid and a margin. The trust rho is zero in the margin, in gaps and in solids. */
+   on a periodic box that holds the grid and a margin. The trust rho is zero in the margin and in solids, and next to
+   zero in gaps. */
 #ifndef SOL_SMOOTH_H
 #define SOL_SMOOTH_H
 

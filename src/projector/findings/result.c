@@ -152,7 +152,10 @@ static PetscErrorCode FindNoise(SolProjector projector)
 {
   const SolPrepared *input = &projector->prepared;
   const PetscReal    gaps  = projector->statistics[SOL_STAT_GAPS];
-  const char        *more  = projector->outliers ? "" : ", and -outliers its stray vectors";
+  const SolPlan     *plan  = projector->plan;
+  const PetscReal    share = gaps / (PetscReal)(SolVolume(plan->host.n) * (plan->grid.staggered ? projector->dim : 1));
+  const int          is_filled = gaps > 0 && SolProjectorGapTreatment(projector) == SOL_GAPS_FILL;
+  const char        *more      = projector->outliers ? "" : ", and -outliers its stray vectors";
 
   PetscFunctionBegin;
   if (input->slice_share > 0)
@@ -161,15 +164,20 @@ static PetscErrorCode FindNoise(SolProjector projector)
                 "%.0f%% of the long waves' energy is divergent, which is more than noise: if this is %s, the fit takes "
                 "its real motion for noise and removes it",
                 100 * input->slice_share, projector->dim == 2 ? "a slice of a 3D flow" : "a compressible flow"));
-  if (projector->asked.smooth || SolSettingsForbidSmoothing(projector, &projector->plan->host))
-    PetscFunctionReturn(PETSC_SUCCESS);
-  if (projector->plan->measured && input->noise > 0.005 * input->size &&
+  if (projector->asked.smooth && is_filled && share > 0.2)
+    PetscCall(
+        SolWarn(projector, SOL_FINDING_GAPS, gaps,
+                "%.0f%% of the field is gaps, and more than a few steps from a measurement the fit is a guess: if they "
+                "are walls or bodies, use -gaps solid",
+                100 * share));
+  if (projector->asked.smooth || SolSettingsForbidSmoothing(projector, &plan->host)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (plan->measured && input->noise > 0.005 * input->size &&
       projector->statistics[SOL_STAT_CHANGE] * input->size > 0.3 * input->noise)
     PetscCall(SolNote(projector, SOL_FINDING_NOISE, input->noise,
                       "the field looks noisy, by about %.2g, and a projection removes only a part of that: for a "
                       "measurement, -smooth removes most of it%s",
                       input->noise, more));
-  if (gaps > 0 && SolProjectorGapTreatment(projector) == SOL_GAPS_FILL)
+  if (is_filled)
     PetscCall(
         SolNote(projector, SOL_FINDING_GAPS, gaps,
                 "%.0f gaps were filled before the projection, which spreads their error: -smooth fills them with a "
