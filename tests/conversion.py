@@ -72,6 +72,12 @@ class Cases:
     def refuses(self, path, *words, **options):
         self.cases.append(({"input": path, **options}, None, words))
 
+    def advises(self, path, words, advice, datasets, says=None, **options):
+        """The file is refused with these words and names each option of `advice`, with which it gives the datasets."""
+        names = {"fields": "input_fields", "coordinates": "input_coordinates"}
+        self.refuses(path, *words, *(f"-{names.get(key, key)}" for key in advice), **options)
+        self.reads(path, datasets, says, **{**options, **advice})
+
     def check(self, ranks=1, variant=""):
         jobs = [{"output": self.folder / f"output{i}.h5", **job} for i, (job, _, _) in enumerate(self.cases)]
         for job, (_, datasets, says), result in zip(jobs, self.cases, convert(jobs, ranks=ranks, variant=variant)):

@@ -36,9 +36,9 @@ def test_fields_on_nodes(tmp_path):
 
 
 def test_refusals():
-    lonlat, forced, nifti = convert([dict(input="lonlat.nc"), dict(input="lonlat.nc", coordinates="lon,lat"),
+    lonlat, forced, nifti = convert([dict(input="lonlat.nc"), dict(input="lonlat.nc", geometry="cartesian"),
                                      dict(input="f.nii.gz")], cwd=INPUTS)
-    assert "longitude-latitude" in lonlat["error"] and "NIfTI" in nifti["error"]
+    assert lonlat["geometry"] == "lonlat" and "NIfTI" in nifti["error"]
     assert "not Cartesian" in forced["warnings"] and "y descends" in forced["notes"]
 
 

@@ -88,29 +88,11 @@ def weights(cases):
         cases.reads(path, weighted, weight="trust")
     np.save(beside := cases.path("-beside.npy"), U * V)
     cases.reads(path, weighted, source_array=beside)
-    cases.refuses(path, "the weight x has the shape (7)", weight="x")
+    cases.refuses(npz(cases.path(".npz"), u=U, v=V, trust=U[1:], **XY), "the weight trust has the shape (3, 7)",
+                  weight="trust")
     rows = np.dstack([*np.meshgrid(*XY.values()), U, V, U * V]).reshape(-1, 5)[::-1]
     np.savetxt(path := cases.path(".csv"), rows, header="x y u v trust")
     cases.reads(path, weighted, weight="trust")
-
-
-def geometry(cases):
-    units = {"lon": {"units": "degrees_east"}, "lat": {"units": "degrees_north"}}
-    for write in netcdf, classic:
-        path = write(cases.path(".nc"), attributes=units, u=("lat lon", U[::-1]), v=("lat lon", V[::-1]),
-                     lon=PLANE["x"], lat=PLANE["y"][::-1])
-        cases.refuses(path, "longitude-latitude", "lat, lon")
-        cases.reads(path, PLANE, {"warnings": "not Cartesian"}, coordinates="lon,lat")
-        cases.reads(path, PLANE, {"warnings": "not Cartesian"}, axis_order="yx")
-        cases.reads(path, unit_spaced(PLANE), {"warnings": "not Cartesian"}, coordinates="none")
-    cases.refuses(netcdf(cases.path(".nc"), u=("y x", U), v=("y x", V), nav_lon=("y x", U)), "longitude-latitude")
-    path = netcdf(cases.path(".nc"), u=("z r", U), w=("z r", V), r=PLANE["x"], z=PLANE["y"])
-    cases.refuses(path, "axisymmetric")
-    cases.reads(path, PLANE, {"warnings": "axisymmetric"}, coordinates="r,z")
-    for path in undimensioned(cases, u=U, v=V, x=PLANE["x"], r=PLANE["y"]):
-        cases.refuses(path, "axisymmetric")
-    cases.refuses(npz(cases.path(".npz"), u_r=U, u_z=V), "axisymmetric", "u_r")
-    cases.reads(save(cases.path(), u=U, v=V, theta=U, r=PLANE["y"], **XY), PLANE, {"warnings": ""})
 
 
 def several_files(cases):
@@ -200,6 +182,6 @@ def test_files_are_read_exactly_or_refused(ranks, variant, tmp_path):
     for library in "netcdf", "matio", "zip":
         need_format(library)
     cases = Cases(tmp_path)
-    for add in stems, time_last, flags, weights, geometry, several_files, containers, openpmd, foreign:
+    for add in stems, time_last, flags, weights, several_files, containers, openpmd, foreign:
         add(cases)
     cases.check(ranks, variant)

@@ -102,7 +102,7 @@ def time_axes(cases):
     cases.reads(save(cases.path(), velocity=series, **axes(STEREO), time=range(4)), as_plane(STEREO), frame=1)
     cases.reads(save(cases.path(), **split(series), **axes(STEREO)), as_plane(STEREO), frame=1, axis_order="yx")
     cases.reads(save(cases.path(), vel=series.T, **axes(STEREO)), as_plane(STEREO), frame=1, axis_order="cxyt")
-    cases.refuses(save(cases.path(), **split(BOX["velocity"], "uv"), **axes(BOX)), "two components")
+    cases.refuses(save(cases.path(), **split(BOX["velocity"], "uv"), **axes(BOX), t=BOX["z"]), "two components")
     cases.refuses(save(cases.path(), **split(BOX["velocity"], "uv"), w=h5py.SoftLink("/lost")), "w is a broken link")
 
 

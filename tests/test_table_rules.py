@@ -101,15 +101,13 @@ def test_components_with_a_common_stem(tables):
     tables.check()
 
 
-def test_other_geometries_are_refused_unless_forced(tables):
-    for names, kind in [("r,z,ur,uz", "axisymmetric"), ("x,r,u,v", "axisymmetric"), ("r,theta,u,v", "polar"),
-                        ("x [m],y [rad],u,v", "polar"), ("Longitude,Latitude,uo,vo", "longitude-latitude"),
-                        ("x [degrees_east],y [degrees_north],u,v", "longitude-latitude"),
-                        ("x-coordinate,y-coordinate,axial-velocity,radial-velocity", "axisymmetric")]:
+def test_polar_and_spherical_tables_are_refused_unless_forced(tables):
+    for names in "r,theta,u,v", "x [m],y [rad],u,v", "x,y,ur,utheta":
         text = text_of(ROWS[::-1], names)
-        tables.rejects(text, kind, "not Cartesian", "-input_fields")
-        tables.gives(text, PLANE, {"warnings": kind}, coordinates="1,2", fields="3,4")
-    tables.rejects(text_of(rows_of(VOLUME), "lon,lat,z,u,v,w"), "longitude-latitude")
+        tables.rejects(text, "polar", "not Cartesian", "force the reading")
+        tables.gives(text, PLANE, {"warnings": "polar"}, coordinates="1,2", fields="3,4")
+    tables.rejects(text_of(rows_of(VOLUME), "lon,lat,z,u,v,w"), "3D spherical")
+    tables.rejects(text_of(rows_of(VOLUME), "r,theta,z,ur,utheta,uz"), "cylindrical")
     tables.gives(flagged("x,y,u,v,theta,r,lon,radial-velocity", *[ROWS[:, 2]] * 4), PLANE)
     tables.check()
 
@@ -165,7 +163,7 @@ def test_a_further_column_is_placed_on_the_grid(tables):
     expected = {**with_gaps(PLANE, gaps), "extra": np.where(gaps, np.nan, weight)}
     tables.gives(text_of(rows, "x,y,u,v,Weight"), expected, extra="weight")
     tables.gives(text_of(rows), expected, extra="5")
-    tables.rejects(flagged("x,y,u,v"), '"rho"', "-extra", extra="rho")
+    tables.rejects(flagged("x,y,u,v"), '"rho"', "-weight", extra="rho")
     tables.check()
 
 
@@ -201,4 +199,3 @@ def test_shared_inputs(tables):
     output = tables.folder / "clean.h5"
     assert summary("-input", folder / "paraview_resampled.csv", "-bc", "open", "-output", output)["change"] < 1e-12
     assert load(output)["gaps"].sum() == 9
-    assert "axisymmetric" in refusal("check", "-input", folder / "axisymmetric.csv", "-bc", "open")

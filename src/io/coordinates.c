@@ -4,9 +4,10 @@
 #include "grid/axis.h"
 #include "io/coordinates.h"
 
-enum { PRINTED_DIGITS = 10 };           /* more than this is full precision */
-static const PetscReal JITTER   = 2e-3; /* of a step: what PIV exports show, with room to spare */
-static const PetscReal ROUNDING = 2e-2; /* of a step: the most that is put down to lost digits */
+enum { PRINTED_DIGITS = 10 };            /* more than this is full precision */
+static const PetscReal JITTER    = 2e-3; /* of a step: what PIV exports show, with room to spare */
+static const PetscReal SUMMATION = 1e-9; /* of a step: what adding up steps in double precision leaves */
+static const PetscReal ROUNDING  = 2e-2; /* of a step: the most that is put down to lost digits */
 
 static PetscReal EvenPosition(PetscInt n, const PetscReal x[], PetscInt i)
 {
@@ -66,7 +67,7 @@ static int IsSmooth(PetscInt n, const PetscReal x[])
   return runs == 1 || runs == 2;
 }
 
-PetscReal SolAxisSnap(PetscInt n, PetscReal x[])
+static PetscReal Snap(PetscInt n, PetscReal x[], PetscReal jitter)
 {
   if (n < 3 || SolIsUniform(n, x)) return 0;
   const PetscReal step = (x[n - 1] - x[0]) / (PetscReal)(n - 1), deviation = Deviation(n, x);
@@ -74,9 +75,42 @@ PetscReal SolAxisSnap(PetscInt n, PetscReal x[])
   if (deviation > ROUNDING * step) return 0;
   const PetscReal resolution = Resolution(n, x);
 
-  if (deviation > fmax(JITTER * step, resolution) || (resolution == 0 && IsSmooth(n, x))) return 0;
+  if (deviation > fmax(jitter * step, resolution) || (resolution == 0 && IsSmooth(n, x))) return 0;
   for (PetscInt i = 1; i < n - 1; i++) x[i] = EvenPosition(n, x, i);
   return deviation / step;
+}
+
+PetscReal SolAxisSnap(PetscInt n, PetscReal x[])
+{
+  return Snap(n, x, JITTER);
+}
+
+PetscReal SolAxisSnapRounding(PetscInt n, PetscReal x[])
+{
+  return Snap(n, x, SUMMATION);
+}
+
+PetscBool SolLongitudesUnwrap(PetscInt n, PetscReal x[])
+{
+  PetscBool jumped = PETSC_FALSE;
+  int       single = 1;
+
+  for (PetscInt i = 0; i < n; i++) single = single && fabs(x[i]) < FLT_MAX && x[i] == (float)x[i];
+  for (PetscInt i = 1; i < n; i++) {
+    if (!(fabs(x[i] - x[i - 1]) > SOL_FULL_TURN / 2) || fabs(x[i] - x[i - 1]) > 2 * SOL_FULL_TURN) continue;
+    x[i] -= SOL_FULL_TURN * round((x[i] - x[i - 1]) / SOL_FULL_TURN);
+    if (single) x[i] = (float)x[i]; /* so that their rounding is still known for what it is */
+    jumped = PETSC_TRUE;
+  }
+  return jumped;
+}
+
+void SolLongitudesClose(PetscInt n, PetscReal x[])
+{
+  const PetscReal step = (x[n - 1] - x[0]) / (PetscReal)(n - 1), steps = round(SOL_FULL_TURN / step);
+
+  if (!SolIsUniform(n, x) || steps > (PetscReal)n || fabs(steps * step - SOL_FULL_TURN) > ROUNDING * step) return;
+  for (PetscInt i = 1; i < n; i++) x[i] = x[0] + SOL_FULL_TURN * (PetscReal)i / steps;
 }
 
 PetscErrorCode SolAxisOrient(const char name[], PetscInt axis, PetscInt n, PetscReal x[], SolProvenance *provenance,

@@ -17,10 +17,14 @@ typedef struct {
   PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
   PetscInt64  size[3];               /* -grid_size, for a PETSc binary Vec */
   PetscInt    n_size;
-  PetscInt    frame; /* the entry of the time axis to read */
+  PetscInt    frame; /* which of provenance.frames to read; levels count fastest */
+  PetscInt    level; /* -level: of 2D fields on levels, from 0 */
+  PetscBool   has_level;
+  SolGeometry geometry; /* -geometry */
 
-  const char *valid, *invalid; /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
-  const char *weight, *source; /* -weight, -source: a further value per point */
+  const char *valid, *invalid;    /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
+  const char *weight, *anelastic; /* -weight, -anelastic: a further value per point, or a profile along one axis */
+  const char *source;             /* -source: a further value per point */
 
   const char *mask;           /* -mask: the dataset; "none" ignores even a format 1 /mask */
   PetscReal   mask_threshold; /* -mask_threshold: values at or above it mark a point */

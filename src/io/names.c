@@ -125,46 +125,108 @@ int SolFindVectors(int n, const char *const keys[], int first[3], int members[])
   return count;
 }
 
-SolCoordinateKind SolCoordinateGeometry(const char key[], const char unit[])
+/* The index of the key that has one of `words` between the first `before` characters of `key` and `rest`, or -1. */
+static int Variant(Keys all, const char key[], size_t before, const char *const words[], const char rest[])
 {
-  static const char *const radii[]  = {"r", "radius", "radial", "rcoordinate", "radialcoordinate", "coordinater", NULL};
-  static const char *const angles[] = {"theta", "phi", "θ", "φ", "azimuth", "angle", "angularcoordinate", NULL};
-  static const char *const globe[]  = {"lon",  "lat",    "long",   "longitude", "latitude", "lons", "lats", "xlong",
-                                       "xlat", "navlon", "navlat", "lonrho",    "latrho",   "rlon", "rlat", NULL};
-  static const char *const arcs[]   = {"deg", "degree", "degrees", "°", "rad", "radian", "radians", NULL};
+  for (; *words; words++) {
+    char other[2 * SOL_NAME_LENGTH];
+
+    (void)snprintf(other, sizeof(other), "%.*s%s%s", (int)before, key, *words, rest);
+    for (int k = 0; k < all.n; k++)
+      if (strcmp(all.keys[k], other) == 0) return k;
+  }
+  return -1;
+}
+
+/* The rank of the vector whose radial component is key k, or 0. The direction is a word, or the last or first letter.
+ */
+static int MeridionalRank(Keys all, int k, SolMeridional *vector)
+{
+  static const char *const axial[] = {"axial", "z", "x", "y", NULL};
+  static const char *const swirl[] = {"theta", "phi", "swirl", "tangential", "azimuthal", "θ", "φ", "t", NULL};
+  const char              *key = all.keys[k], *word = strstr(key, "radial");
+  const size_t             length = strlen(key);
+
+  if (length < 2 || (!word && key[length - 1] != 'r' && key[0] != 'r')) return 0;
+  const size_t before = word ? (size_t)(word - key) : key[length - 1] == 'r' ? length - 1 : 0;
+  const char  *rest   = key + before + (word ? strlen("radial") : 1);
+
+  *vector = (SolMeridional){k, Variant(all, key, before, axial, rest), Variant(all, key, before, swirl, rest), 'x'};
+  if (vector->axial < 0 || (!before && !*rest)) return 0;
+  if (all.keys[vector->axial][before] != 'a') vector->axis = all.keys[vector->axial][before];
+  return before ? StemRank(key, before) : StemRank(rest, strlen(rest));
+}
+
+int SolFindMeridional(int n, const char *const keys[], SolMeridional *first)
+{
+  int top = 1, count = 0;
+
+  for (int k = 0; k < n; k++) {
+    SolMeridional vector;
+    const int     rank = MeridionalRank((Keys){n, keys}, k, &vector);
+
+    if (rank > top) top = rank, count = 0;
+    if (rank == top && !count++) *first = vector;
+  }
+  return count;
+}
+
+PetscBool SolKeyIsCurvedComponent(const char key[])
+{
+  static const char *const curved[] = {
+      "ur",      "vr",     "br",     "velr", "velocityr", "radialvelocity",     "uradial",
+      "vradial", "utheta", "vtheta", "uphi", "vphi",      "tangentialvelocity", NULL};
+
+  return SolKeyIsAmong(key, curved);
+}
+
+PetscBool SolKeysDirections(int n, const char *const keys[], int directions[3])
+{
+  static const char letters[] = "xyzuvwijk";
+  size_t            at        = 0;
+
+  while (keys[0][at] && keys[0][at] == keys[1][at]) at++;
+  for (int c = 0; c < n; c++) {
+    if (!keys[0][at] || strlen(keys[c]) != strlen(keys[0]) || strcmp(keys[c] + at + 1, keys[0] + at + 1) != 0)
+      return PETSC_FALSE;
+    const char *letter = strchr(letters, keys[c][at]);
+
+    if (!letter) return PETSC_FALSE;
+    directions[c] = (int)(letter - letters) % 3;
+  }
+  return PETSC_TRUE;
+}
+
+/* What follows the degrees of a unit, as "east" does in degrees_east; NULL for any other unit. */
+static const char *AfterDegrees(const char unit[])
+{
+  static const char *const degrees[] = {"degrees", "degree", "deg", "°"};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(degrees); i++)
+    if (strncmp(unit, degrees[i], strlen(degrees[i])) == 0) return unit + strlen(degrees[i]);
+  return NULL;
+}
+
+SolMeasure SolCoordinateMeasure(const char key[], const char unit[])
+{
+  static const char *const radii[]      = {"r",  "radius", "radial", "rcoordinate", "radialcoordinate", "coordinater",
+                                           "rc", "rf",     "rface",  "rfaces",      "rcoord",           NULL};
+  static const char *const angles[]     = {"theta", "phi", "θ", "φ", "azimuth", "angle", "angularcoordinate", NULL};
+  static const char *const longitudes[] = {"lon",    "long", "longitude", "lons", "xlong",         "navlon",
+                                           "lonrho", "lonu", "lonv",      "rlon", "gridlongitude", NULL};
+  static const char *const latitudes[]  = {"lat",  "latitude", "lats", "xlat",         "navlat", "latrho",
+                                           "latu", "latv",     "rlat", "gridlatitude", NULL};
   char                     measure[SOL_NAME_LENGTH];
 
   SolNameKey(unit, strlen(unit), measure);
-  if (SolKeyIsAmong(key, globe)) return SOL_GEOGRAPHIC;
-  if (SolKeyIsAmong(key, angles) || SolKeyIsAmong(measure, arcs)) return SOL_POLAR;
-  /* degrees_east, degreeN, °E */
-  if (strncmp(measure, "deg", 3) == 0 || strncmp(measure, "°", strlen("°")) == 0) return SOL_GEOGRAPHIC;
-  return SolKeyIsAmong(key, radii) ? SOL_AXISYMMETRIC : SOL_CARTESIAN;
-}
+  const char *heading = AfterDegrees(measure);
 
-SolCoordinateKind SolComponentGeometry(const char key[])
-{
-  static const char *const radial[]  = {"ur",      "vr",      "br", "velr", "velocityr", "radialvelocity",
-                                        "uradial", "vradial", NULL};
-  static const char *const angular[] = {"utheta", "vtheta", "uphi", "vphi", "tangentialvelocity", NULL};
-
-  return SolKeyIsAmong(key, angular) ? SOL_POLAR : SolKeyIsAmong(key, radial) ? SOL_AXISYMMETRIC : SOL_CARTESIAN;
-}
-
-PetscErrorCode SolCheckCartesian(const char file[], SolCoordinateKind geometry, const char evidence[],
-                                 const char option[], PetscBool forced, SolProvenance *provenance)
-{
-  static const char *const kinds[] = {"", "axisymmetric", "polar, cylindrical or spherical", "longitude-latitude"};
-
-  PetscFunctionBegin;
-  if (geometry == SOL_CARTESIAN) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCheck(forced, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s holds %s data (%s), not Cartesian, and their divergence has other terms: resample them on a "
-             "Cartesian grid, or force the reading with %s",
-             file, kinds[geometry], evidence, option);
-  SolProvenanceWarn(provenance,
-                    "%s data (%.80s) are not Cartesian, but are read as if they were: their true divergence will not "
-                    "be zero",
-                    kinds[geometry], evidence);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (SolKeyIsAmong(measure, (const char *[]){"rad", "radian", "radians", NULL})) return SOL_RADIANS;
+  if (heading && SolKeyIsAmong(heading, (const char *[]){"e", "east", NULL})) return SOL_LONGITUDE;
+  if (heading && SolKeyIsAmong(heading, (const char *[]){"n", "north", NULL})) return SOL_LATITUDE;
+  if (heading && *heading) return SOL_ANGLE; /* degrees west would mirror the field */
+  if (SolKeyIsAmong(key, longitudes)) return SOL_LONGITUDE;
+  if (SolKeyIsAmong(key, latitudes)) return SOL_LATITUDE;
+  if (heading || SolKeyIsAmong(key, angles)) return SOL_ANGLE;
+  return SolKeyIsAmong(key, radii) ? SOL_RADIUS : SOL_LENGTH;
 }

@@ -18,15 +18,25 @@ int SolKeyStyle(const char key[], PetscBool coordinate, int axis);
    called U or velocity, others do not count. `members`, which may be NULL, is 1 at the keys of all of them. */
 int SolFindVectors(int n, const char *const keys[], int first[3], int members[]);
 
-/* In order of how much they tell: the largest among those of a file's names describes the file. */
-typedef enum { SOL_CARTESIAN, SOL_AXISYMMETRIC, SOL_POLAR, SOL_GEOGRAPHIC } SolCoordinateKind;
+/* A vector in r and z: the index of each component's key, or -1. */
+typedef struct {
+  int  radial, axial, swirl;
+  char axis; /* the letter that names the axial component; x for "axial", as in Fluent */
+} SolMeridional;
+
+/* Finds such vectors among n keys, as in ur and uz, B/r and B/z, or radial-velocity and axial-velocity. Returns how
+   many there are, and gives the first. Beside a velocity, others do not count. */
+int SolFindMeridional(int n, const char *const keys[], SolMeridional *first);
+/* Whether a key names a radial or an angular component. */
+PetscBool SolKeyIsCurvedComponent(const char key[]);
+/* The axes along which two or three components lie, by the letter in which their keys differ: 0 and 2 for Bx and Bz.
+   False if the keys do not tell. */
+PetscBool SolKeysDirections(int n, const char *const keys[], int directions[3]);
+
+/* What a coordinate measures. From SOL_ANGLE on, all are angles. */
+typedef enum { SOL_LENGTH, SOL_RADIUS, SOL_ANGLE, SOL_RADIANS, SOL_LONGITUDE, SOL_LATITUDE } SolMeasure;
 
 /* Ask only about what is, or must be, a coordinate: beside x and y, theta is a temperature. `unit` may be empty. */
-SolCoordinateKind SolCoordinateGeometry(const char key[], const char unit[]);
-SolCoordinateKind SolComponentGeometry(const char key[]);
-/* Refuses any geometry but the Cartesian, or only warns if the user's `option` has `forced` the reading.
-   `evidence` lists the names that show it. Does not communicate. */
-PetscErrorCode SolCheckCartesian(const char file[], SolCoordinateKind geometry, const char evidence[],
-                                 const char option[], PetscBool forced, SolProvenance *provenance);
+SolMeasure SolCoordinateMeasure(const char key[], const char unit[]);
 
 #endif

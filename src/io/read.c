@@ -1,7 +1,7 @@
 /* Hands a file to the reader of tables or to that of arrays, and settles what comes back. */
 #include "io/array/job.h"
+#include "io/serial.h"
 #include "io/settle.h"
-#include "io/table/tables.h"
 
 typedef struct {
   SolArrayJob job;
@@ -11,18 +11,13 @@ typedef struct {
 
 static PetscErrorCode ReadTable(void *context)
 {
-  Reading              *reading  = context;
-  const char           *path     = reading->job.name;
-  const SolReadOptions *options  = reading->job.options;
-  SolTableExtra         extras[] = {{"-weight", options->weight, NULL}, {"-source", options->source, NULL}};
+  Reading *reading = context;
 
   PetscFunctionBegin;
   if (reading->job.rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolBytesRead(path, SOL_MAX_TABLE_BYTES, &reading->bytes));
-  const PetscErrorCode code = SolTableParseWithExtras(path, &reading->bytes, options, 2, extras, &reading->serial);
+  PetscCall(SolBytesRead(reading->job.name, SOL_MAX_TABLE_BYTES, &reading->bytes));
+  const PetscErrorCode code = SolTableParse(reading->job.name, &reading->bytes, reading->job.options, &reading->serial);
 
-  reading->serial.weight = extras[0].values;
-  reading->serial.source = extras[1].values;
   PetscCall(SolBytesDestroy(&reading->bytes));
   PetscFunctionReturn(code);
 }

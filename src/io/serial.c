@@ -17,11 +17,13 @@ PetscErrorCode SolSerialReset(SolSerial *serial)
   PetscCall(PetscFree(serial->velocity));
   PetscCall(PetscFree(serial->mask));
   PetscCall(PetscFree(serial->weight));
+  PetscCall(PetscFree(serial->anelastic));
   PetscCall(PetscFree(serial->source));
   PetscCall(PetscFree(serial->gaps));
   PetscCall(PetscFree(serial->divergence));
   PetscCall(PetscFree(serial->vorticity));
   PetscCall(PetscFree(serial->potential));
+  PetscCall(PetscFree(serial->streamfunction));
   PetscCall(PetscMemzero(serial, sizeof(*serial)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -131,6 +133,7 @@ PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const So
   PetscCall(MoveVelocity(data, SOL_SCATTER, serial->velocity));
   if (root.mask) PetscCall(ScatterPointVec(data, serial->mask, &data->mask));
   if (root.weight) PetscCall(ScatterPointVec(data, serial->weight, &data->weight));
+  if (root.anelastic) PetscCall(ScatterPointVec(data, serial->anelastic, &data->anelastic));
   if (root.source) PetscCall(ScatterPointVec(data, serial->source, &data->source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -158,7 +161,7 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
   for (PetscInt axis = 0; axis < 3; axis++) serial->n[axis] = SolDataSize(data, axis);
   const PetscInt points = rank == 0 ? SolVolume(serial->n) : 0;
   const PetscInt values = serial->components + !!data->mask + !!data->gaps + !!more.divergence + !!more.potential +
-                          (more.vorticity ? curls : 0);
+                          !!more.streamfunction + (more.vorticity ? curls : 0);
 
   PetscCall(SolCheckMemory(data->comm, (double)points * values * sizeof(PetscScalar), "Writing from one rank"));
   for (PetscInt axis = 0; axis < data->dim; axis++) {
@@ -172,5 +175,6 @@ PetscErrorCode SolSerialGather(const SolData *data, const SolWriteOptions *optio
   PetscCall(GatherPointVec(data, more.divergence, 1, points, &serial->divergence));
   PetscCall(GatherPointVec(data, more.vorticity, curls, points, &serial->vorticity));
   PetscCall(GatherPointVec(data, more.potential, 1, points, &serial->potential));
+  PetscCall(GatherPointVec(data, more.streamfunction, 1, points, &serial->streamfunction));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,13 +11,13 @@
 
 /* A whole field on nodes, x fastest. Starts zeroed; its arrays come from PetscMalloc1(). */
 typedef struct {
-  PetscInt      dim, n[3];       /* n[2] = 1 in 2D */
-  PetscInt      components;      /* dim, or 3 on a single plane */
-  PetscReal    *x[3];            /* increasing; NULL where the file gives none */
-  PetscScalar  *velocity;        /* interleaved; NaN at an invalid vector */
-  PetscScalar  *mask;            /* raw values of the array that -mask names, or of our own output's mask; or NULL */
-  PetscScalar  *weight, *source; /* readers only; or NULL */
-  PetscScalar  *gaps, *divergence, *vorticity, *potential; /* writers only; or NULL */
+  PetscInt      dim, n[3];  /* n[2] = 1 in 2D */
+  PetscInt      components; /* dim, or 3 on a single plane */
+  PetscReal    *x[3];       /* increasing; NULL where the file gives none */
+  PetscScalar  *velocity;   /* interleaved; NaN at an invalid vector */
+  PetscScalar  *mask;       /* raw values of the array that -mask names, or of our own output's mask; or NULL */
+  PetscScalar  *weight, *anelastic, *source;                                /* readers only; or NULL */
+  PetscScalar  *gaps, *divergence, *vorticity, *potential, *streamfunction; /* writers only; or NULL */
   SolProvenance provenance;
 } SolSerial;
 

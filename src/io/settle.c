@@ -22,9 +22,11 @@ static PetscErrorCode SettleAxis(SolData *data, const SolReadOptions *options, P
   const PetscReal first      = x[0],
                   origin     = options->n_origin ? ValueFor(data, options->n_origin, options->origin, axis) : first;
   const PetscReal step       = options->n_spacing ? ValueFor(data, options->n_spacing, options->spacing, axis) : 0;
-  const PetscReal moved      = options->n_spacing ? 0 : SolAxisSnap(n, x);
+  const int       globe      = provenance->geometry == SOL_GEOMETRY_LONLAT;
+  const PetscReal moved = options->n_spacing ? 0 : globe && axis == 1 ? SolAxisSnapRounding(n, x) : SolAxisSnap(n, x);
 
   PetscFunctionBegin;
+  if (globe && axis == 0) SolLongitudesClose(n, x);
   if (moved > UNREMARKABLE)
     SolProvenanceNote(provenance, "%c is uniform but for rounding (%.1e of a step), and is made exactly so",
                       SolAxisName(axis), moved);
@@ -45,9 +47,21 @@ static PetscErrorCode SettleAxis(SolData *data, const SolReadOptions *options, P
 
 PetscErrorCode SolDataSettleAxes(SolData *data, const char path[], const SolReadOptions *options)
 {
+  SolProvenance *provenance = &data->provenance;
+
   PetscFunctionBegin;
+  PetscCheck(!options->has_level || provenance->levels > 1 || (options->level == 0 && data->dim == 2), data->comm,
+             PETSC_ERR_USER_INPUT, "%s has no 2D fields on levels: leave out -level%s", path,
+             data->dim == 3 && !provenance->table ? ", or name the two horizontal components alone with -input_fields"
+                                                  : "");
+  if (options->geometry) provenance->geometry = options->geometry;
   PetscCheck(data->dim == 2 || (options->n_spacing != 2 && options->n_origin != 2), data->comm, PETSC_ERR_USER_INPUT,
              "%s is 3D, so -spacing and -origin take one number or three", path);
+  if (provenance->geometry == SOL_GEOMETRY_LONLAT) {
+    PetscCheck(options->n_spacing || (provenance->placed[0] && provenance->placed[1]), data->comm, PETSC_ERR_USER_INPUT,
+               "%s lacks the values of its longitudes or latitudes: give -spacing and -origin, in degrees", path);
+    PetscCall(PetscStrncpy(provenance->length_unit, "degrees", sizeof(provenance->length_unit)));
+  }
   for (PetscInt axis = 0; axis < data->dim; axis++) PetscCall(SettleAxis(data, options, axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

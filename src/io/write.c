@@ -45,13 +45,17 @@ static PetscErrorCode CheckContents(const Writing *writing)
   const SolWriteOptions *more = &writing->options;
 
   PetscFunctionBegin;
+  PetscCheck(!more->streamfunction || data->dim == 2, data->comm, PETSC_ERR_SUP,
+             "A 3D field has no streamfunction: leave out -output_streamfunction");
   if (writing->format == HDF5) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCheck(data->location == SOL_LOCATION_NODES, data->comm, PETSC_ERR_SUP,
              "%s cannot hold a staggered field: write .h5, or add -output_layout nodes", path);
   PetscCheck(!more->extended, data->comm, PETSC_ERR_SUP, "%s cannot hold the extended field: write .h5", path);
-  PetscCheck(writing->format != NUMPY || !(more->divergence || more->vorticity || more->potential), data->comm,
-             PETSC_ERR_SUP,
-             "%s can hold only the velocity: write .h5, .vtr or .csv for divergence, vorticity and potential", path);
+  PetscCheck(
+      writing->format != NUMPY || !(more->divergence || more->vorticity || more->potential || more->streamfunction),
+      data->comm, PETSC_ERR_SUP,
+      "%s can hold only the velocity: write .h5, .vtr or .csv for divergence, vorticity, potential and streamfunction",
+      path);
   for (PetscInt axis = 0; writing->format == VTK_IMAGE && axis < data->dim; axis++)
     PetscCheck(SolIsUniform(SolDataSize(data, axis), data->x[axis]), data->comm, PETSC_ERR_SUP,
                "%s cannot hold the stretched %c axis: write .vtr", path, SolAxisName(axis));

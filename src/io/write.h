@@ -16,10 +16,13 @@ typedef struct {
 
 /* What an output holds besides the field. Pointers may be NULL. */
 typedef struct {
-  const char    *options;                          /* the options that made it */
-  Vec            divergence, vorticity, potential; /* point vectors */
-  const SolData *extended;                         /* the field before the crop; HDF5 only */
-  const char    *petibm_source;                    /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
+  const char *options;                          /* the options that made it */
+  Vec         divergence, vorticity, potential; /* point vectors */
+  /* In 2D. On nodes a point vector. On faces one value per cell corner, (ny + 1, nx + 1) even if periodic: a plain Vec
+     in natural order, of which each rank holds whole rows or none. */
+  Vec            streamfunction;
+  const SolData *extended;      /* the field before the crop; HDF5 only */
+  const char    *petibm_source; /* for SOL_LOCATION_INNER_FACES: the solution to write a copy of */
   PetscInt       petibm_forces; /* and the length of a zero /force, which replaces the solution's; or 0 */
   SolAnimation  *animation;     /* takes an HDF5 output as its next step */
 } SolWriteOptions;

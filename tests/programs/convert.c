@@ -8,7 +8,8 @@
 #include <sys/resource.h>
 
 #include "io/field/data.h"
-#include "io/io.h"
+#include "io/geometry.h"
+#include "io/scalar.h"
 
 typedef struct {
   int    n;
@@ -48,7 +49,7 @@ static PetscErrorCode Rewrite(Job job, const SolReadOptions *options, SolData *d
 static PetscErrorCode Read(Job job, SolData **data)
 {
   const char    *path = Value(job, "input"), *gaps = Value(job, "gaps");
-  PetscReal      frame[3] = {0}, threshold[3] = {0}, size[3] = {0}, ranks[3] = {0};
+  PetscReal      frame[3] = {0}, level[3] = {0}, radius[3], threshold[3] = {0}, size[3] = {0}, ranks[3] = {0};
   SolReadOptions options = {.fields      = Value(job, "fields"),
                             .coordinates = Value(job, "coordinates"),
                             .axis_order  = Value(job, "axis_order"),
@@ -57,13 +58,17 @@ static PetscErrorCode Read(Job job, SolData **data)
                             .valid       = Value(job, "valid"),
                             .invalid     = Value(job, "invalid"),
                             .weight      = Value(job, "weight"),
+                            .anelastic   = Value(job, "anelastic"),
                             .source      = Value(job, "source_array"),
                             .mask_invert = (PetscBool)(Value(job, "mask_invert") != NULL)};
 
   PetscFunctionBegin;
-  options.n_spacing      = Numbers(job, "spacing", options.spacing);
-  options.n_origin       = Numbers(job, "origin", options.origin);
-  options.frame          = Numbers(job, "frame", frame) ? (PetscInt)frame[0] : 0;
+  options.n_spacing = Numbers(job, "spacing", options.spacing);
+  options.n_origin  = Numbers(job, "origin", options.origin);
+  options.frame     = Numbers(job, "frame", frame) ? (PetscInt)frame[0] : 0;
+  options.has_level = (PetscBool)Numbers(job, "level", level);
+  options.level     = (PetscInt)level[0];
+  if (Value(job, "geometry")) options.geometry = SolGeometryNamed(Value(job, "geometry"));
   options.has_threshold  = (PetscBool)Numbers(job, "mask_threshold", threshold);
   options.mask_threshold = threshold[0];
   options.n_size         = Numbers(job, "grid_size", size);
@@ -73,10 +78,13 @@ static PetscErrorCode Read(Job job, SolData **data)
   else PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, data));
   if (gaps && strcmp(gaps, "fill") == 0) PetscCall(SolDataFillGaps(*data));
   if (gaps && strcmp(gaps, "error") == 0) PetscCall(SolDataRefuseGaps(*data, path));
+  if (Numbers(job, "sphere_radius", radius)) (*data)->provenance.sphere_radius = radius[0];
+  if (Value(job, "outliers")) PetscCall(VecScale((*data)->gaps, 2));
+  if (Value(job, "mask_file")) PetscCall(SolScalarRead(*data, Value(job, "mask_file"), NULL, &(*data)->mask));
   if (Value(job, "rewrite")) PetscCall(Rewrite(job, &options, *data));
   /* The tests see these through the third component. */
-  if (options.weight || options.source) {
-    (*data)->carried = options.weight ? (*data)->weight : (*data)->source;
+  if (options.weight || options.anelastic || options.source) {
+    (*data)->carried = options.weight ? (*data)->weight : options.anelastic ? (*data)->anelastic : (*data)->source;
     PetscCall(PetscObjectReference((PetscObject)(*data)->carried));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -98,6 +106,29 @@ static PetscErrorCode CreateCount(const SolData *data, PetscInt dof, Vec *vec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The same for the corners of the cells. The first rank holds none if there are others. */
+static PetscErrorCode CreateCornerCount(const SolData *data, Vec *vec)
+{
+  const PetscInt row = SolDataAxisLength(data, 0), rows = SolDataAxisLength(data, 1);
+  PetscMPIInt    rank, ranks;
+  PetscInt       first, end;
+  PetscScalar   *values;
+
+  PetscFunctionBegin;
+  PetscCallMPI(MPI_Comm_rank(data->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(data->comm, &ranks));
+  const PetscInt own = ranks == 1  ? rows
+                       : rank == 0 ? 0
+                                   : SolSplit(rows, ranks - 1, rank) - SolSplit(rows, ranks - 1, rank - 1);
+
+  PetscCall(VecCreateMPI(data->comm, own * row, PETSC_DETERMINE, vec));
+  PetscCall(VecGetOwnershipRange(*vec, &first, &end));
+  PetscCall(VecGetArray(*vec, &values));
+  for (PetscInt i = first; i < end; i++) values[i - first] = (PetscScalar)i;
+  PetscCall(VecRestoreArray(*vec, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* "file_limit" lowers the largest file that the process may write, which acts like a full disk. */
 static PetscErrorCode Write(Job job, const SolData *data)
 {
@@ -110,6 +141,9 @@ static PetscErrorCode Write(Job job, const SolData *data)
   PetscFunctionBegin;
   if (Value(job, "divergence")) PetscCall(CreateCount(data, 1, &options.divergence));
   if (Value(job, "vorticity")) PetscCall(CreateCount(data, data->dim == 3 ? 3 : 1, &options.vorticity));
+  if (Value(job, "streamfunction"))
+    PetscCall(data->location == SOL_LOCATION_NODES ? CreateCount(data, 1, &options.streamfunction)
+                                                   : CreateCornerCount(data, &options.streamfunction));
   (void)getrlimit(RLIMIT_FSIZE, &limit);
   if (Numbers(job, "file_limit", bytes))
     (void)setrlimit(RLIMIT_FSIZE, &(struct rlimit){(rlim_t)bytes[0], limit.rlim_max});
@@ -119,6 +153,7 @@ static PetscErrorCode Write(Job job, const SolData *data)
   (void)setrlimit(RLIMIT_FSIZE, &limit);
   PetscCall(VecDestroy(&options.divergence));
   PetscCall(VecDestroy(&options.vorticity));
+  PetscCall(VecDestroy(&options.streamfunction));
   PetscFunctionReturn(code);
 }
 
@@ -131,6 +166,8 @@ static void Print(const SolData *data)
                file->axis_order, file->length_unit, file->velocity_unit);
   (void)printf("table=%d\tgaps=%d\tframes=%d\ttime=%.17g\t", (int)file->table, (int)file->gaps, (int)file->frames,
                file->time);
+  (void)printf("geometry=%s\tsphere_radius=%.17g\tlevel=%d of %d\t", SolGeometries[file->geometry], file->sphere_radius,
+               (int)file->level, (int)file->levels);
   (void)printf("location=%s\twraps=%d%d%d\tnotes=", locations[data->location], (int)SolDataWraps(data, 0),
                (int)SolDataWraps(data, 1), (int)SolDataWraps(data, 2));
   for (PetscInt i = 0; i < file->n_notes; i++) (void)printf("%s%s", i ? " | " : "", file->notes[i]);

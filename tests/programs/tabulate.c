@@ -11,7 +11,6 @@ typedef struct {
   SolReadOptions options;
   SolBytes       bytes, result;
   SolSerial      serial;
-  SolTableExtra  extra;
 } Job;
 
 static const char *Setting(const Job *job, const char start[])
@@ -44,7 +43,7 @@ static void PrintJob(const Job *job)
   PrintLines("warnings", says->n_warnings, says->warnings);
   for (int axis = 0; axis < 3; axis++) PrintArray((char[]){SolAxisName(axis), 0}, serial->n[axis], serial->x[axis]);
   PrintArray("velocity", serial->components * SolVolume(serial->n), serial->velocity);
-  PrintArray("extra", SolVolume(serial->n), job->extra.values);
+  PrintArray("extra", SolVolume(serial->n), serial->weight);
   (void)printf("\n");
 }
 
@@ -73,14 +72,14 @@ static PetscErrorCode Run(Job *job)
   const char *input = Setting(job, "input="), *frame = Setting(job, "frame=");
 
   PetscFunctionBegin;
-  job->extra   = (SolTableExtra){"-extra", Setting(job, "extra="), NULL};
   job->options = (SolReadOptions){.fields      = Setting(job, "fields="),
                                   .coordinates = Setting(job, "coordinates="),
                                   .valid       = Setting(job, "valid="),
                                   .invalid     = Setting(job, "invalid="),
+                                  .weight      = Setting(job, "extra="),
                                   .frame       = frame ? (PetscInt)strtol(frame, NULL, 10) : 0};
   PetscCall(SolBytesRead(input, SOL_MAX_TABLE_BYTES, &job->bytes));
-  PetscCall(SolTableParseWithExtras(input, &job->bytes, &job->options, 1, &job->extra, &job->serial));
+  PetscCall(SolTableParse(input, &job->bytes, &job->options, &job->serial));
   if (Setting(job, "output=")) PetscCall(Rewrite(job, input));
   PrintJob(job);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -99,7 +98,6 @@ int main(int argc, char **argv)
 
     PetscCall(PetscErrorMessage(code, NULL, (void *)&message)); /* const in later PETScs */
     if (code) (void)printf("code=%d\terror=%s\n", (int)code, message);
-    PetscCall(PetscFree(job.extra.values));
     PetscCall(SolSerialReset(&job.serial));
     PetscCall(SolBytesDestroy(&job.bytes));
     PetscCall(SolBytesDestroy(&job.result));

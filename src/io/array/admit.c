@@ -89,7 +89,8 @@ static PetscErrorCode SplitCoordinates(SolContainer *file)
 PetscErrorCode SolContainerComplete(SolContainer *file, const SolReadOptions *options)
 {
   const char *const lists[] = {options->fields, options->coordinates};
-  const char *const names[] = {options->mask, options->weight, options->source, options->valid, options->invalid};
+  const char *const names[] = {options->mask,   options->weight, options->anelastic,
+                               options->source, options->valid,  options->invalid};
   char              name[PETSC_MAX_PATH_LEN];
 
   PetscFunctionBegin;

@@ -87,8 +87,8 @@ static Fit FitTime(const SolPlanner *planner, int index)
 
   if (index >= 0 && (trial.array.order[index] || trial.array.shape[index] < 2)) return NO_FIT;
   if (index >= 0) trial.array.order[index] = 't';
-  return SolArrayInfer(&trial.array, Usual(planner), planner->plan->arrays) ? FitOrders(planner, &trial, fitting, &n)
-                                                                            : NO_FIT;
+  return SolArrayInfer(&trial.array, Usual(planner), planner->inferred) ? FitOrders(planner, &trial, fitting, &n)
+                                                                        : NO_FIT;
 }
 
 /* Times beside x and y, and no z, show that an index is the time. So do coordinates that leave only one over. */
@@ -122,6 +122,24 @@ static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
                    vector ? "yxtc or txyc" : "yxt, txy or xyz");
   }
   if (index >= 0) array->order[index] = 't';
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Two arrays without labels have a third axis if -level says so, or if z fits an index that the times do not. */
+static PetscErrorCode ExpectLevels(SolPlanner *planner)
+{
+  const SolArray *array = &planner->labelled;
+  const SolEntry *times;
+  int             fits = 0;
+
+  PetscFunctionBegin;
+  planner->inferred = planner->plan->arrays;
+  if (planner->plan->arrays != 2 || SolArrayCount(array, "") < 3) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS, NULL, &times));
+  for (int i = 0; i < array->rank; i++) fits = fits || array->shape[i] == planner->named[2].length;
+  if (array->rank == 3 && times && SolArraySize(&times->array) == (double)planner->named[2].length) fits = 0;
+  for (int axis = 0; axis < 3; axis++) fits = fits && planner->named[axis].length > 1 && !planner->options.axis_order;
+  if (fits || planner->options.has_level) planner->inferred = 3;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -195,14 +213,21 @@ PetscErrorCode SolPlannerAxes(SolPlanner *planner)
   for (PetscInt c = 1; c < plan->arrays; c++)
     by_coordinates = by_coordinates && SolArraySameShape(&plan->velocity[c].array, &plan->velocity[0].array);
   PetscCall(FindCoordinates(planner));
+  PetscCall(SolPlannerFindCurved(planner));
   planner->labelled = SolPlannerLabels(planner, plan->velocity);
-  PetscCall(SolPlannerCheckGeometry(planner));
+  PetscCall(SolPlannerCheckVertical(planner));
+  if (!axis_order) PetscCall(SolPlannerJudgeGeometry(planner, &planner->labelled));
+  PetscCall(ExpectLevels(planner));
   PetscCall(FindTimeIndex(planner, by_coordinates));
   plan->layout.array = planner->labelled;
-  PetscCall(SolOrderOrder(name, axis_order, Usual(planner), plan->arrays, &plan->layout));
+  PetscCall(SolOrderOrder(name, axis_order, Usual(planner), planner->inferred, &plan->layout));
   if (plan->layout.guessed && by_coordinates) PetscCall(OrderByCoordinates(planner));
-  if (!axis_order) PetscCall(CheckGuess(planner));
+  PetscCall(axis_order ? SolPlannerJudgeGeometry(planner, &plan->layout.array) : CheckGuess(planner));
+  SolOrderFindLevels(plan->arrays, &plan->layout);
+  SolPlannerFindUp(planner);
   OrderComponents(planner);
-  PetscCall(SolOrderResolve(name, plan->arrays, planner->options.frame, &plan->layout, &plan->provenance));
+  PetscCall(SolOrderResolve(name, plan->arrays, &planner->options, &plan->layout, &plan->provenance));
+  for (int c = 0; c < plan->layout.components && planner->order[0] >= 0; c++)
+    plan->layout.component[c] = planner->order[c];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -50,6 +50,13 @@ PetscErrorCode SolCatalogReset(SolCatalog *catalog)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void SolEntryFullKey(const SolEntry *entry, char key[SOL_NAME_LENGTH])
+{
+  const size_t length = strlen(entry->path), kept = PetscMin(length, SOL_NAME_LENGTH - 1);
+
+  SolNameKey(entry->path + length - kept, kept, key);
+}
+
 static int IsIn(const SolEntry *entry, int part)
 {
   return part == SOL_ANY_PART || entry->part == part;

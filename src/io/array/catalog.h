@@ -36,6 +36,9 @@ typedef struct {
 PetscErrorCode SolCatalogAdd(SolCatalog *catalog, const char path[], const SolEntry *entry, SolEntry **added);
 PetscErrorCode SolCatalogReset(SolCatalog *catalog);
 
+/* The key of an entry's path, or of the end of a long one: B/x has the key "x", and this one is "b/x". */
+void SolEntryFullKey(const SolEntry *entry, char key[SOL_NAME_LENGTH]);
+
 /* The entry with exactly this path, or NULL. */
 const SolEntry *SolCatalogAt(const SolCatalog *catalog, int part, const char path[]);
 /* The entry with this key in the group of `entry`, or NULL. */

@@ -100,14 +100,6 @@ PetscInt64 SolEntryChunk(SolContainer *file, const SolEntry *entry, int index)
   return part->format->chunk ? part->format->chunk(part, &stored, index) : 1;
 }
 
-PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, PetscInt frame, SolProvenance *provenance)
-{
-  SolPart       *part   = &file->parts[entry->part];
-  const SolEntry stored = Stored(entry);
-
-  return part->format->check ? part->format->check(part, &stored, frame, provenance) : PETSC_SUCCESS;
-}
-
 PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry)
 {
   SolPart       *part   = &file->parts[entry->part];
@@ -142,6 +134,17 @@ static size_t StoredSlab(const SolEntry *entry, const SolSlab *slab, SolSlab *st
   if (entry->pick) stored->start[entry->array.rank] = entry->pick - 1, stored->count[entry->array.rank] = 1;
   for (int i = 0; i < entry->array.rank; i++) n *= (size_t)slab->count[i];
   return n;
+}
+
+PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, SolFrame frame, SolProvenance *provenance)
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+  const SolSlab  slab   = SolFrameSlab(&entry->array, frame);
+  SolSlab        own;
+
+  (void)StoredSlab(entry, &slab, &own);
+  return part->format->check ? part->format->check(part, &stored, &own, provenance) : PETSC_SUCCESS;
 }
 
 PetscErrorCode SolEntryRead(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[])

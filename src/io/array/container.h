@@ -6,7 +6,7 @@
 #include "io/array/catalog.h"
 
 /* Three components, and the files that options name. */
-enum { SOL_MAX_PARTS = 12, SOL_BEST_RATIO = 1032 }; /* zlib never packs better than SOL_BEST_RATIO to 1 */
+enum { SOL_MAX_PARTS = 13, SOL_BEST_RATIO = 1032 }; /* zlib never packs better than SOL_BEST_RATIO to 1 */
 
 typedef struct SolFormat SolFormat;
 
@@ -41,7 +41,7 @@ struct SolFormat {
   PetscErrorCode (*close)(SolPart *);
 
   /* The rest may be NULL. `check` fails if the file cannot hold this frame of the array, before memory is taken. */
-  PetscErrorCode (*check)(SolPart *, const SolEntry *, PetscInt frame, SolProvenance *);
+  PetscErrorCode (*check)(SolPart *, const SolEntry *, const SolSlab *frame, SolProvenance *);
   PetscErrorCode (*write)(SolPart *, const SolEntry *, const SolSlab *, const double values[]);
   PetscErrorCode (*check_writable)(SolPart *, const SolEntry *);
   int (*numbers)(SolPart *, const char object[], const char name[], int most, double values[]);
@@ -78,7 +78,7 @@ void         SolEntryText(SolContainer *file, const SolEntry *entry, size_t leng
 SolDimension SolEntryDimension(SolContainer *file, const SolEntry *entry, int index);
 /* The extent of a chunk along an index; 1 without chunks. */
 PetscInt64     SolEntryChunk(SolContainer *file, const SolEntry *entry, int index);
-PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, PetscInt frame, SolProvenance *provenance);
+PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, SolFrame frame, SolProvenance *provenance);
 PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry);
 
 /* What writing has done to the values. Starts zeroed; ranks join theirs by MPI_MAX. */

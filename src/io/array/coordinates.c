@@ -1,6 +1,8 @@
 /* Reads coordinates from vectors, from full grids of them, or from a stated spacing. */
-#include "io/coordinates.h"
+#include <ctype.h>
+
 #include "io/array/plan.h"
+#include "io/coordinates.h"
 #include "io/serial.h"
 
 /* Where, as fractions of the other axes, a grid of coordinates must repeat its first line. */
@@ -41,36 +43,75 @@ PetscErrorCode SolCoordinatesInspect(SolContainer *file, const SolEntry *entry, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckRectilinear(SolContainer *file, const SolCoordinates *coordinates, const PetscReal x[],
-                                       PetscReal line[])
+static PetscErrorCode CompareLines(SolContainer *file, const SolCoordinates *coordinates, PetscReal x[],
+                                   PetscReal line[], PetscBool *same)
 {
-  const PetscInt64 n         = coordinates->length;
-  const PetscReal  tolerance = TOLERANCE * fabs(x[n - 1] - x[0]) / (PetscReal)(n - 1);
+  const PetscInt64 n = coordinates->length;
 
   PetscFunctionBegin;
+  PetscCall(ReadLine(file, coordinates->entry, coordinates->along, 0, n, x));
+  const PetscReal tolerance = TOLERANCE * fabs(x[n - 1] - x[0]) / (PetscReal)(n - 1);
+
   for (size_t probe = 0; probe < PETSC_STATIC_ARRAY_LENGTH(PROBES); probe++) {
     PetscCall(ReadLine(file, coordinates->entry, coordinates->along, PROBES[probe], n, line));
     for (PetscInt64 i = 0; i < n; i++)
-      SolFileCheck(fabs(line[i] - x[i]) <= tolerance,
-                   "%s: the coordinates %s change along more than one index, and only rectilinear grids can be read; "
-                   "see -input_coordinates",
-                   file->catalog.name, coordinates->entry->path);
+      if (!(fabs(line[i] - x[i]) <= tolerance)) *same = PETSC_FALSE;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolCoordinatesAreRectilinear(SolContainer *file, const SolCoordinates *coordinates, PetscBool *are)
+{
+  const PetscInt64 n = coordinates->length;
+  PetscReal       *lines;
+
+  PetscFunctionBegin;
+  *are = PETSC_TRUE;
+  if (!coordinates->entry || (double)n == SolArraySize(&coordinates->entry->array)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolSerialCheckMemory(2.0 * (double)n * sizeof(PetscReal)));
+  PetscCall(PetscMalloc1(2 * n, &lines));
+  const PetscErrorCode code = CompareLines(file, coordinates, lines, lines + n, are);
+
+  PetscCall(PetscFree(lines));
+  PetscFunctionReturn(code);
 }
 
 PetscErrorCode SolCoordinatesRead(SolContainer *file, const SolCoordinates *coordinates, PetscReal **x)
 {
   const PetscInt64 n     = coordinates->length;
   const SolEntry  *entry = coordinates->entry;
+  PetscBool        rectilinear;
 
   PetscFunctionBegin;
   PetscCall(PetscFree(*x));
-  PetscCall(SolSerialCheckMemory(2.0 * (double)n * sizeof(PetscReal)));
-  PetscCall(PetscMalloc1(2 * n, x)); /* with room for a second line */
+  PetscCall(SolCoordinatesAreRectilinear(file, coordinates, &rectilinear));
+  SolFileCheck(rectilinear,
+               "%s is on a curvilinear grid, since the coordinates %s change along more than one index: interpolate it "
+               "to a rectilinear one, or give -input_coordinates none and -spacing",
+               file->catalog.name, entry->path);
+  PetscCall(SolSerialCheckMemory((double)n * sizeof(PetscReal)));
+  PetscCall(PetscMalloc1(n + 2, x)); /* with room for the end faces that a file may leave out */
   for (PetscInt64 i = 0; i < n && !entry; i++) (*x)[i] = coordinates->first + coordinates->step * (PetscReal)i;
   if (entry) PetscCall(ReadLine(file, entry, coordinates->along, 0, n, *x));
-  if (entry && (double)n < SolArraySize(&entry->array)) PetscCall(CheckRectilinear(file, coordinates, *x, *x + n));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int IsNegated(const SolPlanner *planner, PetscInt axis)
+{
+  return planner->downward && SolOrderLetter(&planner->plan->layout, axis) == 'z';
+}
+
+PetscErrorCode SolPlannerReadAxis(const SolPlanner *planner, const SolCoordinates *coordinates, PetscInt axis,
+                                  PetscReal **x)
+{
+  SolProvenance *provenance = &planner->plan->provenance;
+  const PetscInt n          = (PetscInt)coordinates->length;
+
+  PetscFunctionBegin;
+  PetscCall(SolCoordinatesRead(planner->file, coordinates, x));
+  for (PetscInt i = 0; i < n && IsNegated(planner, axis); i++) (*x)[i] = 0 - (*x)[i]; /* not a negative zero */
+  if (axis == 0 && provenance->geometry == SOL_GEOMETRY_LONLAT && SolLongitudesUnwrap(n, *x))
+    SolProvenanceNote(provenance, "the longitudes jump by a full turn, and are made to go on instead");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +123,8 @@ static PetscErrorCode TakeUnit(const SolPlanner *planner, const SolEntry *entry)
 
   PetscFunctionBegin;
   SolEntryText(planner->file, entry, SOL_ITSELF, "units", 0, own);
-  if (SolCoordinateGeometry("", own) == SOL_GEOGRAPHIC) (void)snprintf(own, sizeof(own), "degrees");
+  if (SolCoordinateMeasure("", own) >= SOL_LONGITUDE || strcmp(own, "degree") == 0)
+    (void)snprintf(own, sizeof(own), "degrees");
   SolFileCheck(!own[0] || !unit[0] || strncmp(own, unit, size - 1) == 0 || planner->options.n_spacing,
                "%s has coordinates in both %s and %s: give -spacing in one unit", planner->file->catalog.name, unit,
                own);
@@ -95,7 +137,7 @@ PetscErrorCode SolPlannerSetAxis(const SolPlanner *planner, const SolCoordinates
   SolArrayPlan *plan = planner->plan;
 
   PetscFunctionBegin;
-  PetscCall(SolCoordinatesRead(planner->file, coordinates, &plan->x[axis]));
+  PetscCall(SolPlannerReadAxis(planner, coordinates, axis, &plan->x[axis]));
   PetscCall(SolAxisOrient(planner->file->catalog.name, axis, (PetscInt)coordinates->length, plan->x[axis],
                           &plan->provenance, &plan->layout.reversed[axis]));
   if (coordinates->entry && !(planner->options.coordinates && !planner->named[0].entry))
@@ -114,7 +156,7 @@ static PetscErrorCode ReadSetting(const SolPlanner *planner, const char name[], 
   PetscFunctionBegin;
   if (!n) n = SolEntryNumbers(planner->file, plan->velocity, 0, name, 3, values);
   if (!n && entry && entry->array.rank >= 0 && SolArraySize(&entry->array) <= 3) {
-    const SolSlab all = SolFrameSlab(&entry->array, 0);
+    const SolSlab all = SolWholeSlab(&entry->array);
 
     n = (int)SolArraySize(&entry->array);
     if (n) PetscCall(SolEntryRead(planner->file, entry, &all, values));
@@ -125,7 +167,9 @@ static PetscErrorCode ReadSetting(const SolPlanner *planner, const char name[], 
 
 static PetscErrorCode ReadSpacing(const SolPlanner *planner, PetscInt axis, PetscInt64 length)
 {
-  const char *const names[] = {(char[]){'d', SolOrderLetter(&planner->plan->layout, axis), '\0'}, "spacing", "dx"};
+  const char        letter  = SolOrderLetter(&planner->plan->layout, axis);
+  const char *const names[] = {(char[]){'d', letter, '\0'}, (char[]){'D', (char)toupper(letter), '\0'}, "spacing",
+                               "dx"};
   SolCoordinates    even    = {.length = length, .step = NAN};
 
   PetscFunctionBegin;
@@ -146,6 +190,7 @@ static PetscErrorCode KeepDirection(const SolPlanner *planner, const SolCoordina
 
   PetscFunctionBegin;
   if (own->entry) PetscCall(ReadLine(planner->file, own->entry, own->along, 0, 2, pair));
+  if (IsNegated(planner, axis)) pair[0] = -pair[0], pair[1] = -pair[1];
   if (pair[1] < pair[0])
     PetscCall(SolAxisOrient("", axis, 2, pair, &planner->plan->provenance, &planner->plan->layout.reversed[axis]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -77,12 +77,12 @@ static PetscErrorCode Transfer(void *context)
 
   PetscFunctionBegin;
   if (!move->works) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!move->copy) PetscFunctionReturn(SolLoadTransfer(&job->file, &job->plan, job->options->frame, &move->load, NULL));
+  if (!move->copy) PetscFunctionReturn(SolLoadTransfer(&job->file, &job->plan, &move->load, NULL));
   SolContainer   copy = {.catalog.name = job->name};
   PetscErrorCode code =
       SolContainerOpen(&copy, part, SolFormatOf(job->input.kinds[part]), job->input.files.paths[part], move->copy);
 
-  if (!code) code = SolLoadTransfer(&copy, &job->plan, job->options->frame, &move->load, move->loss);
+  if (!code) code = SolLoadTransfer(&copy, &job->plan, &move->load, move->loss);
   PetscCall(SolContainerClose(&copy));
   PetscFunctionReturn(code);
 }

@@ -34,8 +34,7 @@ typedef struct {
 } SolLoad;
 
 /* transfer.c. Reads this rank's box, or with a `loss` writes it. Does not communicate. */
-PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, PetscInt frame, const SolLoad *load,
-                               SolLoss *loss);
+PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, const SolLoad *load, SolLoss *loss);
 
 /* job.c; collective, but for the last. Recognise fills the input, and Plan the plan. */
 PetscErrorCode SolArrayJobRecognise(SolArrayJob *job);
@@ -53,5 +52,7 @@ PetscErrorCode SolArrayJobReset(SolArrayJob *job);
 PetscErrorCode SolArrayRead(SolArrayJob *job, SolData **data);
 /* The same for one array of the plan, if it has a path, into a new Vec of the data's points. */
 PetscErrorCode SolArrayJobReadPoints(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec);
+/* profile.c; collective. The same for an array that may be a profile along one axis. */
+PetscErrorCode SolArrayJobReadProfile(SolArrayJob *job, const SolData *data, const SolEntry *entry, Vec *vec);
 
 #endif

@@ -18,15 +18,16 @@ typedef enum { SAME, APART, UNTOLD } Relation;
 /* The nearest array whose key is the axis and one of the endings, and that fits the line. */
 static PetscErrorCode FindByName(const SolPlanner *planner, char axis, const char *const endings[], Line *line)
 {
+  const char     *stem = axis < 'z' ? planner->stems[axis - 'x'] : NULL;
   const SolEntry *entry;
 
   PetscFunctionBegin;
   for (; *endings && !line->coordinates.length; endings++) {
     char key[SOL_NAME_LENGTH];
 
-    (void)snprintf(key, sizeof(key), "%c%s", axis, *endings);
-    PetscCall(SolCatalogNearest(&planner->file->catalog, line->component, **endings ? key : SolAxisKeys[axis - 'x'],
-                                NULL, &entry));
+    (void)snprintf(key, sizeof(key), "%s%s", stem ? stem : (char[]){axis, '\0'}, *endings);
+    PetscCall(SolCatalogNearest(&planner->file->catalog, line->component,
+                                **endings || stem ? key : SolAxisKeys[axis - 'x'], NULL, &entry));
     PetscCall(SolCoordinatesInspect(planner->file, entry, &line->coordinates));
     if (line->coordinates.length != line->length) line->coordinates = (SolCoordinates){0};
   }
@@ -132,7 +133,8 @@ static PetscErrorCode CheckIndices(const SolPlanner *planner)
   PetscFunctionBegin;
   for (const SolEntry *other = first + 1; other < first + plan->arrays; other++) {
     const SolArray *array = &other->array;
-    int             fits  = array->rank == first->array.rank && SolArrayLength(array, 't') == plan->layout.frames;
+    int             fits  = array->rank == first->array.rank && SolArrayLength(array, 't') == plan->layout.times &&
+               SolArrayLength(array, 'l') == plan->provenance.levels;
 
     for (int i = 0; i < array->rank; i++) fits = fits && (array->order[i] != '-' || array->shape[i] == 1);
     if (!fits) PetscCall(RefuseShapes(planner, first, other));
@@ -163,7 +165,9 @@ static PetscErrorCode PlaceFaces(const SolPlanner *planner, const Line lines[3],
           centres->length;
   const int placed = own->coordinates.length && centres->coordinates.length;
 
-  if (!placed && own->length != centres->length + 1)
+  if (!placed && own->length + 1 == centres->length && SolWordIn(own->dimension.name, "xi_u eta_v"))
+    SolPlannerInnerFaces(planner, axis);
+  else if (!placed && own->length != centres->length + 1)
     PetscCall(RefuseShapes(planner, own->component, centres->component));
   if (placed) PetscCall(SolPlannerStagger(planner, &own->coordinates, &centres->coordinates, axis));
   if (placed && planner->options.coordinates) PetscCall(PetscFree(plan->x[axis]));

@@ -95,6 +95,16 @@ static int NameAxes(SolArray *array, const char letters[])
   return 1;
 }
 
+/* Beside x, y and the time, one more index can only count levels. */
+static void FindLevel(SolArray *array)
+{
+  const int last = LastOpen(array, 2, INT64_MAX);
+
+  if (last < 0 || SolArrayCount(array, "z")) return;
+  array->order[last] = 'z';
+  if (!SolArrayCount(array, "t") && LastOpen(array, 2, INT64_MAX) < 0) array->order[last] = '\0';
+}
+
 PetscBool SolArrayInfer(SolArray *array, const char letters[], PetscInt arrays)
 {
   if (arrays == 1 && !SolArrayCount(array, "c") && !FindComponent(array)) return PETSC_FALSE;
@@ -103,6 +113,7 @@ PetscBool SolArrayInfer(SolArray *array, const char letters[], PetscInt arrays)
 
   /* Beside two labelled axes, a long index could be the time or the third axis. */
   if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return PETSC_FALSE;
+  if (labelled == 2 && components == 2) FindLevel(array);
   const int rest = LastOpen(array, 2, INT64_MAX);
 
   if (labelled && rest >= 0 && !SolArrayCount(array, "t")) array->order[rest] = 't';
@@ -156,6 +167,16 @@ PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void SolOrderFindLevels(PetscInt arrays, SolOrder *layout)
+{
+  SolArray        *array      = &layout->array;
+  const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
+
+  if (components == 2 && SolArrayLength(array, 'x') >= SOL_MIN_POINTS && SolArrayLength(array, 'y') >= SOL_MIN_POINTS &&
+      SolArrayLength(array, 'z') > 1)
+    array->order[SolArrayIndex(array, 'z')] = 'l';
+}
+
 /* On a plane the two axes keep their order, and the component normal to it comes last. */
 static void ChooseAxes(SolOrder *layout)
 {
@@ -179,18 +200,41 @@ static void Describe(const SolOrder *layout, SolProvenance *provenance)
 
   for (const char *order = layout->array.order; *order; order++)
     if (*order >= 'x') *letter++ = *order;
-  *letter            = '\0';
-  provenance->frames = (PetscInt)layout->frames;
-  if (layout->frames > 1)
+  *letter = '\0';
+  if (layout->times > 1)
     SolProvenanceNote(provenance, "index %d, of length %lld, is read as time", SolArrayIndex(&layout->array, 't'),
-                      (long long)layout->frames);
+                      (long long)layout->times);
+  if (provenance->levels > 1)
+    SolProvenanceNote(provenance, "there is no vertical component: index %d counts %d levels, each a 2D field",
+                      SolArrayIndex(&layout->array, 'l'), (int)provenance->levels);
   if (second == 'y') return;
   (void)snprintf(provenance->plane, sizeof(provenance->plane), "%c%c", first, second);
   SolProvenanceNote(provenance, "the file's %c-%c plane and its components are read, and written, as x-y", first,
                     second);
 }
 
-PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt frame, SolOrder *layout,
+/* Levels count fastest, unless -level picks one. */
+static PetscErrorCode ChooseFrame(const char name[], const char what[], const SolReadOptions *options, SolOrder *layout,
+                                  SolProvenance *provenance)
+{
+  const PetscInt64 levels = SolArrayLength(&layout->array, 'l'), counted = options->has_level ? 1 : levels;
+  const double     frames = (double)layout->times * (double)counted;
+
+  PetscFunctionBegin;
+  SolFileCheck(options->frame >= 0 && (double)options->frame < frames && frames < (double)PETSC_MAX_INT &&
+                   levels < PETSC_MAX_INT,
+               "%s has %.0f frames, and frame %" PetscInt_FMT " cannot be read", what, frames, options->frame);
+  layout->frame = (SolFrame){options->frame / (PetscInt)counted, options->frame % (PetscInt)counted};
+  if (options->has_level && levels != 1) layout->frame.level = options->level;
+  PetscCheck(layout->frame.level >= 0 && layout->frame.level < levels, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s has %lld levels: give -level a number from 0 to %lld", name, (long long)levels, (long long)levels - 1);
+  provenance->frames = (PetscInt)frames;
+  provenance->level  = layout->frame.level;
+  provenance->levels = (PetscInt)levels;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, const SolReadOptions *options, SolOrder *layout,
                                SolProvenance *provenance)
 {
   const PetscInt64 components = arrays == 1 ? SolArrayLength(&layout->array, 'c') : arrays;
@@ -202,14 +246,12 @@ PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt fram
   SolFileCheck(arrays == 1 || !SolArrayCount(&layout->array, "c"),
                "%s is a vector, and not one component: see -input_fields", what);
   layout->components = (PetscInt)PetscMin(components, 4);
-  layout->frames     = SolArrayLength(&layout->array, 't');
+  layout->times      = SolArrayLength(&layout->array, 't');
   ChooseAxes(layout);
   SolFileCheck(components >= layout->dim && components <= 3, "%s has %lld components on a %dD grid", what,
                (long long)components, (int)layout->dim);
   PetscCall(SolCheckExtent(PETSC_COMM_SELF, what, layout->dim, layout->n));
-  SolFileCheck(frame >= 0 && frame < layout->frames && layout->frames < PETSC_MAX_INT,
-               "%s has %lld frames, and frame %" PetscInt_FMT " cannot be read", what, (long long)layout->frames,
-               frame);
+  PetscCall(ChooseFrame(name, what, options, layout, provenance));
   Describe(layout, provenance);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -239,5 +281,6 @@ static int Pair(const SolArray *field, const char letters[], SolArray *array)
 
 PetscBool SolOrderMatch(const SolOrder *layout, SolArray *array)
 {
-  return (PetscBool)(Pair(&layout->array, "xyz", array) || Pair(&layout->array, "txyz", array));
+  return (PetscBool)(Pair(&layout->array, "xyz", array) || Pair(&layout->array, "lxyz", array) ||
+                     Pair(&layout->array, "txyz", array) || Pair(&layout->array, "tlxyz", array));
 }

@@ -6,7 +6,7 @@
 
 enum { SOL_MAX_RANK = 6, SOL_SHAPE_LENGTH = 24 * SOL_MAX_RANK };
 
-/* `order` has a letter per index, slowest first: t, c (component), x, y, z, '-' for an index of length 1
+/* `order` has a letter per index, slowest first: t, l (level), c (component), x, y, z, '-' for an index of length 1
    that means nothing, or '\0' while it is unknown. */
 typedef struct {
   int        rank;
@@ -14,12 +14,18 @@ typedef struct {
   char       order[SOL_MAX_RANK + 1];
 } SolArray;
 
+/* Which field of a file: its entries along the indices t and l. */
+typedef struct {
+  PetscInt time, level;
+} SolFrame;
+
 /* The field that one array, or one array per component, holds. */
 typedef struct {
   SolArray   array;
   PetscBool  guessed; /* nothing said which index is x, y or z */
   PetscInt   dim, components;
-  PetscInt64 n[3], frames;
+  PetscInt64 n[3], times;
+  SolFrame   frame;                 /* the one to read */
   PetscInt   axis[3], component[3]; /* the file's axis and component for each of ours */
   PetscBool  reversed[3];
 } SolOrder;
@@ -42,8 +48,10 @@ int SolArrayCount(const SolArray *array, const char letters[]);
    the number of arrays of this shape: 1, or one per component. `name` is the file's. */
 PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const char usual[], PetscInt arrays,
                              SolOrder *layout);
+/* Two components on three axes are 2D fields on levels: turns z into l. */
+void SolOrderFindLevels(PetscInt arrays, SolOrder *layout);
 /* Fills in the rest of the layout from the order, checks the grid and the frame, and describes them. */
-PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, PetscInt frame, SolOrder *layout,
+PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, const SolReadOptions *options, SolOrder *layout,
                                SolProvenance *provenance);
 /* Notes the order if it is still a guess. */
 void SolOrderNoteOrder(const SolOrder *layout, SolProvenance *provenance);

@@ -93,7 +93,7 @@ static PetscErrorCode PlanField(SolPlanner *planner, const SolEntry **mask)
 
 /* From the scale of the time index, or an array with one value per frame, or an attribute of the velocity, of a group
    above it, or of PetIBM's pressure. */
-static PetscErrorCode PlanTime(SolContainer *file, PetscInt frame, SolArrayPlan *plan)
+static PetscErrorCode PlanTime(SolContainer *file, SolArrayPlan *plan)
 {
   const SolEntry *velocity = &plan->velocity[0], *pressure = SolCatalogAt(&file->catalog, 0, "p");
   const SolEntry *times = SolEntryDimension(file, velocity, SolArrayIndex(&velocity->array, 't')).scale;
@@ -102,15 +102,15 @@ static PetscErrorCode PlanTime(SolContainer *file, PetscInt frame, SolArrayPlan 
 
   PetscFunctionBegin;
   if (!times) PetscCall(SolCatalogNearest(&file->catalog, velocity, SOL_TIME_KEYS, NULL, &times));
-  if (times && SolArraySize(&times->array) == (double)plan->layout.frames) {
+  if (times && SolArraySize(&times->array) == (double)plan->layout.times) {
     int vector = 1;
 
     for (int i = 0; i < times->array.rank; i++) {
-      vector        = vector && (times->array.shape[i] == 1 || times->array.shape[i] == plan->layout.frames);
-      slab.start[i] = times->array.shape[i] > 1 ? frame : 0, slab.count[i] = 1;
+      vector        = vector && (times->array.shape[i] == 1 || times->array.shape[i] == plan->layout.times);
+      slab.start[i] = times->array.shape[i] > 1 ? plan->layout.frame.time : 0, slab.count[i] = 1;
     }
     if (vector) PetscCall(SolEntryRead(file, times, &slab, time));
-  } else if (plan->layout.frames == 1) {
+  } else if (plan->layout.times == 1) {
     int found = SolEntryNumbers(file, velocity, SOL_ITSELF, "time", 1, time);
 
     for (size_t length = velocity->group + 1; !found && length-- > 0;)
@@ -129,7 +129,7 @@ static PetscBool IsReordered(const SolOrder *layout)
   for (int i = 0; i < layout->array.rank; i++) {
     const char letter = layout->array.order[i];
 
-    if (layout->array.shape[i] == 1 || letter == 't') continue;
+    if (layout->array.shape[i] == 1 || letter == 't' || letter == 'l') continue;
     if (letter > last) return PETSC_TRUE;
     last = letter;
   }
@@ -150,19 +150,21 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
   PetscCall(SolContainerComplete(file, options));
   PetscCall(CheckVersion(file, options));
   if (plan->arrays == 1 && file->parts[0].format == &SolHdf5Format) PetscCall(SolPetibmPlan(&planner));
-  if (plan->location) mask = SolCatalogAt(&file->catalog, 0, "solenoid/mask");
-  else PetscCall(PlanField(&planner, &mask));
+  if (plan->location) {
+    mask                 = SolCatalogAt(&file->catalog, 0, "solenoid/mask");
+    provenance->geometry = SolPlannerRecordedGeometry(&planner, &ROOT, SOL_ITSELF);
+  } else PetscCall(PlanField(&planner, &mask));
   for (PetscInt axis = 0; axis < 3; axis++) provenance->placed[axis] = (PetscBool)(plan->x[axis] != NULL);
   SolFileCheck(plan->arrays || grid_only,
                "%s is a PetIBM grid and holds no velocity: read a solution such as 0000100.h5", file->catalog.name);
   if (!plan->arrays) PetscFunctionReturn(PETSC_SUCCESS);
 
   for (PetscInt c = 0; c < plan->arrays; c++)
-    PetscCall(SolEntryCheck(file, &plan->velocity[c], options->frame, provenance));
+    PetscCall(SolEntryCheck(file, &plan->velocity[c], plan->layout.frame, provenance));
   if (!grid_only) PetscCall(SolPlannerPoints(&planner, mask));
   SolOrderNoteOrder(&plan->layout, provenance);
   provenance->reordered = IsReordered(&plan->layout);
-  PetscCall(PlanTime(file, options->frame, plan));
+  PetscCall(PlanTime(file, plan));
   SolEntryText(file, plan->velocity, SOL_ITSELF, "units", 0, unit);
   PetscCall(PetscStrncpy(provenance->velocity_unit, unit, sizeof(provenance->velocity_unit)));
   PetscFunctionReturn(PETSC_SUCCESS);

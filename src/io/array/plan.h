@@ -3,6 +3,7 @@
 #define SOL_PLAN_H
 
 #include "io/array/container.h"
+#include "io/geometry.h"
 #include "io/validity.h"
 
 enum { SOL_MAX_FLAGS = 6 };
@@ -18,7 +19,8 @@ typedef struct {
   PetscInt    face_shift[3], point_shift[3];
   PetscInt    arrays; /* 1, one per component, or 0 for a bare grid */
   SolEntry    velocity[3];
-  SolEntry    carried, mask, weight, source;
+  SolEntry    carried, mask, source;
+  SolEntry    weight, anelastic; /* each may be a profile, which has the letter of one axis or of the level alone */
   PetscInt    n_flags;
   SolEntry    flags[SOL_MAX_FLAGS];
   SolFlagRule rules[SOL_MAX_FLAGS];
@@ -49,6 +51,15 @@ typedef struct {
   SolArray       labelled; /* the first component, with the letters that the file gives */
   SolCoordinates named[3]; /* those that all components share, by the file's axes */
   PetscBool      openpmd;
+  PetscInt  inferred; /* the arrays that the shape is read for: 3 for two components on levels, else plan->arrays */
+  PetscBool ordered;  /* -input_fields has put the components in the order of the axes */
+  PetscBool downward; /* the vertical coordinate runs against the vertical component, and is negated */
+
+  /* In other geometries. */
+  char        radius, axial; /* our letter for the radius, and the file's for the other axis; or 0 */
+  const char *stems[2];      /* what the file calls x and y; or NULL */
+  SolClues    unused;        /* curved coordinates beside the velocity that are not those of its axes */
+  int         order[3];      /* of the components; see SolCluesJudge() */
 } SolPlanner;
 
 /* admit.c. Adds to the catalog what the options name besides its arrays. After this the entries stay where they are. */
@@ -70,8 +81,24 @@ extern const char *const SolAxisKeys[3];
 SolArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry);
 /* Orders an entry as the velocity, by the labels that they share. False if it has other indices. */
 PetscBool SolPlannerOrderByLabels(const SolPlanner *planner, SolEntry *entry);
-/* Refuses what is not Cartesian, or warns if options force the reading. */
-PetscErrorCode SolPlannerCheckGeometry(const SolPlanner *planner);
+/* An index's name and coordinates, also where openPMD gives them. */
+SolDimension SolPlannerDimension(const SolPlanner *planner, const SolEntry *entry, int index);
+/* What a coordinate measures, by its name, and by the attributes of its values unless those are NULL. */
+SolMeasure SolEntryMeasure(SolContainer *file, const char name[], const SolEntry *values);
+/* The letter that a dimension has by its name or its scale, whatever the geometry; or 0. */
+char SolDimensionLetter(SolContainer *file, const SolDimension *dimension);
+
+/* geometry.c. Before the labels: takes a radius, or longitudes and latitudes, as coordinates. */
+PetscErrorCode SolPlannerFindCurved(SolPlanner *planner);
+/* Sets the geometry, or refuses it, once `array` has the letters of the velocity's indices. */
+PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolArray *array);
+/* What our attributes say, of the object that SolEntryText() finds. Sets the radius of the sphere too. */
+SolGeometry SolPlannerRecordedGeometry(const SolPlanner *planner, const SolEntry *entry, size_t length);
+
+/* vertical.c. Refuses a vertical component that cannot be projected. */
+PetscErrorCode SolPlannerCheckVertical(const SolPlanner *planner);
+/* Once the indices are ordered: sets `downward`. */
+void SolPlannerFindUp(SolPlanner *planner);
 
 /* axes.c. Finds the named coordinates, orders the indices of the velocity, and resolves the layout. */
 PetscErrorCode SolPlannerAxes(SolPlanner *planner);
@@ -82,6 +109,11 @@ int SolCoordinatesIndex(const SolCoordinates *coordinates, const SolOrder *layou
 PetscErrorCode SolCoordinatesInspect(SolContainer *file, const SolEntry *entry, SolCoordinates *coordinates);
 /* Reads them into a new array, which the caller frees, after an error too. */
 PetscErrorCode SolCoordinatesRead(SolContainer *file, const SolCoordinates *coordinates, PetscReal **x);
+/* Whether every line of a full grid of coordinates is the same. */
+PetscErrorCode SolCoordinatesAreRectilinear(SolContainer *file, const SolCoordinates *coordinates, PetscBool *are);
+/* Reads them as the planner has one of our axes: longitudes without jumps, and heights in place of depths. */
+PetscErrorCode SolPlannerReadAxis(const SolPlanner *planner, const SolCoordinates *coordinates, PetscInt axis,
+                                  PetscReal **x);
 /* Makes them those of one of our axes. */
 PetscErrorCode SolPlannerSetAxis(const SolPlanner *planner, const SolCoordinates *coordinates, PetscInt axis);
 /* The same with the best that the file and the options offer: `own` are those of the component, if it has any. */
@@ -89,7 +121,9 @@ PetscErrorCode SolPlannerChooseAxis(const SolPlanner *planner, const SolCoordina
 
 /* locations.c. Tells nodes from faces, and places the grid. */
 PetscErrorCode SolPlannerLocations(SolPlanner *planner);
-/* stagger.c. Makes the cell edges of an axis from the positions of its faces and its centres. */
+/* stagger.c. ROMS has neither end face, and may give no coordinates to tell so. */
+void SolPlannerInnerFaces(const SolPlanner *planner, PetscInt axis);
+/* Makes the cell edges of an axis from the positions of its faces and its centres. */
 PetscErrorCode SolPlannerStagger(const SolPlanner *planner, const SolCoordinates *faces, const SolCoordinates *centres,
                                  PetscInt axis);
 
@@ -97,6 +131,9 @@ PetscErrorCode SolPlannerStagger(const SolPlanner *planner, const SolCoordinates
 PetscErrorCode SolPlannerPoints(const SolPlanner *planner, const SolEntry *own);
 PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[], const SolEntry *entry,
                                     SolEntry *planned);
+
+/* profile.c. Orders an entry that has one value for each point along one axis; leaves *is false for any other shape. */
+PetscErrorCode SolPlannerProfile(const SolPlanner *planner, const char option[], SolEntry *entry, PetscBool *is);
 
 /* hdf5/openpmd.c. The label of an index, and a component's coordinates along it. */
 void           SolOpenpmdLabel(SolContainer *file, const SolEntry *entry, int index, char label[SOL_PATH_LENGTH]);

@@ -1,4 +1,5 @@
-/* Plans the arrays with one value per point: the mask, the weight, the source, and flags that reject vectors. */
+/* Plans the arrays with one value per point: the mask, the weight, the density, the source, and flags that reject
+ * vectors. */
 #include "io/array/plan.h"
 
 enum { MAX_SCANNED = 1 << 22, MAX_SCANS = 32, MAX_MEANINGS = 32 };
@@ -13,9 +14,13 @@ static int Fits(const SolPlanner *planner, SolEntry *entry)
   if (!SolPlannerOrderByLabels(planner, entry)) return SolOrderMatch(&planner->plan->layout, &entry->array);
   for (const char *letter = "xyz"; *letter; letter++)
     if (SolArrayLength(array, *letter) != SolArrayLength(field, *letter)) return 0;
-  if (SolArrayLength(array, 't') == 1 && SolArrayCount(array, "t")) entry->array.order[SolArrayIndex(array, 't')] = '-';
-  return SolArrayLength(array, 'c') == 1 &&
-         (!SolArrayCount(array, "t") || SolArrayLength(array, 't') == SolArrayLength(field, 't'));
+  for (const char *letter = "tl"; *letter; letter++) {
+    const int index = SolArrayIndex(array, *letter);
+
+    if (index >= 0 && array->shape[index] == 1) entry->array.order[index] = '-';
+    else if (index >= 0 && array->shape[index] != SolArrayLength(field, *letter)) return 0;
+  }
+  return SolArrayLength(array, 'c') == 1;
 }
 
 PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[], const SolEntry *entry,
@@ -30,7 +35,7 @@ PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[]
   SolFileCheck(Fits(planner, planned), "%s: the %s %s has the shape %s, which is not one number per %s of the field %s",
                planner->file->catalog.name, role, entry->path, SolArrayShape(&entry->array, shape),
                plan->location == SOL_LOCATION_NODES ? "node" : "cell", SolArrayShape(&plan->layout.array, field));
-  PetscCall(SolEntryCheck(planner->file, planned, planner->options.frame, &plan->provenance));
+  PetscCall(SolEntryCheck(planner->file, planned, plan->layout.frame, &plan->provenance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -50,6 +55,23 @@ static PetscErrorCode PlanNamed(const SolPlanner *planner, const char option[], 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A weight or a density may also be a profile. */
+static PetscErrorCode PlanFactor(const SolPlanner *planner, const char option[], const char name[], SolEntry *planned)
+{
+  const SolEntry *entry;
+  PetscBool       profile;
+
+  PetscFunctionBegin;
+  if (!name || IsNone(name)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolCatalogFind(&planner->file->catalog, SOL_ANY_PART, option, name, &entry));
+  *planned = *entry;
+  PetscCall(SolPlannerProfile(planner, option, planned, &profile));
+  if (profile)
+    PetscCall(SolEntryCheck(planner->file, planned, planner->plan->layout.frame, &planner->plan->provenance));
+  else PetscCall(SolPlannerPointArray(planner, strcmp(option, "-weight") == 0 ? "weight" : "density", entry, planned));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode PlanNamedFlags(const SolPlanner *planner, const char option[], const char name[],
                                      SolReject reject)
 {
@@ -64,9 +86,9 @@ static PetscErrorCode PlanNamedFlags(const SolPlanner *planner, const char optio
 
 static int HasRole(const SolArrayPlan *plan, const SolEntry *entry)
 {
-  const SolEntry *const roles[] = {&plan->velocity[0], &plan->velocity[1], &plan->velocity[2],
-                                   &plan->carried,     &plan->mask,        &plan->weight,
-                                   &plan->source,      &plan->flags[0],    &plan->flags[1]};
+  const SolEntry *const roles[] = {&plan->velocity[0], &plan->velocity[1], &plan->velocity[2], &plan->carried,
+                                   &plan->mask,        &plan->weight,      &plan->anelastic,   &plan->source,
+                                   &plan->flags[0],    &plan->flags[1]};
 
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(roles); i++)
     if (strcmp(roles[i]->path, entry->path) == 0) return 1;
@@ -118,7 +140,7 @@ static PetscErrorCode Scan(SolContainer *file, const SolEntry *entry, const SolS
 /* The kinds of value in a small array; one row rules out most. One that cannot be read harms nothing. */
 static PetscErrorCode See(const SolPlanner *planner, const SolEntry *entry, int *seen)
 {
-  const SolSlab all = SolFrameSlab(&entry->array, planner->options.frame);
+  const SolSlab all = SolFrameSlab(&entry->array, planner->plan->layout.frame);
   SolSlab       row = all;
   double       *values;
 
@@ -153,7 +175,7 @@ static PetscErrorCode FindFlags(const SolPlanner *planner)
     const SolFlagRule rule = RuleOf(planner->file, &entry);
 
     if (rule.reject != SOL_REJECT_NONE && plan->n_flags < SOL_MAX_FLAGS) {
-      PetscCall(SolEntryCheck(planner->file, &entry, planner->options.frame, &plan->provenance));
+      PetscCall(SolEntryCheck(planner->file, &entry, plan->layout.frame, &plan->provenance));
       plan->flags[plan->n_flags]   = entry;
       plan->rules[plan->n_flags++] = rule;
       continue;
@@ -177,7 +199,8 @@ PetscErrorCode SolPlannerPoints(const SolPlanner *planner, const SolEntry *own)
 
   PetscFunctionBegin;
   PetscCall(PlanNamed(planner, "-mask", options->mask, own, &plan->mask));
-  PetscCall(PlanNamed(planner, "-weight", options->weight, NULL, &plan->weight));
+  PetscCall(PlanFactor(planner, "-weight", options->weight, &plan->weight));
+  PetscCall(PlanFactor(planner, "-anelastic", options->anelastic, &plan->anelastic));
   PetscCall(PlanNamed(planner, "-source", options->source, NULL, &plan->source));
   PetscCall(PlanNamedFlags(planner, "-valid", options->valid, SOL_REJECT_NONPOSITIVE));
   PetscCall(PlanNamedFlags(planner, "-invalid", options->invalid, SOL_REJECT_NONZERO));

@@ -66,7 +66,8 @@ static PetscErrorCode ReadValues(SolArrayJob *job, SolData *data)
   if (plan->padded && data->carried) PetscCall(DropPadding(data));
   PetscCall(SolArrayJobReadPoints(job, data, &plan->carried, &data->carried));
   PetscCall(SolArrayJobReadPoints(job, data, &plan->mask, &data->mask));
-  PetscCall(SolArrayJobReadPoints(job, data, &plan->weight, &data->weight));
+  PetscCall(SolArrayJobReadProfile(job, data, &plan->weight, &data->weight));
+  PetscCall(SolArrayJobReadProfile(job, data, &plan->anelastic, &data->anelastic));
   PetscCall(SolArrayJobReadPoints(job, data, &plan->source, &data->source));
   for (PetscInt i = 0; i < plan->n_flags; i++) {
     Vec            flags = NULL;

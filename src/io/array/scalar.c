@@ -1,7 +1,10 @@
 /* Reads one array of numbers, with no velocity beside it to learn its order from. */
 #include "io/scalar.h"
 
+#include <strings.h>
+
 #include "io/array/job.h"
+#include "io/coordinates.h"
 
 typedef struct {
   SolArrayJob    job; /* the array is its plan's mask */
@@ -9,6 +12,7 @@ typedef struct {
   const char    *option, *name; /* the latter is NULL for the file's only array */
   char           path[PETSC_MAX_PATH_LEN];
   PetscInt       least_dim;
+  const SolData *data; /* whose points the values are for; or NULL */
   SolHeights     heights;
 } Reading;
 
@@ -56,6 +60,15 @@ static PetscErrorCode Choose(Reading *reading)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* For one of the 2D fields on levels, the array may have all of them. */
+static void PickLevel(const SolProvenance *field, SolArray *array, SolOrder *layout)
+{
+  if (layout->dim != 3 || field->levels < 2 || SolArrayLength(array, 'z') != field->levels) return;
+  array->order[SolArrayIndex(array, 'z')] = 'l';
+  layout->dim                             = 2;
+  layout->frame.level                     = field->level;
+}
+
 /* The format's own letters hold, then the names of its dimensions, then -axis_order. */
 static PetscErrorCode Order(Reading *reading)
 {
@@ -66,17 +79,18 @@ static PetscErrorCode Order(Reading *reading)
   const char   *next   = reading->options.axis_order ? reading->options.axis_order
                          : file->parts[0].usual      ? file->parts[0].usual
                                                      : "zyx";
-  char          shape[SOL_SHAPE_LENGTH], key[SOL_NAME_LENGTH];
+  char          shape[SOL_SHAPE_LENGTH];
   int           named = 0;
 
   PetscFunctionBegin;
   *layout = (SolOrder){.dim = CountAxes(array), .n = {1, 1, 1}, .axis = {0, 1, 2}};
   for (int i = 0; i < array->rank; i++) {
     const SolDimension dimension = SolEntryDimension(file, entry, i);
+    const char         letter    = SolDimensionLetter(file, &dimension);
 
-    SolNameKey(dimension.name, strlen(dimension.name), key);
-    for (int axis = 0; axis < PetscMin(layout->dim, 3) && !array->order[i]; axis++)
-      if (key[0] && SolWordIn(key, SolAxisKeys[axis])) array->order[i] = SolAxisName(axis);
+    if (!array->order[i] && array->shape[i] > 1 && letter >= 'x' && letter < 'x' + layout->dim &&
+        SolArrayIndex(array, letter) < 0)
+      array->order[i] = letter;
     if (array->shape[i] == 1) array->order[i] = '-';
   }
   for (int i = 0; i < array->rank; i++) {
@@ -84,6 +98,7 @@ static PetscErrorCode Order(Reading *reading)
       next++;
     if (!array->order[i]) array->order[i] = *next;
   }
+  if (reading->data) PickLevel(&reading->data->provenance, array, layout);
   for (int axis = 0; axis < PetscMin(layout->dim, 3); axis++) {
     layout->n[axis] = SolArrayLength(array, SolAxisName(axis));
     named += layout->n[axis] > 1;
@@ -93,8 +108,22 @@ static PetscErrorCode Order(Reading *reading)
                "-axis_order",
                reading->path, entry->path, SolArrayShape(array, shape), reading->option,
                reading->least_dim == 1 ? "column" : "point");
-  PetscCall(SolEntryCheck(file, entry, 0, &reading->job.plan.provenance));
+  PetscCall(SolEntryCheck(file, entry, layout->frame, &reading->job.plan.provenance));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The depths of a field whose vertical component points up have been negated; see SolPlannerFindUp(). */
+static int IsDepthOfHeights(Reading *reading, const SolEntry *scale, int axis)
+{
+  const SolData   *data = reading->data;
+  const PetscReal *own  = reading->job.plan.x[axis];
+  char             positive[SOL_PATH_LENGTH];
+
+  SolEntryText(&reading->job.file, scale, SOL_ITSELF, "positive", 0, positive);
+  if (axis != data->dim - 1 || (strcasecmp(positive, "down") != 0 && !strstr(scale->key, "depth"))) return 0;
+  return (own[0] + own[reading->job.plan.layout.n[axis] - 1]) *
+             (data->x[axis][0] + SolDataEnd(data, axis, PETSC_FALSE)) <
+         0;
 }
 
 /* Those of its dimension, or else a vector beside it that has the axis's name and length. They are made to rise. */
@@ -114,12 +143,16 @@ static PetscErrorCode ReadCoordinates(Reading *reading, int axis)
   PetscCall(SolCoordinatesRead(file, &coordinates, &plan->x[axis]));
   PetscReal *x = plan->x[axis];
 
+  if (SolEntryMeasure(file, scale->key, scale) == SOL_LONGITUDE)
+    (void)SolLongitudesUnwrap((PetscInt)coordinates.length, x);
   plan->layout.reversed[axis] = (PetscBool)(x[1] < x[0]);
   for (PetscInt64 low = 0, high = plan->layout.n[axis] - 1; plan->layout.reversed[axis] && low < high; low++, high--) {
     const PetscReal kept = x[low];
 
     x[low] = x[high], x[high] = kept;
   }
+  if (reading->data && IsDepthOfHeights(reading, scale, axis))
+    plan->layout.reversed[axis] = (PetscBool)!plan->layout.reversed[axis];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -176,6 +209,7 @@ static PetscErrorCode ReadValues(const SolData *data, Reading *reading, Vec *val
   const PetscInt64 *n = reading->job.plan.layout.n;
 
   PetscFunctionBegin;
+  reading->data = data;
   PetscCall(Open(data->comm, reading));
   for (PetscInt axis = 0; axis < 3; axis++)
     PetscCheck(n[axis] == SolDataSize(data, axis), data->comm, PETSC_ERR_USER_INPUT,
@@ -216,7 +250,7 @@ static PetscErrorCode ReadHeightsOnRoot(void *context)
   const SolLoad load = {
       &plan->mask, -1, 1, {{0, grid->values, {.size = {nx, ny, 1}, .count = {nx, ny, 1}, .stride = 1}}}};
 
-  PetscCall(SolLoadTransfer(&reading->job.file, plan, 0, &load, NULL));
+  PetscCall(SolLoadTransfer(&reading->job.file, plan, &load, NULL));
   for (int axis = 0; axis < 2 && plan->x[0] && (ny == 1 || plan->x[1]); axis++) {
     if (!plan->x[axis]) continue;
     PetscCall(PetscMalloc1(grid->n[axis], &grid->x[axis]));

@@ -25,6 +25,12 @@ static void Remark(SolArrayPlan *plan, PetscInt axis, PetscInt missing)
                       name);
 }
 
+void SolPlannerInnerFaces(const SolPlanner *planner, PetscInt axis)
+{
+  planner->plan->face_shift[axis] = -1;
+  Remark(planner->plan, axis, 2);
+}
+
 /* plan->x holds the rising faces, with room for the edges. */
 static PetscErrorCode Interleave(const SolPlanner *planner, PetscInt n_faces, const SolCoordinates *source,
                                  PetscReal **read, PetscInt axis)
@@ -36,7 +42,7 @@ static PetscErrorCode Interleave(const SolPlanner *planner, PetscInt n_faces, co
   PetscBool     reversed;
 
   PetscFunctionBegin;
-  PetscCall(SolCoordinatesRead(planner->file, source, read));
+  PetscCall(SolPlannerReadAxis(planner, source, axis, read));
   PetscCall(SolAxisOrient(name, axis, (PetscInt)source->length, *read, &plan->provenance, &reversed));
   const PetscInt   ghosts  = CountGhosts(letter, x, n_faces, *read, (PetscInt)source->length);
   const PetscReal *centres = *read + ghosts;

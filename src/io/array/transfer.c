@@ -19,12 +19,12 @@ static int IndexOf(const Transfer *transfer, PetscInt axis)
   return SolArrayIndex(&transfer->load->entry->array, SolOrderLetter(transfer->layout, axis));
 }
 
-static void SelectSlab(Transfer *transfer, PetscInt frame, const PetscInt shift[3])
+static void SelectSlab(Transfer *transfer, const PetscInt shift[3])
 {
   const SolArray *array = &transfer->load->entry->array;
   const SolBlock *block = &transfer->load->targets[0].block;
 
-  transfer->slab   = SolFrameSlab(array, frame);
+  transfer->slab   = SolFrameSlab(array, transfer->layout->frame);
   transfer->points = 1;
   for (PetscInt axis = 0; axis < transfer->layout->dim; axis++) {
     const int        i     = IndexOf(transfer, axis);
@@ -107,8 +107,7 @@ static PetscErrorCode MoveBuffered(const Transfer *transfer)
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, PetscInt frame, const SolLoad *load,
-                               SolLoss *loss)
+PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, const SolLoad *load, SolLoss *loss)
 {
   Transfer        transfer = {.file = file, .layout = &plan->layout, .load = load, .loss = loss};
   const SolTarget first    = load->targets[0];
@@ -118,7 +117,7 @@ PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, Pet
   PetscFunctionBegin;
   for (PetscInt axis = 0; axis < 3; axis++)
     shift[axis] = axis == along ? plan->face_shift[axis] : plan->point_shift[axis];
-  SelectSlab(&transfer, frame, shift);
+  SelectSlab(&transfer, shift);
   if (!loss && along >= 0 && transfer.points < SolVolume(first.block.count))
     PetscCall(PetscArrayzero(first.values + first.block.offset, SolVolume(first.block.count)));
   if (transfer.points && !loss && IsInOurOrder(&transfer))
@@ -128,7 +127,7 @@ PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, Pet
 
   /* One period away, the box meets the file in the missing face alone. */
   shift[along] += (PetscInt)(shift[along] ? plan->layout.n[along] : -plan->layout.n[along]);
-  SelectSlab(&transfer, frame, shift);
+  SelectSlab(&transfer, shift);
   if (transfer.points) PetscCall(MoveBuffered(&transfer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -111,14 +111,22 @@ static PetscErrorCode ByStem(const SolCatalog *catalog, Candidates *candidates)
   PetscFunctionBegin;
   PetscCall(PetscNew(&stems));
   for (PetscInt i = 0; i < catalog->n && n < MAX_STEMS; i++) {
-    const SolEntry *entry  = &catalog->entries[i];
-    const size_t    length = strlen(entry->path), kept = PetscMin(length, SOL_NAME_LENGTH - 1);
+    const SolEntry *entry = &catalog->entries[i];
 
     if (!MayBeField(entry) || entry->part > 0 || (entry->array.rank > 0 && !HasTwoAxes(&entry->array))) continue;
     if (SolIsUnnamedVec(entry)) continue;
-    SolNameKey(entry->path + length - kept, kept, stems->keys[n]);
+    SolEntryFullKey(entry, stems->keys[n]);
     stems->list[n]      = stems->keys[n];
     stems->entries[n++] = entry;
+  }
+  for (SolMeridional rz; candidates->n < MAX_CANDIDATES && !SolFindVectors(n, stems->list, first, NULL) &&
+                         SolFindMeridional(n, stems->list, &rz);) {
+    const SolEntry *const *entries = stems->entries;
+
+    Propose(candidates,
+            (SolSelection){rz.swirl < 0 ? 2 : 3,
+                           {entries[rz.radial], entries[rz.axial], rz.swirl < 0 ? NULL : entries[rz.swirl]}});
+    stems->list[rz.radial] = "";
   }
   for (int left = SolFindVectors(n, stems->list, first, NULL); left > 0 && candidates->n < MAX_CANDIDATES; left--) {
     SolSelection found = {0};
@@ -171,8 +179,8 @@ static PetscErrorCode RefuseNameless(const SolPlanner *planner)
 
   PetscFunctionBegin;
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++)
-    PetscCall(SolCheckCartesian(catalog->name, SolComponentGeometry(entry->key), entry->path,
-                                "-input_fields and -input_coordinates", PETSC_FALSE, NULL));
+    if (SolKeyIsCurvedComponent(entry->key))
+      PetscCall(SolRefuseCurved(catalog->name, entry->path, "-input_fields and -geometry cartesian"));
   SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
           "%s has no velocity under a usual name: name it with -input_fields; the file holds %s", catalog->name,
           SolCatalogContents(catalog, 0, list));
@@ -227,7 +235,7 @@ static PetscErrorCode RecogniseComponent(SolContainer *file, int part, int last,
 }
 
 /* -input_fields may name a group or a stem, as "B" for B/x, B/y and B/z. */
-static PetscErrorCode Select(const SolPlanner *planner, PetscInt files, SolSelection *velocity)
+static PetscErrorCode Select(SolPlanner *planner, PetscInt files, SolSelection *velocity)
 {
   const SolCatalog *catalog = &planner->file->catalog;
   const char       *fields  = planner->options.fields;
@@ -237,14 +245,15 @@ static PetscErrorCode Select(const SolPlanner *planner, PetscInt files, SolSelec
   PetscFunctionBegin;
   PetscCheck(!planner->file->parts[0].format->nameless || strchr(fields, ':'), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s is one array without a name: leave out -input_fields", planner->file->parts[0].name);
-  for (int axis = 0; axis < 3; axis++) {
+  for (const char *letter = "rxyz"; *letter; letter++) {
     char name[SOL_PATH_LENGTH];
 
-    (void)snprintf(name, sizeof(name), "%s/%c", fields, SolAxisName(axis));
+    (void)snprintf(name, sizeof(name), "%s/%c", fields, *letter);
     if (SolCatalogMatch(catalog, 0, name, &entry))
       (void)snprintf(names + strlen(names), sizeof(names) - strlen(names), "%s%s", names[0] ? "," : "", name);
   }
   PetscCall(SolCatalogSelect(catalog, "-input_fields", names[0] ? names : fields, (PetscBool)(files > 1), velocity));
+  planner->ordered = (PetscBool)(!names[0] && velocity->n > 1);
   PetscCheck(files == 1 || velocity->n == files, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "-input_fields needs one name for each of the %d files", (int)files);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -269,9 +278,9 @@ PetscErrorCode SolPlannerVelocity(SolPlanner *planner)
     PetscCall(SolCatalogCheckNumeric(&planner->file->catalog, velocity.entries[c]));
     plan->velocity[c] = *velocity.entries[c];
   }
-  /* B/x is no coordinate. */
+  /* B/x and B/r are no coordinates. */
   for (PetscInt c = 0; c < velocity.n; c++)
-    if (IsCoordinates(velocity.entries[c]))
+    if (IsCoordinates(velocity.entries[c]) || SolCoordinateMeasure(velocity.entries[c]->key, ""))
       planner->file->catalog.entries[velocity.entries[c] - planner->file->catalog.entries].key[0] = '\0';
   if (!nameless)
     PetscCall(PetscStrncpy(plan->provenance.fields, Names(&velocity, names), sizeof(plan->provenance.fields)));

@@ -160,14 +160,21 @@ void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[
   }
 }
 
-SolSlab SolFrameSlab(const SolArray *array, PetscInt frame)
+SolSlab SolWholeSlab(const SolArray *array)
 {
   SolSlab slab = {{0}, {0}};
 
-  for (int i = 0; i < array->rank; i++) {
-    slab.start[i] = array->order[i] == 't' ? frame : 0;
-    slab.count[i] = array->order[i] == 't' ? 1 : array->shape[i];
-  }
+  for (int i = 0; i < array->rank; i++) slab.count[i] = array->shape[i];
+  return slab;
+}
+
+SolSlab SolFrameSlab(const SolArray *array, SolFrame frame)
+{
+  const int time = SolArrayIndex(array, 't'), level = SolArrayIndex(array, 'l');
+  SolSlab   slab = SolWholeSlab(array);
+
+  if (time >= 0) slab.start[time] = frame.time, slab.count[time] = 1;
+  if (level >= 0) slab.start[level] = frame.level, slab.count[level] = 1;
   return slab;
 }
 

@@ -30,8 +30,9 @@ double SolValueAt(SolValueType type, const char bytes[]);
 /* The nearest number that the type holds. */
 double SolValueRound(SolValueType type, double value);
 
-/* One frame of an ordered array; all of one without a time. */
-SolSlab SolFrameSlab(const SolArray *array, PetscInt frame);
+SolSlab SolWholeSlab(const SolArray *array);
+/* One frame of an ordered array; all of one without times and levels. */
+SolSlab SolFrameSlab(const SolArray *array, SolFrame frame);
 void    SolViewRead(const SolView *view, const SolSlab *slab, double values[]);
 /* The view's bytes must be writable, and the values rounded to its type. */
 void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[]);

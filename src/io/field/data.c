@@ -79,7 +79,8 @@ static PetscErrorCode Allocate(SolData *data)
 PetscErrorCode SolDataCreateUnset(MPI_Comm comm, PetscInt dim, SolLocation location, const PetscInt64 n[3],
                                   const PetscBool wraps[3], const SolPartition *partition, SolData **created)
 {
-  SolData data = {.comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .time = NAN}};
+  SolData data = {
+      .comm = comm, .dim = dim, .location = location, .provenance = {.frames = 1, .levels = 1, .time = NAN}};
 
   PetscFunctionBegin;
   *created = NULL;
@@ -103,8 +104,8 @@ PetscErrorCode SolDataCreate(MPI_Comm comm, PetscInt dim, SolLocation location, 
 
 PetscErrorCode SolDataDropValues(SolData *data)
 {
-  Vec *const vecs[] = {&data->velocity, &data->mask,   &data->gaps,     &data->carried,
-                       &data->weight,   &data->source, &data->pressure, &data->level_set};
+  Vec *const vecs[] = {&data->velocity,  &data->mask,   &data->gaps,     &data->carried,  &data->weight,
+                       &data->anelastic, &data->source, &data->pressure, &data->level_set};
 
   PetscFunctionBegin;
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(vecs); i++) PetscCall(VecDestroy(vecs[i]));

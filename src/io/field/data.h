@@ -21,8 +21,9 @@ typedef struct {
   PetscBool   table;         /* rows placed by their coordinates, not an array */
   PetscBool   reordered;     /* its rows or indices are not in the order of our outputs */
   PetscInt    gaps;
-  PetscInt    frames; /* the length of the file's time axis; 1 without one */
-  PetscReal   time;   /* of this frame; NaN if the file does not say */
+  PetscInt    frames;        /* the fields of the file: its times, each at every level unless one level is picked */
+  PetscInt    level, levels; /* of 2D fields on levels: this one, from 0, and their number; else 0 and 1 */
+  PetscReal   time;          /* of this frame; NaN if the file does not say */
   PetscInt    n_notes;
   char        notes[SOL_MAX_NOTES][SOL_NOTE_LENGTH]; /* anything assumed */
   PetscInt    n_warnings;
@@ -47,9 +48,9 @@ typedef struct {
   /* One value per point, or NULL. */
   Vec mask;      /* non-zero where the velocity is given */
   Vec level_set; /* where the mask has a surface: not positive in it */
-  Vec gaps;      /* non-zero where the file has no valid vector */
+  Vec gaps;      /* 1 where the file has no valid vector, and 2 at a replaced outlier */
   Vec carried;   /* the third component on a single plane */
-  Vec weight, source;
+  Vec weight, anelastic, source;
   Vec pressure; /* of a PetIBM solution on its way to another grid */
 
   PetscBool  mask_at_rest; /* unless -mask_velocity is given */

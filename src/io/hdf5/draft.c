@@ -7,6 +7,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "io/geometry.h"
 #include "io/hdf5/output.h"
 
 enum { METADATA_BYTES = 64 << 10 };
@@ -76,6 +77,10 @@ static PetscErrorCode Fill(SolDraft *draft, SolOutput *output)
   SolDraftCoordinates(draft, output);
   SolDraftAttribute(draft, output->group, "format_version", H5T_NATIVE_INT, &version);
   SolDraftText(draft, output->group, "options", output->options->options);
+  if (data->provenance.geometry)
+    SolDraftText(draft, output->group, "geometry", SolGeometries[data->provenance.geometry]);
+  if (SolHasSphere(&data->provenance))
+    SolDraftAttribute(draft, output->group, "sphere_radius", H5T_NATIVE_DOUBLE, &data->provenance.sphere_radius);
   if (!petibm && isfinite(data->provenance.time))
     SolDraftAttribute(draft, "/", "time", H5T_NATIVE_DOUBLE, &data->provenance.time);
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {

@@ -44,7 +44,7 @@ int SolHdf5Numbers(hid_t location, const char object[], const char name[], int m
 void SolHdf5Text(hid_t location, const char object[], const char name[], int index, char text[], size_t size);
 /* Fails if a part of this frame of a virtual dataset is missing, and notes parts that were never written. HDF5
    would give fill values for both without a word. */
-PetscErrorCode SolHdf5CheckComplete(const SolHdf5 *file, const SolEntry *entry, PetscInt frame,
+PetscErrorCode SolHdf5CheckComplete(const SolHdf5 *file, const SolEntry *entry, const SolSlab *frame,
                                     SolProvenance *provenance);
 
 #endif

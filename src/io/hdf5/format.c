@@ -115,7 +115,7 @@ static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab 
   return Transfer(part, entry, slab, NULL, values);
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, PetscInt frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   return SolHdf5CheckComplete(File(part), entry, frame, provenance);
 }

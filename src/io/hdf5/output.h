@@ -5,6 +5,7 @@
 #include "io/hdf5/file.h"
 
 enum { SOL_MAX_DATASETS = 16 };
+enum { SOL_CORNERS = 3 }; /* in place of a component: the values are on the corners of the cells */
 
 typedef struct {
   char        path[64];
@@ -13,8 +14,8 @@ typedef struct {
   Vec         vec;
   PetscInt    dof;
   SolBlock    box;       /* this rank's */
-  PetscInt    component; /* whose faces the values are on; -1 for points */
-  PetscBool   flags;     /* 0 or 1, stored in a byte */
+  PetscInt    component; /* whose faces the values are on; -1 for points, or SOL_CORNERS */
+  PetscBool   flags;     /* stored in a byte: 0 or 1, and among the gaps 2 */
   PetscBool   extended;  /* on the extended grid */
   const char *unit;      /* may be NULL or empty */
 } SolDataset;

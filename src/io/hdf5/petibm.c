@@ -42,7 +42,7 @@ static PetscErrorCode ReadGrid(SolContainer *file, SolArrayPlan *plan)
     plan->wraps[axis] = (PetscBool)(faces && faces->array.shape[0] == plan->layout.n[axis]);
   }
   PetscCall(SolCheckExtent(PETSC_COMM_SELF, file->catalog.name, dim, plan->layout.n));
-  PetscCall(SolOrderResolve(file->catalog.name, dim, 0, &plan->layout, &plan->provenance));
+  PetscCall(SolOrderResolve(file->catalog.name, dim, &(SolReadOptions){0}, &plan->layout, &plan->provenance));
   for (int axis = 0; axis < dim; axis++) {
     PetscCall(SolPlannerSetAxis(&(SolPlanner){.file = file, .plan = plan},
                                 &(SolCoordinates){.length = edges[axis]->array.shape[0], .entry = edges[axis]}, axis));

@@ -3,6 +3,7 @@
 #include <hdf5.h>
 #include <hdf5_hl.h>
 
+#include "io/geometry.h"
 #include "io/hdf5/output.h"
 
 enum { NAME_LENGTH = 64 };
@@ -28,7 +29,7 @@ static void MakeScale(SolDraft *draft, const char path[], const char title[])
 /* The scale along an axis of a component's values, or of the points' if it is -1. */
 static const char *ScalePath(const Scales *scales, PetscInt component, PetscInt axis, char path[NAME_LENGTH])
 {
-  const int centres = scales->data->location != SOL_LOCATION_NODES && axis != component;
+  const int centres = scales->data->location != SOL_LOCATION_NODES && axis != component && component != SOL_CORNERS;
 
   (void)snprintf(path, NAME_LENGTH, "%s%c%s", scales->group, SolAxisName(axis), centres ? "c" : "");
   return path;
@@ -39,7 +40,7 @@ static void AddScale(const Scales *scales, PetscInt component, PetscInt axis, hs
   char path[NAME_LENGTH];
 
   (void)SolDraftDataset(scales->draft, ScalePath(scales, component, axis, path), H5T_NATIVE_DOUBLE, 1, &n, x);
-  SolDraftText(scales->draft, path, "units", scales->output->data->provenance.length_unit);
+  SolDraftText(scales->draft, path, "units", SolAxisUnit(&scales->output->data->provenance, axis));
   MakeScale(scales->draft, path, (char[]){SolAxisName(axis), '\0'});
 }
 
@@ -120,6 +121,7 @@ static int HasPointValues(const SolDraft *draft, const SolData *data, const char
 PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output)
 {
   const Scales root = {draft, output, output->data, "/"}, extended = Extended(draft, output);
+  const Scales edges  = {draft, output, output->data, output->group};
   const int    petibm = output->data->location == SOL_LOCATION_INNER_FACES;
 
   PetscFunctionBegin;
@@ -130,7 +132,10 @@ PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output)
   PetscCall(AddCentres(&extended));
   for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++)
     if (dataset->vec != output->means)
-      Attach(dataset->extended ? &extended : &root, dataset->path, dataset->component, dataset->dof);
+      Attach(dataset->extended                   ? &extended
+             : dataset->component == SOL_CORNERS ? &edges
+                                                 : &root,
+             dataset->path, dataset->component, dataset->dof);
   if (petibm && !output->data->pressure && HasPointValues(draft, output->data, "p")) Attach(&root, "p", -1, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,7 +43,28 @@ static void AddVelocity(SolOutput *output, const char group[], const SolData *da
   }
 }
 
-static void ListDatasets(SolOutput *output)
+static PetscErrorCode AddStreamfunction(SolOutput *output, Vec vec)
+{
+  const SolData *data = output->data;
+  const PetscInt row = SolDataAxisLength(data, 0), rows = SolDataAxisLength(data, 1);
+  PetscInt       first, end, size;
+
+  PetscFunctionBegin;
+  if (data->location == SOL_LOCATION_NODES) {
+    Add(output, output->group, "streamfunction", SolDataBlock(data, -1), 1, vec);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(VecGetSize(vec, &size));
+  PetscCall(VecGetOwnershipRange(vec, &first, &end));
+  PetscCheck(size == row * rows && first % row == 0 && end % row == 0, PETSC_COMM_SELF, PETSC_ERR_PLIB,
+             "The streamfunction is not in whole rows of corners");
+  const SolBlock box = {.size = {row, rows, 1}, .start = {0, first / row, 0}, .count = {row, (end - first) / row, 1}};
+
+  Add(output, output->group, "streamfunction", box, 1, vec)->component = SOL_CORNERS;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ListDatasets(SolOutput *output)
 {
   const SolData         *data    = output->data;
   const SolWriteOptions *options = output->options;
@@ -51,6 +72,7 @@ static void ListDatasets(SolOutput *output)
   const char            *group   = data->location == SOL_LOCATION_INNER_FACES ? "/solenoid/" : "/";
   char                   extended[32];
 
+  PetscFunctionBegin;
   output->group = group;
   AddVelocity(output, "/", data);
   if (output->means) Add(output, "/xdmf/", "means", points, 2, output->means);
@@ -61,8 +83,10 @@ static void ListDatasets(SolOutput *output)
   if (options->divergence) Add(output, group, "divergence", points, 1, options->divergence);
   if (options->vorticity) Add(output, group, "vorticity", points, data->dim == 3 ? 3 : 1, options->vorticity);
   if (options->potential) Add(output, group, "potential", points, 1, options->potential);
+  if (options->streamfunction) PetscCall(AddStreamfunction(output, options->streamfunction));
   (void)snprintf(extended, sizeof(extended), "%sextended/", group);
   if (options->extended) AddVelocity(output, extended, options->extended);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Returns 0, or the system's error number. */
@@ -99,9 +123,11 @@ static int WriteBox(int file, const SolBlock *box, size_t point_size, const char
   return failure;
 }
 
-static PetscErrorCode WriteDataset(int file, const SolDataset *dataset, haddr_t address, int *failure)
+static PetscErrorCode WriteDataset(int file, const SolOutput *output, int number, int *failure)
 {
-  const PetscInt     n = SolVolume(dataset->box.count);
+  const SolDataset  *dataset = &output->datasets[number];
+  const int          graded  = dataset->vec == output->data->gaps;
+  const PetscInt     n       = SolVolume(dataset->box.count);
   const PetscScalar *values;
   char              *flags = NULL;
 
@@ -109,9 +135,9 @@ static PetscErrorCode WriteDataset(int file, const SolDataset *dataset, haddr_t 
   if (!n) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(dataset->vec, &values));
   if (dataset->flags) PetscCall(PetscMalloc1(n, &flags));
-  for (PetscInt i = 0; flags && i < n; i++) flags[i] = (char)(values[i] != 0);
+  for (PetscInt i = 0; flags && i < n; i++) flags[i] = (char)(graded && values[i] == 2 ? 2 : values[i] != 0);
   *failure = WriteBox(file, &dataset->box, flags ? 1 : dataset->dof * sizeof(*values),
-                      flags ? flags : (const char *)(values + dataset->box.offset), (off_t)address);
+                      flags ? flags : (const char *)(values + dataset->box.offset), (off_t)output->addresses[number]);
   PetscCall(PetscFree(flags));
   PetscCall(VecRestoreArrayRead(dataset->vec, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -129,8 +155,7 @@ static PetscErrorCode WriteOwned(void *context)
   PetscCheck(file >= 0, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
              "Cannot write %s from rank %d (%s): use a folder that all ranks share", output->path, writing->rank,
              strerror(errno));
-  for (int d = 0; d < output->n && !code && !failure; d++)
-    code = WriteDataset(file, &output->datasets[d], output->addresses[d], &failure);
+  for (int d = 0; d < output->n && !code && !failure; d++) code = WriteDataset(file, output, d, &failure);
   if (close(file) != 0 && !failure) failure = errno;
   PetscCall(code);
   PetscCheck(!failure, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s: %s", output->path, strerror(failure));
@@ -189,7 +214,7 @@ PetscErrorCode SolHdf5Write(const SolData *data, const char path[], const SolWri
   PetscCallMPI(MPI_Comm_rank(data->comm, &writing.rank));
   SolHdf5Silence();
   PetscCall(SolHdf5CreateMeans(data, &writing.output.means));
-  ListDatasets(&writing.output);
+  PetscCall(ListDatasets(&writing.output));
   const PetscErrorCode code = Write(data->comm, &writing);
 
   PetscCall(VecDestroy(&writing.output.means));

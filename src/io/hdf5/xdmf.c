@@ -31,21 +31,28 @@ static void PrintSource(const Description *to, const char path[], PetscBool flag
   (void)fprintf(to->file, ":%s</DataItem>\n", path);
 }
 
+/* The points of a mesh along an axis. */
+static PetscInt Size(const SolData *data, PetscInt component, PetscInt axis)
+{
+  return component == SOL_CORNERS ? SolDataAxisLength(data, axis) : SolDataBlock(data, component).size[axis];
+}
+
 /* Opens an element with the shape of a mesh's values; a plane has the z index that its file leaves out. */
 static void PrintShape(const Description *to, const char element[], PetscInt component, PetscInt dof)
 {
-  const SolBlock block = SolDataBlock(to->output->data, component);
+  const SolData *data = to->output->data;
 
   (void)fprintf(to->file, "      %s Dimensions=\"%" PetscInt_FMT " %" PetscInt_FMT " %" PetscInt_FMT "%s\"", element,
-                block.size[2], block.size[1], block.size[0], dof > 1 ? " 3" : "");
+                Size(data, component, 2), Size(data, component, 1), Size(data, component, 0), dof > 1 ? " 3" : "");
 }
 
 /* A copy of a PetIBM solution may have no scales, so its positions are written out. */
 static void PrintAxis(const Description *to, PetscInt component, PetscInt axis)
 {
   const SolData *data    = to->output->data;
-  const PetscInt n       = SolDataBlock(data, component).size[axis];
-  const int      centres = data->location == SOL_LOCATION_FACES && axis != component;
+  const PetscInt n       = Size(data, component, axis);
+  const int      corners = component == SOL_CORNERS;
+  const int      centres = data->location == SOL_LOCATION_FACES && axis != component && !corners;
 
   (void)fprintf(to->file, "        <DataItem Dimensions=\"%" PetscInt_FMT "\"", n);
   if (data->location != SOL_LOCATION_INNER_FACES && axis < data->dim) {
@@ -54,7 +61,8 @@ static void PrintAxis(const Description *to, PetscInt component, PetscInt axis)
   }
   (void)fputs(" Format=\"XML\" " REALS ">", to->file);
   for (PetscInt i = 0; i < n; i++)
-    (void)fprintf(to->file, "%s%.17g", i ? " " : "", SolDataPosition(data, component, axis, i));
+    (void)fprintf(to->file, "%s%.17g", i ? " " : "",
+                  corners ? data->x[axis][i] : SolDataPosition(data, component, axis, i));
   (void)fputs("</DataItem>\n", to->file);
 }
 
@@ -76,7 +84,9 @@ static void PrintTime(FILE *file, PetscReal time)
 static void PrintMesh(const Description *to, PetscInt component)
 {
   (void)fprintf(to->file, "    <Grid Name=\"%s\" GridType=\"Uniform\">\n",
-                component < 0 ? "points" : to->output->datasets[component].path + 1);
+                component < 0              ? "points"
+                : component == SOL_CORNERS ? "corners"
+                                           : to->output->datasets[component].path + 1);
   PrintTime(to->file, to->time);
   PrintShape(to, "<Topology", component, 1);
   (void)fputs(" TopologyType=\"3DRectMesh\"/>\n      <Geometry GeometryType=\"VXVYVZ\">\n", to->file);
@@ -84,12 +94,12 @@ static void PrintMesh(const Description *to, PetscInt component)
   (void)fputs("      </Geometry>\n", to->file);
 }
 
-/* A grid for the datasets on the points, and one for those on each component's faces. */
+/* A grid for the datasets on the points, one for those on each component's faces, and one for the corners. */
 static void PrintGrids(const Description *to)
 {
   const SolOutput *output = to->output;
 
-  for (PetscInt component = -1; component < 3; component++) {
+  for (PetscInt component = -1; component <= SOL_CORNERS; component++) {
     int printed = 0;
 
     for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {

@@ -125,7 +125,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, PetscInt frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   PetscFunctionBegin;
   SolFileCheck(SolArraySize(&entry->array) <= SOL_BEST_RATIO * ((State *)part->state)->size,
@@ -144,7 +144,7 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
 
   complained = 0;
   if (!state->variable || strcmp(state->variable->name, name) != 0) {
-    PetscCall(Check(part, entry, 0, NULL));
+    PetscCall(Check(part, entry, slab, NULL));
     PetscCall(SolSerialCheckMemory(SolArraySize(&entry->array) * entry->type.size));
     Mat_VarFree(state->variable);
     state->variable = Mat_VarRead(state->file, name);

@@ -14,13 +14,13 @@ static PetscErrorCode Arrange(SolTable *table, SolSerial *serial)
                 "the %" PetscInt_FMT " rows from here on lie on one line, and a field needs a plane or a volume",
                 table->n_rows);
   if (dim == 2) table->axes[2] = 3 - table->axes[0] - table->axes[1];
-  for (int c = 0; c < 3; c++) {
-    table->ordered[c] = table->components[table->in_plane ? c : table->axes[c]];
+  for (int c = 0; c < 3; c++) table->ordered[c] = table->components[table->in_plane ? c : table->axes[c]];
+  PetscCall(SolTableJudgeGeometry(table, dim));
+  for (int c = 0; c < dim; c++)
     PetscCheck(
-        c >= dim || table->ordered[c], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+        table->ordered[c], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
         "%s: %c varies, but no column is known to hold the velocity along it: name %d columns with -input_fields",
         table->name, SolAxisName(table->axes[c]), dim);
-  }
   serial->dim        = dim;
   serial->components = table->ordered[2] ? 3 : 2;
   if (table->axes[2] == 2) PetscFunctionReturn(PETSC_SUCCESS);
@@ -53,10 +53,14 @@ static PetscErrorCode Describe(const SolTable *table, SolSerial *serial)
   SolProvenance   *provenance = &serial->provenance;
   const SolColumn *coordinates[3];
   char             label[SOL_NAME_LENGTH];
+  int              angles = 0;
 
   PetscFunctionBegin;
-  for (int c = 0; c < 3; c++) coordinates[c] = table->coordinates[table->axes[c]];
-  if (!table->curvilinear) PetscCall(CommonUnit(table, serial->dim, coordinates, provenance->length_unit));
+  for (int c = 0; c < serial->dim; c++) {
+    coordinates[c] = table->coordinates[table->axes[c]];
+    angles += SolCoordinateMeasure(coordinates[c]->key, coordinates[c]->unit) >= SOL_ANGLE;
+  }
+  if (!angles) PetscCall(CommonUnit(table, serial->dim, coordinates, provenance->length_unit));
   PetscCall(CommonUnit(table, serial->dim, table->ordered, provenance->velocity_unit));
   for (int c = 0, length = 0; c < serial->components; c++)
     length += snprintf(provenance->fields + length, sizeof(provenance->fields) - (size_t)length, "%s%s", c ? "," : "",
@@ -79,7 +83,8 @@ static PetscErrorCode Gather(const SolTable *table, PetscInt nodes, PetscInt n, 
 
 PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial)
 {
-  const SolColumn *mask = table->mask;
+  const SolColumn    *mask     = table->mask;
+  PetscScalar **const extras[] = {&serial->weight, &serial->anelastic, &serial->source};
 
   PetscFunctionBegin;
   PetscCall(Arrange(table, serial));
@@ -96,10 +101,10 @@ PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial)
   SolTableReject(table, serial->components);
   PetscCall(Gather(table, SolVolume(serial->n), serial->components, table->ordered, NAN, &serial->velocity));
   if (mask) PetscCall(Gather(table, SolVolume(serial->n), 1, &mask, 0, &serial->mask));
-  for (PetscInt e = 0; e < table->n_extras; e++) {
+  for (int e = 0; e < SOL_TABLE_EXTRAS; e++) {
     const SolColumn *extra = table->extra_columns[e];
 
-    if (extra) PetscCall(Gather(table, SolVolume(serial->n), 1, &extra, NAN, &table->extras[e].values));
+    if (extra) PetscCall(Gather(table, SolVolume(serial->n), 1, &extra, NAN, extras[e]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

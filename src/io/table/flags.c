@@ -84,7 +84,7 @@ static void WarnIfUnused(SolTable *table, const SolColumn *column)
   int  seen = column->seen;
 
   if (SolTableIsField(table, column) || column == table->mask || column->elsewhen || *column->unit) return;
-  for (PetscInt e = 0; e < table->n_extras; e++)
+  for (int e = 0; e < SOL_TABLE_EXTRAS; e++)
     if (column == table->extra_columns[e]) return;
   for (PetscInt row = 0; column->values && row < table->n_rows && seen < SOL_SEEN_OTHER; row++)
     seen |= SolFlagSeen(column->values[row]);

@@ -13,7 +13,7 @@ static PetscBool IsFree(const SolTable *table, ptrdiff_t c)
 {
   const SolColumn *column = &table->columns[PetscMin(c, SOL_TABLE_MAX_COLUMNS - 1)];
 
-  for (PetscInt e = 0; e < table->n_extras; e++)
+  for (int e = 0; e < SOL_TABLE_EXTRAS; e++)
     if (column == table->extra_columns[e]) return PETSC_FALSE;
   return (PetscBool)(IsRead(table, c) && !SolTableIsField(table, column) && column != table->mask &&
                      column->rule.reject == SOL_REJECT_NONE);

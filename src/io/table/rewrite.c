@@ -194,22 +194,13 @@ static PetscErrorCode MatchRows(Rewriting *work)
 
 static PetscErrorCode Rewrite(Rewriting *work, const char name[], const SolBytes *bytes, FILE *file)
 {
-  SolTableExtra extras[] = {{"-weight", work->options->weight, NULL}, {"-source", work->options->source, NULL}};
-
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(bytes->size + 1, &work->text.data));
   PetscCall(PetscArraycpy(work->text.data, bytes->data, bytes->size + 1));
   work->text.size = bytes->size;
   PetscCall(SolTableCreate(name, &work->text, work->options, &work->table));
-  work->table->keep_cells    = PETSC_TRUE;
-  work->table->n_extras      = 2; /* without names, these columns must not be taken for others */
-  work->table->extras        = extras;
-  const PetscErrorCode error = SolTableLoad(work->table, &work->source);
-
-  work->source.weight = extras[0].values;
-  work->source.source = extras[1].values;
-  work->table->extras = NULL;
-  PetscCall(error);
+  work->table->keep_cells = PETSC_TRUE;
+  PetscCall(SolTableLoad(work->table, &work->source));
   PetscCall(MatchRows(work));
   work->copy = SolCopyBegin(work->table, bytes, file);
   ReplaceAll(work);

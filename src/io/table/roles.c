@@ -56,30 +56,6 @@ static int UnitRank(const SolColumn *column)
   return !*column->unit ? 1 : SolAfterWord(column->unit, "px") || SolAfterWord(column->unit, "pix") ? 2 : 3;
 }
 
-/* Judges the columns that the group has, or, if it lacks them, all those that might have been meant. */
-static PetscErrorCode CheckGeometry(SolTable *table, const Group *group, PetscBool lacking)
-{
-  SolCoordinateKind geometry = SOL_CARTESIAN;
-  int               shown[SOL_TABLE_MAX_COLUMNS];
-  char              list[SOL_TABLE_LIST_LENGTH];
-
-  PetscFunctionBegin;
-  for (int c = 0; c < table->n_columns; c++) {
-    const SolColumn        *column = &table->columns[c];
-    const SolCoordinateKind kind   = group->coordinate ? SolCoordinateGeometry(column->key, lacking ? "" : column->unit)
-                                                       : SolComponentGeometry(column->key);
-    const int chosen = column == group->columns[0] || column == group->columns[1] || column == group->columns[2];
-
-    shown[c] = chosen || (lacking && kind != SOL_CARTESIAN);
-    if (shown[c]) geometry = PetscMax(geometry, kind);
-  }
-  table->curvilinear = (PetscBool)(geometry != SOL_CARTESIAN);
-  PetscCall(SolCheckCartesian(table->name, geometry, SolTableList(table, shown, 1, list),
-                              group->coordinate ? "-input_coordinates and -input_fields" : group->option,
-                              (PetscBool)(group->choice != NULL), table->provenance));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Where no name is a velocity's, the table's only vector is the field. */
 static PetscErrorCode ChooseByStem(SolTable *table, int *found)
 {
@@ -125,7 +101,8 @@ static PetscErrorCode ChooseByName(SolTable *table, const Group *group)
     PetscCall(SolTableBest(table, ranks, what, group->option, &group->columns[axis]));
     found += group->columns[axis] != NULL;
   }
-  if (found < 2) PetscCall(CheckGeometry(table, group, PETSC_TRUE));
+  if (found < 2)
+    PetscCall((group->coordinate ? SolTableChooseCurvedCoordinates : SolTableChooseCurvedComponents)(table, &found));
   /* Velocity1 and Velocity2 count from one. */
   const int shifted = !group->columns[0] && group->columns[1] && strchr(group->columns[1]->key, '1');
   if (!group->coordinate && (found < 2 || shifted)) PetscCall(ChooseByStem(table, &found));
@@ -152,12 +129,13 @@ static PetscErrorCode ChooseMask(SolTable *table)
 
 static PetscErrorCode ChooseExtras(SolTable *table)
 {
-  PetscFunctionBegin;
-  for (PetscInt e = 0; e < table->n_extras; e++) {
-    const char *name = table->extras[e].name;
+  const char *const options[] = {"-weight", "-anelastic", "-source"};
+  const char *const names[]   = {table->options->weight, table->options->anelastic, table->options->source};
 
-    if (!name) continue;
-    PetscCall(SolTableFindColumn(table, (SolSpan){name, name + strlen(name)}, table->extras[e].option,
+  PetscFunctionBegin;
+  for (int e = 0; e < SOL_TABLE_EXTRAS; e++) {
+    if (!names[e]) continue;
+    PetscCall(SolTableFindColumn(table, (SolSpan){names[e], names[e] + strlen(names[e])}, options[e],
                                  &table->extra_columns[e]));
     table->extra_columns[e]->wanted = PETSC_TRUE;
   }
@@ -183,6 +161,12 @@ static void WantLeadingColumns(SolTable *table)
   }
 }
 
+static int HasRadius(const SolTable *table)
+{
+  return SolCoordinateMeasure(table->coordinates[0]->key, "") == SOL_RADIUS ||
+         SolCoordinateMeasure(table->coordinates[1]->key, "") == SOL_RADIUS;
+}
+
 PetscErrorCode SolTableChooseColumns(SolTable *table)
 {
   const Group groups[] = {
@@ -194,12 +178,11 @@ PetscErrorCode SolTableChooseColumns(SolTable *table)
     if (groups[g].choice) PetscCall(ChooseByOption(table, &groups[g]));
   for (int g = 0; g < 2; g++)
     if (!groups[g].choice && table->names) PetscCall(ChooseByName(table, &groups[g]));
-  for (int g = 0; g < 2 && !table->curvilinear; g++) PetscCall(CheckGeometry(table, &groups[g], PETSC_FALSE));
   for (int axis = 0; axis < 3; axis++)
     for (int g = 0; g < 2; g++)
       if (groups[g].columns[axis]) groups[g].columns[axis]->wanted = PETSC_TRUE;
   /* Told that z is the second axis, we must not take v for the velocity along it. */
-  PetscCheck(!groups[0].choice || groups[1].choice || table->coordinates[2] ||
+  PetscCheck(!groups[0].choice || groups[1].choice || table->coordinates[2] || HasRadius(table) ||
                  !(SolKeyStyle(table->coordinates[0]->key, PETSC_TRUE, 2) ||
                    SolKeyStyle(table->coordinates[1]->key, PETSC_TRUE, 2)),
              PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,

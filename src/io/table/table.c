@@ -36,6 +36,7 @@ PetscErrorCode SolTableLoad(SolTable *table, SolSerial *serial)
   table->provenance         = &serial->provenance;
   serial->provenance.table  = PETSC_TRUE;
   serial->provenance.frames = 1;
+  serial->provenance.levels = 1;
   serial->provenance.time   = NAN;
   PetscCall(MeasureLines(table));
   PetscCall(SolTecplotReadHeader(table, &tecplot));
@@ -48,6 +49,7 @@ PetscErrorCode SolTableLoad(SolTable *table, SolSerial *serial)
              frame, table->provenance->frames - 1);
   if (!table->names) PetscCall(SolTableGuessColumns(table));
   PetscCall(SolTableCheckTwins(table));
+  PetscCall(SolTableUnwrapLongitudes(table));
   PetscCall(SolTablePlaceRows(table));
   PetscCall(SolTableMakeField(table, serial));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -80,24 +82,15 @@ PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadO
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolTableParseWithExtras(const char name[], SolBytes *bytes, const SolReadOptions *options, PetscInt n,
-                                       SolTableExtra extras[], SolSerial *serial)
+PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
 {
   SolTable *table;
 
   PetscFunctionBegin;
-  PetscCheck(n <= SOL_TABLE_MAX_EXTRAS, PETSC_COMM_SELF, PETSC_ERR_PLIB, "Too many further columns");
   PetscCall(SolTableCreate(name, bytes, options, &table));
-  table->n_extras = n;
-  table->extras   = extras;
-
   const PetscErrorCode error = SolTableLoad(table, serial);
+
   PetscCall(SolTableDestroy(&table));
   PetscCall(error);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolTableParse(const char name[], SolBytes *bytes, const SolReadOptions *options, SolSerial *serial)
-{
-  return SolTableParseWithExtras(name, bytes, options, 0, NULL, serial);
 }

@@ -10,6 +10,7 @@ enum {
   SOL_TABLE_MAX_LINE      = 65536, /* bytes */
   SOL_TABLE_MAX_COLUMNS   = 256,
   SOL_TABLE_MAX_HEADER    = 1000, /* lines with text above the first row */
+  SOL_TABLE_EXTRAS        = 3,
   SOL_TABLE_LIST_LENGTH   = 400,
   SOL_TABLE_NUMBER_LENGTH = 32,
 };
@@ -18,6 +19,9 @@ enum {
 #define SOL_TABLE_MASK "solenoid_mask"
 /* A first line that forbids any adjustment of the coordinates. */
 #define SOL_TABLE_EXACT "# Solenoid: the coordinates are exact"
+/* A line that goes on with the name of the geometry, and perhaps SOL_TABLE_RADIUS and that of the sphere. */
+#define SOL_TABLE_GEOMETRY "# Solenoid: geometry "
+#define SOL_TABLE_RADIUS   ", sphere radius "
 
 typedef struct {
   const char *first, *end;
@@ -87,12 +91,9 @@ typedef struct {
   SolColumn *coordinates[3], *components[3], *mask;
   PetscBool  in_plane; /* the user chose two components: those along the axes that vary */
   PetscBool  trusting; /* -valid none: only what has no value is a gap */
-  PetscBool  curvilinear;
 
-  PetscInt       n_extras;
-  SolTableExtra *extras;
-  SolColumn     *extra_columns[SOL_TABLE_MAX_EXTRAS];
-  PetscBool      keep_cells;
+  SolColumn *extra_columns[SOL_TABLE_EXTRAS]; /* those of -weight, -anelastic and -source, or NULL */
+  PetscBool  keep_cells;
 
   size_t       n_lines;
   PetscInt     n_rows, capacity;
@@ -191,6 +192,14 @@ PetscErrorCode SolTecplotReadZones(SolTable *table);
 
 /* roles.c. Gives roles to columns by the options and by name, and marks the wanted ones. */
 PetscErrorCode SolTableChooseColumns(SolTable *table);
+/* geometry.c. Where a table has no two of x, y and z, or no two of u, v and w, these take its curved coordinates or
+   components, or refuse them. They leave *found as it is if there are none. */
+PetscErrorCode SolTableChooseCurvedCoordinates(SolTable *table, int *found);
+PetscErrorCode SolTableChooseCurvedComponents(SolTable *table, int *found);
+/* Joins the two parts of a region that lies across the meridian where longitudes start again. */
+PetscErrorCode SolTableUnwrapLongitudes(SolTable *table);
+/* Once the axes are known: sets the geometry, and may change the order of the components. */
+PetscErrorCode SolTableJudgeGeometry(SolTable *table, int dim);
 /* guess.c. In a table without names, gives the remaining roles by the values read. */
 PetscErrorCode SolTableGuessColumns(SolTable *table);
 /* flags.c */

@@ -1,4 +1,5 @@
 /* Writes a field as CSV: a line of names, then a row for each node, x fastest. It reads back bit for bit. */
+#include "io/geometry.h"
 #include "io/table/table.h"
 
 typedef char Number[SOL_TABLE_NUMBER_LENGTH];
@@ -19,6 +20,19 @@ static void WriteName(FILE *file, const char before[], int letter, const char un
   else (void)fprintf(file, "%s%c", before, letter);
 }
 
+/* A Cartesian table needs no such line, unless its unit would suggest otherwise. */
+static void WriteGeometry(FILE *file, const SolProvenance *provenance)
+{
+  const SolGeometry geometry = provenance->geometry;
+  Number            radius;
+
+  if (!geometry || (geometry == SOL_GEOMETRY_CARTESIAN && !SolCoordinateMeasure("", provenance->length_unit))) return;
+  (void)fprintf(file, SOL_TABLE_GEOMETRY "%s", SolGeometries[geometry]);
+  SolFormatExactly(provenance->sphere_radius, radius);
+  if (SolHasSphere(provenance)) (void)fprintf(file, SOL_TABLE_RADIUS "%s", radius);
+  (void)fputc('\n', file);
+}
+
 static void WriteHeader(FILE *file, const SolSerial *serial)
 {
   PetscBool misleading = PETSC_FALSE; /* a stretched axis that looks like an even one with lines missing */
@@ -26,14 +40,16 @@ static void WriteHeader(FILE *file, const SolSerial *serial)
   for (PetscInt axis = 0; axis < serial->dim; axis++)
     if (SolLinesMissing(&(SolLines){.n = serial->n[axis], .x = serial->x[axis]}) > 0) misleading = PETSC_TRUE;
   if (misleading) (void)fputs(SOL_TABLE_EXACT "\n", file);
+  WriteGeometry(file, &serial->provenance);
   for (int axis = 0; axis < serial->dim; axis++)
-    WriteName(file, axis ? "," : "", 'x' + axis, serial->provenance.length_unit);
+    WriteName(file, axis ? "," : "", 'x' + axis, SolAxisUnit(&serial->provenance, axis));
   for (int c = 0; c < serial->components; c++) WriteName(file, ",", 'u' + c, serial->provenance.velocity_unit);
   if (serial->mask) (void)fputs("," SOL_TABLE_MASK, file);
   if (serial->gaps) (void)fputs(",gaps", file);
   if (serial->divergence) (void)fputs(",divergence", file);
   if (serial->vorticity) (void)fputs(serial->dim == 2 ? ",vorticity" : ",vorticity_x,vorticity_y,vorticity_z", file);
   if (serial->potential) (void)fputs(",potential", file);
+  if (serial->streamfunction) (void)fputs(",streamfunction", file);
   (void)fputc('\n', file);
 }
 
@@ -63,6 +79,7 @@ PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial)
       WriteValues(file, serial->divergence, 1, node);
       WriteValues(file, serial->vorticity, serial->dim == 2 ? 1 : 3, node);
       WriteValues(file, serial->potential, 1, node);
+      WriteValues(file, serial->streamfunction, 1, node);
       (void)fputc('\n', file);
     }
   }

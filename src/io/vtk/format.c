@@ -47,18 +47,28 @@ static PetscErrorCode Close(SolPart *part)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* ParaView's name for the time, or VisIt's. */
-static PetscErrorCode ReadTime(SolVtk *vtk)
+/* Leaves the value as it is if the file has no such number. */
+static PetscErrorCode ReadNumber(SolVtk *vtk, const char name[], double *value)
 {
-  const SolVtkArray *time = SolVtkFind(vtk, SOL_VTK_FIELD, "TimeValue", 0);
-  SolView            view = {0};
+  const SolVtkArray *array = SolVtkFind(vtk, SOL_VTK_FIELD, name, 0);
+  SolView            view  = {0};
 
   PetscFunctionBegin;
-  vtk->time = NAN;
-  if (!time) time = SolVtkFind(vtk, SOL_VTK_FIELD, "TIME", 0);
-  if (!time || !time->type.size) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolVtkDecode(vtk, time, 1, &view, &vtk->buffer));
-  vtk->time = SolValueAt(view.type, view.bytes);
+  if (!array || !array->type.size) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolVtkDecode(vtk, array, 1, &view, &vtk->buffer));
+  *value = SolValueAt(view.type, view.bytes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The time has ParaView's name, or VisIt's. */
+static PetscErrorCode ReadNumbers(SolVtk *vtk)
+{
+  PetscFunctionBegin;
+  vtk->time = vtk->geometry = vtk->sphere_radius = NAN;
+  PetscCall(ReadNumber(vtk, "TimeValue", &vtk->time));
+  if (isnan(vtk->time)) PetscCall(ReadNumber(vtk, "TIME", &vtk->time));
+  PetscCall(ReadNumber(vtk, SOL_VTK_GEOMETRY, &vtk->geometry));
+  PetscCall(ReadNumber(vtk, SOL_VTK_RADIUS, &vtk->sphere_radius));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -93,7 +103,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   PetscFunctionBegin;
   part->title = titles[part->format == &SolVtkXmlFormat][vtk->grid];
   part->ours  = (PetscBool)(SolVtkFind(vtk, SOL_VTK_FIELD, SOL_VTK_MARK, 0) != NULL);
-  PetscCall(ReadTime(vtk));
+  PetscCall(ReadNumbers(vtk));
   PetscCall(SolVtkReadAxes(vtk));
   for (PetscInt i = 0; i < (vtk->n_pieces > 1 ? vtk->pieces[1].first : vtk->n_arrays); i++)
     if (vtk->arrays[i].kind <= SOL_VTK_CELL) PetscCall(AddArray(vtk, &vtk->arrays[i], catalog));
@@ -114,7 +124,7 @@ static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *
         SolCatalogAt(catalog, entry->part, AXES[2 - index + 3 * (vtk->arrays[entry->id].kind == SOL_VTK_CELL)]);
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, PetscInt frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   const SolVtk      *vtk   = part->state;
   const SolVtkArray *array = &vtk->arrays[entry->id];
@@ -141,16 +151,27 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
 
 static int Numbers(SolPart *part, const char object[], const char name[], int most, double values[])
 {
-  const int is_time = !object[0] && strcmp(name, "time") == 0;
+  const SolVtk *vtk = part->state;
 
-  if (is_time) values[0] = ((const SolVtk *)part->state)->time;
-  return is_time;
+  if (object[0] || !SolWordIn(name, "time sphere_radius")) return 0;
+  const double value = strcmp(name, "time") == 0 ? vtk->time : vtk->sphere_radius;
+
+  if (!isnan(value)) values[0] = value;
+  return !isnan(value);
+}
+
+static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
+{
+  const double geometry = ((const SolVtk *)part->state)->geometry;
+
+  if (!object[0] && strcmp(name, "geometry") == 0 && geometry >= 0 && geometry <= SOL_GEOMETRY_LONLAT)
+    (void)snprintf(text, SOL_PATH_LENGTH, "%s", SolGeometries[(int)geometry]);
 }
 
 #define VTK_FORMAT                                                                                                     \
   {                                                                                                                    \
     .title = "VTK", .gridded = PETSC_TRUE, .open = Open, .list = List, .read = Read, .close = Close, .check = Check,   \
-    .numbers = Numbers, .dimension = Dimension                                                                         \
+    .numbers = Numbers, .text = Text, .dimension = Dimension                                                           \
   }
 
 const SolFormat SolVtkXmlFormat = VTK_FORMAT, SolVtkLegacyFormat = VTK_FORMAT;

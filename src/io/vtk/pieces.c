@@ -48,7 +48,7 @@ static PetscErrorCode Paste(SolVtk *vtk, const SolVtkArray *array, PetscInt p, c
   const SolVtkPiece *piece = &vtk->pieces[p];
   const SolVtkArray *twin  = Twin(vtk, array, p);
   SolView            view  = {.array = SolVtkShape(vtk, array, piece->n)};
-  SolSlab            row   = SolFrameSlab(&view.array, 0);
+  SolSlab            row   = SolWholeSlab(&view.array);
   PetscInt64         low[3];
 
   PetscFunctionBegin;

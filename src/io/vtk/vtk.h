@@ -10,6 +10,9 @@ enum { SOL_VTK_MAX_ARRAYS = 1000, SOL_VTK_MAX_PIECES = 100000 };
 
 /* Marks a file as our own output, whose array "mask" needs no option. */
 #define SOL_VTK_MARK "solenoid_format_version"
+/* Its SolGeometry, as a number, and the radius of its sphere. */
+#define SOL_VTK_GEOMETRY "solenoid_geometry"
+#define SOL_VTK_RADIUS   "solenoid_sphere_radius"
 
 typedef enum { SOL_VTK_POINT, SOL_VTK_CELL, SOL_VTK_FIELD, SOL_VTK_AXIS, SOL_VTK_POINTS } SolVtkKind;
 typedef enum { SOL_VTK_IMAGE, SOL_VTK_RECTILINEAR, SOL_VTK_STRUCTURED } SolVtkGrid;
@@ -46,9 +49,9 @@ typedef struct {
   SolVtkPiece *pieces;
 
   /* What is made of it. */
-  int                direction[3]; /* the coordinate that changes along each index */
-  double            *x[3], time;
-  const SolVtkArray *loaded; /* the array in `view` */
+  int                direction[3];                        /* the coordinate that changes along each index */
+  double            *x[3], time, geometry, sphere_radius; /* the last three are NaN if absent */
+  const SolVtkArray *loaded;                              /* the array in `view` */
   SolView            view;
   char              *buffer;
   double            *joined;

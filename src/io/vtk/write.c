@@ -1,9 +1,10 @@
 /* Writes .vti and .vtr files, with point data appended raw in double precision. */
 #include <stdint.h>
 
+#include "io/geometry.h"
 #include "io/vtk/vtk.h"
 
-enum { MAX_ARRAYS = 9 };
+enum { MAX_ARRAYS = 10 };
 
 /* `width` values per tuple are written; those beyond the `stored` ones in memory are zero. */
 typedef struct {
@@ -79,6 +80,7 @@ static void DeclarePointData(Writer *writer, const SolSerial *serial)
   Declare(writer, (Array){"divergence", serial->divergence, points, 1, 1});
   Declare(writer, (Array){"vorticity", serial->vorticity, points, curls, curls});
   Declare(writer, (Array){"potential", serial->potential, points, 1, 1});
+  Declare(writer, (Array){"streamfunction", serial->streamfunction, points, 1, 1});
   (void)fputs("      </PointData>\n", writer->file);
 }
 
@@ -110,6 +112,8 @@ static PetscErrorCode Write(FILE *file, const SolSerial *serial, PetscBool recti
   if (!rectilinear) PrintImageGeometry(file, serial);
   (void)fputs(">\n    <FieldData>\n", file);
   PrintFieldValue(file, SOL_VTK_MARK, 1);
+  if (serial->provenance.geometry) PrintFieldValue(file, SOL_VTK_GEOMETRY, serial->provenance.geometry);
+  if (SolHasSphere(&serial->provenance)) PrintFieldValue(file, SOL_VTK_RADIUS, serial->provenance.sphere_radius);
   if (isfinite(serial->provenance.time)) PrintFieldValue(file, "TimeValue", serial->provenance.time);
   (void)fprintf(file, "    </FieldData>\n    <Piece Extent=\"%s\">\n", extent);
   DeclarePointData(&writer, serial);

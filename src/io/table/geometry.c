@@ -1,0 +1,171 @@
+/* Tables in r and z, or in longitude and latitude: their columns, and what shows their geometry. */
+#include "io/geometry.h"
+#include "io/coordinates.h"
+#include "io/table/table.h"
+
+static const PetscReal WIDER = 1.5; /* a hole among longitudes is so much wider than a step */
+
+static int IsFree(const SolColumn *column)
+{
+  return !column->wanted && !column->elsewhen;
+}
+
+/* A unit alone makes a longitude or a latitude, but no other angle: a direction is in degrees too. */
+static SolMeasure MeasureOfCandidate(const SolColumn *column)
+{
+  const SolMeasure measure = SolCoordinateMeasure(column->key, column->unit);
+
+  if (!IsFree(column)) return SOL_LENGTH;
+  return measure >= SOL_LONGITUDE ? measure : SolCoordinateMeasure(column->key, "");
+}
+
+static PetscErrorCode Choose(SolTable *table, SolMeasure measure, const char what[], SolColumn **column)
+{
+  int ranks[SOL_TABLE_MAX_COLUMNS];
+
+  for (int c = 0; c < table->n_columns; c++) ranks[c] = MeasureOfCandidate(&table->columns[c]) == measure;
+  return SolTableBest(table, ranks, what, "-input_coordinates", column);
+}
+
+/* Beside r and z, the coordinate whose column comes first is x. */
+static void PlaceRadius(SolTable *table, SolColumn *radius, int along)
+{
+  SolColumn *axial = table->coordinates[along];
+  const int  first = along == 0 || (along == 2 && axial < radius);
+  const int  axis  = SolRadiusAxis(table->options->geometry, first ? 'x' : 'z');
+
+  table->coordinates[along] = NULL;
+  table->coordinates[axis]  = radius;
+  table->coordinates[!axis] = axial;
+}
+
+PetscErrorCode SolTableChooseCurvedCoordinates(SolTable *table, int *found)
+{
+  SolColumn *longitude, *latitude, *radius = NULL;
+  int        curved[SOL_TABLE_MAX_COLUMNS], n = 0, along = 0;
+  char       list[SOL_TABLE_LIST_LENGTH];
+
+  PetscFunctionBegin;
+  for (int c = 0; c < table->n_columns; c++) n += curved[c] = MeasureOfCandidate(&table->columns[c]) != SOL_LENGTH;
+  if (!n) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(Choose(table, SOL_LONGITUDE, "the longitude", &longitude));
+  PetscCall(Choose(table, SOL_LATITUDE, "the latitude", &latitude));
+  if (n == 1) PetscCall(Choose(table, SOL_RADIUS, "the radius", &radius));
+  while (along < 2 && !table->coordinates[along]) along++;
+  if (longitude && latitude) table->coordinates[0] = longitude, table->coordinates[1] = latitude;
+  else if (radius && *found) PlaceRadius(table, radius, along);
+  else
+    PetscCall(
+        SolRefuseCurved(table->name, SolTableList(table, curved, 1, list), "-input_coordinates and -input_fields"));
+  *found = 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolTableChooseCurvedComponents(SolTable *table, int *found)
+{
+  const char   *keys[SOL_TABLE_MAX_COLUMNS] = {NULL};
+  int           curved[SOL_TABLE_MAX_COLUMNS], n = 0;
+  char          list[SOL_TABLE_LIST_LENGTH];
+  SolMeridional vector;
+
+  PetscFunctionBegin;
+  for (int c = 0; c < table->n_columns; c++) {
+    keys[c]   = IsFree(&table->columns[c]) ? table->columns[c].key : "";
+    curved[c] = SolKeyIsCurvedComponent(keys[c]);
+    n += curved[c];
+  }
+  const int vectors = SolFindMeridional(table->n_columns, keys, &vector);
+
+  if (!vectors && n) PetscCall(SolRefuseCurved(table->name, SolTableList(table, curved, 1, list), "-input_fields"));
+  if (!vectors) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(vectors == 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s: the columns %s hold %d vectors: choose one with -input_fields, by name or number", table->name,
+             SolTableList(table, NULL, 0, list), vectors);
+  table->components[0] = &table->columns[vector.radial];
+  table->components[1] = &table->columns[vector.axial];
+  table->components[2] = vector.swirl < 0 ? NULL : &table->columns[vector.swirl];
+  *found               = 2;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the line that our own output starts with says. */
+static SolGeometry Recorded(const SolTable *table)
+{
+  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
+    const char *name = SolAfterWord(line + (*line == '"'), SOL_TABLE_GEOMETRY);
+    char        word[SOL_NAME_LENGTH];
+
+    if (!name) continue;
+    const char *end = name + strspn(name, "abcdefghijklmnopqrstuvwxyz"), *radius = SolAfterWord(end, SOL_TABLE_RADIUS);
+
+    if (radius) (void)SolTextNumber(radius, '.', &table->provenance->sphere_radius);
+    return SolGeometryNamed(SolSpanCopy((SolSpan){name, end}, word, sizeof(word)));
+  }
+  return SOL_GEOMETRY_DEFAULT;
+}
+
+PetscErrorCode SolTableUnwrapLongitudes(SolTable *table)
+{
+  const SolColumn  *column = table->coordinates[0];
+  const SolGeometry asked  = table->options->geometry;
+  SolLines          lines;
+  PetscReal         hole = 0, west = 0;
+
+  PetscFunctionBegin;
+  if (asked ? asked != SOL_GEOMETRY_LONLAT
+            : !column || SolCoordinateMeasure(column->key, column->unit) != SOL_LONGITUDE)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  if (!column || !table->n_rows) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt row = 0; row < table->n_rows; row++)
+    if (!isfinite(column->values[row])) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolLinesCreate(table->n_rows, column->values, &lines));
+  const PetscReal outside = SOL_FULL_TURN - (lines.x[lines.n - 1] - lines.x[0]);
+
+  for (PetscInt i = 1; i < lines.n; i++)
+    if (lines.x[i] - lines.x[i - 1] > hole) hole = lines.x[i] - lines.x[i - 1], west = lines.x[i];
+  PetscCall(SolLinesDestroy(&lines));
+  if (outside <= 0 || hole <= WIDER * outside) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt row = 0; row < table->n_rows; row++)
+    if (column->values[row] < west) column->values[row] += SOL_FULL_TURN;
+  SolProvenanceNote(table->provenance, "the longitudes jump by a full turn, and are made to go on instead");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void AddAxes(const SolTable *table, int dim, SolClues *clues, int shown[])
+{
+  for (clues->dim = 0; clues->dim < dim; clues->dim++) {
+    const SolColumn *column = table->coordinates[table->axes[clues->dim]];
+
+    clues->measures[clues->dim]    = SolCoordinateMeasure(column->key, column->unit);
+    shown[column - table->columns] = 1;
+    for (int axis = 0; axis < 3; axis++)
+      if (SolKeyStyle(column->key, PETSC_TRUE, axis)) clues->axial = SolAxisName(axis);
+  }
+}
+
+PetscErrorCode SolTableJudgeGeometry(SolTable *table, int dim)
+{
+  const SolReadOptions *options = table->options;
+  SolClues              clues   = {.recorded = Recorded(table)};
+  const SolColumn      *components[3];
+  int                   shown[SOL_TABLE_MAX_COLUMNS] = {0}, order[3];
+
+  PetscFunctionBegin;
+  AddAxes(table, dim, &clues, shown);
+  for (int axis = 0; axis < 3; axis++) {
+    const SolColumn *column = table->components[axis];
+
+    if (!column) continue;
+    shown[column - table->columns]       = 1;
+    components[clues.components]         = column;
+    clues.keys[clues.components]         = column->key;
+    clues.directions[clues.components++] = axis;
+  }
+  /* Beside r and z, u and v go with the coordinates in the order of the columns. */
+  clues.ordered = (PetscBool)(options->fields || (clues.axial == 'z' && !table->components[2]));
+  clues.forced  = (PetscBool)(options->coordinates || (options->fields && !clues.measures[0] && !clues.measures[1]));
+  (void)SolTableList(table, shown, 1, clues.names);
+  PetscCall(SolCluesJudge(&clues, table->name, options->geometry, table->provenance, order));
+  for (int c = 0; c < 3 && order[0] >= 0; c++) table->ordered[c] = order[c] < 0 ? NULL : components[order[c]];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
