@@ -195,7 +195,8 @@ def test_a_staggered_streamfunction_is_on_the_corners_and_a_level_goes_back(tmp_
             dict(input=solution, output=tmp_path / "petibm.h5", streamfunction=1),
             dict(input=wind, rewrite=shutil.copy(wind, tmp_path / "back.nc"), frame=6)]
     assert not any("error" in result for result in convert(jobs, ranks=3))
-    for name, edges in ("faces", FACES), ("petibm", {a: load(solution.with_name("grid.h5"))[f"vertex/{a}"] for a in "xy"}):
+    grid = load(solution.with_name("grid.h5"))
+    for name, edges in ("faces", FACES), ("petibm", {axis: grid[f"vertex/{axis}"] for axis in "xy"}):
         np.testing.assert_equal(described(tmp_path / f"{name}.xdmf")["streamfunction"],
                                 [edges["x"], edges["y"], [0], np.arange(30).reshape(1, 5, 6)])
     u[1, 2] *= -1

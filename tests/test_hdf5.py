@@ -199,7 +199,7 @@ def labels(cases):
     with h5py.File(path := save(cases.path(), u=np.ones((2, 4, 4))), "a") as file:
         file["u"].dims[1].label = "kx"
     cases.refuses(path, "'kx'")
-    for partial in ["x", "", ""], ["depth", "y", "x"]:
+    for partial in ["x", "", ""], ["level", "y", "x"]:
         with h5py.File(path := save(cases.path(), vel=cube["velocity"]), "a") as file:
             for index, label in enumerate(partial):
                 file["vel"].dims[index].label = label

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from conversion import load, random_field
-from support import SAMPLES, refusal, summary
+from support import SAMPLES, summary
 from tabulation import Parses, rows_of, text_of, with_gaps
 
 PLANE, STEREO, VOLUME = random_field(6, 5), random_field(6, 5, components=3), random_field(5, 4, 6)
