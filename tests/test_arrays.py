@@ -79,7 +79,8 @@ def flags(cases):
     cases.reads(path, holed(GOOD))
     for sentinel in 9.99e9, -9999, 9.969209968386869e36:
         for path in each_format(cases, u=U, v=np.where(GOOD, V, sentinel).astype("f4")):
-            cases.reads(path, holed(GOOD), {"notes": "sentinel"})
+            fill = sentinel > 1e36 and path.suffix == ".nc"  # netCDF's own, which needs no guess
+            cases.reads(path, holed(GOOD), {} if fill else {"notes": "sentinel"})
 
 
 def weights(cases):

@@ -51,6 +51,8 @@ def axisymmetric(cases):
     path = netcdf(cases.path(".nc"), u=("z r", U), w=("z r", V), r=X, z=Y)
     cases.reads(path, PLANE, RZ)
     cases.reads(path, TURNED, ZR, geometry="zr")
+    solid = netcdf(cases.path("-solid.nc"), solid=("r z", np.int8(U.T > 0)))
+    cases.reads(path, {**PLANE, "mask": U > 0}, mask_file=solid)
     cases.reads(path, PLANE, RZ, coordinates="r,z")
     cases.reads(netcdf(cases.path(".nc"), u=("z r", U), v=("z r", V), r=X, z=Y), PLANE, {"warnings": "-geometry zr"})
     for path in undimensioned(cases, u=U, v=V, x=X, r=Y):
@@ -121,6 +123,10 @@ def levels(cases):
         cases.reads(path, {**field(1, 3), "mask": land[3]}, {"frames": "2"}, frame=1, level=3, mask="land")
     cases.reads(path, {**field(0, 1), "carried": np.full((5, 6), BOX["z"][1] + 9)}, level=1, anelastic="rho")
     cases.reads(path, {**field(0, 2), "mask": land[2]}, level=2, mask_file=f"{path}:land")
+    lon, lat = np.meshgrid(*xy.values())
+    cases.reads(netcdf(cases.path(".nc"), u=("time depth j i", u), v=("time depth j i", v), lon=("j i", lon),
+                       lat=("j i", lat)), field(1, 1), LONLAT, frame=5)
+    cases.reads(netcdf(cases.path(".nc"), u=("height width", U), v=("height width", V)), unit_spaced(PLANE))
     cases.refuses(path, "from 0 to 3", level=4)
     cases.refuses(path, "8 frames", frame=8)
     cases.reads(save(cases.path(), u=u[0], v=v[0], z=BOX["z"], **xy), field(0, 1), {"level": "1 of 4"}, frame=1)
@@ -129,8 +135,8 @@ def levels(cases):
                   level=1)
 
     def volume(dimensions, attributes, **axes):
-        return netcdf(cases.path(f"{dimensions[0]}.nc"), attributes=attributes, **{n: (dimensions, a) for n, a in PARTS.items()},
-                      **axes)
+        parts = {name: (dimensions, values) for name, values in PARTS.items()}
+        return netcdf(cases.path(f"{dimensions[0]}.nc"), attributes=attributes, **parts, **axes)
 
     sigma = {"k": {"standard_name": "atmosphere_hybrid_sigma_pressure_coordinate"}}
     for path, word in (volume("level lat lon", DEGREES, lon=BOX["x"], lat=BOX["y"]), "3D spherical"), \

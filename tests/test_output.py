@@ -61,7 +61,7 @@ def evaluate(item, folder):
 def described(path):
     """The x, y, z and values of each attribute of an XDMF file."""
     found = {}
-    for grid in ElementTree.parse(path).iter("Grid"):
+    for grid in ElementTree.parse(path).iterfind(".//Grid[@GridType='Uniform']"):
         axes = [evaluate(item, path.parent) for item in grid.find("Geometry")]
         shape = tuple(map(int, grid.find("Topology").get("Dimensions").split()))
         assert shape == tuple(map(len, axes[::-1]))

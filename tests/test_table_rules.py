@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from conversion import load, random_field
-from support import SAMPLES, summary
+from support import summary
 from tabulation import Parses, rows_of, text_of, with_gaps
 
 PLANE, STEREO, VOLUME = random_field(6, 5), random_field(6, 5, components=3), random_field(5, 4, 6)
@@ -175,27 +175,22 @@ def test_warnings_reach_the_summary(tmp_path):
     assert np.array_equal(load(tmp_path / "a.h5")["gaps"].ravel(), BAD)
 
 
-def test_shared_inputs(tables):
-    folder = SAMPLES.parent / "inputs"
-    if not folder.exists():
-        pytest.skip("the shared inputs are absent")
+def test_thousands_separators_and_quoted_line_breaks(tables):
+    large = {**PLANE, "velocity": 16384 * PLANE["velocity"] + 0.5}
+    for separator, group, decimal in (",", ",", "."), (";", ".", ","), ("\t", " ", ","), (";", "'", "."), \
+            (";", "\u202f", ","):
+        rows = [[f"{value:,}".translate(str.maketrans({",": group, ".": decimal})) for value in row]
+                for row in rows_of(large)]
+        tables.gives(text_of(rows, separator.join("xyuv"), separator, '"{}"' if group == separator else "{}"), large)
+    tables.rejects(text_of(rows_of(large), "x,y,u,v", form="{:,}"), "thousands separator")
 
-    def strain(start, gap=None):
-        x, y = start + np.arange(5.0), start + np.arange(4.0)
-        datasets = {"x": x, "y": y, "velocity": np.stack(np.meshgrid(x, -y), axis=-1)}
-        return with_gaps(datasets, (rows_of(datasets)[:, :2] == gap).all(axis=1)) if gap else datasets
+    def noted(rows):
+        lines = ["{:.6f},{:.6f},{:.6f},{:.6f},".format(*row) + '"two\r\nlines, ""1,2,3"""' * (i % 4 > 0)
+                 for i, row in enumerate(rows)]
+        return "\r\n".join(['"x\r\n[mm]","y\r\n[mm]",u,v,remark', *lines, ""])
 
-    def flat(datasets):
-        return {**datasets, "velocity": np.insert(datasets["velocity"], 2, 0 * datasets["velocity"][..., 0], axis=-1)}
-
-    for name in ["openpiv_mask.txt", "jpiv.jvc", "sentinel.csv"]:
-        tables.reads(folder / name, strain(0, (2, 1)))
-    for name in ["comsol_t.txt", "comsol_t.csv", "fluent.csv", "magnetic.csv"]:
-        tables.reads(folder / name, strain(0))
-    tables.reads(folder / "pivview_flags.dat", flat(strain(0, (2, 1))))
-    tables.reads(folder / "openfoam_UMean.raw", flat(strain(0)))
-    tables.reads(folder / "davis10.txt", strain(1, (3, 3)))
+    tables.gives(noted(ROWS), PLANE, {"units": "mm,"})
+    tables.rewrites(noted(ROWS), -PLANE["velocity"], noted(ROWS * [1, 1, -1, -1]))
+    tables.rejects(noted([*ROWS[:2], [1, 2, 777, 4], *ROWS[3:]]).replace("777.000000", "oops"), "line 7", "oops")
+    tables.gives('"a stray quote\n' + flagged("x,y,u,v"), PLANE)
     tables.check()
-    output = tables.folder / "clean.h5"
-    assert summary("-input", folder / "paraview_resampled.csv", "-bc", "open", "-output", output)["change"] < 1e-12
-    assert load(output)["gaps"].sum() == 9

@@ -207,7 +207,7 @@ def test_damage_is_reported_with_its_line(tables):
         tables.rejects(replacing(number, "1,2\n"), f"line {number}:", "2 cells")
         tables.rejects(replacing(number, "1,2,3,4,5\n"), f"line {number}:", "5 cells")
         tables.rejects(replacing(number, "1,2,about 3,4\n"), f"line {number}:", '"about 3"', "column 3")
-        tables.rejects(replacing(number, '1,2,"3,000.5",4\n'), f"line {number}:", '"3,000.5"')
+        tables.rejects(replacing(number, '1,2,"3,000",4\n'), f"line {number}:", '"3,000"', "thousands")
         tables.rejects(replacing(number, "nan,2,3,4\n"), f"line {number}:", "x coordinate")
     tables.rejects("".join(LINES[1:2] + ["oops\n"] + LINES[2:]), "line 2:")
     tables.rejects(text_of(ROWS, "x,y,z,u,v,w"), "line 2", "names 6")

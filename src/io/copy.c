@@ -1,6 +1,7 @@
 /* Copies an input, and has its format's own code replace the velocity in the copy. */
 #include <errno.h>
 
+#include "io/array/job.h"
 #include "io/copy.h"
 #include "io/replace.h"
 #include "io/table/tables.h"
@@ -48,7 +49,8 @@ static PetscErrorCode CheckPaths(void *context)
 PetscErrorCode SolCopyCheck(const SolData *data, const char input[], const SolReadOptions *options, const char output[])
 {
   PetscFunctionBegin;
-  if (!data->provenance.table) PetscCall(SolDataCheckRewritable(data, input, options));
+  if (!data->provenance.table || strstr(data->provenance.format, SOL_POINT_LIST))
+    PetscCall(SolDataCheckRewritable(data, input, options));
   PetscCall(SolTogether(data->comm, CheckPaths, &(Update){.data = data, .input = input, .output = output}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

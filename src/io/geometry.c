@@ -54,12 +54,18 @@ PetscErrorCode SolRefuseCurved(const char file[], const char names[], const char
 
 static PetscErrorCode RefuseForeign(const SolClues *clues, const char file[])
 {
-  const int globe = clues->measures[0] == SOL_LONGITUDE && clues->measures[1] == SOL_LATITUDE;
+  const SolMeasure *measures = clues->measures;
+  const int         shell =
+      clues->dim == 3 && measures[0] == SOL_LONGITUDE && measures[1] == SOL_LATITUDE && measures[2] == SOL_LENGTH;
 
   PetscFunctionBegin;
-  PetscCheck(!globe || clues->dim != 3 || clues->measures[2] != SOL_LENGTH, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
-             "%s holds 3D spherical data (%s), and longitude-latitude fields must be 2D: to project level by level, "
-             "name the eastward and northward arrays alone with -input_fields",
+  PetscCheck(
+      !shell || !clues->arrays[0], PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+      "%s holds 3D spherical data (%s), and a longitude-latitude field must be 2D: project it level by level with "
+      "-input_fields %s,%s",
+      file, clues->names, clues->arrays[0], clues->arrays[1]);
+  PetscCheck(!shell, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+             "%s holds 3D spherical data (%s), and a longitude-latitude field must be 2D: give each level its own file",
              file, clues->names);
   PetscCall(SolRefuseCurved(file, clues->names, "-geometry cartesian"));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,6 +15,7 @@ typedef struct {
 
   int         components;
   const char *keys[3];
+  const char *arrays[2];     /* the paths of the first two, if each is an array of its own; or NULL */
   int         directions[3]; /* the axis that each is named after, or else its place */
   PetscBool   ordered;       /* they are known to be in the order of our axes */
 

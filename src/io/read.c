@@ -16,10 +16,35 @@ static PetscErrorCode ReadTable(void *context)
   PetscFunctionBegin;
   if (reading->job.rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolBytesRead(reading->job.name, SOL_MAX_TABLE_BYTES, &reading->bytes));
-  const PetscErrorCode code = SolTableParse(reading->job.name, &reading->bytes, reading->job.options, &reading->serial);
+  PetscCall(SolTableParse(reading->job.name, &reading->bytes, reading->job.options, &reading->serial));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  PetscCall(SolBytesDestroy(&reading->bytes));
-  PetscFunctionReturn(code);
+/* The arrays' names are those of the columns, and a vector is named by its stem. */
+static PetscErrorCode ReadList(void *context)
+{
+  Reading       *reading = context;
+  SolArrayJob   *job     = &reading->job;
+  SolReadOptions options = *job->options;
+  char           name[PETSC_MAX_PATH_LEN], fields[3 * SOL_NAME_LENGTH + 16];
+
+  PetscFunctionBegin;
+  if (job->rank > 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const SolEntry *first = job->plan.velocity;
+
+  if (options.fields && job->plan.arrays == 1) {
+    const int third = SolArraySize(&first->array) > 2 * (double)job->plan.listed;
+
+    (void)snprintf(fields, sizeof(fields), "%s:0,%s:1%s%s%s", first->key, first->key, third ? "," : "",
+                   third ? first->key : "", third ? ":2" : "");
+    options.fields = fields;
+  }
+  (void)snprintf(name, sizeof(name), "%s (its points as a table, from line 2 on)", job->name);
+  PetscCall(SolArrayJobTabulate(job, &reading->bytes));
+  PetscCall(SolTableParse(name, &reading->bytes, &options, &reading->serial));
+  (void)snprintf(reading->serial.provenance.format, sizeof(reading->serial.provenance.format), "%s, " SOL_POINT_LIST,
+                 job->file.parts[0].title);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode KeepGridOnly(SolData *data)
@@ -43,8 +68,10 @@ static PetscErrorCode ReadAndSettle(Reading *reading, SolData **data)
 
   PetscCheck(!options->grid || (kind == SOL_HDF5 && job->input.files.n == 1), job->comm, PETSC_ERR_USER_INPUT,
              "-input_grid is for PetIBM's HDF5 files, and %s is not one", job->name);
-  if (kind == SOL_TABLE) {
-    PetscCall(SolTogether(job->comm, ReadTable, reading));
+  if (kind != SOL_TABLE) PetscCall(SolArrayJobPlan(job));
+  if (kind == SOL_TABLE || job->plan.listed) {
+    PetscCall(SolTogether(job->comm, kind == SOL_TABLE ? ReadTable : ReadList, reading));
+    PetscCall(SolBytesDestroy(&reading->bytes));
     PetscCall(SolSerialScatter(job->comm, &reading->serial, &options->partition, data));
   } else PetscCall(SolArrayRead(job, data));
   PetscCall(SolDataSettleAxes(*data, job->name, options));
@@ -64,6 +91,7 @@ static PetscErrorCode Read(MPI_Comm comm, const char path[], const SolReadOption
   const PetscErrorCode code = ReadAndSettle(&reading, data);
 
   PetscCall(SolArrayJobReset(&reading.job));
+  PetscCall(SolBytesDestroy(&reading.bytes));
   PetscCall(SolSerialReset(&reading.serial));
   if (code) PetscCall(SolDataDestroy(data));
   PetscCall(code);

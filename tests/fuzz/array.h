@@ -54,7 +54,7 @@ static inline PetscErrorCode FuzzArray(const SolFormat *format, const SolReadOpt
   PetscErrorCode        error   = SolContainerAdd(&job.file, format, FuzzFile(bytes), options);
 
   if (!error) error = SolArrayPlanCreate(&job.file, options, PETSC_FALSE, &job.plan);
-  if (!error) error = FuzzPlan(&job.file, &job.plan);
+  if (!error && !job.plan.listed) error = FuzzPlan(&job.file, &job.plan);
   FuzzAssert(!SolArrayJobReset(&job));
   return error;
 }

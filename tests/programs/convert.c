@@ -129,14 +129,11 @@ static PetscErrorCode CreateCornerCount(const SolData *data, Vec *vec)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* "file_limit" lowers the largest file that the process may write, which acts like a full disk. */
 static PetscErrorCode Write(Job job, const SolData *data)
 {
   SolWriteOptions options = {.options       = Value(job, "options"),
                              .petibm_source = Value(job, "source"),
                              .extended      = Value(job, "extended") ? data : NULL};
-  PetscReal       bytes[3];
-  struct rlimit   limit;
 
   PetscFunctionBegin;
   if (Value(job, "divergence")) PetscCall(CreateCount(data, 1, &options.divergence));
@@ -144,13 +141,9 @@ static PetscErrorCode Write(Job job, const SolData *data)
   if (Value(job, "streamfunction"))
     PetscCall(data->location == SOL_LOCATION_NODES ? CreateCount(data, 1, &options.streamfunction)
                                                    : CreateCornerCount(data, &options.streamfunction));
-  (void)getrlimit(RLIMIT_FSIZE, &limit);
-  if (Numbers(job, "file_limit", bytes))
-    (void)setrlimit(RLIMIT_FSIZE, &(struct rlimit){(rlim_t)bytes[0], limit.rlim_max});
   PetscErrorCode code = SolDataCheckWritable(data, Value(job, "output"), &options);
 
   if (!code) code = SolDataWrite(data, Value(job, "output"), &options);
-  (void)setrlimit(RLIMIT_FSIZE, &limit);
   PetscCall(VecDestroy(&options.divergence));
   PetscCall(VecDestroy(&options.vorticity));
   PetscCall(VecDestroy(&options.streamfunction));
@@ -184,17 +177,24 @@ static PetscErrorCode PrintError(MPI_Comm comm, int line, const char *function, 
   return code;
 }
 
+/* "file_limit" lowers the largest file that the process may write, which acts like a full disk. */
 static PetscErrorCode Run(Job job)
 {
-  SolData    *data = NULL;
-  PetscMPIInt rank;
+  PetscReal     bytes[3];
+  struct rlimit limit;
+  SolData      *data = NULL;
+  PetscMPIInt   rank;
 
   PetscFunctionBegin;
   PetscCallMPI(MPI_Comm_rank(PETSC_COMM_WORLD, &rank));
   PetscCall(PetscPushErrorHandler(PrintError, &rank));
+  (void)getrlimit(RLIMIT_FSIZE, &limit);
+  if (Numbers(job, "file_limit", bytes))
+    (void)setrlimit(RLIMIT_FSIZE, &(struct rlimit){(rlim_t)bytes[0], limit.rlim_max});
   PetscErrorCode code = Read(job, &data);
 
   if (!code && Value(job, "output")) code = Write(job, data);
+  (void)setrlimit(RLIMIT_FSIZE, &limit);
   PetscCall(PetscPopErrorHandler());
   if (!code && rank == 0) Print(data);
   (void)fflush(stdout);

@@ -26,7 +26,7 @@ static PetscErrorCode FindCoordinates(SolPlanner *planner)
     const SolEntry *entry = found.entries[axis];
 
     if (!names && !planner->openpmd && !planner->file->parts[0].format->gridded)
-      PetscCall(SolCatalogNearest(catalog, planner->plan->velocity, SolAxisKeys[axis], "-input_coordinates", &entry));
+      PetscCall(SolCatalogNearestCoordinates(catalog, planner->plan->velocity, SolAxisKeys[axis], &entry));
     PetscCall(SolCoordinatesInspect(planner->file, entry, &planner->named[axis]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -100,7 +100,7 @@ static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
 
   PetscFunctionBegin;
   if (array->rank < 3 + vector || SolArrayCount(array, "t")) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS, NULL, &times));
+  times               = SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS);
   const double frames = times ? SolArraySize(&times->array) : -1;
   const int    plane  = planner->named[0].length > 1 && planner->named[1].length > 1;
   const int    leads  = plane && planner->named[2].length <= 1 && !array->order[0] && frames == (double)array->shape[0];
@@ -125,22 +125,24 @@ static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two arrays without labels have a third axis if -level says so, or if z fits an index that the times do not. */
-static PetscErrorCode ExpectLevels(SolPlanner *planner)
+/* Two arrays have a third axis if it alone has a label, if -level says so, or if z fits an index that the times do
+   not. */
+static void ExpectLevels(SolPlanner *planner)
 {
   const SolArray *array = &planner->labelled;
-  const SolEntry *times;
-  int             fits = 0;
+  const SolEntry *times = SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS);
+  int             fits  = 0;
 
-  PetscFunctionBegin;
   planner->inferred = planner->plan->arrays;
-  if (planner->plan->arrays != 2 || SolArrayCount(array, "") < 3) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS, NULL, &times));
+  if (planner->plan->arrays != 2) return;
+  if (SolArrayCount(array, "xyz") == 1 && SolArrayLength(array, 'z') > 1 && SolArrayCount(array, "") >= 2 &&
+      !planner->options.axis_order)
+    planner->inferred = 3;
+  if (SolArrayCount(array, "") < 3) return;
   for (int i = 0; i < array->rank; i++) fits = fits || array->shape[i] == planner->named[2].length;
   if (array->rank == 3 && times && SolArraySize(&times->array) == (double)planner->named[2].length) fits = 0;
   for (int axis = 0; axis < 3; axis++) fits = fits && planner->named[axis].length > 1 && !planner->options.axis_order;
   if (fits || planner->options.has_level) planner->inferred = 3;
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The usual order stays if it fits, and is no guess if nothing else does. */
@@ -217,7 +219,7 @@ PetscErrorCode SolPlannerAxes(SolPlanner *planner)
   planner->labelled = SolPlannerLabels(planner, plan->velocity);
   PetscCall(SolPlannerCheckVertical(planner));
   if (!axis_order) PetscCall(SolPlannerJudgeGeometry(planner, &planner->labelled));
-  PetscCall(ExpectLevels(planner));
+  ExpectLevels(planner);
   PetscCall(FindTimeIndex(planner, by_coordinates));
   plan->layout.array = planner->labelled;
   PetscCall(SolOrderOrder(name, axis_order, Usual(planner), planner->inferred, &plan->layout));
@@ -229,5 +231,6 @@ PetscErrorCode SolPlannerAxes(SolPlanner *planner)
   PetscCall(SolOrderResolve(name, plan->arrays, &planner->options, &plan->layout, &plan->provenance));
   for (int c = 0; c < plan->layout.components && planner->order[0] >= 0; c++)
     plan->layout.component[c] = planner->order[c];
+  PetscCall(SolPlannerCheckDirections(planner));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -112,6 +112,7 @@ const char *SolCatalogContents(const SolCatalog *catalog, int part, char list[SO
     if (entry->hidden || entry->pick || !IsIn(entry, part)) continue;
     SolListAppend(list, ", ", entry->path);
     if (entry->array.rank >= 0) SolListAppend(list, " ", SolArrayShape(&entry->array, shape));
+    else if (entry->fault == SOL_FAULT_DAMAGE) SolListAppend(list, " ", "(damaged)");
   }
   return list[0] ? list : "no arrays";
 }
@@ -126,34 +127,80 @@ static size_t Closeness(const SolEntry *entry, const SolEntry *other)
   return 1 + 2 * shared + (shared == other->group);
 }
 
-PetscErrorCode SolCatalogNearest(const SolCatalog *catalog, const SolEntry *entry, const char keys[],
-                                 const char option[], const SolEntry **nearest)
+/* Whether each index of some coordinates is as long as one of a field's, or one longer, as its edges are. */
+static int MayFit(const SolArray *coordinates, const SolArray *field)
 {
-  const SolEntry *rival = NULL;
-  size_t          best  = 0;
+  for (int i = 0; i < coordinates->rank; i++) {
+    int found = coordinates->shape[i] == 1;
+
+    for (int j = 0; j < field->rank; j++) found = found || llabs(coordinates->shape[i] - field->shape[j]) <= 1;
+    if (!found) return 0;
+  }
+  return 1;
+}
+
+/* 0 for what is no candidate. */
+static size_t Merit(const SolEntry *entry, const SolEntry *other, int coordinates)
+{
+  if (other->hidden || other->part != entry->part) return 0;
+  if (!coordinates) return other->array.rank < 0 ? 0 : Closeness(entry, other);
+  if (other->array.rank < 0) return other->fault >= SOL_FAULT_LINK ? 2 * Closeness(entry, other) : 0;
+  return SolArraySize(&other->array) < 2 ? 0 : 2 * Closeness(entry, other) + MayFit(&other->array, &entry->array);
+}
+
+/* Gives in *rival one that is as good, or NULL. */
+static const SolEntry *Best(const SolCatalog *catalog, const SolEntry *entry, const char keys[], int coordinates,
+                            const SolEntry **rival)
+{
+  const SolEntry *found = NULL;
+  size_t          best  = 1;
+
+  *rival = NULL;
+  for (const SolEntry *other = catalog->entries; other < catalog->entries + catalog->n; other++) {
+    const size_t merit = SolWordIn(other->key, keys) ? Merit(entry, other, coordinates) : 0;
+
+    if (merit < best) continue;
+    *rival = merit == best ? found : NULL;
+    best   = merit;
+    found  = other;
+  }
+  return found;
+}
+
+const SolEntry *SolCatalogNearest(const SolCatalog *catalog, const SolEntry *entry, const char keys[])
+{
+  const SolEntry *rival, *nearest = Best(catalog, entry, keys, 0, &rival);
+
+  return rival ? NULL : nearest;
+}
+
+PetscErrorCode SolCatalogNearestCoordinates(const SolCatalog *catalog, const SolEntry *entry, const char keys[],
+                                            const SolEntry **nearest)
+{
+  const SolEntry *rival;
 
   PetscFunctionBegin;
-  *nearest = NULL;
-  for (PetscInt i = 0; i < catalog->n; i++) {
-    const SolEntry *other = &catalog->entries[i];
-
-    if (other->array.rank < 0 || other->hidden || other->part != entry->part) continue;
-    if (!SolWordIn(other->key, keys) || Closeness(entry, other) < best) continue;
-    rival    = Closeness(entry, other) == best ? *nearest : NULL;
-    best     = Closeness(entry, other);
-    *nearest = other;
-  }
-  SolFileCheck(!rival || !option, "%s: both %s and %s could go with %s: choose with %s", catalog->name, rival->path,
-               (*nearest)->path, entry->path, option);
-  if (rival) *nearest = NULL;
+  *nearest = Best(catalog, entry, keys, 1, &rival);
+  SolFileCheck(!rival, "%s: both %s and %s could go with %s: choose with -input_coordinates", catalog->name,
+               rival->path, (*nearest)->path, entry->path);
+  if (*nearest) PetscCall(SolCatalogCheckNumeric(catalog, *nearest));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolCatalogCheckNumeric(const SolCatalog *catalog, const SolEntry *entry)
 {
+  static const char *const faults[] = {
+      [SOL_FAULT_TYPE]  = "is not an array of real numbers: choose another, or save it as floats",
+      [SOL_FAULT_EMPTY] = "is empty: choose another array",
+      [SOL_FAULT_COMPLEX] =
+          "is complex, and a field needs real numbers: save its real part, or transform it to positions",
+      [SOL_FAULT_CELLS]  = "is a cell array in MATLAB 7.3, which is not read: save the file with -v7",
+      [SOL_FAULT_RANK]   = "has more than 6 indices: save it without those that a field does not need",
+      [SOL_FAULT_LINK]   = "is a broken link: put the file or the dataset that it leads to back in its place",
+      [SOL_FAULT_DAMAGE] = "is damaged, cut off or encrypted: write the file again"};
+
   PetscFunctionBegin;
-  SolFileCheck(entry->array.rank >= 0, "%s: %s is a broken link, or not an array of real numbers with up to %d indices",
-               catalog->name, entry->path, SOL_MAX_RANK);
+  SolFileCheck(entry->array.rank >= 0, "%s: %s %s", catalog->name, entry->path, faults[entry->fault]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

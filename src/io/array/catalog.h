@@ -7,16 +7,30 @@
 
 enum { SOL_PATH_LENGTH = 256, SOL_LIST_LENGTH = 400, SOL_MAX_ENTRIES = 100000, SOL_ANY_PART = -1 };
 
+/* Why an entry is no array of real numbers. From SOL_FAULT_COMPLEX on, it may have been meant as one. */
+typedef enum {
+  SOL_FAULT_TYPE,
+  SOL_FAULT_EMPTY,
+  SOL_FAULT_COMPLEX,
+  SOL_FAULT_CELLS,
+  SOL_FAULT_RANK,
+  SOL_FAULT_LINK,
+  SOL_FAULT_DAMAGE
+} SolFault;
+
 typedef struct {
   char         path[SOL_PATH_LENGTH]; /* groups and name, joined by '/'; an array without a name has its file's */
   char         key[SOL_NAME_LENGTH];  /* of the name; see SolNameKey() */
   size_t       group;                 /* the length of the path before the name */
   SolArray     array; /* of rank -1 if it is not an array of real numbers; with the letters that the format fixes */
   SolValueType type;
-  int          part;   /* which file */
-  PetscInt64   id;     /* for the back end */
-  PetscBool    hidden; /* no name finds it: it only describes a dimension */
-  int          pick;   /* "name:2" is entry 2 along the last index of "name", and has the pick 3; else 0 */
+  SolFault     fault;          /* if the rank is -1 */
+  PetscBool    netcdf;         /* where it was never written, it holds netCDF's default for its type */
+  double       to_common_unit; /* a factor on its values, or 0 for none */
+  int          part;           /* which file */
+  PetscInt64   id;             /* for the back end */
+  PetscBool    hidden;         /* no name finds it: it only describes a dimension */
+  int          pick;           /* "name:2" is entry 2 along the last index of "name", and has the pick 3; else 0 */
 } SolEntry;
 
 typedef struct {
@@ -44,9 +58,12 @@ const SolEntry *SolCatalogAt(const SolCatalog *catalog, int part, const char pat
 /* The entry with this key in the group of `entry`, or NULL. */
 const SolEntry *SolCatalogBeside(const SolCatalog *catalog, const SolEntry *entry, const char key[]);
 /* The entry with one of the keys, which are joined by spaces, that shares most groups with `entry`; or NULL.
-   A tie is an error that names `option`; without an option it gives NULL. */
-PetscErrorCode SolCatalogNearest(const SolCatalog *catalog, const SolEntry *entry, const char keys[],
-                                 const char option[], const SolEntry **nearest);
+   A tie gives NULL. */
+const SolEntry *SolCatalogNearest(const SolCatalog *catalog, const SolEntry *entry, const char keys[]);
+/* The same for the coordinates of `entry`. One number is none, and of two as near, one whose shape fits wins. A tie
+   that remains is an error, and so are coordinates that cannot be read. */
+PetscErrorCode SolCatalogNearestCoordinates(const SolCatalog *catalog, const SolEntry *entry, const char keys[],
+                                            const SolEntry **nearest);
 /* Counts the entries that a name may mean, by their paths or the ends of their paths, and gives the last. */
 PetscInt SolCatalogMatch(const SolCatalog *catalog, int part, const char name[], const SolEntry **found);
 /* The one numeric entry that an option names. */

@@ -1,4 +1,4 @@
-/* Passes requests to the back end of a file, and adds what all formats share: picks and packing. */
+/* Passes requests to the back end of a file, and adds what all formats share: picks, and the packing of packing.c. */
 #include "io/array/container.h"
 
 PetscErrorCode SolContainerOpen(SolContainer *file, int part, const SolFormat *format, const char path[],
@@ -72,6 +72,14 @@ int SolEntryNumbers(SolContainer *file, const SolEntry *entry, size_t length, co
   return part->format->numbers ? part->format->numbers(part, holder.path, name, most, values) : 0;
 }
 
+PetscBool SolEntryHasFloats(SolContainer *file, const SolEntry *entry, const char name[])
+{
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
+
+  return (PetscBool)(part->format->has_floats && part->format->has_floats(part, stored.path, name));
+}
+
 void SolEntryText(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int index,
                   char text[SOL_PATH_LENGTH])
 {
@@ -100,29 +108,12 @@ PetscInt64 SolEntryChunk(SolContainer *file, const SolEntry *entry, int index)
   return part->format->chunk ? part->format->chunk(part, &stored, index) : 1;
 }
 
-PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry)
+PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry, PetscBool changes)
 {
   SolPart       *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
 
-  return part->format->check_writable ? part->format->check_writable(part, &stored) : PETSC_SUCCESS;
-}
-
-/* netCDF's conventions: values that stand for "none", and numbers packed with a scale and an offset. */
-typedef struct {
-  int    any;
-  double fill, missing, scale, offset;
-} Packing;
-
-static Packing PackingOf(SolContainer *file, const SolEntry *entry)
-{
-  Packing packing = {0, NAN, NAN, 1, 0};
-
-  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "_FillValue", 1, &packing.fill);
-  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "missing_value", 1, &packing.missing);
-  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "scale_factor", 1, &packing.scale);
-  packing.any += SolEntryNumbers(file, entry, SOL_ITSELF, "add_offset", 1, &packing.offset);
-  return packing;
+  return part->format->check_writable ? part->format->check_writable(part, &stored, changes) : PETSC_SUCCESS;
 }
 
 /* The slab of the stored array; returns its number of values. */
@@ -151,43 +142,43 @@ PetscErrorCode SolEntryRead(SolContainer *file, const SolEntry *entry, const Sol
 {
   SolPart       *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
-  const Packing  p      = PackingOf(file, entry);
   SolSlab        own;
   const size_t   n = StoredSlab(entry, slab, &own);
 
   PetscFunctionBegin;
   PetscCall(part->format->read(part, &stored, &own, values));
-  for (size_t i = 0; p.any && i < n; i++)
-    values[i] = values[i] == p.fill || values[i] == p.missing ? NAN : p.scale * values[i] + p.offset;
+  SolEntryUnpack(file, entry, n, values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The nearest number of the type that does not stand for "none". */
-static double Pack(const Packing *p, SolValueType type, double value, SolLoss *loss)
+/* Only reading them back tells what a filter has made of the values. */
+static PetscErrorCode MeasureFiltering(SolContainer *file, const SolEntry *entry, const SolSlab *slab, size_t n,
+                                       double packed[], SolLoss *loss)
 {
-  const double exact  = (value - p->offset) / p->scale;
-  double       packed = SolValueRound(type, exact);
-  const double step   = packed > 0 ? -1 : 1;
+  double *kept;
 
-  while (type.kind != 'f' && (packed == p->fill || packed == p->missing)) packed += step;
-  const double change = fabs(packed - exact);
-  double      *worst  = change > fmax(1, type.kind == 'f' ? 1e-3 * fabs(exact) : 0) ? &loss->clipping : &loss->rounding;
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(n, &kept));
+  const PetscErrorCode code = SolEntryRead(file, entry, slab, kept);
 
-  *worst = fmax(*worst, change * fabs(p->scale));
-  return packed;
+  SolEntryUnpack(file, entry, n, packed);
+  for (size_t i = 0; i < n && !code; i++) loss->filtering = fmax(loss->filtering, fabs(kept[i] - packed[i]));
+  PetscCall(PetscFree(kept));
+  PetscFunctionReturn(code);
 }
 
 PetscErrorCode SolEntryWrite(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[],
                              SolLoss *loss)
 {
-  SolPart       *part    = &file->parts[entry->part];
-  const SolEntry stored  = Stored(entry);
-  const Packing  packing = PackingOf(file, entry);
+  SolPart       *part   = &file->parts[entry->part];
+  const SolEntry stored = Stored(entry);
   SolSlab        own;
   const size_t   n = StoredSlab(entry, slab, &own);
 
   PetscFunctionBegin;
-  for (size_t i = 0; i < n; i++) values[i] = Pack(&packing, entry->type, values[i], loss);
+  SolEntryPack(file, entry, n, values, loss);
   PetscCall(part->format->write(part, &stored, &own, values));
+  if (part->format->may_lose && part->format->may_lose(part, &stored))
+    PetscCall(MeasureFiltering(file, entry, slab, n, values, loss));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -43,8 +43,10 @@ struct SolFormat {
   /* The rest may be NULL. `check` fails if the file cannot hold this frame of the array, before memory is taken. */
   PetscErrorCode (*check)(SolPart *, const SolEntry *, const SolSlab *frame, SolProvenance *);
   PetscErrorCode (*write)(SolPart *, const SolEntry *, const SolSlab *, const double values[]);
-  PetscErrorCode (*check_writable)(SolPart *, const SolEntry *);
+  PetscErrorCode (*check_writable)(SolPart *, const SolEntry *, PetscBool changes);
   int (*numbers)(SolPart *, const char object[], const char name[], int most, double values[]);
+  int (*may_lose)(SolPart *, const SolEntry *);                         /* a filter may change what is written */
+  int (*has_floats)(SolPart *, const char object[], const char name[]); /* of an attribute */
   void (*text)(SolPart *, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH]);
   void (*dimension)(SolPart *, const SolCatalog *, const SolEntry *, int index, SolDimension *);
   PetscInt64 (*chunk)(SolPart *, const SolEntry *, int index);
@@ -75,20 +77,26 @@ int          SolEntryNumbers(SolContainer *file, const SolEntry *entry, size_t l
                              double values[]);
 void         SolEntryText(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int index,
                           char text[SOL_PATH_LENGTH]);
+PetscBool    SolEntryHasFloats(SolContainer *file, const SolEntry *entry, const char name[]);
 SolDimension SolEntryDimension(SolContainer *file, const SolEntry *entry, int index);
 /* The extent of a chunk along an index; 1 without chunks. */
 PetscInt64     SolEntryChunk(SolContainer *file, const SolEntry *entry, int index);
 PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, SolFrame frame, SolProvenance *provenance);
-PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry);
+/* A component that is only carried through does not change. */
+PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry, PetscBool changes);
 
 /* What writing has done to the values. Starts zeroed; ranks join theirs by MPI_MAX. */
 typedef struct {
-  double rounding, clipping; /* the largest changes */
+  double rounding, clipping, filtering; /* the largest changes */
 } SolLoss;
+enum { SOL_LOSS_REALS = sizeof(SolLoss) / sizeof(double) };
 
 /* Values are unpacked as netCDF's conventions say, with NaN for none. Writing packs them, in place. */
 PetscErrorCode SolEntryRead(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[]);
 PetscErrorCode SolEntryWrite(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[],
                              SolLoss *loss);
+/* packing.c. Those two steps alone, in place. */
+void SolEntryUnpack(SolContainer *file, const SolEntry *entry, size_t n, double values[]);
+void SolEntryPack(SolContainer *file, const SolEntry *entry, size_t n, double values[], SolLoss *loss);
 
 #endif

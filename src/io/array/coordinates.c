@@ -4,6 +4,7 @@
 #include "io/array/plan.h"
 #include "io/coordinates.h"
 #include "io/serial.h"
+#include "io/units.h"
 
 /* Where, as fractions of the other axes, a grid of coordinates must repeat its first line. */
 static const double    PROBES[]  = {0.23, 0.5, 0.81, 1};
@@ -125,7 +126,8 @@ static PetscErrorCode TakeUnit(const SolPlanner *planner, const SolEntry *entry)
   SolEntryText(planner->file, entry, SOL_ITSELF, "units", 0, own);
   if (SolCoordinateMeasure("", own) >= SOL_LONGITUDE || strcmp(own, "degree") == 0)
     (void)snprintf(own, sizeof(own), "degrees");
-  SolFileCheck(!own[0] || !unit[0] || strncmp(own, unit, size - 1) == 0 || planner->options.n_spacing,
+  SolFileCheck(!own[0] || !unit[0] || strncmp(own, unit, size - 1) == 0 || SolUnitRatio(own, unit) == 1 ||
+                   planner->options.n_spacing,
                "%s has coordinates in both %s and %s: give -spacing in one unit", planner->file->catalog.name, unit,
                own);
   if (own[0]) PetscCall(PetscStrncpy(unit, own, size));

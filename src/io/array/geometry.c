@@ -256,6 +256,7 @@ static void AddComponents(const SolPlanner *planner, const SolArray *array, char
     if (plan->arrays > 1 && SolKeyIsCurvedComponent(plan->velocity[c].key)) Mention(clues, plan->velocity[c].path);
     clues->keys[c] = keys[c];
   }
+  for (int c = 0; c < 2 && plan->arrays > 1; c++) clues->arrays[c] = plan->velocity[c].path;
   if (plan->arrays > 1 && SolKeysDirections(clues->components, clues->keys, clues->directions)) return;
   for (int c = 0; c < 3; c++) clues->directions[c] = c;
 }

@@ -2,6 +2,7 @@
 #ifndef SOL_JOB_H
 #define SOL_JOB_H
 
+#include "base/text.h"
 #include "io/array/plan.h"
 #include "io/recognise.h"
 
@@ -47,7 +48,11 @@ PetscErrorCode SolArrayJobMove(SolArrayJob *job, const SolLoad *load, const char
 PetscErrorCode SolArrayJobMoveVelocity(SolArrayJob *job, const SolData *data, const SolPaths *copies, SolLoss *loss);
 PetscErrorCode SolArrayJobReset(SolArrayJob *job);
 
-/* read.c; collective. Plans and reads a recognised job; with `grid_only` the velocity stays unset. The mask holds
+/* list.c; on rank 0. Writes the list of points that the plan has found as a table, which the caller frees. */
+#define SOL_POINT_LIST "a list of points"
+PetscErrorCode SolArrayJobTabulate(SolArrayJob *job, SolBytes *text);
+
+/* read.c; collective. Reads a planned job; with `grid_only` the velocity stays unset. The mask holds
    the raw values of the file. After an error the caller still destroys the data. */
 PetscErrorCode SolArrayRead(SolArrayJob *job, SolData **data);
 /* The same for one array of the plan, if it has a path, into a new Vec of the data's points. */

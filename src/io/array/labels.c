@@ -98,6 +98,10 @@ SolArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry)
 
     if (!array.order[i] && SolArrayIndex(&array, letter) < 0) array.order[i] = letter;
   }
+  const int z = SolArrayIndex(&array, 'z');
+
+  /* The height of an image, beside its width, is no vertical axis. */
+  if (z >= 0 && strcmp(dimensions[z].name, "height") == 0 && SolArrayCount(&array, "xy") == 0) array.order[z] = '\0';
   return array;
 }
 

@@ -26,8 +26,8 @@ static PetscErrorCode FindByName(const SolPlanner *planner, char axis, const cha
     char key[SOL_NAME_LENGTH];
 
     (void)snprintf(key, sizeof(key), "%s%s", stem ? stem : (char[]){axis, '\0'}, *endings);
-    PetscCall(SolCatalogNearest(&planner->file->catalog, line->component,
-                                **endings || stem ? key : SolAxisKeys[axis - 'x'], NULL, &entry));
+    entry =
+        SolCatalogNearest(&planner->file->catalog, line->component, **endings || stem ? key : SolAxisKeys[axis - 'x']);
     PetscCall(SolCoordinatesInspect(planner->file, entry, &line->coordinates));
     if (line->coordinates.length != line->length) line->coordinates = (SolCoordinates){0};
   }

@@ -75,6 +75,7 @@ static PetscErrorCode PlanField(SolPlanner *planner, const SolEntry **mask)
   plan->padded     = part->format->gridded;
   DropOptions(planner);
   PetscCall(SolPlannerVelocity(planner));
+  if (plan->listed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolPlannerAxes(planner));
   PetscCall(SolPlannerLocations(planner));
   const int one = IsFormatOne(planner);
@@ -101,7 +102,7 @@ static PetscErrorCode PlanTime(SolContainer *file, SolArrayPlan *plan)
   SolSlab         slab  = {{0}, {0}};
 
   PetscFunctionBegin;
-  if (!times) PetscCall(SolCatalogNearest(&file->catalog, velocity, SOL_TIME_KEYS, NULL, &times));
+  if (!times) times = SolCatalogNearest(&file->catalog, velocity, SOL_TIME_KEYS);
   if (times && SolArraySize(&times->array) == (double)plan->layout.times) {
     int vector = 1;
 
@@ -142,7 +143,6 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
   SolPlanner      planner    = {.file = file, .options = *options, .plan = plan};
   SolProvenance  *provenance = &plan->provenance;
   const SolEntry *mask       = NULL;
-  char            unit[SOL_PATH_LENGTH];
 
   PetscFunctionBegin;
   provenance->time = NAN;
@@ -154,6 +154,7 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
     mask                 = SolCatalogAt(&file->catalog, 0, "solenoid/mask");
     provenance->geometry = SolPlannerRecordedGeometry(&planner, &ROOT, SOL_ITSELF);
   } else PetscCall(PlanField(&planner, &mask));
+  if (plan->listed) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt axis = 0; axis < 3; axis++) provenance->placed[axis] = (PetscBool)(plan->x[axis] != NULL);
   SolFileCheck(plan->arrays || grid_only,
                "%s is a PetIBM grid and holds no velocity: read a solution such as 0000100.h5", file->catalog.name);
@@ -165,7 +166,6 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
   SolOrderNoteOrder(&plan->layout, provenance);
   provenance->reordered = IsReordered(&plan->layout);
   PetscCall(PlanTime(file, plan));
-  SolEntryText(file, plan->velocity, SOL_ITSELF, "units", 0, unit);
-  PetscCall(PetscStrncpy(provenance->velocity_unit, unit, sizeof(provenance->velocity_unit)));
+  PetscCall(SolPlannerUnits(&planner));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -18,6 +18,7 @@ typedef struct {
      provenance.periodic, the opposite one. */
   PetscInt    face_shift[3], point_shift[3];
   PetscInt    arrays; /* 1, one per component, or 0 for a bare grid */
+  PetscInt64  listed; /* the length of a list of points, for which the plan has no more than one of its columns; or 0 */
   SolEntry    velocity[3];
   SolEntry    carried, mask, source;
   SolEntry    weight, anelastic; /* each may be a profile, which has the letter of one axis or of the level alone */
@@ -73,6 +74,20 @@ static inline int SolIsUnnamedVec(const SolEntry *entry)
 
 /* velocity.c. Chooses the arrays of the velocity. */
 PetscErrorCode SolPlannerVelocity(SolPlanner *planner);
+
+/* standard_names.c. The axis along which CF's standard name puts a wind or a current, or -1. `family`, which may be
+   NULL, gets what the names of all its components share. */
+int SolStandardDirection(SolContainer *file, const SolEntry *entry, char family[SOL_PATH_LENGTH]);
+/* The vector whose component along x is this entry; or none. */
+SolSelection SolStandardVector(SolContainer *file, const SolEntry *entry);
+
+/* components.c. Refuses two components of which one is normal to their plane. */
+PetscErrorCode SolPlannerCheckDirections(const SolPlanner *planner);
+/* Brings the components to the unit of the first, or refuses them. */
+PetscErrorCode SolPlannerUnits(const SolPlanner *planner);
+
+/* list.c. The number of points if the entry is a column of a list of them, with coordinates beside it; or 0. */
+PetscInt64 SolListedPoints(const SolCatalog *catalog, const SolEntry *entry);
 
 /* labels.c. The usual names of coordinates and times, as keys joined by spaces. */
 extern const char *const SolAxisKeys[3];

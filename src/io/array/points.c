@@ -106,7 +106,29 @@ static int IsBeside(const SolArrayPlan *plan, const SolEntry *entry)
   return 0;
 }
 
-/* By CF's attributes flag_values and flag_meanings, by VTK's bits for hidden points (2) and cells (32), or by name. */
+/* PIVlab has a typevector for its original vectors, and another for the filtered and the smoothed ones. */
+static int IsPivlabType(const SolEntry *entry)
+{
+  return SolWordIn(entry->key, "typevectororiginal typevectorfiltered");
+}
+
+static int TypesTheVelocity(const SolArrayPlan *plan, const SolEntry *entry)
+{
+  return SolWordIn(plan->velocity[0].key, strstr(entry->key, "original") ? "uoriginal" : "ufiltered usmoothed");
+}
+
+/* VTK hides a point or a cell by a bit of its flag. */
+static SolFlagRule GhostRule(void)
+{
+  enum { HIDDEN_POINT = 2, HIDDEN_CELL = 32, FLAGS = 64 };
+  SolFlagRule rule = {SOL_REJECT_LEGEND, 0};
+
+  for (int flag = 0; flag < FLAGS; flag++)
+    if (!(flag & (HIDDEN_POINT | HIDDEN_CELL))) rule.good |= UINT64_C(1) << flag;
+  return rule;
+}
+
+/* By CF's attributes flag_values and flag_meanings, by VTK's ghost types, or by name. */
 static SolFlagRule RuleOf(SolContainer *file, const SolEntry *entry)
 {
   char        meanings[SOL_PATH_LENGTH], legend[4 * SOL_PATH_LENGTH] = "";
@@ -122,8 +144,8 @@ static SolFlagRule RuleOf(SolContainer *file, const SolEntry *entry)
     word += length;
   }
   if (n) return SolLegendRule(legend);
-  if (strcmp(entry->key, "vtkghosttype") == 0) return (SolFlagRule){SOL_REJECT_LEGEND, 0x33333333};
-  return (SolFlagRule){SolKeyReject(entry->key), 0};
+  if (strcmp(entry->key, "vtkghosttype") == 0) return GhostRule();
+  return (SolFlagRule){IsPivlabType(entry) ? SOL_REJECT_NONPOSITIVE : SolKeyReject(entry->key), 0};
 }
 
 static PetscErrorCode Scan(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[], int *seen)
@@ -169,9 +191,12 @@ static PetscErrorCode FindFlags(const SolPlanner *planner)
     char     text[SOL_PATH_LENGTH + 8];
     int      seen = 0;
 
+    if (entry.array.rank < 0 && entry.fault == SOL_FAULT_DAMAGE)
+      SolProvenanceWarn(&plan->provenance, "%.100s is damaged, and is not used", entry.path);
     if (entry.hidden || entry.pick || HasRole(plan, &entry) || !IsBeside(plan, &entry) || !Fits(planner, &entry))
       continue;
     if (IsNone(planner->options.mask) && strcmp(entry.key, "mask") == 0) continue;
+    if (IsPivlabType(&entry) && !TypesTheVelocity(plan, &entry)) continue;
     const SolFlagRule rule = RuleOf(planner->file, &entry);
 
     if (rule.reject != SOL_REJECT_NONE && plan->n_flags < SOL_MAX_FLAGS) {

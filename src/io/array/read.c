@@ -85,7 +85,6 @@ PetscErrorCode SolArrayRead(SolArrayJob *job, SolData **created)
   const SolArrayPlan *plan = &job->plan;
 
   PetscFunctionBegin;
-  PetscCall(SolArrayJobPlan(job));
   PetscCall(SolDataCreateUnset(job->comm, plan->layout.dim, plan->location, plan->layout.n, plan->wraps,
                                &job->options->partition, created));
   SolData *data = *created;

@@ -6,8 +6,11 @@ static PetscErrorCode CheckArrays(void *context)
   SolArrayJob *job = context;
 
   PetscFunctionBegin;
-  for (PetscInt c = 0; c < job->plan.arrays && job->rank == 0; c++)
-    PetscCall(SolEntryCheckWritable(&job->file, &job->plan.velocity[c]));
+  for (PetscInt c = 0; c < job->plan.layout.components && job->plan.arrays && job->rank == 0; c++) {
+    const SolEntry *entry = &job->plan.velocity[job->plan.arrays == 1 ? 0 : job->plan.layout.component[c]];
+
+    PetscCall(SolEntryCheckWritable(&job->file, entry, (PetscBool)(c < job->plan.layout.dim)));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -25,6 +28,8 @@ static PetscErrorCode Prepare(SolArrayJob *job, const SolData *data)
                job->input.files.paths[i], format ? format->title : "no longer one of the last three");
   }
   PetscCall(SolArrayJobPlan(job));
+  PetscCheck(!job->plan.listed, job->comm, PETSC_ERR_SUP,
+             "%s holds a list of points, which -output_layout input cannot rewrite: leave the option out", job->name);
   PetscCall(SolTogether(job->comm, CheckArrays, job));
   int same = job->plan.arrays && data->location == job->plan.location && data->dim == layout->dim &&
              (layout->components == data->dim || data->carried);
@@ -39,21 +44,27 @@ static void Remark(const SolData *data, const SolArrayPlan *plan, SolLoss loss, 
   const SolValueType type = plan->velocity[0].type;
 
   if (loss.clipping > 0)
-    SolProvenanceWarn(remarks,
-                      "the result exceeds the range of the input's numbers by up to %.3g, and is clipped: leave out "
-                      "-output_layout input to keep it",
-                      loss.clipping);
+    SolProvenanceWarn(
+        remarks,
+        "the result exceeds the valid range of the input's numbers by up to %.3g, and is clipped: leave out "
+        "-output_layout input to keep it",
+        loss.clipping);
   if (loss.rounding > 0 && (type.kind != 'f' || type.size < 8))
     (type.kind == 'f' && type.size == 4 ? SolProvenanceNote : SolProvenanceWarn)(
         remarks, "the input's %d-bit %s round the result by up to e = %.2g, which leaves a divergence of about e/h",
         8 * type.size, type.kind == 'f' ? "floats" : "integers", loss.rounding);
+  if (loss.filtering > 0)
+    SolProvenanceWarn(remarks,
+                      "the input's lossy filter changes the result by up to e = %.2g, which leaves a divergence of "
+                      "about e/h: leave out -output_layout input to keep it",
+                      loss.filtering);
   if (data->provenance.gaps) SolProvenanceNote(remarks, "gaps hold the result in the output, and their flags are kept");
 }
 
 static PetscErrorCode Rewrite(SolArrayJob *job, const SolData *data, const char copy[], SolProvenance *remarks)
 {
   SolPaths copies;
-  SolLoss  loss = {0, 0};
+  SolLoss  loss = {0};
 
   PetscFunctionBegin;
   PetscCall(Prepare(job, data));
@@ -63,7 +74,7 @@ static PetscErrorCode Rewrite(SolArrayJob *job, const SolData *data, const char 
   PetscCheck(copies.n == job->input.files.n, job->comm, PETSC_ERR_USER_INPUT,
              "-output_layout input needs an output for each file of %s", job->name);
   PetscCall(SolArrayJobMoveVelocity(job, data, &copies, &loss));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &loss, 2, MPI_DOUBLE, MPI_MAX, job->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &loss, SOL_LOSS_REALS, MPI_DOUBLE, MPI_MAX, job->comm));
   Remark(data, &job->plan, loss, remarks);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

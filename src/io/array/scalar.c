@@ -60,6 +60,17 @@ static PetscErrorCode Choose(Reading *reading)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The radius is the axis that the field has made it. */
+static char Letter(Reading *reading, const SolDimension *dimension)
+{
+  const SolGeometry geometry = reading->data ? reading->data->provenance.geometry : SOL_GEOMETRY_DEFAULT;
+  const int         radius   = SolEntryMeasure(&reading->job.file, dimension->name, dimension->scale) == SOL_RADIUS;
+
+  if (radius && (geometry == SOL_GEOMETRY_RZ || geometry == SOL_GEOMETRY_ZR))
+    return geometry == SOL_GEOMETRY_RZ ? 'x' : 'y';
+  return SolDimensionLetter(&reading->job.file, dimension);
+}
+
 /* For one of the 2D fields on levels, the array may have all of them. */
 static void PickLevel(const SolProvenance *field, SolArray *array, SolOrder *layout)
 {
@@ -86,7 +97,7 @@ static PetscErrorCode Order(Reading *reading)
   *layout = (SolOrder){.dim = CountAxes(array), .n = {1, 1, 1}, .axis = {0, 1, 2}};
   for (int i = 0; i < array->rank; i++) {
     const SolDimension dimension = SolEntryDimension(file, entry, i);
-    const char         letter    = SolDimensionLetter(file, &dimension);
+    const char         letter    = Letter(reading, &dimension);
 
     if (!array->order[i] && array->shape[i] > 1 && letter >= 'x' && letter < 'x' + layout->dim &&
         SolArrayIndex(array, letter) < 0)
@@ -136,7 +147,7 @@ static PetscErrorCode ReadCoordinates(Reading *reading, int axis)
   SolCoordinates coordinates;
 
   PetscFunctionBegin;
-  if (!scale) PetscCall(SolCatalogNearest(&file->catalog, &plan->mask, SolAxisKeys[axis], NULL, &scale));
+  if (!scale) scale = SolCatalogNearest(&file->catalog, &plan->mask, SolAxisKeys[axis]);
   if (!scale || CountAxes(&scale->array) != 1 || SolArraySize(&scale->array) != (double)plan->layout.n[axis])
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolCoordinatesInspect(file, scale, &coordinates));

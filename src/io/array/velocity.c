@@ -1,4 +1,5 @@
-/* Chooses the arrays of the velocity: by -input_fields, by a usual name, by a common stem, or as the only vector. */
+/* Chooses the arrays of the velocity: by -input_fields, by a usual or a standard name, by a common stem, or as the only
+ * vector. */
 #include <ctype.h>
 
 #include "io/array/plan.h"
@@ -28,10 +29,14 @@ static void Propose(Candidates *candidates, SolSelection found)
   SolListAppend(candidates->list, " or ", Names(&found, names));
 }
 
-/* What our own outputs add, and what has too few indices, is no velocity. A broken link may have been one. */
+/* What our own outputs add, and a number or a list, is no velocity. A broken link or a complex array may have been. */
 static int MayBeField(const SolEntry *entry)
 {
-  if (entry->hidden || entry->pick || entry->array.rank == 0 || entry->array.rank == 1) return 0;
+  int indices = 0;
+
+  for (int i = 0; i < entry->array.rank; i++) indices += entry->array.shape[i] != 1;
+  if (entry->hidden || entry->pick || (entry->array.rank < 0 ? entry->fault < SOL_FAULT_COMPLEX : indices < 2))
+    return 0;
   return strncmp(entry->path, "extended/", 9) != 0 && strncmp(entry->path, "xdmf/", 5) != 0;
 }
 
@@ -49,7 +54,7 @@ static const SolEntry *Companion(const SolCatalog *catalog, const SolEntry *entr
     const char     *key   = catalog->entries[i].key;
     const SolEntry *other = SolKeyStyle(key, PETSC_FALSE, axis) == style ? SolCatalogBeside(catalog, entry, key) : NULL;
 
-    if (other) return other;
+    if (other && MayBeField(other)) return other;
   }
   return NULL;
 }
@@ -94,6 +99,27 @@ static void ByUsualName(const SolCatalog *catalog, int derived, Candidates *cand
 
     Propose(candidates, !found.n && IsVector(catalog, entry) ? (SolSelection){1, {entry}} : found);
   }
+}
+
+/* PIVlab saves each stage of its work. The filtered vectors are the last that it has not smoothed. */
+static SolSelection PivlabStage(const SolCatalog *catalog, PetscInt frame)
+{
+  static const char *const stages[][2] = {{"u_filtered", "v_filtered"}, {"u_original", "v_original"}};
+
+  for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(stages) && SolCatalogAt(catalog, 0, "u_original"); i++) {
+    const SolEntry *u = SolCatalogAt(catalog, 0, stages[i][0]), *v = SolCatalogAt(catalog, 0, stages[i][1]);
+
+    /* The id of a series of cells tells whether this frame's is filled; see matlab.c. */
+    if (u && v && MayBeField(u) && MayBeField(v) && (i > 0 || u->array.rank == 2 || u->id == frame + 1))
+      return (SolSelection){2, {u, v}};
+  }
+  return (SolSelection){0};
+}
+
+static void ByStandardName(SolContainer *file, Candidates *candidates)
+{
+  for (const SolEntry *entry = file->catalog.entries; entry < file->catalog.entries + file->catalog.n; entry++)
+    if (MayBeField(entry) && entry->part == 0) Propose(candidates, SolStandardVector(file, entry));
 }
 
 typedef struct {
@@ -186,24 +212,57 @@ static PetscErrorCode RefuseNameless(const SolPlanner *planner)
           SolCatalogContents(catalog, 0, list));
 }
 
-static PetscErrorCode Recognise(const SolPlanner *planner, SolSelection *velocity)
+/* A stem also finds a third component that lacks a standard name. */
+static PetscErrorCode ByOtherNames(const SolPlanner *planner, Candidates *candidates)
 {
-  const SolCatalog *catalog    = &planner->file->catalog;
-  SolProvenance    *provenance = &planner->plan->provenance;
-  Candidates        candidates = {0};
+  const SolCatalog *catalog = &planner->file->catalog;
+  Candidates        stems   = {0};
   char              names[SOL_LIST_LENGTH];
 
   PetscFunctionBegin;
-  for (int derived = 0; derived < 2 && !candidates.n; derived++) ByUsualName(catalog, derived, &candidates);
+  ByStandardName(planner->file, candidates);
+  PetscCall(ByStem(catalog, &stems));
+  if (!stems.n && Only(catalog, 0, 1)) Propose(&stems, (SolSelection){1, {Only(catalog, 0, 1)}});
+  if (!candidates->n || (stems.n == 1 && SolStandardDirection(planner->file, stems.last.entries[0], NULL) == 0))
+    *candidates = stems;
+  if (candidates->n == 1)
+    SolProvenanceNote(&planner->plan->provenance, "took %s, %s, for the velocity", Names(&candidates->last, names),
+                      stems.n == 1 && stems.last.entries[0] == candidates->last.entries[0] ? "the only vector"
+                                                                                           : "by standard_name");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Any column of a list of points, in a file that holds no grid; the reader of tables will find the velocity. */
+static SolSelection AnyColumn(const SolCatalog *catalog)
+{
+  const SolEntry *column = NULL;
+
+  for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
+    if (entry->part > 0) continue;
+    if (HasTwoAxes(&entry->array)) return (SolSelection){0};
+    if ((!column || SolArraySize(&entry->array) > SolArraySize(&column->array)) && SolListedPoints(catalog, entry))
+      column = entry;
+  }
+  return (SolSelection){column != NULL, {column}};
+}
+
+static PetscErrorCode Recognise(const SolPlanner *planner, SolSelection *velocity)
+{
+  const SolCatalog *catalog    = &planner->file->catalog;
+  Candidates        candidates = {0};
+
+  PetscFunctionBegin;
+  ByUsualName(catalog, 0, &candidates);
+  if (!candidates.n) Propose(&candidates, PivlabStage(catalog, planner->options.frame));
+  if (!candidates.n) ByUsualName(catalog, 1, &candidates);
   const PetscInt usual = candidates.n;
 
-  if (!usual) PetscCall(ByStem(catalog, &candidates));
-  if (!candidates.n && Only(catalog, 0, 1)) Propose(&candidates, (SolSelection){1, {Only(catalog, 0, 1)}});
+  if (!usual) PetscCall(ByOtherNames(planner, &candidates));
+  if (!candidates.n) Propose(&candidates, AnyColumn(catalog));
   if (!candidates.n) PetscCall(RefuseNameless(planner));
   SolFileCheck(candidates.n == 1, "%s holds more than one %s: choose with -input_fields %s%s", catalog->name,
                usual ? "velocity" : "vector", candidates.list, candidates.n == MAX_CANDIDATES ? " or ..." : "");
   *velocity = candidates.last;
-  if (!usual) SolProvenanceNote(provenance, "took %s, the only vector, for the velocity", Names(velocity, names));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -218,7 +277,8 @@ static PetscErrorCode RecogniseComponent(SolContainer *file, int part, int last,
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
     const int nameless = file->parts[part].format->nameless;
 
-    if (entry->part == part && (nameless || (MayBeField(entry) && SolKeyStyle(entry->key, PETSC_FALSE, part))))
+    if (entry->part == part && (nameless || (MayBeField(entry) && (SolKeyStyle(entry->key, PETSC_FALSE, part) ||
+                                                                   SolStandardDirection(file, entry, NULL) == part))))
       *found = entry, matches++;
   }
   if (matches == 1) PetscFunctionReturn(PETSC_SUCCESS);
@@ -227,7 +287,7 @@ static PetscErrorCode RecogniseComponent(SolContainer *file, int part, int last,
                "%s does not tell which array is the component: name one for each file with -input_fields; it holds %s",
                file->parts[part].name, SolCatalogContents(catalog, part, list));
   for (int axis = 0; axis < 3 - last; axis++)
-    SolFileCheck(!SolKeyStyle((*found)->key, PETSC_FALSE, axis),
+    SolFileCheck(!SolKeyStyle((*found)->key, PETSC_FALSE, axis) && SolStandardDirection(file, *found, NULL) != axis,
                  "%s holds %s, but stands for the component along %c: give the files in the order of the axes, or "
                  "confirm with -input_fields",
                  file->parts[part].name, (*found)->path, SolAxisName(part));
@@ -259,6 +319,33 @@ static PetscErrorCode Select(SolPlanner *planner, PetscInt files, SolSelection *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Whether an array such as E/x belongs to a vector, and not to a group such as grid or coordinates. */
+static int IsInVector(const SolEntry *entry)
+{
+  char x[SOL_NAME_LENGTH], y[SOL_NAME_LENGTH];
+  int  first[3];
+
+  if (!entry->group || entry->pick || strlen(entry->key) != 1) return 0;
+  SolEntryFullKey(entry, x);
+  SolEntryFullKey(entry, y);
+  x[strlen(x) - 1] = 'x';
+  y[strlen(y) - 1] = 'y';
+  return SolFindVectors(2, (const char *[]){x, y}, first, NULL);
+}
+
+/* B/x and B/r are no coordinates, and neither is the E/x beside them. */
+static void HideComponents(SolCatalog *catalog, const SolSelection *velocity)
+{
+  const int grouped = IsCoordinates(velocity->entries[0]) || SolCoordinateMeasure(velocity->entries[0]->key, "");
+
+  for (SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
+    int hide = grouped && HasTwoAxes(&entry->array) && IsInVector(entry);
+
+    for (PetscInt c = 0; c < velocity->n; c++) hide = hide || entry == velocity->entries[c];
+    if (hide && (IsCoordinates(entry) || SolCoordinateMeasure(entry->key, ""))) entry->key[0] = '\0';
+  }
+}
+
 PetscErrorCode SolPlannerVelocity(SolPlanner *planner)
 {
   SolArrayPlan  *plan     = planner->plan;
@@ -273,15 +360,13 @@ PetscErrorCode SolPlannerVelocity(SolPlanner *planner)
   else
     for (int part = 0; part < files; part++)
       PetscCall(RecogniseComponent(planner->file, part, part == 1 && files == 2, &velocity.entries[part]));
+  plan->listed = files == 1 && !nameless ? SolListedPoints(&planner->file->catalog, velocity.entries[0]) : 0;
   plan->arrays = velocity.n;
   for (PetscInt c = 0; c < velocity.n; c++) {
     PetscCall(SolCatalogCheckNumeric(&planner->file->catalog, velocity.entries[c]));
     plan->velocity[c] = *velocity.entries[c];
   }
-  /* B/x and B/r are no coordinates. */
-  for (PetscInt c = 0; c < velocity.n; c++)
-    if (IsCoordinates(velocity.entries[c]) || SolCoordinateMeasure(velocity.entries[c]->key, ""))
-      planner->file->catalog.entries[velocity.entries[c] - planner->file->catalog.entries].key[0] = '\0';
+  HideComponents(&planner->file->catalog, &velocity);
   if (!nameless)
     PetscCall(PetscStrncpy(plan->provenance.fields, Names(&velocity, names), sizeof(plan->provenance.fields)));
   PetscFunctionReturn(PETSC_SUCCESS);

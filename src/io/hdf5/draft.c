@@ -2,15 +2,11 @@
    disk shows here, before the ranks write together. */
 #include <errno.h>
 #include <fcntl.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "io/geometry.h"
 #include "io/hdf5/output.h"
-
-enum { METADATA_BYTES = 64 << 10 };
 
 static hid_t Create(SolDraft *draft, const char path[], hid_t type, hid_t space, hid_t properties)
 {
@@ -95,14 +91,11 @@ static PetscErrorCode Fill(SolDraft *draft, SolOutput *output)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* HDF5 does not recover from a file that it fails to close, so the usual cause is ruled out first. */
 static PetscErrorCode CheckRoom(const SolOutput *output, const char name[])
 {
-  const char    *source = output->options->petibm_source;
-  double         bytes  = METADATA_BYTES;
-  struct stat    status;
-  struct statvfs disk;
-  struct rlimit  limit;
+  const char *source = output->options->petibm_source;
+  double      bytes  = SOL_METADATA_BYTES;
+  struct stat status;
 
   PetscFunctionBegin;
   for (PetscInt axis = 0; axis < 3; axis++) bytes += 4 * (double)SolDataSize(output->data, axis) * sizeof(double);
@@ -113,12 +106,11 @@ static PetscErrorCode CheckRoom(const SolOutput *output, const char name[])
     bytes += size;
   }
   if (source && stat(source, &status) == 0) bytes += (double)status.st_size;
-  if (statvfs(name, &disk) == 0 && disk.f_blocks && bytes > (double)disk.f_bavail * (double)disk.f_frsize)
-    errno = ENOSPC;
-  else if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > (double)limit.rlim_cur) errno = EFBIG;
-  else PetscFunctionReturn(PETSC_SUCCESS);
-  SETERRQ(PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s, of about %.3g MB: %s", output->path, bytes / 1e6,
-          strerror(errno));
+  const int failure = SolHdf5LacksRoom(name, bytes, bytes);
+
+  PetscCheck(!failure, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE, "Cannot write %s, of about %.3g MB: %s", output->path,
+             bytes / 1e6, strerror(failure));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Turns the holes of the file into blocks on the disk, where the file system can. */

@@ -1,6 +1,9 @@
 /* Opens and lists HDF5 files, and reads their attributes. Each rank opens a file by itself, without MPI-IO, so
    that a fault on one rank cannot leave the others waiting inside HDF5. */
 #include <ctype.h>
+#include <errno.h>
+#include <sys/resource.h>
+#include <sys/statvfs.h>
 
 #include "io/hdf5/file.h"
 
@@ -70,6 +73,15 @@ PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+int SolHdf5LacksRoom(const char path[], double total, double more)
+{
+  struct statvfs disk;
+  struct rlimit  limit;
+
+  if (statvfs(path, &disk) == 0 && disk.f_blocks && more > (double)disk.f_bavail * (double)disk.f_frsize) return ENOSPC;
+  return getrlimit(RLIMIT_FSIZE, &limit) == 0 && total > (double)limit.rlim_cur ? EFBIG : 0;
+}
+
 static int IsNumeric(hid_t type)
 {
   const H5T_class_t kind = H5Tget_class(type);
@@ -77,23 +89,45 @@ static int IsNumeric(hid_t type)
   return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM; /* h5py stores booleans as an enum */
 }
 
+/* h5py, MATLAB and netCDF all keep a complex number as a pair of floats. */
+static SolFault FaultOf(hid_t dataset, hid_t type)
+{
+  if (IsNumeric(type)) return SOL_FAULT_EMPTY;
+  if (H5Tget_class(type) == H5T_REFERENCE && H5Aexists(dataset, "MATLAB_class") > 0) return SOL_FAULT_CELLS;
+  const int pair = H5Tget_class(type) == H5T_COMPOUND && H5Tget_nmembers(type) == 2;
+
+  return pair && H5Tget_member_class(type, 0) == H5T_FLOAT && H5Tget_member_class(type, 1) == H5T_FLOAT
+             ? SOL_FAULT_COMPLEX
+             : SOL_FAULT_TYPE;
+}
+
 static SolEntry Describe(hid_t dataset)
 {
   const hid_t type = H5Dget_type(dataset), space = H5Dget_space(dataset);
-  SolArray    array = {.rank = H5Sget_simple_extent_ndims(space)};
   hsize_t     shape[H5S_MAX_RANK];
+  const int   rank  = H5Sget_simple_extent_dims(space, shape, NULL);
+  const char  kind  = (char)(H5Tget_class(type) == H5T_FLOAT ? 'f' : H5Tget_sign(type) == H5T_SGN_2 ? 'i' : 'u');
+  SolEntry    entry = {.array.rank = rank, .type = {kind, (int)PetscMin(H5Tget_size(type), 8), PETSC_FALSE}};
 
-  if (!IsNumeric(type) || array.rank > SOL_MAX_RANK || H5Sget_simple_extent_type(space) == H5S_NULL) array.rank = -1;
-  if (H5Sget_simple_extent_dims(space, shape, NULL) < 0 || H5Aexists(dataset, "MATLAB_empty") > 0) array.rank = -1;
-  for (int i = 0; i < array.rank; i++) array.shape[i] = (PetscInt64)PetscMin(shape[i], INT64_MAX - 1);
-  const size_t   size  = H5Tget_size(type);
-  const SolEntry entry = {.array = array,
-                          .type  = {H5Tget_class(type) == H5T_FLOAT  ? 'f'
-                                    : H5Tget_sign(type) == H5T_SGN_2 ? 'i'
-                                                                     : 'u',
-                                   (int)PetscMin(size, 8), PETSC_FALSE}};
-
+  if (!IsNumeric(type) || rank < 0 || H5Sget_simple_extent_type(space) == H5S_NULL ||
+      H5Aexists(dataset, "MATLAB_empty") > 0)
+    entry = (SolEntry){.array.rank = -1, .fault = FaultOf(dataset, type)};
+  else if (rank > SOL_MAX_RANK) entry = (SolEntry){.array.rank = -1, .fault = SOL_FAULT_RANK};
+  for (int i = 0; i < entry.array.rank; i++) entry.array.shape[i] = (PetscInt64)PetscMin(shape[i], INT64_MAX - 1);
   SolHdf5Release(type, space);
+  return entry;
+}
+
+/* openPMD keeps a constant component as a group with the attributes "value" and "shape". Any other has the rank 0. */
+static SolEntry DescribeConstant(hid_t group)
+{
+  SolEntry  entry = {.type = SOL_DOUBLE, .id = SOL_HDF5_CONSTANT};
+  double    value, shape[SOL_MAX_RANK];
+  const int rank =
+      SolHdf5Numbers(group, ".", "value", 1, &value) ? SolHdf5Numbers(group, ".", "shape", SOL_MAX_RANK, shape) : 0;
+
+  for (int i = 0; i < rank; i++) entry.array.shape[i] = (PetscInt64)fmin(fmax(shape[i], 0), INT_MAX);
+  entry.array.rank = rank;
   return entry;
 }
 
@@ -105,10 +139,12 @@ static herr_t AddLink(hid_t root, const char path[], const H5L_info_t *link, voi
   if (path[0] == '#') return 0; /* MATLAB's own groups */
   const hid_t    object     = H5Oopen(root, path, H5P_DEFAULT);
   const int      is_dataset = object >= 0 && H5Iget_type(object) == H5I_DATASET;
-  const SolEntry entry      = is_dataset ? Describe(object) : (SolEntry){.array.rank = -1};
+  const SolEntry entry      = is_dataset    ? Describe(object)
+                              : object >= 0 ? DescribeConstant(object)
+                                            : (SolEntry){.array.rank = -1, .fault = SOL_FAULT_LINK};
 
   SolHdf5Release(object);
-  if ((is_dataset || object < 0) && SolCatalogAdd(catalog, path, &entry, NULL)) return -1;
+  if ((is_dataset || entry.array.rank) && SolCatalogAdd(catalog, path, &entry, NULL)) return -1;
   return catalog->n > SOL_MAX_ENTRIES;
 }
 

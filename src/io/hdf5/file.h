@@ -6,7 +6,9 @@
 
 #include "io/array/catalog.h"
 
-enum { SOL_FORMAT_VERSION = 1, SOL_REASON_LENGTH = 200 };
+enum { SOL_FORMAT_VERSION = 1, SOL_REASON_LENGTH = 200, SOL_METADATA_BYTES = 64 << 10 };
+
+enum { SOL_HDF5_CONSTANT = 1 }; /* the id of a component of openPMD that is a group with one value */
 
 /* Titles of the conventions that the planner must know of. */
 #define SOL_DEDALUS "Dedalus"
@@ -33,6 +35,9 @@ PetscBool SolHdf5Recognise(const char path[]);
 PetscErrorCode SolHdf5Open(const char path[], PetscBool writable, SolHdf5 *file);
 /* Opens the file, calls work(file, context), and closes it whatever happens. */
 PetscErrorCode SolHdf5With(const char path[], PetscErrorCode (*work)(SolHdf5 *, void *), void *context);
+/* The system's error number if the file `path` could not grow to `total` bytes, `more` of them new; else 0. HDF5 does
+   not recover from a file that it fails to close, so this usual cause is ruled out first. */
+int SolHdf5LacksRoom(const char path[], double total, double more);
 /* Adds every dataset to a catalog. */
 PetscErrorCode SolHdf5ListInto(const SolHdf5 *file, SolCatalog *catalog);
 /* The same for the file's own. */

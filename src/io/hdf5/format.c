@@ -44,6 +44,16 @@ static int Numbers(SolPart *part, const char object[], const char name[], int mo
   return SolHdf5Numbers(File(part)->id, object[0] ? object : "/", name, most, values);
 }
 
+static int HasFloats(SolPart *part, const char object[], const char name[])
+{
+  const hid_t attribute = H5Aopen_by_name(File(part)->id, object, name, H5P_DEFAULT, H5P_DEFAULT);
+  const hid_t type      = H5Aget_type(attribute);
+  const int   floats    = H5Tget_class(type) == H5T_FLOAT;
+
+  SolHdf5Release(type, attribute);
+  return floats;
+}
+
 static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
 {
   SolHdf5Text(File(part)->id, object[0] ? object : "/", name, index, text, SOL_PATH_LENGTH);
@@ -60,9 +70,21 @@ static void Annotate(SolPart *part, SolEntry *entry)
   entry->hidden = (PetscBool)(strstr(name, "not a netCDF variable") != NULL);
   if (entry->array.rank < 2) return;
   if (Numbers(part, entry->path, "timestepping", 1, &series) && series > 0) entry->array.order[0] = 't';
-  if (Numbers(part, entry->path, "complex", 1, &series) && series > 0) entry->array.rank = -1;
+  if (Numbers(part, entry->path, "complex", 1, &series) && series > 0)
+    entry->array.rank = -1, entry->fault = SOL_FAULT_COMPLEX;
   if (H5Aexists_by_name(File(part)->id, entry->path, "MATLAB_class", H5P_DEFAULT) > 0)
     part->title = "MATLAB 7.3", part->usual = "zxy";
+}
+
+/* Older versions of netCDF-4 mark only their dimensions. */
+static PetscBool IsNetcdf(hid_t file, PetscInt n, const SolEntry entries[])
+{
+  int marked = H5Aexists(file, "_NCProperties") > 0 || H5Aexists(file, "_nc3_strict") > 0;
+
+  for (const SolEntry *entry = entries; entry < entries + n && !marked; entry++)
+    marked = entry->hidden ||
+             (entry->array.rank == 1 && H5Aexists_by_name(file, entry->path, "_Netcdf4Dimid", H5P_DEFAULT) > 0);
+  return (PetscBool)marked;
 }
 
 static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
@@ -77,6 +99,9 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   if (H5Aexists(id, "openPMD") > 0) part->title = SOL_OPENPMD;
   part->ours = (PetscBool)(H5Aexists(id, "format_version") > 0 && H5Aexists(id, "options") > 0);
   for (PetscInt i = first; i < catalog->n; i++) Annotate(part, &catalog->entries[i]);
+  const PetscBool netcdf = IsNetcdf(id, catalog->n - first, catalog->entries + first);
+
+  for (PetscInt i = first; i < catalog->n; i++) catalog->entries[i].netcdf = netcdf;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -107,21 +132,62 @@ static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const
 
 static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
-  return Transfer(part, entry, slab, values, NULL);
+  size_t n     = 1;
+  double value = NAN;
+
+  if (entry->id != SOL_HDF5_CONSTANT) return Transfer(part, entry, slab, values, NULL);
+  (void)Numbers(part, entry->path, "value", 1, &value);
+  for (int i = 0; i < entry->array.rank; i++) n *= (size_t)slab->count[i];
+  for (size_t i = 0; i < n; i++) values[i] = value;
+  return PETSC_SUCCESS;
+}
+
+/* The most by which writing a slab makes the file grow. A chunk that is compressed, or was never written, may need
+   its full size anew. */
+static double Growth(const SolPart *part, const SolEntry *entry, const SolSlab *slab)
+{
+  const hid_t  dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
+  const double whole = SolArraySize(&entry->array) * entry->type.size;
+  const int    fixed = H5Pget_nfilters(properties) <= 0 && (double)H5Dget_storage_size(dataset) >= whole;
+  hsize_t      chunk[H5S_MAX_RANK];
+  const int    chunked = H5Pget_layout(properties) == H5D_CHUNKED && H5Pget_chunk(properties, H5S_MAX_RANK, chunk) > 0;
+  double       bytes   = chunked ? entry->type.size : whole;
+
+  SolHdf5Release(properties, dataset);
+  for (int i = 0; chunked && i < entry->array.rank; i++) {
+    const double side = (double)chunk[i], first = (double)slab->start[i], end = first + (double)slab->count[i];
+
+    bytes *= side * (ceil(end / side) - floor(first / side));
+  }
+  return fixed ? 0 : 1.01 * bytes + SOL_METADATA_BYTES;
 }
 
 static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
 {
-  return Transfer(part, entry, slab, NULL, values);
+  char    path[PETSC_MAX_PATH_LEN] = "";
+  hsize_t size                     = 0;
+
+  PetscFunctionBegin;
+  if (entry->id == SOL_HDF5_CONSTANT) PetscFunctionReturn(PETSC_SUCCESS); /* it was only carried through */
+  (void)H5Fget_name(File(part)->id, path, sizeof(path));
+  (void)H5Fget_filesize(File(part)->id, &size);
+  const double growth  = Growth(part, entry, slab);
+  const int    failure = SolHdf5LacksRoom(path, (double)size + growth, growth);
+
+  PetscCheck(!failure, PETSC_COMM_SELF, PETSC_ERR_FILE_WRITE,
+             "Cannot write the copy of %s, which may grow to %.3g MB: %s", part->name, ((double)size + growth) / 1e6,
+             strerror(failure));
+  PetscCall(Transfer(part, entry, slab, NULL, values));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
-  return SolHdf5CheckComplete(File(part), entry, frame, provenance);
+  return entry->id == SOL_HDF5_CONSTANT ? PETSC_SUCCESS : SolHdf5CheckComplete(File(part), entry, frame, provenance);
 }
 
 /* Writing to a copy would reach through it to the user's other files. */
-static PetscErrorCode CheckWritable(SolPart *part, const SolEntry *entry)
+static PetscErrorCode CheckInside(const SolPart *part, const SolEntry *entry)
 {
   const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
   char        names[2][PETSC_MAX_PATH_LEN] = {"", ""};
@@ -137,6 +203,30 @@ static PetscErrorCode CheckWritable(SolPart *part, const SolEntry *entry)
              "%s: %s is virtual or lies in another file, which -output_layout input would change: leave the option out",
              part->name, entry->path);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CheckWritable(SolPart *part, const SolEntry *entry, PetscBool changes)
+{
+  PetscFunctionBegin;
+  if (entry->id != SOL_HDF5_CONSTANT) PetscFunctionReturn(CheckInside(part, entry));
+  PetscCheck(!changes, PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "%s: %s is one constant, and cannot hold the result: leave out -output_layout input", part->name,
+             entry->path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static int MayLose(SolPart *part, const SolEntry *entry)
+{
+  const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
+  int         lossy = 0;
+
+  for (int i = 0; i < H5Pget_nfilters(properties); i++) {
+    const H5Z_filter_t filter = H5Pget_filter2(properties, (unsigned)i, NULL, NULL, NULL, 0, NULL, NULL);
+
+    lossy += filter != H5Z_FILTER_DEFLATE && filter != H5Z_FILTER_SHUFFLE && filter != H5Z_FILTER_FLETCHER32;
+  }
+  SolHdf5Release(properties, dataset);
+  return lossy;
 }
 
 typedef struct {
@@ -195,6 +285,8 @@ const SolFormat SolHdf5Format = {.title          = "HDF5",
                                  .write          = Write,
                                  .check_writable = CheckWritable,
                                  .numbers        = Numbers,
+                                 .may_lose       = MayLose,
+                                 .has_floats     = HasFloats,
                                  .text           = Text,
                                  .dimension      = Dimension,
                                  .chunk          = Chunk};

@@ -27,8 +27,9 @@ typedef struct {
   const char            *group; /* what is ours goes here: "/", or "/solenoid/" in PetIBM's layout */
   int                    n;
   Vec                    means;
-  SolDataset             datasets[SOL_MAX_DATASETS];
-  haddr_t                addresses[SOL_MAX_DATASETS]; /* of their values in the file */
+  int copied_pressure; /* the bytes of a value of a PetIBM solution's own /p, if that has one for each cell; or 0 */
+  SolDataset datasets[SOL_MAX_DATASETS];
+  haddr_t    addresses[SOL_MAX_DATASETS]; /* of their values in the file */
 } SolOutput;
 
 /* Collective. Writes the HDF5 file and its XDMF description. */
@@ -58,7 +59,7 @@ void SolDraftText(SolDraft *draft, const char object[], const char name[], const
 
 /* scales.c. Format 1's coordinates; and, once all else is in the file, dimension scales for every dataset. */
 void           SolDraftCoordinates(SolDraft *draft, const SolOutput *output);
-PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output);
+PetscErrorCode SolDraftScales(SolDraft *draft, SolOutput *output);
 /* Whether a member of a PetIBM solution's root is a scale that an earlier pass added. */
 PetscBool SolHdf5IsOurScale(hid_t file, const char name[]);
 

@@ -108,23 +108,27 @@ static void Attach(const Scales *scales, const char name[], PetscInt component, 
   SolHdf5Release(dataset);
 }
 
-static int HasPointValues(const SolDraft *draft, const SolData *data, const char name[])
+/* The size of a value, if a dataset has a float for each point; or 0. */
+static int PointValueSize(const SolDraft *draft, const SolData *data, const char name[])
 {
-  const hid_t dataset = H5Dopen2(draft->id, name, H5P_DEFAULT), space = H5Dget_space(dataset);
-  const int   has =
-      H5Sget_simple_extent_ndims(space) == data->dim && H5Sget_simple_extent_npoints(space) == SolDataTotal(data, -1);
+  const hid_t dataset = H5Dopen2(draft->id, name, H5P_DEFAULT), space = H5Dget_space(dataset),
+              type = H5Dget_type(dataset);
+  const int fits   = H5Sget_simple_extent_ndims(space) == data->dim && H5Tget_class(type) == H5T_FLOAT &&
+                   H5Sget_simple_extent_npoints(space) == SolDataTotal(data, -1);
+  const int size = fits ? (int)H5Tget_size(type) : 0;
 
-  SolHdf5Release(space, dataset);
-  return has;
+  SolHdf5Release(type, space, dataset);
+  return size;
 }
 
-PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output)
+PetscErrorCode SolDraftScales(SolDraft *draft, SolOutput *output)
 {
   const Scales root = {draft, output, output->data, "/"}, extended = Extended(draft, output);
   const Scales edges  = {draft, output, output->data, output->group};
   const int    petibm = output->data->location == SOL_LOCATION_INNER_FACES;
 
   PetscFunctionBegin;
+  if (petibm && !output->data->pressure) output->copied_pressure = PointValueSize(draft, output->data, "p");
   /* A solution that has datasets of these names keeps them, and gets no scales. */
   for (size_t i = 0; petibm && i < PETSC_STATIC_ARRAY_LENGTH(NAMES); i++)
     if (H5Lexists(draft->id, NAMES[i], H5P_DEFAULT) > 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -136,7 +140,7 @@ PetscErrorCode SolDraftScales(SolDraft *draft, const SolOutput *output)
              : dataset->component == SOL_CORNERS ? &edges
                                                  : &root,
              dataset->path, dataset->component, dataset->dof);
-  if (petibm && !output->data->pressure && HasPointValues(draft, output->data, "p")) Attach(&root, "p", -1, 1);
+  if (output->copied_pressure) Attach(&root, "p", -1, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

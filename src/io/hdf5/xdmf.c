@@ -5,14 +5,14 @@
 
 #define REALS "NumberType=\"Float\" Precision=\"8\""
 
-static const char HEAD[] = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n";
-static const char FOOT[] = "  </Domain>\n</Xdmf>\n";
+static const char HEAD[]   = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n  <Domain>\n";
+static const char SERIES[] = "  <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+static const char FOOT[]   = "  </Domain>\n</Xdmf>\n";
 
 typedef struct {
   FILE            *file;
   const SolOutput *output;
   const char      *name; /* of the output, as seen from the description */
-  PetscReal        time; /* NaN for none */
 } Description;
 
 static void PrintEscaped(FILE *file, const char text[])
@@ -24,9 +24,9 @@ static void PrintEscaped(FILE *file, const char text[])
 }
 
 /* The rest of a DataItem for a whole dataset, after its shape. */
-static void PrintSource(const Description *to, const char path[], PetscBool flags)
+static void PrintSource(const Description *to, const char path[], int bytes)
 {
-  (void)fprintf(to->file, " Format=\"HDF\" %s>", flags ? "NumberType=\"UChar\" Precision=\"1\"" : REALS);
+  (void)fprintf(to->file, " Format=\"HDF\" NumberType=\"%s\" Precision=\"%d\">", bytes == 1 ? "UChar" : "Float", bytes);
   PrintEscaped(to->file, to->name);
   (void)fprintf(to->file, ":%s</DataItem>\n", path);
 }
@@ -56,7 +56,7 @@ static void PrintAxis(const Description *to, PetscInt component, PetscInt axis)
 
   (void)fprintf(to->file, "        <DataItem Dimensions=\"%" PetscInt_FMT "\"", n);
   if (data->location != SOL_LOCATION_INNER_FACES && axis < data->dim) {
-    PrintSource(to, (char[]){'/', SolAxisName(axis), centres ? 'c' : '\0', '\0'}, PETSC_FALSE);
+    PrintSource(to, (char[]){'/', SolAxisName(axis), centres ? 'c' : '\0', '\0'}, sizeof(double));
     return;
   }
   (void)fputs(" Format=\"XML\" " REALS ">", to->file);
@@ -66,19 +66,19 @@ static void PrintAxis(const Description *to, PetscInt component, PetscInt axis)
   (void)fputs("</DataItem>\n", to->file);
 }
 
-static void PrintAttribute(const Description *to, const SolDataset *dataset)
+static void PrintAttribute(const Description *to, const SolDataset *dataset, int bytes)
 {
   (void)fprintf(to->file, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n",
                 dataset->dof == 2 ? "velocity" : strrchr(dataset->path, '/') + 1,
                 dataset->dof > 1 ? "Vector" : "Scalar");
   PrintShape(to, "  <DataItem", dataset->component, dataset->dof);
-  PrintSource(to, dataset->dof == 2 ? SOL_VECTORS : dataset->path, dataset->flags);
+  PrintSource(to, dataset->dof == 2 ? SOL_VECTORS : dataset->path, bytes);
   (void)fputs("      </Attribute>\n", to->file);
 }
 
 static void PrintTime(FILE *file, PetscReal time)
 {
-  if (isfinite(time)) (void)fprintf(file, "      <Time Value=\"%.17g\"/>\n", time);
+  (void)fprintf(file, "      <Time Value=\"%.17g\"/>\n", time);
 }
 
 static void PrintMesh(const Description *to, PetscInt component)
@@ -87,7 +87,6 @@ static void PrintMesh(const Description *to, PetscInt component)
                 component < 0              ? "points"
                 : component == SOL_CORNERS ? "corners"
                                            : to->output->datasets[component].path + 1);
-  PrintTime(to->file, to->time);
   PrintShape(to, "<Topology", component, 1);
   (void)fputs(" TopologyType=\"3DRectMesh\"/>\n      <Geometry GeometryType=\"VXVYVZ\">\n", to->file);
   for (PetscInt axis = 0; axis < 3; axis++) PrintAxis(to, component, axis);
@@ -105,7 +104,11 @@ static void PrintGrids(const Description *to)
     for (const SolDataset *dataset = output->datasets; dataset < output->datasets + output->n; dataset++) {
       if (dataset->component != component || dataset->extended) continue;
       if (!printed++) PrintMesh(to, component);
-      PrintAttribute(to, dataset);
+      PrintAttribute(to, dataset, dataset->flags ? 1 : sizeof(double));
+    }
+    if (component < 0 && output->copied_pressure) {
+      if (!printed++) PrintMesh(to, component);
+      PrintAttribute(to, &(SolDataset){.path = "/p", .dof = 1, .component = -1}, output->copied_pressure);
     }
     if (printed) (void)fputs("    </Grid>\n", to->file);
   }
@@ -116,19 +119,8 @@ static size_t FolderLength(const char path[])
   return strrchr(path, '/') ? (size_t)(strrchr(path, '/') + 1 - path) : 0;
 }
 
-PetscErrorCode SolXdmfWrite(FILE *file, void *context)
-{
-  const SolOutput *output = context;
-
-  PetscFunctionBegin;
-  (void)fputs(HEAD, file);
-  PrintGrids(&(Description){file, output, output->path + FolderLength(output->path), output->data->provenance.time});
-  (void)fputs(FOOT, file);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* A step is one Grid, and its time will follow its first line. */
-PetscErrorCode SolAnimationAdd(SolAnimation *animation, const SolOutput *output)
+static PetscErrorCode AddStep(SolAnimation *animation, const SolOutput *output, const char name[])
 {
   const int several = output->data->location != SOL_LOCATION_NODES;
   void     *steps   = realloc(animation->steps, (animation->n + 1) * sizeof(*animation->steps));
@@ -141,11 +133,16 @@ PetscErrorCode SolAnimationAdd(SolAnimation *animation, const SolOutput *output)
 
   PetscCheck(file, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
   if (several) (void)fputs("    <Grid Name=\"field\" GridType=\"Collection\" CollectionType=\"Spatial\">\n", file);
-  PrintGrids(&(Description){file, output, output->path + FolderLength(animation->path), NAN});
+  PrintGrids(&(Description){file, output, name});
   if (several) (void)fputs("    </Grid>\n", file);
   PetscCheck(fclose(file) == 0, PETSC_COMM_SELF, PETSC_ERR_MEM, "out of memory");
   animation->steps[animation->n++].time = output->data->provenance.time;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolAnimationAdd(SolAnimation *animation, const SolOutput *output)
+{
+  return AddStep(animation, output, output->path + FolderLength(animation->path));
 }
 
 /* Unless every step has a time, and a later one than the last, they are counted instead. */
@@ -158,7 +155,7 @@ static PetscErrorCode PrintAnimation(FILE *file, void *context)
   for (PetscInt i = 0; i < animation->n; i++)
     timed = timed && isfinite(animation->steps[i].time) &&
             (i == 0 || animation->steps[i].time > animation->steps[i - 1].time);
-  (void)fprintf(file, "%s  <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n", HEAD);
+  (void)fprintf(file, "%s%s", HEAD, SERIES);
   for (PetscInt i = 0; i < animation->n; i++) {
     const char  *grid = animation->steps[i].grid;
     const size_t line = strcspn(grid, "\n") + 1;
@@ -169,6 +166,27 @@ static PetscErrorCode PrintAnimation(FILE *file, void *context)
   }
   (void)fprintf(file, "  </Grid>\n%s", FOOT);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Viewers show a time only in a temporal collection, so a field that has one is an animation of one step. */
+PetscErrorCode SolXdmfWrite(FILE *file, void *context)
+{
+  const SolOutput *output = context;
+  const char      *name   = output->path + FolderLength(output->path);
+  SolAnimation     single = {0};
+
+  PetscFunctionBegin;
+  if (!isfinite(output->data->provenance.time)) {
+    (void)fputs(HEAD, file);
+    PrintGrids(&(Description){file, output, name});
+    (void)fputs(FOOT, file);
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscErrorCode code = AddStep(&single, output, name);
+
+  if (!code) code = PrintAnimation(file, &single);
+  SolAnimationReset(&single);
+  PetscFunctionReturn(code);
 }
 
 static PetscErrorCode WriteAnimation(void *context)

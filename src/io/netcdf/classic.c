@@ -7,12 +7,12 @@ const SolFormat SolNetcdfFormat = {.title = "classic netCDF", .absent = "libnetc
   #include <ctype.h>
   #include <errno.h>
   #include <netcdf.h>
-  #include <sys/stat.h>
+
+  #include "io/array/mapping.h"
 
 typedef struct {
   int       id;
   PetscBool open, writable;
-  double    size;
 } State;
 
 static int Id(const SolPart *part)
@@ -23,20 +23,19 @@ static int Id(const SolPart *part)
 /* The library takes a name that looks like a URL for one, and an absolute path never does. */
 static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
 {
-  char        absolute[PATH_MAX];
-  struct stat file;
-  State      *state;
+  char   absolute[PATH_MAX];
+  State *state;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&state));
   part->state = state;
-  PetscCheck(realpath(path, absolute) && stat(absolute, &file) == 0, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN,
-             "Cannot read %s: %s", path, strerror(errno));
+  PetscCheck(realpath(path, absolute), PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot read %s: %s", path,
+             strerror(errno));
   const int status = nc_open(absolute, writable ? NC_WRITE : NC_NOWRITE, &state->id);
 
   PetscCheck(!status, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot open %s as netCDF: %s", part->name,
              nc_strerror(status));
-  *state = (State){state->id, PETSC_TRUE, writable, (double)file.st_size};
+  *state = (State){state->id, PETSC_TRUE, writable};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,8 +59,18 @@ static SolValueType ValueType(int id, nc_type type)
   return (SolValueType){type == NC_FLOAT || type == NC_DOUBLE ? 'f' : is_unsigned ? 'u' : 'i', (int)size, PETSC_FALSE};
 }
 
-/* The library reads zeros beyond the end of a file, so the least size that the header implies is summed here. A count
-   takes `word` bytes, and everything is padded to four. */
+/* The library reads zeros beyond the end of a file, and does not tell where a variable starts. So the header is walked
+   here, to the offset that ends each variable's part of it. A count takes `word` bytes, and all is padded to four. */
+typedef struct {
+  int      id, word, offset_size;
+  SolBytes file;
+  double   at;                 /* in the header */
+  double   end;                /* of the values, but for the records after the first */
+  double   record_end, record; /* the same for the variables in records alone, and the size of a record */
+  int      in_records;         /* their number */
+  double   last;               /* the size of the last of them in a record, which has no padding if it is alone */
+} Walk;
+
 static double Padded(double bytes)
 {
   return 4 * ceil(bytes / 4);
@@ -82,54 +91,89 @@ static double AttributeBytes(int id, int variable, int word)
   return bytes;
 }
 
-static PetscErrorCode AddVariable(int id, int variable, int word, SolCatalog *catalog, double *bytes)
+/* Steps over a variable's part of the header, and returns where its values start. */
+static double TakeStart(Walk *walk, int variable, const char name[], int rank)
 {
-  SolEntry entry                 = {.id = variable};
+  const SolValueType offset = {'u', walk->offset_size, (PetscBool)!SOL_BIG_ENDIAN};
+
+  walk->at +=
+      (3.0 + rank) * walk->word + 4 + Padded((double)strlen(name)) + AttributeBytes(walk->id, variable, walk->word);
+  walk->at += offset.size;
+  return walk->at <= (double)walk->file.size ? SolValueAt(offset, walk->file.data + (size_t)walk->at - offset.size)
+                                             : walk->at;
+}
+
+static PetscErrorCode AddVariable(Walk *walk, int variable, SolCatalog *catalog)
+{
+  SolEntry entry                 = {.id = variable, .netcdf = PETSC_TRUE};
   char     name[NC_MAX_NAME + 1] = "";
-  int      dimensions[NC_MAX_VAR_DIMS];
-  nc_type  type   = NC_CHAR;
-  double   values = 1;
+  int      dimensions[NC_MAX_VAR_DIMS], rank = 0, unlimited = -1;
+  nc_type  type = NC_CHAR;
 
   PetscFunctionBegin;
-  SolFileCheck(!nc_inq_varndims(id, variable, &entry.array.rank) && entry.array.rank <= NC_MAX_VAR_DIMS &&
-                   !nc_inq_var(id, variable, name, &type, NULL, dimensions, NULL),
+  SolFileCheck(!nc_inq_varndims(walk->id, variable, &rank) && rank <= NC_MAX_VAR_DIMS &&
+                   !nc_inq_var(walk->id, variable, name, &type, NULL, dimensions, NULL),
                "%s is damaged in its list of variables", catalog->name);
-  entry.type = ValueType(id, type);
-  for (int i = 0; i < entry.array.rank; i++) {
+  (void)nc_inq_unlimdim(walk->id, &unlimited);
+  entry.type           = ValueType(walk->id, type);
+  const int in_records = rank > 0 && dimensions[0] == unlimited;
+  double    bytes      = entry.type.size;
+
+  for (int i = 0; i < rank; i++) {
     size_t length = 0;
 
-    (void)nc_inq_dimlen(id, dimensions[i], &length);
-    values *= (double)length;
+    (void)nc_inq_dimlen(walk->id, dimensions[i], &length);
+    if (i > 0 || !in_records) bytes *= (double)length;
     if (i < SOL_MAX_RANK) entry.array.shape[i] = (PetscInt64)PetscMin(length, INT64_MAX - 1);
   }
-  *bytes += (3.0 + entry.array.rank) * word + 4 + Padded((double)strlen(name)) + AttributeBytes(id, variable, word) +
-            values * entry.type.size;
-  if (type == NC_CHAR || entry.array.rank > SOL_MAX_RANK) entry.array.rank = -1;
+  double *end = in_records ? &walk->record_end : &walk->end;
+
+  *end = fmax(*end, TakeStart(walk, variable, name, rank) + bytes);
+  if (in_records) walk->in_records++, walk->record += Padded(bytes), walk->last = bytes;
+  entry.array.rank = type == NC_CHAR || rank > SOL_MAX_RANK ? -1 : rank;
+  entry.fault      = type == NC_CHAR ? SOL_FAULT_TYPE : SOL_FAULT_RANK;
   PetscCall(SolCatalogAdd(catalog, name, &entry, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddVariables(const SolPart *part, Walk *walk, SolCatalog *catalog)
+{
+  int    dimensions = 0, variables = 0, unlimited = -1;
+  size_t records = 0;
+  char   name[NC_MAX_NAME + 1];
+
+  PetscFunctionBegin;
+  (void)nc_inq(walk->id, &dimensions, &variables, NULL, &unlimited);
+  SolFileCheck(variables <= SOL_MAX_ENTRIES, "%s has more than %d variables, which is the limit", part->name,
+               SOL_MAX_ENTRIES);
+  walk->at = 12 + 3 * walk->word + AttributeBytes(walk->id, NC_GLOBAL, walk->word);
+  for (int i = 0; i < dimensions; i++)
+    if (nc_inq_dimname(walk->id, i, name) == NC_NOERR) walk->at += 2 * walk->word + Padded((double)strlen(name));
+  for (int i = 0; i < variables; i++) PetscCall(AddVariable(walk, i, catalog));
+  if (unlimited >= 0) (void)nc_inq_dimlen(walk->id, unlimited, &records);
+  const double record = walk->in_records == 1 ? walk->last : walk->record, size = (double)walk->file.size;
+  const double end = fmax(walk->end, records ? walk->record_end + ((double)records - 1) * record : 0);
+
+  SolFileCheck(end <= size,
+               "%s is cut off: it lacks the last %.0f bytes of the %.0f that its header promises; copy it again",
+               part->name, end - size, end);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
-  const State *state      = part->state;
-  int          dimensions = 0, variables = 0, format = 0;
-  char         name[NC_MAX_NAME + 1];
+  int format = 0;
 
   PetscFunctionBegin;
-  (void)nc_inq(state->id, &dimensions, &variables, NULL, NULL);
-  (void)nc_inq_format(state->id, &format);
-  SolFileCheck(variables <= SOL_MAX_ENTRIES, "%s has more than %d variables, which is the limit", part->name,
-               SOL_MAX_ENTRIES);
-  const int word  = format == NC_FORMAT_CDF5 ? 8 : 4;
-  double    bytes = 12 + 3 * word + AttributeBytes(state->id, NC_GLOBAL, word) +
-                 (format == NC_FORMAT_CLASSIC ? 4.0 : 8.0) * variables;
+  (void)nc_inq_format(Id(part), &format);
+  Walk walk = {
+      .id = Id(part), .word = format == NC_FORMAT_CDF5 ? 8 : 4, .offset_size = format == NC_FORMAT_CLASSIC ? 4 : 8};
 
-  for (int i = 0; i < dimensions; i++)
-    if (nc_inq_dimname(state->id, i, name) == NC_NOERR) bytes += 2 * word + Padded((double)strlen(name));
-  for (int i = 0; i < variables; i++) PetscCall(AddVariable(state->id, i, word, catalog, &bytes));
-  SolFileCheck(bytes <= state->size, "%s is cut off: its header promises %.0f bytes, and it has %.0f", part->name,
-               bytes, state->size);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolMappingOpen(part->name, PETSC_FALSE, &walk.file));
+  const PetscErrorCode code = AddVariables(part, &walk, catalog);
+
+  PetscCall(SolMappingClose(&walk.file));
+  PetscFunctionReturn(code);
 }
 
 /* Reads into `values`, or writes `written`. */
@@ -176,6 +220,15 @@ static int Numbers(SolPart *part, const char object[], const char name[], int mo
   return length && length <= (size_t)most && !nc_get_att_double(Id(part), variable, name, values) ? (int)length : 0;
 }
 
+static int HasFloats(SolPart *part, const char object[], const char name[])
+{
+  int     variable;
+  nc_type type = NC_CHAR;
+
+  if (FindAttribute(part, object, name, &variable)) (void)nc_inq_atttype(Id(part), variable, name, &type);
+  return type == NC_FLOAT || type == NC_DOUBLE;
+}
+
 static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
 {
   int          variable;
@@ -203,14 +256,15 @@ static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *
   if (scale && scale->array.rank == 1 && scale->array.shape[0] == entry->array.shape[index]) dimension->scale = scale;
 }
 
-const SolFormat SolNetcdfFormat = {.title     = "classic netCDF",
-                                   .parallel  = PETSC_TRUE,
-                                   .open      = Open,
-                                   .list      = List,
-                                   .read      = Read,
-                                   .close     = Close,
-                                   .write     = Write,
-                                   .numbers   = Numbers,
-                                   .text      = Text,
-                                   .dimension = Dimension};
+const SolFormat SolNetcdfFormat = {.title      = "classic netCDF",
+                                   .parallel   = PETSC_TRUE,
+                                   .open       = Open,
+                                   .list       = List,
+                                   .read       = Read,
+                                   .close      = Close,
+                                   .write      = Write,
+                                   .numbers    = Numbers,
+                                   .has_floats = HasFloats,
+                                   .text       = Text,
+                                   .dimension  = Dimension};
 #endif

@@ -14,6 +14,7 @@ typedef struct {
   PetscInt64 id; /* of the member in `bytes` */
   SolBytes   bytes;
   SolView    view;
+  SolFault   fault;
   PetscBool  changed;
 } State;
 
@@ -96,13 +97,14 @@ static PetscErrorCode Load(const SolPart *part, const char name[], PetscInt64 id
   if (state->id == id) PetscFunctionReturn(PETSC_SUCCESS);
   (void)snprintf(where, sizeof(where), "%s: %s", part->name, name);
   PetscCall(Unpack(part, name, id, most, &size));
-  SolFileCheck(size <= SOL_MAX_ARRAY_BYTES, "%s is larger than the limit of 16 GiB: use HDF5", where);
-  PetscCall(SolNumpyParse(where, state->bytes.data, size, &state->view));
+  SolFileCheck(size <= SOL_MAX_ARRAY_BYTES || most < SOL_MAX_ARRAY_BYTES,
+               "%s is larger than the limit of 16 GiB: use HDF5", where);
+  PetscCall(SolNumpyParse(where, state->bytes.data, size, &state->view, &state->fault));
   if (size <= most) state->id = id;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A member that holds no numbers is listed too, and is a fault only if it is wanted. */
+/* A member that is damaged or holds no numbers is listed too, and is a fault only if it is wanted. */
 static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   const State      *state = part->state;
@@ -118,8 +120,10 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
     if (!member || !SolHasExtension(member, ".npy")) continue;
     (void)snprintf(name, sizeof(name), "%.*s", (int)(strlen(member) - strlen(".npy")), member);
     PetscCall(SolCatalogAdd(catalog, name, &(SolEntry){.id = id, .array.rank = -1}, &entry));
-    PetscCall(Load(part, entry->path, id, SOL_NUMPY_MAX_START));
-    if (state->view.type.size) entry->array = state->view.array, entry->type = state->view.type;
+    PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
+    if (Load(part, entry->path, id, SOL_NUMPY_MAX_START)) entry->fault = SOL_FAULT_DAMAGE;
+    else entry->array = state->view.array, entry->type = state->view.type, entry->fault = state->fault;
+    PetscCall(PetscPopErrorHandler());
   }
   SolFileCheck(catalog->n > before, "%s is a zip archive without NumPy arrays, as .xlsx is: unpack it, or export CSV",
                part->name);

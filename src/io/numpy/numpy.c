@@ -35,14 +35,14 @@ static PetscErrorCode ParseShape(const char name[], const char *at, SolArray *ar
     const long long length = strtoll(at, &end, 10);
 
     SolFileCheck(end != at && length >= 0, "%s has a damaged shape in its NumPy header", name);
-    SolFileCheck(array->rank < SOL_MAX_RANK, "%s has more than %d indices", name, SOL_MAX_RANK);
-    array->shape[array->rank++] = length;
-    at                          = end;
+    if (array->rank < SOL_MAX_RANK) array->shape[array->rank] = length;
+    array->rank++;
+    at = end;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolNumpyParse(const char name[], const char bytes[], size_t size, SolView *view)
+PetscErrorCode SolNumpyParse(const char name[], const char bytes[], size_t size, SolView *view, SolFault *fault)
 {
   char header[SOL_NUMPY_MAX_HEADER + 1] = "", shape[SOL_SHAPE_LENGTH];
 
@@ -64,9 +64,15 @@ PetscErrorCode SolNumpyParse(const char name[], const char bytes[], size_t size,
 
   *view = (SolView){.fortran = (PetscBool)(*fortran == 'T'), .bytes = bytes + start + length};
   SolFileCheck(*fortran == 'T' || *fortran == 'F', "%s has no fortran_order in its NumPy header", name);
-  view->type = ParseType(Lookup(header, "descr"));
-  if (!view->type.size) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ParseShape(name, Lookup(header, "shape"), &view->array));
+  const char *descr = Lookup(header, "descr");
+
+  view->type = ParseType(descr);
+  *fault     = view->type.size ? SOL_FAULT_RANK : descr[0] && descr[1] == 'c' ? SOL_FAULT_COMPLEX : SOL_FAULT_TYPE;
+  if (view->type.size) PetscCall(ParseShape(name, Lookup(header, "shape"), &view->array));
+  if (!view->type.size || view->array.rank > SOL_MAX_RANK) {
+    view->array.rank = -1;
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   SolFileCheck(SolArraySize(&view->array) * view->type.size <= (double)(size - start - length),
                "%s is cut off: its header promises the shape %s, and only %zu bytes follow", name,
                SolArrayShape(&view->array, shape), size - start - length);
@@ -80,13 +86,18 @@ typedef struct {
 
 static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
 {
-  State *state;
+  State   *state;
+  SolFault fault = SOL_FAULT_TYPE;
 
   PetscFunctionBegin;
   PetscCall(PetscNew(&state));
   part->state = state;
   PetscCall(SolMappingOpen(path, writable, &state->bytes));
-  PetscCall(SolNumpyParse(part->name, state->bytes.data, state->bytes.size, &state->view));
+  PetscCall(SolNumpyParse(part->name, state->bytes.data, state->bytes.size, &state->view, &fault));
+  SolFileCheck(state->view.array.rank >= 0 || fault != SOL_FAULT_RANK, "%s has more than %d indices", part->name,
+               SOL_MAX_RANK);
+  SolFileCheck(state->view.type.size || fault != SOL_FAULT_COMPLEX,
+               "%s is complex, another type than a field's real numbers: save its real part", part->name);
   SolFileCheck(state->view.type.size,
                "%s holds values of another type than floats, integers or booleans of up to 8 bytes", part->name);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -3,6 +3,33 @@
 
 #include "io/table/table.h"
 
+enum { MOST_QUOTED_LINES = 20 }; /* a quote that stays open for longer is a stray */
+
+/* The quote that closes the one at `open`, on any of the next few lines; or NULL. Two quotes stand for one. */
+static char *FarQuote(char open[])
+{
+  char *at = open + 1;
+
+  for (int lines = 0; lines < MOST_QUOTED_LINES && *(at += strcspn(at, "\"\n")); at++) {
+    if (*at == '\n') lines++;
+    else if (at[1] == '"') at++;
+    else return at;
+  }
+  return NULL;
+}
+
+void SolMarkQuotedBreaks(char text[])
+{
+  for (char *open = strchr(text, '"'); open; open = strchr(open + 1, '"')) {
+    char *close = FarQuote(open), *at = close ? memchr(open, '\n', (size_t)(close - open)) : NULL;
+
+    if (!close || (at && ((open > text && !strchr(",;\t|\n", open[-1])) || !strchr(",;\t|\n", close[1])))) continue;
+    for (; at && at < close; at++)
+      if (*at == '\n') *at = SOL_QUOTED_BREAK;
+    open = close;
+  }
+}
+
 const char *SolNextLine(const char at[])
 {
   const char *end = strchr(at, '\n');
@@ -14,7 +41,7 @@ size_t SolTableLineNumber(const SolTable *table, const char place[])
 {
   size_t number = 1;
 
-  for (const char *at = table->text.first; at < place; at++) number += *at == '\n';
+  for (const char *at = table->text.first; at < place; at++) number += *at == '\n' || *at == SOL_QUOTED_BREAK;
   return number;
 }
 
@@ -31,6 +58,7 @@ char *SolSpanCopy(SolSpan span, char out[], size_t size)
     for (length = size - 1; length && (span.first[length] & 0xC0) == 0x80;) length--;
   memcpy(out, span.first, length);
   out[length] = '\0';
+  for (char *at = out; (at = strchr(at, SOL_QUOTED_BREAK));) *at = ' ';
   return out;
 }
 
@@ -56,8 +84,9 @@ static SolSpan Trim(SolSpan span)
   for (;;) {
     const ptrdiff_t length = span.end - span.first;
 
-    if (length >= 1 && (*span.first == ' ' || *span.first == '\t')) span.first++;
-    else if (length >= 1 && (span.end[-1] == ' ' || span.end[-1] == '\t')) span.end--;
+    if (length >= 1 && (*span.first == ' ' || *span.first == '\t' || *span.first == SOL_QUOTED_BREAK)) span.first++;
+    else if (length >= 1 && (span.end[-1] == ' ' || span.end[-1] == '\t' || span.end[-1] == SOL_QUOTED_BREAK))
+      span.end--;
     else if (length >= 2 && SolAfterWord(span.first, "\xC2\xA0")) span.first += 2;
     else if (length >= 2 && SolAfterWord(span.end - 2, "\xC2\xA0")) span.end -= 2;
     else return span;
@@ -75,12 +104,57 @@ SolSpan SolNextCell(const char **at, char separator)
   return Trim(quote ? (SolSpan){first + 1, quote} : (SolSpan){first, end});
 }
 
+/* The length of a thousands separator that is followed by a group of three digits, or 0. */
+static size_t GroupMark(const char at[], const char end[], char decimal)
+{
+  static const char *const marks[] = {",", ".", " ", "'", "\xC2\xA0", "\xE2\x80\xAF", "\xE2\x80\x89", "\xE2\x80\x99"};
+
+  for (size_t m = 0; m < PETSC_STATIC_ARRAY_LENGTH(marks) && *at != decimal; m++) {
+    const char *digits = SolAfterWord(at, marks[m]);
+
+    if (digits && end - digits >= 3 && strspn(digits, "0123456789") == 3) return (size_t)(digits - at);
+  }
+  return 0;
+}
+
+/* Reads a number with thousands separators. It is `doubtful` if its only one may be the other decimal mark. */
+static PetscBool ReadGrouped(SolSpan cell, char decimal, double *value, PetscBool *doubtful)
+{
+  const char  *digits = cell.first + (*cell.first == '-' || *cell.first == '+');
+  const size_t lead   = strspn(digits, "0123456789");
+  const char  *at = digits + lead, first_mark = *at;
+  char         copy[SOL_NAME_LENGTH];
+  size_t       n = (size_t)(at - cell.first), groups = 0;
+
+  if (lead < 1 || lead > 3 || *digits == '0' || at >= cell.end || cell.end - cell.first >= SOL_NAME_LENGTH)
+    return PETSC_FALSE;
+  memcpy(copy, cell.first, n);
+  for (size_t mark; *at == first_mark && (mark = GroupMark(at, cell.end, decimal)); at += mark + 3, n += 3, groups++)
+    memcpy(copy + n, at + mark, 3);
+  if (!groups || (at < cell.end && *at != decimal)) return PETSC_FALSE;
+  *doubtful = (PetscBool)(groups == 1 && at == cell.end && strchr(".,", first_mark));
+  (void)SolSpanCopy((SolSpan){at, cell.end}, copy + n, sizeof(copy) - n);
+  const char *end = SolTextNumber(copy, decimal, value);
+
+  return (PetscBool)(end && !*end);
+}
+
+PetscBool SolCellIsGrouped(SolSpan cell, char decimal)
+{
+  PetscBool doubtful;
+  double    value;
+
+  return ReadGrouped(cell, decimal, &value, &doubtful);
+}
+
 PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value)
 {
   char        copy[SOL_NAME_LENGTH];
   const char *end = SolTextNumber(cell.first, decimal, value);
+  PetscBool   doubtful;
 
-  if (!end || end <= cell.end) return (PetscBool)(end == cell.end);
+  if (!end || end == cell.end) return (PetscBool)(end != NULL);
+  if (end < cell.end) return (PetscBool)(ReadGrouped(cell, decimal, value, &doubtful) && !doubtful);
   /* The number ran on over a comma that separates cells. */
   end = SolTextNumber(SolSpanCopy(cell, copy, sizeof(copy)), decimal, value);
   return (PetscBool)(end && end - copy == cell.end - cell.first);

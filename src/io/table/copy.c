@@ -75,7 +75,7 @@ SolCopy SolCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file)
   copy.line_end = Character(&copy, end) != '\r' ? "\n" : Character(&copy, end + copy.width) == '\n' ? "\r\n" : "\r";
   copy.offset   = AfterOthers(&copy, 0); /* the byte-order mark */
   /* Line by line, since the text of a header may have been tidied. */
-  for (const char *line = table->text.first; line < table->body; line = SolNextLine(line))
+  for (size_t line = SolTableLineNumber(table, table->body); line > 1; line--)
     copy.offset = AfterCharacter(&copy, AtLineEnd(&copy, copy.offset));
   Write(&copy, 0, copy.offset);
   return copy;

@@ -1,7 +1,6 @@
 /* Makes the field of a table whose rows have been placed: its axes, its vectors and gaps, and its provenance. */
-#include <strings.h>
-
 #include "io/table/table.h"
+#include "io/units.h"
 
 static PetscErrorCode Arrange(SolTable *table, SolSerial *serial)
 {
@@ -40,7 +39,7 @@ static PetscErrorCode CommonUnit(const SolTable *table, PetscInt dim, const SolC
   for (PetscInt c = 0; c < dim; c++) {
     if (!*columns[c]->unit) continue;
     if (!first) first = columns[c];
-    SolTableCheck(strcasecmp(first->unit, columns[c]->unit) == 0, table, table->names,
+    SolTableCheck(SolUnitRatio(first->unit, columns[c]->unit) == 1, table, table->names,
                   "\"%s\" is in %s but \"%s\" in %s: convert them to one unit", first->name, first->unit,
                   columns[c]->name, columns[c]->unit);
   }

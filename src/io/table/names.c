@@ -50,7 +50,7 @@ static SolSpan TakeUnit(SolSpan *name)
 
 void SolColumnSetName(SolColumn *column, SolSpan name)
 {
-  name = Strip(name, " \t\"");
+  name = Strip(name, " \t\r\"");
   if (name.end - name.first > 2 && *name.first == '\'' && name.end[-1] == '\'') name = Strip(name, "'");
   SolSpanCopy(name, column->name, sizeof(column->name));
   const char *sign = memchr(name.first, '@', (size_t)(name.end - name.first));

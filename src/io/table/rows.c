@@ -47,8 +47,13 @@ PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, 
   if (SolCellIsNumber(cell, table->dialect.decimal, value) || IsFlagWord(table, column, cell, value))
     PetscFunctionReturn(PETSC_SUCCESS);
   *value = NAN;
+  SolTableCheck(!SolCellIsGrouped(cell, table->dialect.decimal), table, cell.first,
+                "\"%s\" in column %td is not a number here: it has a thousands separator, or another decimal mark than "
+                "the other rows; write numbers like -1234%c5",
+                SolSpanCopy(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
   SolTableCheck(SolCellIsMissing(cell), table, cell.first,
-                "\"%s\" in column %td is not a number: write numbers like -1234%c5, and nan for a gap",
+                "\"%s\" in column %td is not a number: write numbers like -1234%c5, without thousands separators, and "
+                "nan for a gap",
                 SolSpanCopy(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,11 +87,13 @@ static PetscErrorCode RefuseLength(const SolTable *table, const char line[])
   const int cells = SolLineCensus(line, table->dialect).cells, last = !*SolNextLine(line);
 
   PetscFunctionBegin;
-  SolTableCheck(PETSC_FALSE, table, line, "the row has %d cell%s, but %s %d%s", cells, cells == 1 ? "" : "s",
-                table->names ? "the header names" : "other rows have", table->n_required,
-                cells > table->n_required ? ": if a number holds the separator, quote it or use another"
-                : last                    ? ": the file is cut off"
-                                          : ": write nan for a missing value");
+  SolTableCheck(
+      PETSC_FALSE, table, line, "the row has %d cell%s, but %s %d%s", cells, cells == 1 ? "" : "s",
+      table->names ? "the header names" : "other rows have", table->n_required,
+      cells > table->n_required
+          ? ": if a number holds the separator, as a decimal mark or a thousands separator, quote it or use another"
+      : last ? ": the file is cut off"
+             : ": write nan for a missing value");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -75,6 +75,7 @@ PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadO
   PetscFunctionBegin;
   PetscCall(SolTextDecode(name, bytes));
   SolTecplotUndoQuoting(bytes->data);
+  SolMarkQuotedBreaks(bytes->data);
   PetscCall(PetscNew(table));
   (*table)->name    = name;
   (*table)->text    = (SolSpan){bytes->data, bytes->data + bytes->size};

@@ -129,7 +129,9 @@ PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadO
 PetscErrorCode SolTableLoad(SolTable *table, SolSerial *serial);
 PetscErrorCode SolTableDestroy(SolTable **table);
 
-/* cells.c */
+/* cells.c. Decoded text has no carriage return, so one can stand for a line break inside a quoted cell. */
+#define SOL_QUOTED_BREAK '\r'
+void        SolMarkQuotedBreaks(char text[]);
 const char *SolNextLine(const char at[]);
 size_t      SolTableLineNumber(const SolTable *table, const char place[]);
 /* What follows `word` if the text starts with it in any letter case, or NULL. */
@@ -137,8 +139,11 @@ const char *SolAfterWord(const char text[], const char word[]);
 /* Copies as many whole characters as fit, and returns `out`. */
 char *SolSpanCopy(SolSpan span, char out[], size_t size);
 /* The cell at *at without blanks and quotes. Moves *at to the next cell, or to NULL after the last. */
-SolSpan   SolNextCell(const char **at, char separator);
+SolSpan SolNextCell(const char **at, char separator);
+/* Takes thousands separators too, where they cannot be a decimal mark: 1,234.5 or 1 234, but not 1,234. */
 PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value);
+/* Whether it would be a number without its thousands separators, even doubtful ones. */
+PetscBool SolCellIsGrouped(SolSpan cell, char decimal);
 /* Empty, "n/a", or a spreadsheet's error. */
 PetscBool SolCellIsMissing(SolSpan cell);
 /* A comment, or a line of nothing but blanks and separators. */

@@ -126,6 +126,36 @@ static void Unescape(char name[])
   }
 }
 
+/* A string takes a line in text. In binary the top two bits of its first byte say how long its length is. */
+static PetscErrorCode SkipStrings(Parser *parser, double count, PetscBool binary)
+{
+  PetscFunctionBegin;
+  for (PetscInt64 left = (PetscInt64)fmin(count, 1e15); left > 0; left--) {
+    CheckLine(parser->end - parser->at >= 1, parser, "is cut off");
+    if (!binary) {
+      TakeLine(parser);
+      continue;
+    }
+    const int size   = 8 >> ((unsigned char)*parser->at >> 6);
+    double    length = *parser->at & 0x3f;
+
+    CheckLine(parser->end - parser->at >= size, parser, "is cut off");
+    for (int i = 1; i < size; i++) length = 256 * length + (unsigned char)parser->at[i];
+    CheckLine(SkipValues(parser, size + length, 1), parser, "is cut off");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Steps over values that no field is made of. In binary, eight bits share a byte; variants are always lines of text. */
+static PetscErrorCode SkipOthers(Parser *parser, const char type[], double count)
+{
+  PetscFunctionBegin;
+  if (strcmp(type, "bit") == 0)
+    CheckLine(SkipValues(parser, parser->binary ? ceil(count / 8) : count, 1), parser, "is cut off");
+  else PetscCall(SkipStrings(parser, count, (PetscBool)(parser->binary && strcmp(type, "variant") != 0)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Records the array whose values come next. Colours have no type: they are bytes in binary and floats in text. */
 static PetscErrorCode TakeArray(Parser *parser, SolVtkKind kind, const char name[], const char type[], double tuples,
                                 double components)
@@ -141,33 +171,15 @@ static PetscErrorCode TakeArray(Parser *parser, SolVtkKind kind, const char name
   for (size_t i = 0; i < PETSC_STATIC_ARRAY_LENGTH(TYPES); i++)
     if (SolWordIn(key, TYPES[i].names))
       array->type = (SolValueType){TYPES[i].kind, TYPES[i].size, (PetscBool)!SOL_BIG_ENDIAN};
-  CheckLine(array->type.size && components >= 1, parser,
+  CheckLine((array->type.size || SolWordIn(key, "bit string utf8string variant")) && components >= 1, parser,
             "does not hold numbers of a known type: save the file without it");
+  if (!array->type.size) PetscFunctionReturn(SkipOthers(parser, key, tuples * components));
   array->components = (PetscInt64)components;
   array->encoding   = parser->binary ? SOL_VTK_RAW : SOL_VTK_TEXT;
   array->start      = parser->at - parser->vtk->bytes.data;
   SolFileCheck(SkipValues(parser, tuples * components, array->type.size), "%s is cut off in the %.0f values of '%s'",
                parser->vtk->name, tuples * components, array->name);
   array->end = parser->at - parser->vtk->bytes.data;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* A string takes a line in text. In binary the top two bits of its first byte say how long its length is. */
-static PetscErrorCode SkipStrings(Parser *parser, double count)
-{
-  PetscFunctionBegin;
-  for (PetscInt64 left = (PetscInt64)fmin(count, 1e15); left > 0; left--) {
-    CheckLine(parser->end - parser->at >= 8, parser, "is cut off");
-    if (!parser->binary) {
-      TakeLine(parser);
-      continue;
-    }
-    const int size   = 8 >> ((unsigned char)*parser->at >> 6);
-    double    length = *parser->at & 0x3f;
-
-    for (int i = 1; i < size; i++) length = 256 * length + (unsigned char)parser->at[i];
-    CheckLine(SkipValues(parser, size + length, 1), parser, "is cut off");
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -185,8 +197,7 @@ static PetscErrorCode TakeField(Parser *parser)
     PetscCall(Count(parser, 2, &tuples));
     const SolVtkKind kind = tuples && tuples == parser->tuples ? parser->kind : SOL_VTK_FIELD;
 
-    if (SolWordIn(parser->words[3], "string utf8_string")) PetscCall(SkipStrings(parser, tuples * components));
-    else PetscCall(TakeArray(parser, kind, parser->words[0], parser->words[3], tuples, components));
+    PetscCall(TakeArray(parser, kind, parser->words[0], parser->words[3], tuples, components));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
