@@ -99,6 +99,13 @@ def globe(cases):
     rounded = np.float32(80 + 0.001 * np.arange(4))
     cases.reads(write(lat=rounded), {**PLANE, "y": np.linspace(*np.float64(rounded[[0, -1]]), 4)}, LONLAT)
 
+    east, north = {"units": "degrees_east"}, {"units": "degrees_north"}
+    path = netcdf(cases.path(".nc"), attributes=dict(xq=east, xh=east, yq=north, yh=north), uo=("yh xq", U),
+                  vo=("yq xh", V), xq=np.arange(1., 8), xh=np.arange(7) + 0.5, yq=np.arange(1., 5),
+                  yh=np.arange(4) + 0.5)
+    cases.reads(path, dict(u=np.c_[U[:, -1], U], v=np.r_[0 * V[:1], V], x=np.arange(8), y=np.arange(5)),
+                {**LONLAT, "periodic": "100"})
+
     lon, lat = np.meshgrid(X, Y)
     wind = dict(u=("y x", U), v=("y x", V))
     cases.reads(netcdf(cases.path(".nc"), **wind, nav_lon=("y x", lon), nav_lat=("y x", lat)), PLANE, LONLAT)

@@ -216,7 +216,7 @@ SolMeasure SolCoordinateMeasure(const char key[], const char unit[])
                                            "lonrho", "lonu", "lonv",      "rlon", "gridlongitude", NULL};
   static const char *const latitudes[]  = {"lat",  "latitude", "lats", "xlat",         "navlat", "latrho",
                                            "latu", "latv",     "rlat", "gridlatitude", NULL};
-  char                     measure[SOL_NAME_LENGTH];
+  char                     measure[SOL_NAME_LENGTH] = "";
 
   SolNameKey(unit, strlen(unit), measure);
   const char *heading = AfterDegrees(measure);

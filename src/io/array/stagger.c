@@ -12,11 +12,21 @@ static PetscInt CountGhosts(char letter, const PetscReal faces[], PetscInt n_fac
   return n == n_faces && (on_face || (letter == 'z' && faces[0] == 0 && centres[0] < 0));
 }
 
+/* A latitude and a radius never do. */
+static int MayWrap(SolGeometry geometry, PetscInt axis)
+{
+  if (geometry == SOL_GEOMETRY_RZ) return axis != 0;
+  return axis != 1 || (geometry != SOL_GEOMETRY_ZR && geometry != SOL_GEOMETRY_LONLAT);
+}
+
 static void Remark(SolArrayPlan *plan, PetscInt axis, PetscInt missing)
 {
   const char name = SolAxisName(axis);
 
-  plan->provenance.periodic[axis] = (PetscBool)(missing == 1);
+  plan->provenance.periodic[axis] = (PetscBool)(missing == 1 && MayWrap(plan->provenance.geometry, axis));
+  if (missing == 1 && !plan->provenance.periodic[axis])
+    SolProvenanceNote(&plan->provenance, "the file lacks one end face along %c, which is taken as a wall at rest",
+                      name);
   if (missing == 2)
     SolProvenanceWarn(&plan->provenance, "the file has neither end face along %c, and they are taken as walls at rest",
                       name);

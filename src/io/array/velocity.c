@@ -34,7 +34,7 @@ static int MayBeField(const SolEntry *entry)
 {
   int indices = 0;
 
-  for (int i = 0; i < entry->array.rank; i++) indices += entry->array.shape[i] != 1;
+  for (int i = 0; i < entry->array.rank; i++) indices += entry->array.shape[i] > 1;
   if (entry->hidden || entry->pick || (entry->array.rank < 0 ? entry->fault < SOL_FAULT_COMPLEX : indices < 2))
     return 0;
   return strncmp(entry->path, "extended/", 9) != 0 && strncmp(entry->path, "xdmf/", 5) != 0;
