@@ -1,4 +1,4 @@
-/* Solenoid: make a velocity field on a Cartesian grid divergence-free.
+/* Solenoid: make a velocity field on a rectilinear grid divergence-free.
 
    The life cycle is that of a PETSc solver:
 
@@ -243,6 +243,15 @@ SOL_EXTERN PetscErrorCode SolProjectorSetLocation(SolProjector projector, SolLoc
 SOL_EXTERN PetscErrorCode SolProjectorSetCoordinates(SolProjector projector, PetscInt axis, PetscInt n,
                                                      const PetscReal x[]);
 
+/* -geometry. An axis of symmetry and a pole are slip faces, and a full circle of longitude is periodic, whatever
+   SolProjectorSetBoundary() says. */
+SOL_EXTERN PetscErrorCode SolProjectorSetGeometry(SolProjector projector, SolGeometry geometry);
+/* -sphere_radius: by default the Earth's, in metres. */
+SOL_EXTERN PetscErrorCode SolProjectorSetSphereRadius(SolProjector projector, PetscReal radius);
+/* Either output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorGetGeometry(SolProjector projector, SolGeometry *geometry,
+                                                  PetscReal *sphere_radius);
+
 /* ---- Method ---- */
 
 /* -method, -scheme, -mean */
@@ -266,7 +275,7 @@ SOL_EXTERN PetscErrorCode SolProjectorSetWeightAxes(SolProjector projector, Pets
 /* The solver of the Poisson systems. The periodic kinematic method leaves it unused. */
 SOL_EXTERN PetscErrorCode SolProjectorGetKSP(SolProjector projector, KSP *ksp);
 
-/* What is in use after SetUp; what was asked for before it. */
+/* What is in use after SetUp; what was asked for before it. In a curved geometry, GetBoundary is then collective. */
 SOL_EXTERN PetscErrorCode SolProjectorGetMethod(SolProjector projector, SolMethod *method);
 SOL_EXTERN PetscErrorCode SolProjectorGetScheme(SolProjector projector, SolScheme *scheme);
 SOL_EXTERN PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type);
@@ -321,6 +330,9 @@ SOL_EXTERN PetscErrorCode SolProjectorGetLayerShare(SolProjector projector, Pets
 SOL_EXTERN PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight);
 /* One value per point: the divergence that the result is to have. NULL for zero. Kept and watched likewise. */
 SOL_EXTERN PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source);
+/* One positive value a per point, a density, a depth or a porosity: div (a u) is then what is zero, or the source. NULL
+   for none. Kept and watched likewise. */
+SOL_EXTERN PetscErrorCode SolProjectorSetAnelastic(SolProjector projector, Vec density);
 
 /* -viscosity, -time_step: the host's kinematic viscosity and its step, which the viscous surface needs. A stage of a
    Runge-Kutta method gives its own share of the step. */
@@ -402,6 +414,12 @@ SOL_EXTERN PetscErrorCode SolProjectorSetMonitor(SolProjector projector, SolMoni
 /* The exact method's last potential, one value per point: the fluid's velocity changed by -grad(potential) / weight.
    It has zero mean in a closed region, and is zero at locked points. */
 SOL_EXTERN PetscErrorCode SolProjectorGetPotential(SolProjector projector, Vec potential);
+/* In 2D, the streamfunction of the exact method's last result: a u = d(psi)/dy and a v = -d(psi)/dx, with the area a of
+   the geometry times the density. It is zero at the first point. */
+SOL_EXTERN PetscErrorCode SolProjectorGetStreamfunction(SolProjector projector, Vec streamfunction);
+/* A Vec for it, of which this rank holds `block`. On nodes it is a point Vec. On a staggered grid it has a value at
+   each corner of the cells, also on a periodic axis, in whole rows. Either output may be NULL. */
+SOL_EXTERN PetscErrorCode SolProjectorCreateCornerVec(SolProjector projector, Vec *vec, SolBlock *block);
 /* The momentum that a body gave the fluid in the exact method's last Apply, and its moment about the body's centre.
    The force on the body is -impulse / dt, plus the displaced mass times its acceleration. Any output may be NULL. */
 SOL_EXTERN PetscErrorCode SolProjectorGetImpulse(SolProjector projector, SolBody body, PetscReal impulse[3],

@@ -39,6 +39,13 @@ PetscErrorCode AppGridPeriodic(const SolData *data, PetscBool periodic[3])
   PetscCall(AppOptionsPeriodic(data->dim, periodic));
   for (PetscInt axis = 0; axis < data->dim; axis++)
     if (SolDataWraps(data, axis)) periodic[axis] = PETSC_TRUE;
+  if (data->provenance.geometry == SOL_GEOMETRY_LONLAT) {
+    const PetscBool staggered = (PetscBool)(data->location != SOL_LOCATION_NODES);
+
+    if (SolAxisIsCircle(SolDataAxisLength(data, 0), data->x[0], staggered)) periodic[0] = PETSC_TRUE;
+    if (SolAxisRepeatsMeridian(SolDataAxisLength(data, 0), data->x[0], staggered)) periodic[0] = PETSC_FALSE;
+    periodic[1] = PETSC_FALSE;
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

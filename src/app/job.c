@@ -41,6 +41,7 @@ PetscErrorCode AppJobProject(AppJob *job)
     PetscCall(SolProjectorGetStatistic(job->projector, (SolStatistic)s, &job->statistic[s]));
   if (job->divergence) PetscCall(SolProjectorGetDivergence(job->projector, job->divergence));
   if (job->potential) PetscCall(SolProjectorGetPotential(job->projector, job->potential));
+  if (job->streamfunction) PetscCall(SolProjectorGetStreamfunction(job->projector, job->streamfunction));
   PetscCall(CarryAlong(job));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,6 +100,7 @@ PetscErrorCode AppJobReset(AppJob *job)
   PetscCall(VecDestroy(&job->divergence));
   PetscCall(VecDestroy(&job->vorticity));
   PetscCall(VecDestroy(&job->potential));
+  PetscCall(VecDestroy(&job->streamfunction));
   *job = (AppJob){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

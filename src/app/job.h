@@ -15,7 +15,7 @@ typedef struct {
   SolProjector projector; /* borrowed */
 
   char     output[PETSC_MAX_PATH_LEN]; /* empty for none */
-  Vec      divergence, vorticity, potential;
+  Vec      divergence, vorticity, potential, streamfunction;
   SolData *extended;
   SolData *faces, *centres; /* for -output_layout: a PetIBM field with its boundary faces, and cell averages */
 

@@ -32,18 +32,24 @@ PetscErrorCode AppJobPrepareCopy(AppJob *job, const AppSource *source, const App
   const SolReadOptions options = ThisFrame(job, source);
 
   PetscFunctionBegin;
-  PetscCheck(!(output->divergence || output->vorticity || output->potential || output->extended), data->comm,
-             PETSC_ERR_USER_INPUT,
-             "-output_layout input replaces only the velocity, and has no place for -output_%s: leave out one of them",
-             output->divergence  ? "divergence"
-             : output->vorticity ? "vorticity"
-             : output->potential ? "potential"
-                                 : "extended");
+  PetscCheck(
+      !(output->divergence || output->vorticity || output->potential || output->streamfunction || output->extended),
+      data->comm, PETSC_ERR_USER_INPUT,
+      "-output_layout input replaces only the velocity, and has no place for -output_%s: leave out one of them",
+      output->divergence       ? "divergence"
+      : output->vorticity      ? "vorticity"
+      : output->potential      ? "potential"
+      : output->streamfunction ? "streamfunction"
+                               : "extended");
   PetscCall(SolCopyCheck(data, job->field.path, &options, job->output));
   if (source->one_frame && data->provenance.frames > 1)
     AppWarn(&job->field.warnings,
             "only frame %" PetscInt_FMT " is replaced: the output's other frames are the input's, as they were",
             options.frame);
+  if (options.has_level && data->provenance.levels > 1)
+    AppWarn(&job->field.warnings,
+            "only level %" PetscInt_FMT " is replaced: the output's other levels are the input's, as they were",
+            options.level);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

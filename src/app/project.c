@@ -153,7 +153,8 @@ static PetscErrorCode Process(Run *run, PetscInt i)
 
   PetscCall(copies ? AppJobPrepareCopy(job, &run->source, &run->output) : AppJobPrepareOutput(job, &run->output));
   if (!run->setups) run->blame = EITHER;
-  const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data);
+  const int new_grid = !run->grid || !AppGridsMatch(run->grid, job->field.data) ||
+                       run->grid->provenance.geometry != job->field.data->provenance.geometry;
 
   if (new_grid) PetscCall(CreateProjector(run));
   run->blame = THE_FIELD;
@@ -162,6 +163,8 @@ static PetscErrorCode Process(Run *run, PetscInt i)
   if (!run->setups) run->blame = EITHER;
   if (new_grid) PetscCall(SetUp(run));
   job->projector = run->projector;
+  PetscCall(SolProjectorGetGeometry(job->projector, NULL, &job->field.data->provenance.sphere_radius));
+  if (run->output.streamfunction) PetscCall(SolProjectorCreateCornerVec(job->projector, &job->streamfunction, NULL));
   PetscCall(AppJobPlanRestart(job, &run->output, run->options));
   run->blame = THE_FIELD;
   PetscCall(AppJobChooseBlend(job, run->options));

@@ -47,6 +47,7 @@ static PetscErrorCode SetArrays(SolProjector projector, const SolData *data)
   PetscCall(SolProjectorSetLevelSet(projector, data->level_set));
   PetscCall(SolProjectorSetWeight(projector, data->weight));
   PetscCall(SolProjectorSetSource(projector, data->source));
+  PetscCall(SolProjectorSetAnelastic(projector, data->anelastic));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -96,7 +97,10 @@ static PetscErrorCode SetDefaults(SolProjector projector, const SolData *data, P
   PetscCall(SolProjectorSetAdvise(projector, PETSC_TRUE));
   if (!AppIsRestart(data, output)) PetscCall(SolProjectorSetBalance(projector, SOL_BALANCE_SLIGHT));
   if (data->mask_at_rest) PetscCall(SolProjectorSetMaskVelocity(projector, 0, 0, 0));
-  if (output->potential) PetscCall(SolProjectorSetMethod(projector, SOL_METHOD_EXACT));
+  PetscCall(SolProjectorSetGeometry(projector, data->provenance.geometry));
+  if (data->provenance.sphere_radius > 0)
+    PetscCall(SolProjectorSetSphereRadius(projector, data->provenance.sphere_radius));
+  if (output->potential || output->streamfunction) PetscCall(SolProjectorSetMethod(projector, SOL_METHOD_EXACT));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

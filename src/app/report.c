@@ -33,6 +33,7 @@ static void SayInput(const AppField *field)
   if (file->length_unit[0]) Say("; lengths in %s", file->length_unit);
   if (file->velocity_unit[0]) Say("; velocities in %s", file->velocity_unit);
   if (file->frames > 1) Say("; frame %" PetscInt_FMT " of %" PetscInt_FMT, field->frame, file->frames);
+  if (file->levels > 1) Say("; level %" PetscInt_FMT " of %" PetscInt_FMT, file->level, file->levels);
   if (isfinite(file->time)) Say("; time %g", file->time);
   if (!file->gaps) Say("; no gaps\n");
   else Say("; %" PetscInt_FMT " gaps, %s\n", file->gaps, field->gaps == SOL_GAPS_FILL ? "filled" : "made solid");
@@ -40,7 +41,8 @@ static void SayInput(const AppField *field)
 
 static void SayGrid(const SolData *data)
 {
-  char name[64];
+  const SolGeometry geometry = data->provenance.geometry;
+  char              name[64];
 
   AppGridName(data, " x ", name);
   Say("grid        %s %s", name, data->location == SOL_LOCATION_NODES ? "nodes" : "staggered cells");
@@ -51,6 +53,10 @@ static void SayGrid(const SolData *data)
     if (isfinite(spacing)) Say(" by %g", spacing);
     else Say(", stretched");
   }
+  if (geometry == SOL_GEOMETRY_LONLAT)
+    Say("; longitude and latitude, on a sphere of radius %g", data->provenance.sphere_radius);
+  if (geometry == SOL_GEOMETRY_RZ || geometry == SOL_GEOMETRY_ZR)
+    Say("; axisymmetric, with the radius along %c", geometry == SOL_GEOMETRY_RZ ? 'x' : 'y');
   Say("\n");
 }
 
@@ -221,6 +227,7 @@ PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWar
   PetscCall(SolProjectorGetScheme(job->projector, &scheme));
   Say("[%" PetscInt_FMT "/%" PetscInt_FMT "] %s", i + 1, n, job->field.path);
   if (file->frames > 1) Say(" frame %" PetscInt_FMT, job->field.frame);
+  if (file->levels > 1) Say(" (level %" PetscInt_FMT ")", file->level);
   if (job->output[0]) Say(" -> %s", job->output);
   Say(": %s divergence %.4e", SolSchemes[scheme], job->statistic[SOL_STAT_DIVERGENCE_BEFORE]);
   if (job->projects)

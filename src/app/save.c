@@ -9,13 +9,14 @@ static const SolData *Written(const AppJob *job)
 
 static SolWriteOptions Contents(const AppJob *job, const AppOutput *output)
 {
-  return (SolWriteOptions){.divergence    = output->divergence ? job->divergence : NULL,
-                           .vorticity     = job->vorticity,
-                           .potential     = job->potential,
-                           .extended      = job->extended,
-                           .petibm_source = job->faces ? NULL : job->field.template,
-                           .petibm_forces = job->forces,
-                           .animation     = job->animation};
+  return (SolWriteOptions){.divergence     = output->divergence ? job->divergence : NULL,
+                           .vorticity      = job->vorticity,
+                           .potential      = job->potential,
+                           .streamfunction = job->streamfunction,
+                           .extended       = job->extended,
+                           .petibm_source  = job->faces ? NULL : job->field.template,
+                           .petibm_forces  = job->forces,
+                           .animation      = job->animation};
 }
 
 /* As nodes, a staggered field is written at its cell centres, where its mask and divergence are. */
@@ -42,11 +43,15 @@ PetscErrorCode AppJobPrepareOutput(AppJob *job, const AppOutput *output)
   if (output->divergence) PetscCall(SolDataCreatePointVec(data, 1, &job->divergence));
   if (output->vorticity) PetscCall(SolDataCreatePointVec(data, data->dim == 2 ? 1 : 3, &job->vorticity));
   if (output->potential) PetscCall(SolDataCreatePointVec(data, 1, &job->potential));
+  PetscCheck(!output->streamfunction || output->layout != APP_AS_NODES || data->location == SOL_LOCATION_NODES,
+             data->comm, PETSC_ERR_USER_INPUT,
+             "a staggered field's streamfunction lies at the corners, not the centres: leave out -output_layout nodes");
   if (output->layout == APP_AS_NODES || output->layout == APP_AS_STAGGERED)
     PetscCall(PrepareLayout(job, output->layout == APP_AS_NODES ? SOL_LOCATION_NODES : SOL_LOCATION_FACES));
 
   SolWriteOptions contents = Contents(job, output);
-  if (output->extended) contents.extended = data; /* its size is not known before the set-up */
+  if (output->streamfunction) contents.streamfunction = data->velocity; /* only the set-up makes its Vec */
+  if (output->extended) contents.extended = data;                       /* its size is not known before the set-up */
   PetscCall(SolDataCheckWritable(Written(job), job->output, &contents));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -175,7 +180,8 @@ PetscErrorCode AppJobSave(AppJob *job, const AppOutput *output, const AppArgumen
   if (job->vorticity) PetscCall(SolProjectorCurl(job->projector, job->field.data->velocity, job->vorticity));
   if (output->extended) PetscCall(FetchExtended(job));
   PetscCall(FetchMask(job));
-  PetscCall(VecDestroy(&job->field.data->weight)); /* no output holds these two */
+  PetscCall(VecDestroy(&job->field.data->weight)); /* no output holds these three */
+  PetscCall(VecDestroy(&job->field.data->anelastic));
   PetscCall(VecDestroy(&job->field.data->source));
   if (job->faces) PetscCall(CompleteFaces(job));
   if (job->centres) PetscCall(SolDataChangeLayout(job->faces ? job->faces : job->field.data, job->centres));

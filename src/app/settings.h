@@ -40,7 +40,7 @@ typedef struct {
 
 typedef struct {
   const char     *path, *summary, *petibm_points;
-  PetscBool       vorticity, divergence, potential, extended;
+  PetscBool       vorticity, divergence, potential, streamfunction, extended;
   AppOutputLayout layout;
 } AppOutput;
 

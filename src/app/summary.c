@@ -47,13 +47,16 @@ static void SummarizeInput(const AppField *field, AppJson *json)
   AppJsonString(json, "gap_treatment", SolGapTreatments[field->gaps]);
   AppJsonNumber(json, "frame", (double)field->frame);
   AppJsonNumber(json, "frames", (double)file->frames);
+  AppJsonNumber(json, "level", (double)file->level);
+  AppJsonNumber(json, "levels", (double)file->levels);
   AppJsonNumber(json, "time", file->time);
 }
 
 static void SummarizeGrid(const SolData *data, AppJson *json)
 {
-  const int dim = (int)data->dim;
-  double    size[3], spacing[3], domain[6];
+  const int         dim      = (int)data->dim;
+  const SolGeometry geometry = data->provenance.geometry;
+  double            size[3], spacing[3], domain[6];
 
   for (int axis = 0; axis < dim; axis++) {
     size[axis]           = (double)SolDataSize(data, axis);
@@ -62,6 +65,8 @@ static void SummarizeGrid(const SolData *data, AppJson *json)
     domain[2 * axis + 1] = SolDataEnd(data, axis, PETSC_FALSE);
   }
   AppJsonString(json, "layout", data->location == SOL_LOCATION_INNER_FACES ? "petibm" : AppLayoutNames[data->location]);
+  AppJsonString(json, "geometry", SolGeometries[PetscMax(geometry, SOL_GEOMETRY_CARTESIAN)]);
+  AppJsonNumber(json, "sphere_radius", geometry == SOL_GEOMETRY_LONLAT ? data->provenance.sphere_radius : NAN);
   AppJsonNumbers(json, "grid_size", dim, size);
   AppJsonNumbers(json, "spacing", dim, spacing);
   AppJsonNumbers(json, "domain", 2 * dim, domain);

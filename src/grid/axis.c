@@ -53,7 +53,8 @@ static PetscErrorCode SitesCreate(PetscInt n, SolSites *sites)
 {
   PetscFunctionBegin;
   sites->n = n;
-  PetscCall(PetscCalloc3(n + 1, &sites->x, n + 1, &sites->step, n + 1, &sites->weight));
+  PetscCall(PetscCalloc7(n + 1, &sites->x, n + 1, &sites->step, n + 1, &sites->weight, n, &sites->length, n,
+                         &sites->volume, n, &sites->area, n, &sites->stretch));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,14 +102,19 @@ PetscErrorCode SolAxisCreate(PetscInt n, const PetscReal x[], PetscBool staggere
     PlaceCenters(&axis->at[SOL_FACES], &axis->at[SOL_POINTS]);
   } else axis->at[SOL_POINTS] = axis->at[SOL_FACES];
   if (given == 1) axis->at[SOL_POINTS].weight[0] = 1; /* the third axis of a plane */
+  SolAxisSetMetric(axis, (SolMetric){0});
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode SolAxisDestroy(SolAxis *axis)
 {
   PetscFunctionBegin;
-  for (int at = axis->staggered ? SOL_POINTS : SOL_FACES; at <= SOL_FACES; at++)
-    PetscCall(PetscFree3(axis->at[at].x, axis->at[at].step, axis->at[at].weight));
+  for (int at = axis->staggered ? SOL_POINTS : SOL_FACES; at <= SOL_FACES; at++) {
+    SolSites *sites = &axis->at[at];
+
+    PetscCall(
+        PetscFree7(sites->x, sites->step, sites->weight, sites->length, sites->volume, sites->area, sites->stretch));
+  }
   *axis = (SolAxis){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,21 +6,38 @@
 
 enum { SOL_POINTS, SOL_FACES };
 
+typedef enum { SOL_AXIS_STRAIGHT, SOL_AXIS_RADIUS, SOL_AXIS_LONGITUDE, SOL_AXIS_LATITUDE } SolAxisKind;
+
+/* What a coordinate means. All zero is a straight axis. */
+typedef struct {
+  SolAxisKind kind;
+  PetscReal   radius;  /* of the sphere */
+  PetscBool   pole[2]; /* the latitude ends at one */
+} SolMetric;
+
 /* A row of n positions. */
 typedef struct {
   PetscInt   n;
   PetscReal *x;
   PetscReal *step;   /* step[i] = x[i] - x[i - 1], for 0 <= i <= n; the ends reach to the wall or wrap */
   PetscReal *weight; /* the trapezoid or midpoint rule */
+  /* Those three are in the host's coordinates. The rest is the metric; on a straight axis it is the weight, or 1. */
+  PetscReal *length;  /* the weight, as a distance */
+  PetscReal *volume;  /* this axis's factor of the volume */
+  PetscReal *area;    /* its factor of the area that a flux along it crosses */
+  PetscReal *stretch; /* of y: the factor of derivatives along x, which is 1 / cos(latitude) on a sphere */
 } SolSites;
 
 /* Velocities lie at[SOL_FACES] along their own axis and at[SOL_POINTS] along the others. On nodes the two
    are the same, so that code for staggered grids serves nodes too. */
 typedef struct {
-  PetscBool staggered, periodic, uniform;
-  PetscReal h;         /* the mean spacing */
-  PetscInt  margin[2]; /* points added below and above the host's */
-  SolSites  at[2];
+  PetscBool   staggered, periodic, uniform;
+  PetscReal   h;         /* the mean spacing */
+  PetscInt    margin[2]; /* points added below and above the host's */
+  SolSites    at[2];
+  SolAxisKind kind;
+  PetscReal   unit; /* the distance that one unit of the coordinate is, on the equator */
+  PetscBool   pole[2];
 } SolAxis;
 
 /* Whether n increasing coordinates are evenly spaced, to rounding. */
@@ -43,5 +60,13 @@ void SolAxisFastMargin(PetscInt n, PetscBool staggered, PetscBool periodic, Pets
 PetscErrorCode SolAxisCreate(PetscInt n, const PetscReal x[], PetscBool staggered, PetscBool periodic,
                              const PetscInt margin[2], SolAxis *axis);
 PetscErrorCode SolAxisDestroy(SolAxis *axis);
+
+/* metric.c. A new axis is straight. */
+void SolAxisSetMetric(SolAxis *axis, SolMetric metric);
+/* Whether n longitudes, of nodes or cell edges, close a circle; or are nodes of which the last repeats the first. */
+PetscBool SolAxisIsCircle(PetscInt n, const PetscReal x[], PetscBool staggered);
+PetscBool SolAxisRepeatsMeridian(PetscInt n, const PetscReal x[], PetscBool staggered);
+/* Whether the low or the high end of n coordinates lies within so many steps of `end`, to rounding. */
+PetscBool SolAxisEndsAt(PetscInt n, const PetscReal x[], int side, PetscReal end, PetscReal steps);
 
 #endif

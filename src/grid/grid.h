@@ -50,10 +50,31 @@ SolPlace *SolGridPlace(const SolGrid *grid, SolQuantity quantity, PetscInt c);
 PetscErrorCode SolGridCreateVecs(SolGrid *grid, SolQuantity quantity, Vec vecs[]);
 PetscErrorCode SolDestroyVecs(Vec vecs[3]);
 
-/* The area that a row stands for. */
+/* A row's factor of its values' volumes; sites[0]->volume is the other. */
 static inline PetscReal SolPlaceRowWeight(const SolPlace *place, PetscInt j, PetscInt k)
 {
-  return place->sites[1]->weight[j] * place->sites[2]->weight[k];
+  return place->sites[1]->volume[j] * place->sites[2]->volume[k];
+}
+
+/* The factor of a derivative along an axis in row j, beside the stencil's own. */
+static inline PetscReal SolPlaceStretch(const SolPlace *place, PetscInt axis, PetscInt j)
+{
+  return axis == 0 ? place->sites[1]->stretch[j] : 1;
+}
+
+/* The factor of the value on one side of a point, in that point's divergence. */
+static inline PetscReal SolDivergenceFactor(const SolGrid *grid, const PetscInt point[3], int side)
+{
+  const SolStencil *stencil = &grid->stencils[side / 2].divergence;
+  const PetscInt    i       = point[side / 2];
+
+  return SolPlaceStretch(grid->place, side / 2, point[1]) * stencil->weight[i] * (side % 2 ? 1 : stencil->sign[i]);
+}
+
+/* Whether row j of the points is a pole: a row of nodes that stands for one point. */
+static inline int SolIsPoleRow(const SolGrid *grid, PetscInt j)
+{
+  return grid->place->sites[1]->stretch[j] == 0;
 }
 
 /* This rank's rows, cut down to the host's part of the grid. */

@@ -31,10 +31,24 @@ static PetscErrorCode DerivativeCreate(const SolAxis *axis, PetscInt d, int from
   PetscFunctionBegin;
   PetscCall(StencilCreate(axis, d, from, 1, stencil));
   for (PetscInt i = 0; i < stencil->n; i++) {
-    stencil->weight[i] = (axis->staggered ? 1 : 0.5) / axis->at[!from].weight[i];
+    stencil->weight[i] = (axis->staggered ? 1 : 0.5) / axis->at[!from].length[i];
     stencil->sign[i]   = -1;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Turns du/dx into the difference of the areas times u, over the volume. */
+static void WeighByAreas(const SolAxis *axis, int from, SolStencil *derivative)
+{
+  const SolSites *in = &axis->at[from], *out = &axis->at[!from];
+
+  for (PetscInt i = 0; i < derivative->n && (axis->kind == SOL_AXIS_RADIUS || axis->kind == SOL_AXIS_LATITUDE); i++) {
+    const PetscReal low  = in->area[PetscMax(derivative->index[0][i], 0)];
+    const PetscReal high = in->area[PetscMin(derivative->index[1][i], in->n - 1)];
+
+    derivative->weight[i] *= high * out->length[i] / out->volume[i];
+    derivative->sign[i] = -low / high;
+  }
 }
 
 /* Only a no-slip wall has a known tangential velocity. Any other face takes the derivative of the next one in. */
@@ -45,11 +59,12 @@ static void Extrapolate(const SolAxis *axis, const SolBoundary faces[2], SolSten
 
     if (faces[side] == SOL_BC_DIRICHLET) continue;
     to_faces->weight[end] = to_faces->weight[inner];
+    to_faces->sign[end]   = to_faces->sign[inner];
     for (int s = 0; s < 2; s++) to_faces->index[s][end] = to_faces->index[s][inner];
   }
 }
 
-/* The derivative, except at end nodes, where the adjoint of a one-sided difference is a sum. */
+/* The derivative, except at end nodes, where the adjoint of a one-sided difference is a sum. At a pole it is zero. */
 static PetscErrorCode GradientCreate(const SolAxis *axis, PetscInt d, SolStencil *stencil)
 {
   PetscFunctionBegin;
@@ -58,6 +73,8 @@ static PetscErrorCode GradientCreate(const SolAxis *axis, PetscInt d, SolStencil
     stencil->sign[0] = stencil->sign[stencil->n - 1] = 1;
     stencil->weight[stencil->n - 1] *= -1;
   }
+  for (int side = 0; side < 2; side++)
+    if (axis->pole[side]) stencil->weight[side ? stencil->n - 1 : 0] = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -73,9 +90,12 @@ PetscErrorCode SolStencilsCreate(const SolAxis *axis, PetscInt d, const SolBound
   PetscFunctionBegin;
   for (int from = SOL_POINTS; from <= SOL_FACES; from++) {
     PetscCall(DerivativeCreate(axis, d, from, &stencils->derivative[from]));
+    if (axis->kind == SOL_AXIS_LATITUDE) WeighByAreas(axis, from, &stencils->derivative[from]);
     PetscCall(StencilCreate(axis, d, from, 0, &stencils->average[from]));
   }
   Extrapolate(axis, faces, &stencils->derivative[SOL_POINTS]);
+  PetscCall(DerivativeCreate(axis, d, SOL_FACES, &stencils->divergence));
+  WeighByAreas(axis, SOL_FACES, &stencils->divergence);
   PetscCall(GradientCreate(axis, d, &stencils->gradient));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -87,6 +107,7 @@ PetscErrorCode SolStencilsDestroy(SolStencils *stencils)
     PetscCall(StencilDestroy(&stencils->derivative[from]));
     PetscCall(StencilDestroy(&stencils->average[from]));
   }
+  PetscCall(StencilDestroy(&stencils->divergence));
   PetscCall(StencilDestroy(&stencils->gradient));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -15,7 +15,8 @@ typedef struct {
 } SolStencil;
 
 typedef struct {
-  SolStencil derivative[2]; /* by where the input lies; the output lies at the other location */
+  SolStencil derivative[2]; /* the curl's, by where the input lies; the output lies at the other location */
+  SolStencil divergence;    /* from faces to points, with the areas and volumes of the metric */
   SolStencil average[2];    /* likewise; the identity on nodes */
   SolStencil gradient;      /* minus the adjoint of the divergence's term, in the weighted inner products */
 } SolStencils;

@@ -12,7 +12,8 @@ typedef struct {
   PetscSF  forest[3]; /* leaves in the host, roots in a component; NULL if no value changes rank */
 } Route;
 
-/* The last face of a periodic axis, where a host stores it, repeats the first: it is only written. */
+/* The last face of a periodic axis, or the last meridian, repeats the first where a host stores it: it is only written.
+ */
 enum { VALUES, REPEATS };
 
 struct SolTransferImpl {
@@ -40,7 +41,8 @@ static void AddBlock(SolTransfer transfer, PetscInt b, PetscBool with_margin)
     for (PetscInt i = 0, count; i < block->count[0]; i += count) {
       const PetscInt    at[3] = {first[0] + i, first[1] + row % block->count[1], first[2] + row / block->count[1]};
       const PetscSFNode owner = SolRowOwner(rows, at[1] % n[1], at[2] % n[2]);
-      Route            *route = &transfer->routes[block->size[own] > n[own] && at[own] == n[own] ? REPEATS : VALUES];
+      const int repeats = (block->size[own] > n[own] && at[own] == n[own]) || (block->size[0] > n[0] && at[0] == n[0]);
+      Route    *route   = &transfer->routes[repeats ? REPEATS : VALUES];
 
       count                        = at[0] < n[0] ? PetscMin(block->count[0] - i, n[0] - at[0]) : 1;
       route->runs[route->n_runs++] = (Run){.host   = block->offset + block->stride * (i + block->count[0] * row),

@@ -27,13 +27,33 @@ static void Derive(const SolArrays *in, PetscInt c, PetscInt axis, PetscReal sig
 {
   const SolComponent *u = &in->component[c];
 
-  SolStencilRow(&in->grid->stencils[axis].derivative[u->place->at[axis]], u->halo, j, k, sign, mode, n, out);
+  SolStencilRow(&in->grid->stencils[axis].derivative[u->place->at[axis]], u->halo, j, k,
+                sign * SolPlaceStretch(u->place, axis, j), mode, n, out);
 }
 
 void SolDivergenceRow(const SolArrays *velocity, PetscInt j, PetscInt k, PetscScalar out[])
 {
   for (PetscInt d = 0; d < velocity->end; d++)
-    Derive(velocity, d, d, 1, d ? ADD_VALUES : INSERT_VALUES, j, k, velocity->grid->points->n[0], out);
+    SolStencilRow(&velocity->grid->stencils[d].divergence, velocity->component[d].halo, j, k,
+                  SolPlaceStretch(velocity->grid->place, d, j), d ? ADD_VALUES : INSERT_VALUES,
+                  velocity->grid->points->n[0], out);
+}
+
+/* A pole is one point, so its row gets one value: the mean. Flux may leave a sector through its sides, and there only
+   the part that alternates from node to node counts as a divergence. */
+static void AveragePoles(const SolGrid *grid, const SolComponent *values, PetscBool is_divergence)
+{
+  const SolSites *lon        = values->place->sites[0];
+  const int       alternates = is_divergence && !grid->axis[0].periodic;
+
+  SolForRows (values->rows, j, k) {
+    PetscScalar *row = SolComponentRow(values, j, k), sum = 0, width = 0;
+
+    if (grid->staggered || !SolIsPoleRow(grid, j)) continue;
+    for (PetscInt i = 0; i < lon->n; i++)
+      sum += (alternates && i % 2 ? -1 : 1) * lon->weight[i] * row[i], width += lon->weight[i];
+    for (PetscInt i = 0; i < lon->n; i++) row[i] = sum / width;
+  }
 }
 
 PetscErrorCode SolDivergence(DM dm, const Vec velocity[3], Vec divergence)
@@ -46,6 +66,7 @@ PetscErrorCode SolDivergence(DM dm, const Vec velocity[3], Vec divergence)
   PetscCall(SolArraysGetGhosted(grid, velocity, &u));
   PetscCall(SolArraysGet(grid, SolScalar(divergence), &out));
   SolForRows (grid->points, j, k) SolDivergenceRow(&u, j, k, SolComponentRow(out.component, j, k));
+  AveragePoles(grid, out.component, PETSC_TRUE);
   PetscCall(SolArraysRestore(&out));
   PetscCall(SolArraysRestore(&u));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -74,6 +95,7 @@ PetscErrorCode SolCurl(DM dm, const Vec in[3], const Vec out[3])
   /* By planes, so that each input is read from memory once. Faces may have one plane more than points. */
   for (PetscInt k = grid->points->start[2]; k <= grid->points->end[2]; k++)
     for (PetscInt c = w.begin; c < w.end; c++) CurlPlane(&u, c, k, &w.component[c]);
+  AveragePoles(grid, &w.component[w.begin], PETSC_FALSE);
   PetscCall(SolArraysRestore(&w));
   PetscCall(SolArraysRestore(&u));
   PetscFunctionReturn(PETSC_SUCCESS);

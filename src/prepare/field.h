@@ -7,7 +7,7 @@
 #include "solvers/solver.h"
 
 /* The arrays of one value per point that a host may give beside the velocity. */
-enum { SOL_MASK, SOL_LEVEL_SET, SOL_WEIGHT, SOL_SOURCE, SOL_N_ARRAYS };
+enum { SOL_MASK, SOL_LEVEL_SET, SOL_WEIGHT, SOL_SOURCE, SOL_DENSITY, SOL_N_ARRAYS };
 
 /* What a velocity value is worth. These are also the marks of SolProjectorGetGaps(). */
 enum { SOL_VALID, SOL_GAP, SOL_OUTLIER };
@@ -48,7 +48,7 @@ PetscErrorCode SolFieldCloseFaces(SolField *field, const SolBoundary faces[]);
 PetscErrorCode SolFieldFindGaps(SolField *field);
 /* Gaps join the mask, at rest. */
 PetscErrorCode SolFieldSolidify(SolField *field);
-/* Where a gap has no weight it takes the least of the others, and where it has no source, zero. */
+/* Where a gap has no weight or density it takes the least of the others, and where it has no source, zero. */
 PetscErrorCode SolFieldCompleteArrays(SolField *field);
 
 /* outliers.c. Marks the values that stand out from their neighbours; on nodes, their whole vectors. */

@@ -100,13 +100,15 @@ PetscErrorCode SolFieldSolidify(SolField *field)
 
 PetscErrorCode SolFieldCompleteArrays(SolField *field)
 {
-  const Vec source = field->array[SOL_SOURCE], weight = field->array[SOL_WEIGHT];
+  const Vec source = field->array[SOL_SOURCE], positive[2] = {field->array[SOL_WEIGHT], field->array[SOL_DENSITY]};
   PetscReal least;
 
   PetscFunctionBegin;
   if (source) PetscCall(SolVecReplaceBad(source, field->gaps, -INFINITY, 0));
-  if (!weight) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolVecLeastPositive(weight, &least));
-  PetscCall(SolVecReplaceBad(weight, field->gaps, 0, least));
+  for (int a = 0; a < 2; a++) {
+    if (!positive[a]) continue;
+    PetscCall(SolVecLeastPositive(positive[a], &least));
+    PetscCall(SolVecReplaceBad(positive[a], field->gaps, 0, least));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -71,6 +71,8 @@ static PetscErrorCode MovePositive(const SolField *from, int array, const char n
   PetscFunctionBegin;
   if (!from->array[array]) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolVecLeastPositive(from->array[array], &least));
+  if (array == SOL_DENSITY && from->array[SOL_MASK])
+    PetscCall(SolVecReplaceBad(from->array[array], from->array[SOL_MASK], 0, least));
   PetscCall(VecMin(from->array[array], NULL, &lowest));
   PetscCall(VecSum(from->array[array], &sum));
   PetscCheck(lowest > 0 && isfinite(sum), from->grid->points->comm, PETSC_ERR_USER_INPUT,
@@ -253,6 +255,7 @@ PetscErrorCode SolFieldRegrid(SolField *from, SolRegridMethod method, SolField *
 
   PetscFunctionBegin;
   PetscCall(MovePositive(from, SOL_WEIGHT, "weight", to));
+  PetscCall(MovePositive(from, SOL_DENSITY, "density", to));
   PetscCall(MoveMarks(&r, from->array[SOL_MASK], &to->array[SOL_MASK]));
   PetscCall(SolRegridScalar(r.from, from->array[SOL_LEVEL_SET], 2, r.to, &to->array[SOL_LEVEL_SET]));
   PetscCall(MoveScalar(&r, r.keeps_flux ? SOL_HIGHEST_ORDER : 2, from->array[SOL_SOURCE], &to->array[SOL_SOURCE]));

@@ -15,7 +15,7 @@ static PetscErrorCode ApplyToGlobal(SolProjector projector, Vec in, Vec out)
   projector->log.fell_back                          = PETSC_FALSE;
   PetscCall(SolFacesCheck(projector));
   SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
-  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->work));
 
   const PetscErrorCode status     = plan->ops->apply(projector, in, out);
   statistics[SOL_STAT_TIME_APPLY] = MPI_Wtime() - start;

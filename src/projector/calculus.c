@@ -11,6 +11,7 @@ static PetscErrorCode TakeVelocity(SolProjector projector, Vec velocity)
   PetscCall(SolPlanGetGlobal(plan, velocity, &velocity));
   PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
   PetscCall(SolExtend(plan->grid.dm, velocity, plan->input));
+  PetscCall(SolDensityUpdate(projector));
   if (plan->host.location != SOL_LOCATION_INNER_FACES || plan->settings.method != SOL_METHOD_EXACT)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolFacesCheck(projector));

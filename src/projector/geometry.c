@@ -114,12 +114,12 @@ PetscErrorCode SolProjectorGetLayerShare(SolProjector projector, PetscReal *shar
 
     SolForBox (&place->rows, i, j, k)
       if (!plan->marks.flags[c][SolRowOffset(&place->rows, j, k) + i])
-        volumes[1] += place->sites[0]->weight[i] * SolPlaceRowWeight(place, j, k);
+        volumes[1] += place->sites[0]->volume[i] * SolPlaceRowWeight(place, j, k);
     for (PetscInt e = 0; e < layer->n; e++) {
       const SolCut *cut = &layer->cut[e];
 
       if (!plan->marks.flags[c][SolCutOffset(&place->rows, cut)])
-        volumes[0] += (1 - cut->open) * place->sites[0]->weight[cut->i] * SolPlaceRowWeight(place, cut->j, cut->k);
+        volumes[0] += (1 - cut->open) * place->sites[0]->volume[cut->i] * SolPlaceRowWeight(place, cut->j, cut->k);
     }
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, volumes, 2, MPIU_REAL, MPI_SUM, SolComm(projector)));

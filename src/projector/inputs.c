@@ -77,7 +77,7 @@ PetscErrorCode SolProjectorUse(SolProjector projector, Vec vec, SolWatched *watc
 
   PetscFunctionBegin;
   if (plan && watched != &projector->mask && watched != &projector->level_set && vec &&
-      (plan->ops != &SolExactOps || (watched == &projector->source && plan->settings.smooth)))
+      (plan->ops != &SolExactOps || (watched != &projector->weight && plan->settings.smooth)))
     PetscCall(SolProjectorReset(projector));
   PetscCall(PetscObjectReference((PetscObject)vec));
   PetscCall(VecDestroy(&watched->vec));
@@ -116,6 +116,11 @@ PetscErrorCode SolProjectorSetWeight(SolProjector projector, Vec weight)
 PetscErrorCode SolProjectorSetSource(SolProjector projector, Vec source)
 {
   return Watch(projector, source, &projector->source);
+}
+
+PetscErrorCode SolProjectorSetAnelastic(SolProjector projector, Vec density)
+{
+  return Watch(projector, density, &projector->anelastic);
 }
 
 PetscErrorCode SolProjectorGetArrays(SolProjector projector, Vec *mask, Vec *level_set, Vec *weight, Vec *source)

@@ -38,10 +38,10 @@ static PetscErrorCode Measure(SolProjector projector, Vec out)
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  PetscCall(SolDivergence(plan->grid.dm, plan->input, plan->divergence));
-  PetscCall(SolMeasureBefore(projector, plan->divergence));
-  PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
-  PetscCall(SolMeasureAfter(projector, plan->divergence));
+  PetscCall(SolDivergence(plan->grid.dm, plan->input, plan->work));
+  PetscCall(SolMeasureBefore(projector, plan->work));
+  PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->work));
+  PetscCall(SolMeasureAfter(projector, plan->work));
   PetscCall(SolMeasureFields(projector, plan->input, plan->result));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

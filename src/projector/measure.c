@@ -55,7 +55,7 @@ void SolMeasureRows(SolProjector projector, const SolArrays *before, PetscInt c,
 
     if (!SolRowsOwn(&window, j, k)) continue;
     Accumulate((Row){window.start[0], window.end[0], u->stride, SolComponentRow(u, j, k), after,
-                     u->place->sites[0]->weight, SolPlaceRowWeight(u->place, j, k), flags},
+                     u->place->sites[0]->volume, SolPlaceRowWeight(u->place, j, k), flags},
                &plan->measure.sums, &plan->measure.maxima);
   }
 }
@@ -66,7 +66,7 @@ static void AddCuts(SolPlan *plan, PetscInt c, const SolComponent *u)
   for (PetscInt e = 0; e < plan->marks.cuts[c].n; e++) {
     const SolCut   *cut    = &plan->marks.cuts[c].cut[e];
     const PetscInt  p      = SolCutOffset(u->rows, cut);
-    const PetscReal volume = u->place->sites[0]->weight[cut->i] * SolPlaceRowWeight(u->place, cut->j, cut->k);
+    const PetscReal volume = u->place->sites[0]->volume[cut->i] * SolPlaceRowWeight(u->place, cut->j, cut->k);
 
     if (plan->marks.flags[c][p] & SOL_GIVEN) continue;
     const PetscReal fluid = plan->marks.flags[c][p] & SOL_AT_REST ? 0 : u->data[p] - (1 - cut->open) * cut->velocity;
@@ -87,6 +87,7 @@ void SolMeasureEdges(SolProjector projector, const SolArrays *before)
     const SolComponent *u   = &before->component[d];
     SolRows             box = *u->rows;
 
+    if (plan->grid.axis[d].pole[side]) continue;
     if (margin[side] == 0 && plan->faces[face] != SOL_BC_DIRICHLET && plan->faces[face] != SOL_BC_SLIP) continue;
     SolRowsKeepLayer(&box, d,
                      margin[0] + (plan->host.location == SOL_LOCATION_INNER_FACES) + side * (plan->host.length[d] - 1));
@@ -126,7 +127,7 @@ PetscErrorCode SolMeasureAfter(SolProjector projector, Vec divergence)
   PetscCall(SolGridMaxNorm(&plan->grid, SolScalar(divergence), PETSC_FALSE, &statistics[SOL_STAT_DIVERGENCE_AFTER]));
   statistics[SOL_STAT_DIVERGENCE_EXTENDED] = statistics[SOL_STAT_DIVERGENCE_UNLOCKED] =
       statistics[SOL_STAT_DIVERGENCE_AFTER];
-  if (SolVolume(plan->grid.points->n) > SolVolume(plan->host.n))
+  if (SolPlanHasMargin(plan))
     PetscCall(
         SolGridMaxNorm(&plan->grid, SolScalar(divergence), PETSC_TRUE, &statistics[SOL_STAT_DIVERGENCE_EXTENDED]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -42,6 +42,22 @@ static PetscErrorCode ReadMethod(SolProjector projector, SolOptionItems PetscOpt
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadGeometry(SolProjector projector, SolOptionItems PetscOptionsObject)
+{
+  int       geometry = (int)projector->asked.geometry;
+  PetscReal radius;
+  PetscInt  n;
+
+  PetscFunctionBegin;
+  PetscCall(SolOptionsChoice(PetscOptionsObject, "-geometry", "What the axes mean", SolGeometries, 1, &geometry));
+  PetscCall(SolProjectorSetGeometry(projector, (SolGeometry)geometry));
+  if (geometry != SOL_GEOMETRY_LONLAT) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      SolOptionsReals(PetscOptionsObject, "-sphere_radius", "By default the Earth's, in metres", 1, 1, &radius, &n));
+  if (n) PetscCall(SolProjectorSetSphereRadius(projector, radius));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* What only the exact method has. */
 static PetscErrorCode ReadExact(SolProjector projector, SolOptionItems PetscOptionsObject)
 {
@@ -260,6 +276,7 @@ static PetscErrorCode ReadAll(SolProjector projector, SolOptionItems PetscOption
 
   PetscFunctionBegin;
   PetscCall(ReadMethod(projector, PetscOptionsObject));
+  PetscCall(ReadGeometry(projector, PetscOptionsObject));
   PetscCall(ReadComponents(projector, PetscOptionsObject));
   PetscCall(ReadExact(projector, PetscOptionsObject));
   PetscCall(ReadTimeLoop(projector, PetscOptionsObject));

@@ -20,25 +20,25 @@ static Vec *Extended(SolProjector projector)
 typedef struct {
   SolProjector     projector;
   const SolArrays *before;
-} Onlooker;
+} RowMeasure;
 
 /* The transforms overwrite u*, so they show each row on the way. */
 static void SeeRow(void *context, PetscInt c, PetscInt row, const PetscScalar after[])
 {
-  const Onlooker *onlooker = context;
+  const RowMeasure *measure = context;
 
-  SolMeasureRows(onlooker->projector, onlooker->before, c, row, 1, after);
+  SolMeasureRows(measure->projector, measure->before, c, row, 1, after);
 }
 
 static PetscErrorCode CurlAndSolve(SolProjector projector, const SolArrays *before, SolArrays *after)
 {
   SolPlan        *plan = projector->plan;
   SolArrays       divergence;
-  SolFourierWatch watch = {&divergence, {SeeRow, &(Onlooker){projector, before}}};
+  SolFourierWatch watch = {&divergence, {SeeRow, &(RowMeasure){projector, before}}};
 
   PetscFunctionBegin;
   if (projector->measure) {
-    PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->divergence), &divergence));
+    PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->work), &divergence));
     SolMeasureEdges(projector, before);
   }
   PetscCall(SolFourierApply(plan->state, SOL_FOURIER_PROJECT, before, after, projector->measure ? &watch : NULL));
@@ -131,7 +131,7 @@ static PetscErrorCode DivergenceInPlace(SolPlan *plan, Vec out)
   PetscCall(VecGetArrayRead(out, &values));
   const SolArrays u = SolTransferView(plan->grid.host, values);
 
-  PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->divergence), &divergence));
+  PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->work), &divergence));
   PetscCall(SolFourierApply(plan->state, SOL_FOURIER_DIVERGENCE, &u, &divergence, NULL));
   PetscCall(SolArraysRestore(&divergence));
   PetscCall(VecRestoreArrayRead(out, &values));
@@ -144,9 +144,9 @@ static PetscErrorCode Measure(SolProjector projector, Vec out)
   SolPlan *plan = projector->plan;
 
   PetscFunctionBegin;
-  PetscCall(SolMeasureBefore(projector, plan->divergence));
-  PetscCall(plan->in_result ? Divergence(projector, plan->result, plan->divergence) : DivergenceInPlace(plan, out));
-  PetscCall(SolMeasureAfter(projector, plan->divergence));
+  PetscCall(SolMeasureBefore(projector, plan->work));
+  PetscCall(plan->in_result ? Divergence(projector, plan->result, plan->work) : DivergenceInPlace(plan, out));
+  PetscCall(SolMeasureAfter(projector, plan->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

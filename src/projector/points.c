@@ -54,3 +54,42 @@ void SolWatchedTaken(SolWatched *watched)
   watched->id    = vec ? vec->id : 0;
   watched->state = vec ? vec->state : 0;
 }
+
+typedef struct {
+  SolArrays   arrays;
+  const char *name;
+  PetscBool   positive;
+} Scalar;
+
+static PetscErrorCode CheckValues(void *context)
+{
+  const Scalar          *scalar = context;
+  const SolComponent    *values = scalar->arrays.component;
+  const SolSites *const *sites  = values->place->sites;
+
+  PetscFunctionBegin;
+  SolForBox (values->rows, i, j, k) {
+    const PetscScalar value = SolComponentRow(values, j, k)[i];
+
+    PetscCheck(isfinite(value) && (value > 0 || !scalar->positive), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
+               "The %s is %.6g at (%.6g, %.6g, %.6g): give a %sfinite value at every point", scalar->name, value,
+               sites[0]->x[i], sites[1]->x[j], sites[2]->x[k], scalar->positive ? "positive, " : "");
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolPlanCheckScalar(SolProjector projector, Vec values, const char name[], PetscBool positive)
+{
+  Scalar scalar = {.name = name, .positive = positive};
+
+  PetscFunctionBegin;
+  PetscCheck(!positive || !SolPlanHasMargin(projector->plan), SolComm(projector), PETSC_ERR_USER_INPUT,
+             "A margin has no %s: leave out -%smargin, or use -%sbc unbounded in its place", name, SolPrefix(projector),
+             SolPrefix(projector));
+  PetscCall(SolArraysGet(&projector->plan->grid, SolScalar(values), &scalar.arrays));
+  const PetscErrorCode status = SolTogether(SolComm(projector), CheckValues, &scalar);
+
+  PetscCall(SolArraysRestore(&scalar.arrays));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

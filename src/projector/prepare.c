@@ -4,7 +4,7 @@
 #include "prepare/inspect.h"
 #include "projector/findings/findings.h"
 
-static const char *const array_names[SOL_N_ARRAYS] = {"mask", "level set", "weight", "source"};
+static const char *const array_names[SOL_N_ARRAYS] = {"mask", "level set", "weight", "source", "density"};
 
 static PetscErrorCode DestroySide(SolSide *side)
 {
@@ -222,11 +222,19 @@ PetscErrorCode SolProjectorRegrid(SolProjector projector, SolProjector from, Vec
   PetscCall(SolFindCover(projector, &source->plan->grid, &own->plan->grid));
   PetscCall(Inspect(projector, from, source->plan, &in));
   PetscCall(Load(from, in, source));
+  const int has_areas = SolIsCurved(&projector->asked) || source->field.array[SOL_DENSITY];
+  const int by_fluxes = source->plan->grid.staggered && own->plan->grid.staggered;
+
+  PetscCheck(
+      !has_areas || !by_fluxes || projector->regrid_method != SOL_REGRID_SOLENOIDAL, SolComm(projector),
+      PETSC_ERR_USER_INPUT,
+      "Between staggered grids, solenoidal regridding is Cartesian and takes no density: use -%sregrid_method linear",
+      SolPrefix(projector));
   PetscCall(Clean(projector, &source->field, PETSC_FALSE));
   if (source->plan->host.location == SOL_LOCATION_INNER_FACES && projector->regrid_method == SOL_REGRID_SOLENOIDAL)
     PetscCall(CloseFaces(projector, &source->field));
   PetscCall(SolFieldRegrid(&source->field, projector->regrid_method, &own->field));
-  if (projector->advise && projector->regrid_method == SOL_REGRID_DEFAULT)
+  if (projector->advise && projector->regrid_method == SOL_REGRID_DEFAULT && !(has_areas && by_fluxes))
     PetscCall(SolFindLinearLoss(projector, &source->field, &own->field));
   PetscCall(UseArrays(projector, PETSC_TRUE));
   PetscCall(Finish(projector, out));

@@ -1,6 +1,9 @@
 /* The object's life cycle, and its registration with PETSc. */
 #include "projector/projector.h"
 
+/* Its mean, in metres. */
+#define EARTH_RADIUS 6.371e6
+
 const char *const SolMethods[]      = {"default", "kinematic", "exact", "SolMethod", "SOL_METHOD_", NULL};
 const char *const SolSchemes[]      = {"default", "central2", "spectral", "SolScheme", "SOL_SCHEME_", NULL};
 const char *const SolGeometries[]   = {"default",     "cartesian",     "rz", "zr", "lonlat",
@@ -72,8 +75,11 @@ PetscErrorCode SolProjectorCreate(MPI_Comm comm, SolProjector *projector)
   PetscCall(Register());
   PetscCall(PetscHeaderCreate(created, SOL_PROJECTOR_CLASSID, "SolProjector", "Divergence-free projection", "Solenoid",
                               comm, SolProjectorDestroy, SolProjectorView));
-  created->asked = (SolSettings){
-      .margin = {-1, -1, -1}, .margin_cells = {-1, -1, -1}, .components = {-1, -1, -1}, .weight_axes = {1, 1, 1}};
+  created->asked         = (SolSettings){.sphere_radius = EARTH_RADIUS,
+                                         .margin        = {-1, -1, -1},
+                                         .margin_cells  = {-1, -1, -1},
+                                         .components    = {-1, -1, -1},
+                                         .weight_axes   = {1, 1, 1}};
   created->blend         = PETSC_TRUE;
   created->smooth_length = -1;
   created->log           = (SolSolveLog){.monitor = Monitor, .context = created};
@@ -143,6 +149,8 @@ static PetscErrorCode ViewPlan(SolProjector projector, PetscViewer viewer)
   PetscFunctionBegin;
   PetscCall(PetscViewerASCIIPrintf(viewer, "method %s, scheme %s, values on %s\n", SolMethods[plan->settings.method],
                                    SolSchemes[plan->settings.scheme], SolLocations[plan->settings.location]));
+  if (SolIsCurved(&plan->settings))
+    PetscCall(PetscViewerASCIIPrintf(viewer, "geometry %s\n", SolGeometries[plan->settings.geometry]));
   for (PetscInt d = 0; d < projector->dim; d++) {
     const SolAxis *axis = &plan->grid.axis[d];
 

@@ -17,6 +17,8 @@ enum { SOL_N_FACES = 6, SOL_N_STATISTICS = SOL_STAT_NOISE + 1, SOL_FINDING_LENGT
 /* The choices that set-up depends on. */
 typedef struct {
   SolMethod      method;
+  SolGeometry    geometry;
+  PetscReal      sphere_radius;
   SolScheme      scheme;
   SolMean        mean;
   SolLocation    location;
@@ -26,6 +28,10 @@ typedef struct {
   SolSurfaceType surface;
   PetscBool      smooth;
   PetscReal      layer, layer_cells, weight_axes[3];
+
+  /* What follows from the geometry and the grid */
+  SolMetric metric[3];
+  PetscBool repeats_meridian; /* the host's last nodes along x are its first again, and the grid leaves them out */
 } SolSettings;
 
 /* A method keeps its own state in the plan. The last four may be NULL. */
@@ -33,7 +39,7 @@ typedef struct {
   PetscErrorCode (*setup)(SolProjector);
   PetscErrorCode (*destroy)(SolProjector);
   PetscErrorCode (*apply)(SolProjector, Vec in, Vec out);
-  PetscErrorCode (*measure)(SolProjector, Vec out); /* the statistics, and the plan's divergence */
+  PetscErrorCode (*measure)(SolProjector, Vec out); /* the statistics, and the divergence in the plan's work */
   PetscErrorCode (*divergence)(SolProjector, const Vec velocity[3], Vec divergence);   /* if not by the stencils */
   PetscErrorCode (*curl)(SolProjector, const Vec velocity[3], const Vec vorticity[3]); /* likewise */
   PetscErrorCode (*velocity)(SolProjector, const Vec vorticity[3], const Vec velocity[3]);
@@ -61,12 +67,14 @@ typedef struct {
   SolHost             host;
   SolGrid             grid;
   SolMarks            marks;
+  SolDensity          density;
   const SolMethodOps *ops;
   void               *state;
 
   /* Each of these is made when it is first needed. `input` is u*, where the result would overwrite it. */
-  Vec              input[3], result[3], vorticity[3], centered[3], divergence, scratch;
-  Vec              staged; /* in the host's layout */
+  Vec input[3], result[3], vorticity[3], centered[3], scratch;
+  Vec work;   /* one value per point: the method's scratch during an Apply, and after a measured one the divergence */
+  Vec staged; /* in the host's layout */
   SolPointTransfer scalars, vorticities;
 
   /* Of the bodies that the exact method last had. */
@@ -125,7 +133,7 @@ struct SolProjectorImpl {
   SolFaceVelocity face[SOL_N_FACES];
   SolBody        *bodies;
   PetscInt        n_bodies;
-  SolWatched      mask, level_set, weight, source;
+  SolWatched      mask, level_set, weight, source, anelastic;
   SolHeights      terrain;
   PetscReal       mask_velocity[3];
   PetscReal       viscosity, time_step; /* 0 until they are given */
@@ -173,10 +181,20 @@ static inline const char *SolPrefix(SolProjector projector)
   return ((PetscObject)projector)->prefix ? ((PetscObject)projector)->prefix : "";
 }
 
+static inline int SolIsCurved(const SolSettings *settings)
+{
+  return settings->geometry > SOL_GEOMETRY_CARTESIAN;
+}
+
+static inline int SolPlanHasMargin(const SolPlan *plan)
+{
+  return SolVolume(plan->grid.points->n) > SolVolume(plan->host.n);
+}
+
 static inline SolWatched *SolProjectorArray(SolProjector projector, int array)
 {
   SolWatched *const arrays[SOL_N_ARRAYS] = {&projector->mask, &projector->level_set, &projector->weight,
-                                            &projector->source};
+                                            &projector->source, &projector->anelastic};
 
   return arrays[array];
 }
@@ -235,7 +253,15 @@ PetscErrorCode SolSettingsResolveFaces(SolProjector projector, const SolHost *ho
 const char *SolSettingsForbidSmoothing(SolProjector projector, const SolHost *host);
 PetscBool   SolSettingsUseFourier(const SolSettings *settings, PetscInt dim);
 
-/* setup.c */
+/* curved.c. The first fills in the metric and the faces that the geometry decides; the others refuse what it lacks. */
+PetscErrorCode SolCurvedResolveFaces(SolProjector projector, const SolHost *host, SolSettings *settings);
+PetscErrorCode SolCurvedCheck(SolProjector projector, const SolSettings *settings, PetscInt margin[3][2]);
+PetscErrorCode SolCurvedCheckBodies(SolProjector projector);
+/* The axis that is the radius, or -1. */
+PetscInt SolRadialAxis(const SolSettings *settings);
+
+/* setup.c. After an error, destroy the host all the same. */
+PetscErrorCode SolProjectorReadHost(SolProjector projector, SolHost *host);
 PetscErrorCode SolProjectorReset(SolProjector projector);
 /* For the owner's grid. The faces are the projector's, or as far as that grid allows those of the plan `like`. After
    an error, destroy it all the same. */
@@ -262,6 +288,8 @@ PetscErrorCode SolPlanGetGlobal(SolPlan *plan, Vec vec, Vec *global);
 PetscErrorCode SolPlanGetPointTransfer(SolPlan *plan, SolQuantity quantity, SolTransfer *transfer);
 PetscErrorCode SolPlanExtendScalar(SolPlan *plan, Vec host, const char name[], Vec *scalar);
 PetscErrorCode SolPlanCropScalar(SolPlan *plan, Vec scalar, Vec host, const char name[]);
+/* Collective. Fails, with the position, where an extended one is not finite, or not positive if it must be. */
+PetscErrorCode SolPlanCheckScalar(SolProjector projector, Vec values, const char name[], PetscBool positive);
 /* Collective. Whether it is another Vec, or has been written to, since it was last noted as taken. */
 PetscErrorCode SolWatchedChanged(MPI_Comm comm, const SolWatched *watched, PetscBool *changed);
 void           SolWatchedTaken(SolWatched *watched);

@@ -22,7 +22,7 @@ PetscErrorCode SolProjectorGetDivergence(SolProjector projector, Vec divergence)
   SolPlan *plan = projector->plan;
   PetscCheck(plan && plan->measured, SolComm(projector), PETSC_ERR_ORDER,
              "No divergence was kept: call SolProjectorSetMeasure() before SolProjectorApply()");
-  PetscCall(SolPlanCropScalar(plan, plan->divergence, divergence, "divergence"));
+  PetscCall(SolPlanCropScalar(plan, plan->work, divergence, "divergence"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -147,6 +147,7 @@ PetscErrorCode SolProjectorGetFaceValues(SolProjector projector, SolFace face, P
 
     values[at[a] + plan->host.n[a] * at[b]] = SolComponentRow(&u.component[d], j, k)[i];
   }
+  if (plan->settings.repeats_meridian) values[size - 1] = values[0];
   PetscCall(SolArraysRestore(&u));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, (int)size, MPIU_SCALAR, MPI_SUM, SolComm(projector)));
   PetscFunctionReturn(PETSC_SUCCESS);

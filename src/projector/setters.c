@@ -129,6 +129,33 @@ PetscErrorCode SolProjectorSetMethod(SolProjector projector, SolMethod method)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode SolProjectorSetGeometry(SolProjector projector, SolGeometry geometry)
+{
+  PetscFunctionBegin;
+  PetscCall(SolProjectorCheckRange(projector, "geometry", geometry, SOL_GEOMETRY_LONLAT));
+  SolChoose(projector, geometry, geometry);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorSetSphereRadius(SolProjector projector, PetscReal radius)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  PetscCheck(radius > 0 && isfinite(radius), SolComm(projector), PETSC_ERR_ARG_OUTOFRANGE,
+             "-%ssphere_radius is %.6g: give a positive, finite number", SolPrefix(projector), radius);
+  SolChoose(projector, sphere_radius, radius);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode SolProjectorGetGeometry(SolProjector projector, SolGeometry *geometry, PetscReal *sphere_radius)
+{
+  PetscFunctionBegin;
+  SolValidProjector(projector);
+  if (geometry) *geometry = SolIsCurved(&projector->asked) ? projector->asked.geometry : SOL_GEOMETRY_CARTESIAN;
+  if (sphere_radius) *sphere_radius = projector->asked.sphere_radius;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolProjectorSetScheme(SolProjector projector, SolScheme scheme)
 {
   PetscFunctionBegin;
@@ -266,13 +293,30 @@ PetscErrorCode SolProjectorGetLayer(SolProjector projector, PetscReal *thickness
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Before the set-up, the grid must be read for the faces that a curved geometry decides. */
+static PetscErrorCode AddCurvedFaces(SolProjector projector, SolSettings *settings)
+{
+  SolHost host = {0};
+
+  PetscFunctionBegin;
+  PetscErrorCode status = SolProjectorReadHost(projector, &host);
+
+  if (!status) status = SolCurvedResolveFaces(projector, &host, settings);
+  PetscCall(SolHostDestroy(&host));
+  PetscCall(status);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolProjectorGetBoundary(SolProjector projector, SolFace face, SolBoundary *type)
 {
   PetscFunctionBegin;
   PetscCall(SolProjectorCheckRange(projector, "face", face, SOL_ZMAX));
-  const SolSettings *settings = InUse(projector);
-  *type                       = settings->boundary[face];
-  if (!*type) *type = settings->boundary[face ^ 1] == SOL_BC_PERIODIC ? SOL_BC_PERIODIC : settings->other_faces;
+  SolSettings        settings = *InUse(projector);
+  const SolBoundary *pair     = &settings.boundary[face - face % 2];
+
+  if (!projector->plan && projector->dim && SolIsCurved(&settings)) PetscCall(AddCurvedFaces(projector, &settings));
+  *type = settings.boundary[face];
+  if (!*type) *type = pair[0] == SOL_BC_PERIODIC || pair[1] == SOL_BC_PERIODIC ? SOL_BC_PERIODIC : settings.other_faces;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -45,6 +45,8 @@ static const char *ExactOnly(SolProjector projector, const SolSettings *settings
 {
   const PetscReal *axes = settings->weight_axes;
 
+  if (SolIsCurved(settings)) return "curved geometry";
+  if (projector->anelastic.vec) return "density";
   if (settings->smooth) return "smoothing";
   if (settings->surface == SOL_SURFACE_CUT) return "cut surface";
   if (settings->surface == SOL_SURFACE_VISCOUS) return "viscous surface";
@@ -76,6 +78,9 @@ static PetscErrorCode ResolveMethod(SolProjector projector, const SolHost *host,
                            ? SOL_METHOD_KINEMATIC
                            : SOL_METHOD_EXACT;
   if (settings->method == SOL_METHOD_EXACT) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!SolIsCurved(settings), host->comm, PETSC_ERR_USER_INPUT,
+             "The kinematic method is Cartesian, and the geometry is %s: use -%smethod exact",
+             SolGeometries[settings->geometry], SolPrefix(projector));
   PetscCheck(unsupported < 0, host->comm, PETSC_ERR_USER_INPUT,
              "The kinematic method has only periodic and dirichlet faces, and %s is %s: use -%smethod exact",
              SolFaces[unsupported], SolBoundaries[settings->boundary[unsupported]], SolPrefix(projector));
@@ -104,6 +109,9 @@ static PetscErrorCode CheckViscous(SolProjector projector)
 
 const char *SolSettingsForbidSmoothing(SolProjector projector, const SolHost *host)
 {
+  if (SolIsCurved(&projector->asked))
+    return "is Cartesian: leave out -smooth, or for a small region use -geometry cartesian";
+  if (projector->anelastic.vec) return "is solenoidal, and so takes no anelastic density: leave out one of the two";
   for (PetscInt d = 0; d < host->dim; d++)
     if (!SolIsUniform(SolHostVertices(host, d), host->x[d]))
       return "needs evenly spaced axes, and this grid is stretched: regrid the field first, as -regrid_size does";
@@ -172,6 +180,7 @@ PetscErrorCode SolSettingsResolveFaces(SolProjector projector, const SolHost *ho
   PetscFunctionBegin;
   *settings          = projector->asked;
   settings->location = host->location;
+  PetscCall(SolCurvedResolveFaces(projector, host, settings));
   for (PetscInt d = 0; d < host->dim; d++) PetscCall(ResolveFaces(host, d, settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -186,6 +195,7 @@ PetscErrorCode SolSettingsResolve(SolProjector projector, const SolHost *host, S
   PetscCall(ResolveScheme(projector, host, settings));
   ResolveLayer(host, settings);
   PetscCall(ResolveMargins(host, settings, margin));
+  if (SolIsCurved(settings)) PetscCall(SolCurvedCheck(projector, settings, margin));
   if (settings->smooth) PetscCall(CheckSmoothing(projector, host, margin));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

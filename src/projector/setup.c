@@ -1,7 +1,7 @@
 /* Makes the plan: host, grid, marks, then the method's own state. */
 #include "projector/projector.h"
 
-static PetscErrorCode ReadHost(SolProjector projector, SolHost *host)
+PetscErrorCode SolProjectorReadHost(SolProjector projector, SolHost *host)
 {
   PetscFunctionBegin;
   PetscCheck(projector->dim, SolComm(projector), PETSC_ERR_ORDER,
@@ -24,7 +24,8 @@ static PetscErrorCode CheckMemory(SolProjector projector, const SolPlan *plan, c
 {
   const PetscInt dim    = plan->host.dim;
   const int      grown  = SolVolume(points->n) > SolVolume(plan->host.n);
-  PetscInt       arrays = dim + 12 + (projector->weight.vec ? 4 * dim : 0);
+  PetscInt       arrays = dim + 12 + (projector->weight.vec || projector->anelastic.vec ? 4 * dim : 0) +
+                    (projector->anelastic.vec ? 2 * dim : 0);
 
   PetscFunctionBegin;
   if (plan->ops == &SolKinematicOps) arrays = 2 * dim + (SolHostIsStaggered(&plan->host) ? 10 * dim : 10);
@@ -41,14 +42,15 @@ static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2], 
 {
   const SolHost *host = &plan->host;
   SolGrid       *grid = &plan->grid;
-  PetscInt       n[3];
+  PetscInt       own[3], n[3]; /* without and with the margins */
   PetscBool      periodic[3];
   PetscMPIInt    ranks;
   SolRows        points;
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) {
-    n[d]        = host->n[d] + margin[d][0] + margin[d][1];
+    own[d]      = host->n[d] - (d == 0 && plan->settings.repeats_meridian);
+    n[d]        = own[d] + margin[d][0] + margin[d][1];
     periodic[d] = d < host->dim && plan->faces[2 * d] == SOL_BC_PERIODIC ? PETSC_TRUE : PETSC_FALSE;
   }
   PetscCallMPI(MPI_Comm_size(host->comm, &ranks));
@@ -56,11 +58,22 @@ static PetscErrorCode CreateGrid(SolProjector projector, PetscInt margin[3][2], 
                           ranks, &points));
   grid->place[0].rows = points;
   PetscCall(CheckMemory(projector, plan, &points));
-  for (PetscInt d = 0; d < 3; d++)
-    PetscCall(SolAxisCreate(host->n[d], host->x[d], d < host->dim ? SolHostIsStaggered(host) : PETSC_FALSE, periodic[d],
+  for (PetscInt d = 0; d < 3; d++) {
+    PetscCall(SolAxisCreate(own[d], host->x[d], d < host->dim ? SolHostIsStaggered(host) : PETSC_FALSE, periodic[d],
                             margin[d], &grid->axis[d]));
+    if (plan->ops) SolAxisSetMetric(&grid->axis[d], plan->settings.metric[d]);
+  }
   PetscCall(SolGridSetUp(&points, plan->faces, grid));
   PetscCall(SolTransferCreate(host, grid, SOL_VELOCITY, PETSC_FALSE, &grid->host));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Whether longitudes close a circle is each grid's own affair: a region may be cut from a globe. */
+static PetscErrorCode FollowFaces(SolProjector projector, const SolPlan *like, SolPlan *plan)
+{
+  PetscFunctionBegin;
+  plan->settings = like->settings.geometry == SOL_GEOMETRY_LONLAT ? projector->asked : like->settings;
+  PetscCall(SolCurvedResolveFaces(projector, &plan->host, &plan->settings));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -70,8 +83,8 @@ PetscErrorCode SolPlanCreateBare(SolProjector projector, SolProjector owner, con
   PetscCall(PetscNew(created));
   SolPlan *plan = *created;
 
-  PetscCall(ReadHost(owner, &plan->host));
-  if (like) plan->settings = like->settings;
+  PetscCall(SolProjectorReadHost(owner, &plan->host));
+  if (like) PetscCall(FollowFaces(projector, like, plan));
   else PetscCall(SolSettingsResolveFaces(projector, &plan->host, &plan->settings));
   for (int face = 0; face < 2 * plan->host.dim; face++) {
     const int asked =
@@ -92,7 +105,7 @@ static PetscErrorCode CreatePlan(SolProjector projector)
   SolPlan           *plan     = projector->plan;
   const SolSettings *settings = &plan->settings;
 
-  PetscCall(ReadHost(projector, &plan->host));
+  PetscCall(SolProjectorReadHost(projector, &plan->host));
   PetscCall(SolSettingsResolve(projector, &plan->host, &plan->settings, margin));
   for (int face = 0; face < SOL_N_FACES; face++)
     plan->faces[face] = settings->boundary[face] == SOL_BC_UNBOUNDED ? SOL_BC_OPEN : settings->boundary[face];
@@ -101,7 +114,7 @@ static PetscErrorCode CreatePlan(SolProjector projector)
   PetscCall(CreateGrid(projector, margin, plan));
   SolCallLogged(SOL_Mark, SolMarksUpdate(projector));
   PetscCall(plan->ops->setup(projector));
-  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
+  if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,10 +149,11 @@ PetscErrorCode SolPlanDestroy(SolPlan **doomed)
   PetscFunctionBegin;
   if (!plan) PetscFunctionReturn(PETSC_SUCCESS);
   Vec *fields[] = {plan->input, plan->result, plan->vorticity, plan->centered,
-                   (Vec[]){plan->divergence, plan->scratch, plan->staged}};
+                   (Vec[]){plan->work, plan->scratch, plan->staged}};
 
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(fields); f++) PetscCall(SolDestroyVecs(fields[f]));
   PetscCall(SolMarksDestroy(&plan->marks));
+  PetscCall(SolDensityDestroy(&plan->density));
   PetscCall(PetscFree2(plan->loads, plan->load_ids));
   PetscCall(SolTransferDestroy(&plan->grid.host));
   PetscCall(SolTransferDestroy(&plan->scalars.transfer));

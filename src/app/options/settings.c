@@ -94,8 +94,10 @@ static PetscErrorCode ReadFile(AppSettings *settings)
 
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_FILE, settings));
-  source->read.frame = (PetscInt)settings->frame;
-  source->one_frame  = (PetscBool)(settings->n_frame > 0);
+  source->read.frame     = (PetscInt)settings->frame;
+  source->one_frame      = (PetscBool)(settings->n_frame > 0);
+  source->read.level     = (PetscInt)settings->level;
+  source->read.has_level = (PetscBool)(settings->n_level > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -165,8 +167,8 @@ PetscErrorCode AppOutputFromOptions(PetscBool projects, AppOutput *output)
   PetscFunctionBegin;
   PetscCall(Read(APP_FOR_OUTPUT | (projects ? APP_FOR_PROJECTION : 0), &settings));
   *output = settings.output;
-  PetscCheck(output->path ||
-                 !(output->vorticity || output->divergence || output->potential || output->extended || output->layout),
+  PetscCheck(output->path || !(output->vorticity || output->divergence || output->potential || output->streamfunction ||
+                               output->extended || output->layout),
              PETSC_COMM_WORLD, PETSC_ERR_USER_INPUT,
              "-output_vorticity and the other -output_ options need -output FILE");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -114,6 +114,7 @@ static const char *Advice(const char name[])
 {
   const AppOption *option = AppOptionFind(name);
 
+  if (!strcmp(name, "-sphere_radius")) return "it goes with -geometry lonlat";
   if (IsBodyOption(name)) return "a body needs a shape or a file, and a named one a place in -bodies";
   for (size_t i = 0; option && i < PETSC_STATIC_ARRAY_LENGTH(advice); i++)
     if (option->scope == advice[i].scope) return advice[i].text;

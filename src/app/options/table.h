@@ -30,9 +30,9 @@ typedef struct {
   AppSource        source;
   AppOutput        output;
   AppStudySettings study;
-  PetscInt64       frame;
+  PetscInt64       frame, level;
   PetscBool        progress;
-  PetscInt         n_flow, n_frame, n_threshold, n_progress; /* how many values were given */
+  PetscInt         n_flow, n_frame, n_level, n_threshold, n_progress; /* how many values were given */
 } AppSettings;
 
 typedef enum { APP_ELSEWHERE, APP_TEXT, APP_FLAG, APP_CHOICE, APP_REALS, APP_COUNTS, APP_INCLUDE } AppKind;

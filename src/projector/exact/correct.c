@@ -8,6 +8,7 @@ PetscErrorCode SolGradientBegin(const SolPlan *plan, const SolNetwork *network, 
   *gradient = (SolGradient){.plan = plan, .network = network, .K = K};
   PetscCall(SolArraysGetGhosted(network->grid, SolScalar(network->p), &gradient->p));
   if (K->values[0]) PetscCall(SolArraysGet(&plan->grid, K->values, &gradient->conductance));
+  if (plan->density.values[0]) PetscCall(SolArraysGet(&plan->grid, plan->density.values, &gradient->density));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -19,23 +20,27 @@ const PetscScalar *SolGradientRow(const SolGradient *gradient, PetscInt c, Petsc
   PetscScalar        *out = network->work;
 
   SolStencilRow(&network->grid->stencils[c].gradient, gradient->p.component->halo, j, k,
-                network->A->line[c].conductance, INSERT_VALUES, n, out);
+                network->A->line[c].conductance * SolPlaceStretch(SolGridPlace(network->grid, SOL_VELOCITY, c), c, j),
+                INSERT_VALUES, n, out);
   if (!K->vec) return out;
   const PetscInt row =
       SolRowNumber(K->rows, SolNetworkInside(network, K->place, 1, j), SolNetworkInside(network, K->place, 2, k));
   const PetscInt     inside      = K->rows->n[0];
-  const PetscScalar *conductance = K->data + row * inside;
+  const PetscScalar *conductance = K->data + row * inside, *density = gradient->density.component[c].data;
 
   if (gradient->K->state[c][row] & SOL_ALL_OPEN) return out;
   SolScaleRow(inside, 1, conductance, out + shift, out + shift);
   for (PetscInt i = 0; i < shift; i++) out[i] *= conductance[0];
   for (PetscInt i = shift + inside; i < n; i++) out[i] *= conductance[inside - 1];
+  for (PetscInt i = 0; density && i < n; i++)
+    out[i] /= density[row * inside + PetscClipInterval(i - shift, 0, inside - 1)];
   return out;
 }
 
 PetscErrorCode SolGradientEnd(SolGradient *gradient)
 {
   PetscFunctionBegin;
+  PetscCall(SolArraysRestore(&gradient->density));
   PetscCall(SolArraysRestore(&gradient->conductance));
   PetscCall(SolArraysRestore(&gradient->p));
   PetscFunctionReturn(PETSC_SUCCESS);

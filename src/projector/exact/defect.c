@@ -8,12 +8,12 @@ static PetscReal LargestTerm(const SolArrays *velocity, PetscInt k)
 
   for (PetscInt c = 0; c < velocity->end; c++) {
     const SolComponent *u     = &velocity->component[c];
-    const PetscReal    *width = u->place->sites[c]->weight;
+    const PetscReal    *width = u->place->sites[c]->length;
 
     for (PetscInt j = u->rows->start[1]; j < u->rows->end[1] && k < u->rows->end[2]; j++) {
       const PetscReal row = SolLargestRatio(u->rows->n[0], SolComponentRow(u, j, k), c == 0 ? width : NULL);
 
-      largest = fmax(largest, c == 0 ? row : row / width[c == 1 ? j : k]);
+      largest = fmax(largest, c == 0 ? row * SolPlaceStretch(u->place, 0, j) : row / width[c == 1 ? j : k]);
     }
   }
   return largest;
@@ -21,18 +21,20 @@ static PetscReal LargestTerm(const SolArrays *velocity, PetscInt k)
 
 PetscErrorCode SolExactResidual(SolPlan *plan, Vec b, PetscReal *terms)
 {
-  const SolExact    *exact  = plan->state;
+  SolExact          *exact  = plan->state;
   const SolGrid     *grid   = &plan->grid;
   const SolRows     *points = grid->points;
   const PetscInt     n      = points->n[0];
   const PetscScalar *source = NULL;
   PetscScalar       *along  = exact->box.work, *out;
+  const Vec         *flux;
   SolArrays          u;
 
   PetscFunctionBegin;
   *terms = 0;
-  for (PetscInt i = 0; i < n; i++) along[i] = SolSign(grid, 0, i) * grid->place->sites[0]->weight[i];
-  PetscCall(SolArraysGetGhosted(grid, plan->result, &u));
+  for (PetscInt i = 0; i < n; i++) along[i] = SolSign(grid, 0, i) * grid->place->sites[0]->volume[i];
+  PetscCall(SolDensityGetFlux(&plan->density, plan->result, &flux));
+  PetscCall(SolArraysGetGhosted(grid, flux, &u));
   PetscCall(VecGetArrayWrite(b, &out));
   if (exact->source) PetscCall(VecGetArrayRead(exact->source, &source));
   for (PetscInt k = points->start[2]; k <= points->end[2]; k++) {
@@ -44,6 +46,7 @@ PetscErrorCode SolExactResidual(SolPlan *plan, Vec b, PetscReal *terms)
       if (source) *terms = fmax(*terms, SolLargestRatio(n, source + row, NULL));
       SolScaleRow(n, SolSign(grid, 1, j) * SolSign(grid, 2, k) * SolPlaceRowWeight(grid->place, j, k), along, out + row,
                   out + row);
+      if (SolIsPoleRow(grid, j)) SolPoleAverageResidual(&exact->box.regions, j, out + row, along + n);
     }
     *terms = fmax(*terms, LargestTerm(&u, k));
   }

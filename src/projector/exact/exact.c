@@ -4,6 +4,7 @@
 
      -W D K G p = W (D u* - source),    u = u* + K G p.
 
+   A curved geometry changes only D and W. With a density a, the same holds for the flux a u, whose weight is rho / a.
    The unknown is q = S p, where S is the sign that makes the operator a Laplacian (see line.h). */
 #include "projector/exact/exact.h"
 
@@ -66,11 +67,11 @@ static PetscErrorCode SetUp(SolProjector projector)
   plan->state               = exact;
   exact->conductance.closed = SOL_GIVEN;
   PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->result));
-  PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->divergence));
+  PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->work));
   if (projector->measure) PetscCall(SolGridCreateVecs(&plan->grid, SOL_VELOCITY, plan->input));
   if (plan->host.location == SOL_LOCATION_INNER_FACES)
     PetscCall(SolGridCreateVecs(&plan->grid, SOL_SCALAR, &plan->scratch));
-  PetscCall(SolNetworkCreate(plan, &plan->grid, NULL, plan->faces, plan->divergence, &exact->box));
+  PetscCall(SolNetworkCreate(plan, &plan->grid, NULL, plan->faces, plan->work, &exact->box));
   PetscCall(SolGrownCreate(plan, exact));
   PetscCall(SolProjectorNeedKSP(projector, &ksp));
   if (exact->grown.A) PetscCall(SolSolverDuplicateKSP(ksp, &second));
@@ -92,18 +93,19 @@ static PetscErrorCode Destroy(SolProjector projector)
   PetscCall(VecDestroy(&exact->weight));
   PetscCall(SolDestroyVecs((Vec[]){exact->host_source, exact->swelling.source, exact->swelling.flux}));
   PetscCall(SolDestroyVecs(exact->swelling.cover));
+  PetscCall(PetscFree(exact->beside_poles));
   PetscCall(PetscFree(projector->plan->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* D u - source for the result, in the plan's divergence. */
+/* D u - source for the result, in the plan's work. */
 static PetscErrorCode FindExcess(SolPlan *plan)
 {
   const SolExact *exact = plan->state;
 
   PetscFunctionBegin;
-  PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
-  if (exact->source) PetscCall(VecAXPY(plan->divergence, -1, exact->source));
+  PetscCall(SolDensityDivergence(&plan->density, &plan->grid, plan->result, plan->work));
+  if (exact->source) PetscCall(VecAXPY(plan->work, -1, exact->source));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -140,7 +142,7 @@ static PetscErrorCode Start(SolProjector projector, Vec in, PetscBool smooth, Pe
   PetscCall(SolSwellingSettle(projector));
   if (measure) {
     PetscCall(FindExcess(plan));
-    PetscCall(SolMeasureBefore(projector, plan->divergence));
+    PetscCall(SolMeasureBefore(projector, plan->work));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -154,7 +156,9 @@ static PetscErrorCode Apply(SolProjector projector, Vec in, Vec out)
   SolCallLogged(SOL_Mark, Update(projector, NULL, NULL));
   if (projector->measure || !plan->settings.smooth) PetscCall(Start(projector, in, PETSC_FALSE, projector->measure));
   if (plan->settings.smooth) PetscCall(Start(projector, in, PETSC_TRUE, PETSC_FALSE));
+  PetscCall(SolPolesFollow(plan, PETSC_FALSE));
   PetscCall(SolExactProject(projector));
+  PetscCall(SolPolesFollow(plan, PETSC_TRUE));
   SolCallLogged(SOL_Measure, SolImpulseEnd(projector));
   SolCallLogged(SOL_Crop, SolCrop(plan->grid.dm, plan->result, out));
   plan->in_result = PETSC_TRUE;
@@ -170,10 +174,15 @@ static PetscErrorCode Measure(SolProjector projector, Vec out)
   PetscCall(SolMeasureFields(projector, plan->input, plan->result));
   if (exact->grown.solved) PetscCall(SolGrownAddEnergy(plan, &plan->measure.sums.energy));
   PetscCall(FindExcess(plan));
-  PetscCall(SolMeasureAfter(projector, plan->divergence));
-  PetscCall(SolExactLargest(plan, plan->divergence, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_UNLOCKED]));
-  if (exact->source) PetscCall(SolDivergence(plan->grid.dm, plan->result, plan->divergence));
+  PetscCall(SolMeasureAfter(projector, plan->work));
+  PetscCall(SolExactLargest(plan, plan->work, PETSC_FALSE, &projector->statistics[SOL_STAT_DIVERGENCE_UNLOCKED]));
+  if (exact->source) PetscCall(VecAXPY(plan->work, 1, exact->source)); /* the host gets the divergence itself */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const SolMethodOps SolExactOps = {SetUp, Destroy, Apply, Measure, .potential = SolExactPotential};
+static PetscErrorCode Divergence(SolProjector projector, const Vec velocity[3], Vec divergence)
+{
+  return SolDensityDivergence(&projector->plan->density, &projector->plan->grid, velocity, divergence);
+}
+
+const SolMethodOps SolExactOps = {SetUp, Destroy, Apply, Measure, Divergence, .potential = SolExactPotential};

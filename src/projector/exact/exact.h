@@ -47,7 +47,8 @@ typedef struct {
   SolNetwork     box;
   SolGrid        grown_grid; /* if a face is unbounded */
   SolNetwork     grown;
-  PetscInt       follows; /* the version of the marks */
+  PetscInt       follows, density_version; /* the versions of the marks and the density that the links are for */
+  PetscScalar   *beside_poles;             /* the rows there, as they were before the projection */
 } SolExact;
 
 /* How far a field is from solenoidal. Divergences are max norms. */
@@ -92,9 +93,6 @@ static inline PetscScalar SolValueBeside(const SolArrays *field, const PetscInt 
 PetscErrorCode SolExactTakeScalars(SolProjector projector, SolExact *exact, PetscBool *new_weight);
 PetscErrorCode SolConductanceUpdate(SolProjector projector, Vec weight, PetscBool new_weight, SolConductance *K);
 PetscErrorCode SolConductanceDestroy(SolConductance *K);
-/* The weights of component c's values begin <= i < end in row (j, k), from those at the points. */
-void SolWeightsOfValues(const SolGrid *grid, const SolComponent *weight, PetscInt c, PetscInt j, PetscInt k,
-                        PetscInt begin, PetscInt end, PetscScalar out[]);
 
 /* network.c. `p` may be NULL; so may `shift`, on the projector's own grid. */
 PetscErrorCode SolNetworkCreate(const SolPlan *plan, SolGrid *grid, const PetscInt shift[3], const SolBoundary faces[],
@@ -105,12 +103,12 @@ PetscErrorCode SolNetworkUpdate(const SolPlan *plan, const SolConductance *K, So
 /* to = S from, times W to this power: -1, 0 or 1. They may be the same. */
 PetscErrorCode SolNetworkConvert(const SolNetwork *network, int power, Vec from, Vec to);
 
-/* correct.c. The gradient of a network's p, times K. */
+/* correct.c. The change of the velocity: the gradient of a network's p, times K over the density. */
 typedef struct {
   const SolPlan        *plan;
   const SolNetwork     *network;
   const SolConductance *K;
-  SolArrays             p, conductance;
+  SolArrays             p, conductance, density;
 } SolGradient;
 
 PetscErrorCode SolGradientBegin(const SolPlan *plan, const SolNetwork *network, const SolConductance *K,
@@ -130,6 +128,11 @@ PetscErrorCode SolExactLargest(SolPlan *plan, Vec divergence, PetscBool locked, 
 
 /* smoothing.c. Collective. Replaces the free values of the result, which holds the input, by their smooth fit. */
 PetscErrorCode SolExactSmooth(SolProjector projector);
+
+/* poles.c. Gives a pole's row of the residual b its mean. `work` holds a row. */
+void SolPoleAverageResidual(SolRegions *regions, PetscInt j, PetscScalar b[], PetscScalar work[]);
+/* Collective. Call it before the projection, and once it is `projected`, to pass the change on to the poles. */
+PetscErrorCode SolPolesFollow(SolPlan *plan, PetscBool projected);
 
 /* project.c. Collective. Corrects the result until its defect is gone. */
 PetscErrorCode SolExactProject(SolProjector projector);

@@ -12,6 +12,7 @@ typedef enum { INPUT, RESULT, PRESSURE } Term;
 typedef struct {
   const SolPlan *plan;
   Term           term;
+  SolArrays      anelastic;
   SolArrays      u, scalar; /* the potential for the pressure, and else the weight if there is one */
 } Fields;
 
@@ -22,7 +23,7 @@ static void FindDensity(const Fields *fields, PetscInt c, const SolStretch *stre
   const PetscReal unit  = exact->least_weight * fields->plan->settings.weight_axes[c];
 
   if (exact->weight)
-    SolWeightsOfValues(&fields->plan->grid, fields->scalar.component, c, stretch->j, stretch->k, stretch->begin,
+    SolAverageToValues(&fields->plan->grid, fields->scalar.component, c, stretch->j, stretch->k, stretch->begin,
                        stretch->end, rho);
   for (PetscInt i = stretch->begin; i < stretch->end; i++) rho[i] = exact->weight ? unit * rho[i] : unit;
 }
@@ -35,7 +36,7 @@ SOL_KERNEL static void Integrate(const SolAnchor *anchor, const SolSites *sites,
 
 #pragma omp simd reduction(+ : zeroth, first, second)
   for (PetscInt i = stretch->begin; i < stretch->end; i++) {
-    const PetscReal x = SolAnchorArm(anchor, 0, sites->x[i]), part = sites->weight[i] * f[i];
+    const PetscReal x = SolAnchorArm(anchor, 0, sites->x[i]), part = sites->volume[i] * f[i];
 
     zeroth += part;
     first += part * x;
@@ -80,18 +81,22 @@ static void AddDisplaced(const SolAnchor *anchor, const SolPlace *place, const S
 
 static void AddStretch(const Fields *fields, PetscInt c, const SolStretch *stretch)
 {
-  const SolPlan      *plan   = fields->plan;
-  const SolComponent *u      = &fields->u.component[c];
-  const SolAnchor    *anchor = &plan->marks.anchors[stretch->body];
-  const PetscScalar  *row    = SolComponentRow(u, stretch->j, stretch->k);
-  SolBodyLoads       *loads  = &plan->loads[stretch->body];
-  PetscScalar        *f      = ((SolExact *)plan->state)->box.work;
+  const SolPlan      *plan      = fields->plan;
+  const SolComponent *u         = &fields->u.component[c];
+  const SolComponent *anelastic = &fields->anelastic.component[c];
+  const SolAnchor    *anchor    = &plan->marks.anchors[stretch->body];
+  const PetscScalar  *row       = SolComponentRow(u, stretch->j, stretch->k);
+  SolBodyLoads       *loads     = &plan->loads[stretch->body];
+  PetscScalar        *f         = ((SolExact *)plan->state)->box.work;
 
   if (fields->term == PRESSURE)
     SolStencilRange(&plan->grid.stencils[c].gradient, fields->scalar.component->halo, stretch->j, stretch->k,
-                    stretch->held ? stretch->cover : 1, INSERT_VALUES, stretch->begin, stretch->end, f);
-  else {
-    FindDensity(fields, c, stretch, f);
+                    (stretch->held ? stretch->cover : 1) * SolPlaceStretch(u->place, c, stretch->j), INSERT_VALUES,
+                    stretch->begin, stretch->end, f);
+  else FindDensity(fields, c, stretch, f);
+  for (PetscInt i = stretch->begin; anelastic->vec && i < stretch->end; i++)
+    f[i] *= SolComponentRow(anelastic, stretch->j, stretch->k)[i];
+  if (fields->term != PRESSURE) {
     if (fields->term == RESULT && stretch->cover > 0) AddDisplaced(anchor, u->place, stretch, f, loads);
     if (stretch->held) return;
     for (PetscInt i = stretch->begin; i < stretch->end; i++) f[i] *= fields->term == INPUT ? -row[i] : row[i];
@@ -105,10 +110,12 @@ static PetscErrorCode AddTerm(const SolPlan *plan, Term term, Vec scalar)
 
   PetscFunctionBegin;
   PetscCall(SolArraysGet(&plan->grid, plan->result, &fields.u));
+  if (plan->density.values[0]) PetscCall(SolArraysGet(&plan->grid, plan->density.values, &fields.anelastic));
   if (scalar) PetscCall(SolArraysGetGhosted(&plan->grid, SolScalar(scalar), &fields.scalar));
   for (PetscInt c = 0; c < fields.u.end; c++)
     for (size_t s = 0; s < plan->marks.footprint[c].n; s++)
       AddStretch(&fields, c, &plan->marks.footprint[c].stretch[s]);
+  PetscCall(SolArraysRestore(&fields.anelastic));
   PetscCall(SolArraysRestore(&fields.scalar));
   PetscCall(SolArraysRestore(&fields.u));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -128,6 +135,25 @@ PetscErrorCode SolImpulseBegin(SolProjector projector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* From the sums over a half plane to those of a body of revolution, whose centre lies on the axis. The radius and the
+   third direction are then alike, and only the axis has an impulse. */
+static PetscErrorCode Revolve(SolBody body, PetscInt r, SolBodyLoads *loads)
+{
+  const PetscInt z        = 1 - r;
+  SolBodyLoads   revolved = {.mass = loads->mass};
+  PetscReal      center[3];
+
+  PetscFunctionBegin;
+  PetscCall(SolBodyGetMotion(body, center, NULL, NULL));
+  revolved.impulse[z]   = loads->impulse[z];
+  revolved.first[z]     = loads->first[z];
+  revolved.second[z][z] = loads->second[z][z];
+  revolved.second[r][r] = revolved.second[2][2] =
+      (loads->second[r][r] + center[r] * (2 * loads->first[r] + center[r] * loads->mass)) / 2;
+  *loads = revolved;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode SolImpulseEnd(SolProjector projector)
 {
   SolPlan        *plan  = projector->plan;
@@ -141,5 +167,7 @@ PetscErrorCode SolImpulseEnd(SolProjector projector)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, plan->loads,
                              (int)(plan->n_loads * (sizeof(SolBodyLoads) / sizeof(PetscReal))), MPIU_REAL, MPI_SUM,
                              SolComm(projector)));
+  for (PetscInt b = 0; b < plan->n_loads && SolRadialAxis(&plan->settings) >= 0; b++)
+    PetscCall(Revolve(projector->bodies[b], SolRadialAxis(&plan->settings), &plan->loads[b]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

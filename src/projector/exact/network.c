@@ -16,7 +16,7 @@ PetscErrorCode SolNetworkCreate(const SolPlan *plan, SolGrid *grid, const PetscI
     if (d < grid->dim)
       PetscCall(SolLineCreatePotential(&grid->axis[d], &faces[2 * d], SolAxisConductance(plan, d), &line[d]));
     else PetscCall(SolLineCreateFlat(&line[d]));
-    weight[d]         = grid->axis[d].at[SOL_POINTS].weight;
+    weight[d]         = grid->axis[d].at[SOL_POINTS].volume;
     network->shift[d] = shift ? shift[d] : 0;
   }
   PetscCall(SolLaplacianCreate(grid->points, line, &network->A));
@@ -111,7 +111,7 @@ PetscErrorCode SolNetworkConvert(const SolNetwork *network, int power, Vec from,
 
   PetscFunctionBegin;
   for (PetscInt i = 0; i < n; i++)
-    network->work[i] = SolSign(grid, 0, i) * pow(grid->place->sites[0]->weight[i], power);
+    network->work[i] = SolSign(grid, 0, i) * pow(grid->place->sites[0]->volume[i], power);
   PetscCall(VecGetArray(to, &out));
   if (from != to) PetscCall(VecGetArrayRead(from, &in));
   SolForRows (grid->points, j, k) {

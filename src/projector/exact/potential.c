@@ -21,11 +21,12 @@ SOL_KERNEL static void WriteRow(const SolRegions *regions, PetscInt j, PetscInt 
 
 PetscErrorCode SolExactPotential(SolProjector projector, Vec potential)
 {
-  const SolPlan     *plan     = projector->plan;
-  SolExact          *exact    = plan->state;
-  SolNetwork        *box      = &exact->box;
-  const SolGrid     *grid     = &plan->grid;
-  const PetscReal    scale    = -exact->least_weight * plan->settings.weight_axes[0] * SolAxisConductance(plan, 0);
+  const SolPlan  *plan  = projector->plan;
+  SolExact       *exact = plan->state;
+  SolNetwork     *box   = &exact->box;
+  const SolGrid  *grid  = &plan->grid;
+  const PetscReal scale = -exact->least_weight * plan->settings.weight_axes[0] * SolAxisConductance(plan, 0) *
+                          (plan->density.values[0] ? 1 / plan->density.largest : 1);
   const int          in_place = !box->solved || exact->grown.solved;
   const PetscScalar *q        = NULL;
   PetscScalar       *phi;

@@ -15,7 +15,7 @@ static PetscErrorCode Weigh(void *context, PetscInt c, PetscReal weight[])
   if (exact->weight) {
     PetscCall(SolArraysGetGhosted(&plan->grid, SolScalar(exact->weight), &points));
     SolForRows (rows, j, k)
-      SolWeightsOfValues(&plan->grid, points.component, c, j, k, 0, rows->n[0], weight + SolRowOffset(rows, j, k));
+      SolAverageToValues(&plan->grid, points.component, c, j, k, 0, rows->n[0], weight + SolRowOffset(rows, j, k));
     PetscCall(SolArraysRestore(&points));
   }
   for (PetscInt p = 0; p < SolRowsSize(rows); p++)

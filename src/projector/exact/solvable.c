@@ -25,11 +25,12 @@ static PetscReal GrossFlux(const SolPlan *plan, const SolArrays *u, const PetscI
     const SolStencil *stencil = &plan->grid.stencils[d].derivative[SOL_FACES];
     const PetscInt    face    = stencil->index[s % 2][index[d]];
 
-    if (SolLaplacianLink(A, own, index, s) == 0) gross += stencil->weight[index[d]] * fabs(SolValueBeside(u, index, s));
+    if (SolLaplacianLink(A, own, index, s) == 0)
+      gross += fabs(SolDivergenceFactor(&plan->grid, index, s) * SolValueBeside(u, index, s));
     else if (plan->faces[s] == SOL_BC_OPEN && !plan->grid.staggered && face == (s % 2 ? A->rows.n[d] - 1 : 0))
       return INFINITY;
   }
-  return gross * plan->grid.place->sites[0]->weight[index[0]] * SolPlaceRowWeight(plan->grid.place, index[1], index[2]);
+  return gross * plan->grid.place->sites[0]->volume[index[0]] * SolPlaceRowWeight(plan->grid.place, index[1], index[2]);
 }
 
 /* Leaves each region's gross flux in its parts' sums, and gives the whole box's. */
@@ -37,10 +38,12 @@ static PetscErrorCode SumGrossFlux(SolPlan *plan, PetscReal *total)
 {
   SolNetwork  *box = &((SolExact *)plan->state)->box;
   SolArrays    u;
+  const Vec   *flux;
   PetscScalar *gross;
 
   PetscFunctionBegin;
-  PetscCall(SolArraysGetGhosted(&plan->grid, plan->result, &u));
+  PetscCall(SolDensityGetFlux(&plan->density, plan->result, &flux));
+  PetscCall(SolArraysGetGhosted(&plan->grid, flux, &u));
   PetscCall(VecGetArray(box->p, &gross));
   SolForBox (plan->grid.points, i, j, k)
     gross[SolRowOffset(plan->grid.points, j, k) + i] = GrossFlux(plan, &u, (PetscInt[]){i, j, k});

@@ -42,12 +42,12 @@ static PetscErrorCode PaintPoint(const Painter *painter, const PetscInt point[3]
   if (total == sides) painter->source.component->data[p] += painter->divergence.component->data[p];
   for (int s = 0; s < sides && total > 0 && total < sides; s++) {
     const SolStencil *stencil = &grid->stencils[s / 2].derivative[SOL_FACES];
-    const PetscReal   inverse = stencil->weight[point[s / 2]]; /* of the cell's width */
+    const PetscReal   factor  = SolDivergenceFactor(grid, point, s);
     PetscReal         velocity;
 
     PetscCall(Deformation(painter, point, s / 2, stencil->index[s % 2][point[s / 2]], &velocity));
-    painter->source.component->data[p] += total / sides * (s % 2 ? velocity : -velocity) * inverse;
-    painter->flux.component->data[p] += cover[s] * fabs(velocity) * inverse;
+    painter->source.component->data[p] += total / sides * velocity * factor;
+    painter->flux.component->data[p] += cover[s] * fabs(velocity * factor);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -120,6 +120,8 @@ PetscErrorCode SolSwellingFind(SolProjector projector)
 
   PetscFunctionBegin;
   if (!SolProjectorHasDeformingBody(projector)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCheck(!plan->density.values[0], SolComm(projector), PETSC_ERR_USER_INPUT,
+             "A body that deforms cannot be in an anelastic flow: give its change of mass as the source instead");
   PetscCall(SolGridCreateVecs(grid, SOL_SCALAR, &swelling->source));
   PetscCall(SolGridCreateVecs(grid, SOL_SCALAR, &swelling->flux));
   PetscCall(SolGridCreateVecs(grid, SOL_VELOCITY, swelling->cover));

@@ -52,6 +52,7 @@ static PetscErrorCode GrowAxis(const SolPlan *plan, PetscInt d, PetscInt *shift,
   }
   PetscCall(SolAxisCreate(axis->at[SOL_POINTS].n + added[0] + added[1], x, axis->staggered, axis->periodic,
                           (PetscInt[]){0, 0}, grown));
+  SolAxisSetMetric(grown, plan->settings.metric[d]);
   PetscCall(PetscFree(x));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -120,11 +121,11 @@ PetscErrorCode SolGrownAddCropped(const SolExact *exact, Vec grown, Vec box)
   return Add(exact, PETSC_FALSE, grown, box);
 }
 
-/* The length that entry i of the grown grid stands for within the box. */
+/* What entry i of the grown grid stands for within the box, as a factor of the volume. */
 static PetscReal Within(const SolNetwork *grown, const SolPlace *box, PetscInt d, PetscInt i)
 {
   i -= grown->shift[d];
-  return i >= 0 && i < box->rows.n[d] ? box->sites[d]->weight[i] : 0;
+  return i >= 0 && i < box->rows.n[d] ? box->sites[d]->volume[i] : 0;
 }
 
 /* Whether a wall or a fixed face holds entry i along axis d of component c. */
@@ -159,7 +160,7 @@ PetscErrorCode SolGrownAddEnergy(SolPlan *plan, PetscReal *energy)
       if (IsHeld(plan, place, c, 1, j) || IsHeld(plan, place, c, 2, k)) continue;
       for (PetscInt i = 0; i < place->rows.n[0]; i++)
         if (!IsHeld(plan, place, c, 0, i))
-          *energy += (area * place->sites[0]->weight[i] - inside * Within(grown, box, 0, i)) * u[i] * u[i] / 2;
+          *energy += (area * place->sites[0]->volume[i] - inside * Within(grown, box, 0, i)) * u[i] * u[i] / 2;
     }
   }
   PetscCall(SolGradientEnd(&gradient));

@@ -27,7 +27,7 @@ PetscErrorCode SolFindInInput(SolProjector projector, SolProjector owner, const 
   const Vec mask = SolWatchedBase(&owner->mask), level_set = SolWatchedBase(&owner->level_set);
 
   PetscFunctionBegin;
-  PetscCall(FindOrientation(projector, host, velocity));
+  if (!SolIsCurved(&projector->asked)) PetscCall(FindOrientation(projector, host, velocity));
   if (projector->measure && !projector->asked.smooth)
     PetscCall(SolEstimateNoise(host, velocity, &projector->prepared.noise, &projector->prepared.size));
   if ((mask || level_set) && !projector->has_mask_velocity)

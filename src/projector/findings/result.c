@@ -21,7 +21,7 @@ static PetscErrorCode FindEdgeFlow(SolProjector projector)
 {
   const SolPlan  *plan   = projector->plan;
   const PetscReal flow   = projector->statistics[SOL_STAT_EDGE_FLOW];
-  const int       margin = SolVolume(plan->grid.points->n) > SolVolume(plan->host.n);
+  const int       margin = SolPlanHasMargin(plan);
   const int       walls  = CountFaces(projector, SOL_BC_DIRICHLET);
   const int       asked  = projector->asked.margin[0] >= 0 || projector->asked.margin_cells[0] >= 0;
   const char     *exact  = margin && asked ? "-margin 0 -method exact" : "-method exact";

@@ -18,9 +18,13 @@ static PetscInt Offset(const SolGrid *grid, PetscInt c, PetscInt i, PetscInt j, 
   return SolRowOffset(&SolGridPlace(grid, SOL_VELOCITY, c)->rows, j, k) + i;
 }
 
-static int FlagOf(SolBoundary type, PetscBool normal)
+/* A pole lets no flux through, as a slip wall, but the fluid does not stop there. */
+static int FlagOf(const SolPlan *plan, int face, PetscInt c)
 {
-  if (type == SOL_BC_DIRICHLET || (type == SOL_BC_SLIP && normal)) return SOL_AT_REST;
+  const SolBoundary type = plan->faces[face];
+
+  if (plan->grid.axis[face / 2].pole[face % 2]) return 0;
+  if (type == SOL_BC_DIRICHLET || (type == SOL_BC_SLIP && c == face / 2)) return SOL_AT_REST;
   return type == SOL_BC_FIXED ? SOL_HELD : 0;
 }
 
@@ -31,7 +35,7 @@ void SolFacesMark(SolProjector projector)
   for (int face = 0; face < 2 * projector->dim; face++)
     for (PetscInt c = 0; c < projector->dim; c++) {
       const SolRows box  = OnFace(&plan->grid, face, c);
-      const int     flag = FlagOf(plan->faces[face], (PetscBool)(c == face / 2));
+      const int     flag = FlagOf(plan, face, c);
 
       SolForBox (&box, i, j, k) plan->marks.flags[c][Offset(&plan->grid, c, i, j, k)] |= flag;
     }
@@ -48,7 +52,7 @@ PetscErrorCode SolFacesStop(SolProjector projector, const Vec velocity[3])
     for (PetscInt c = 0; c < u.end; c++) {
       const SolRows box = OnFace(&plan->grid, face, c);
 
-      if (FlagOf(plan->faces[face], (PetscBool)(c == face / 2)) != SOL_AT_REST) continue;
+      if (FlagOf(plan, face, c) != SOL_AT_REST) continue;
       SolForBox (&box, i, j, k) SolComponentRow(&u.component[c], j, k)[i] = 0;
     }
   PetscCall(SolArraysRestore(&u));
@@ -144,7 +148,8 @@ PetscErrorCode SolFacesImpose(SolProjector projector, const Vec velocity[3])
 
 /* Each value of an open face that the host lacks starts as its inner neighbour, or, given the divergence that
    results, becomes the value that makes its cell solenoidal. */
-static void Extrapolate(const SolPlan *plan, int face, const SolComponent *u, const SolComponent *divergence)
+static void Extrapolate(const SolPlan *plan, int face, const SolComponent *u, const SolComponent *divergence,
+                        const PetscScalar density[])
 {
   const PetscInt d = face / 2, side = face % 2;
   const SolRows  box = OnFace(&plan->grid, face, d);
@@ -158,7 +163,7 @@ static void Extrapolate(const SolPlan *plan, int face, const SolComponent *u, co
       inner[d] -= side;
       PetscScalar *excess = SolComponentRow(divergence, inner[1], inner[2]) + inner[0];
 
-      *value += (side ? -1 : 1) * *excess * divergence->place->sites[d]->weight[inner[d]];
+      *value -= *excess / SolDivergenceFactor(&plan->grid, inner, face) / (density ? density[value - u->data] : 1);
       *excess = 0;
     } else {
       inner[d] += side ? -1 : 1;
@@ -171,17 +176,21 @@ PetscErrorCode SolFacesComplete(SolProjector projector, const Vec velocity[3], V
 {
   SolPlan  *plan    = projector->plan;
   int       missing = 0;
-  SolArrays u, divergence;
+  SolArrays u, divergence, density = {0};
 
   PetscFunctionBegin;
-  for (int face = 0; face < 2 * projector->dim; face++) missing |= IsMissing(projector, face, SOL_BC_OPEN) << face;
+  for (int face = 0; face < 2 * projector->dim; face++) missing |= IsMissing(projector, face, SOL_BC_OPEN);
   for (int pass = 0; pass < 2 && missing; pass++) {
-    if (pass) PetscCall(SolDivergence(plan->grid.dm, velocity, plan->scratch));
+    if (pass) PetscCall(SolDensityDivergence(&plan->density, &plan->grid, velocity, plan->scratch));
     if (pass && source) PetscCall(VecAXPY(plan->scratch, -1, source));
     PetscCall((pass ? SolArraysGet : SolArraysGetGhosted)(&plan->grid, velocity, &u));
     PetscCall(SolArraysGet(&plan->grid, SolScalar(plan->scratch), &divergence));
-    for (int face = 0; face < SOL_N_FACES; face++)
-      if (missing >> face & 1) Extrapolate(plan, face, &u.component[face / 2], pass ? divergence.component : NULL);
+    if (plan->density.values[0]) PetscCall(SolArraysGet(&plan->grid, plan->density.values, &density));
+    for (int face = 0; face < 2 * projector->dim; face++)
+      if (IsMissing(projector, face, SOL_BC_OPEN))
+        Extrapolate(plan, face, &u.component[face / 2], pass ? divergence.component : NULL,
+                    density.component[face / 2].data);
+    PetscCall(SolArraysRestore(&density));
     PetscCall(SolArraysRestore(&divergence));
     PetscCall(SolArraysRestore(&u));
   }

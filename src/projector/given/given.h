@@ -96,6 +96,25 @@ PetscErrorCode SolLayerFindStill(SolProjector projector, PetscInt c, const SolLe
 PetscErrorCode SolLayerMerge(SolLayer *layer);
 PetscErrorCode SolLayerDestroy(SolLayer *layer);
 
+/* The anelastic density at each velocity value. */
+typedef struct {
+  Vec       values[3], flux[3]; /* NULL without a density; the second is work */
+  PetscReal largest;
+  PetscInt  version;
+} SolDensity;
+
+/* density.c. Collective. Follows the host's density. */
+PetscErrorCode SolDensityUpdate(SolProjector projector);
+PetscErrorCode SolDensityDestroy(SolDensity *density);
+/* The density times a velocity, which lasts until the next call; without a density, the velocity itself. */
+PetscErrorCode SolDensityGetFlux(const SolDensity *density, const Vec velocity[3], const Vec **flux);
+/* Collective. The divergence of that. */
+PetscErrorCode SolDensityDivergence(const SolDensity *density, const SolGrid *grid, const Vec velocity[3],
+                                    Vec divergence);
+/* From a value per point to component c's values begin <= i < end in row (j, k). */
+void SolAverageToValues(const SolGrid *grid, const SolComponent *points, PetscInt c, PetscInt j, PetscInt k,
+                        PetscInt begin, PetscInt end, PetscScalar out[]);
+
 /* faces.c, for the exact method */
 PetscErrorCode SolFacesCheck(SolProjector projector);
 void           SolFacesMark(SolProjector projector);

@@ -181,6 +181,7 @@ static PetscErrorCode MarkBodies(SolProjector projector)
 
   PetscFunctionBegin;
   for (PetscInt b = 0; b < projector->n_bodies; b++) PetscCall(SolBodyCheck(projector->bodies[b], plan->grid.dim));
+  PetscCall(SolCurvedCheckBodies(projector));
   PetscCall(PetscFree2(plan->marks.ends, plan->marks.anchors));
   PetscCall(
       PetscCalloc2(3 * (projector->n_bodies + 1), &plan->marks.ends, projector->n_bodies + 1, &plan->marks.anchors));

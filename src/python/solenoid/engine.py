@@ -10,19 +10,19 @@ from . import findings, results
 from .callbacks import raising
 from .findings import Finding
 from .grids import ArrayGrid, Grid
-from .library import HEADER, Array, Error, Owned, bodies_of, call, entered, get, words
+from .library import Array, Error, Owned, bodies_of, call, entered, get, words
 from .monitor import Monitor
 from .options import Options
 from .regrid import REGRIDDING, reshaped
 from .results import OUTPUTS
 
 # The keywords with one value per point, and their setters.
-FIELDS = {name: setter for name in ("mask", "level_set", "weight", "source", "anelastic")
-          if (setter := "SolProjectorSet" + name.title().replace("_", "")) in HEADER.functions}
+FIELDS = {name: "SolProjectorSet" + name.title().replace("_", "")
+          for name in ("mask", "level_set", "weight", "source", "anelastic")}
 OWN = (*FIELDS, *OUTPUTS, "measure", "progress")  # the keywords that are no options of the library, and keep the set-up
 SOLIDS = ("mask", "level_set")
 STEPPING = ("time_step", "viscosity", "blend")  # options that change without a new reading of the bodies
-OF_EXACT = ("output_potential",)  # they select the exact method
+OF_EXACT = ("output_potential", "output_streamfunction")  # they select the exact method
 OF_INPUT = ("location", "components")  # options that describe the input, and not a grid that it is regridded to
 PERIODIC = words("SolBoundary").index("periodic")
 

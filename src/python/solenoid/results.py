@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from .library import Array, Block, Owned, bodies_of, call, get, words, wrap
 
 OUTPUTS = {"output_potential": "SolProjectorGetPotential", "output_divergence": "SolProjectorGetDivergence",
-           "output_vorticity": "SolProjectorCurl", "output_mask": "SolProjectorGetMask"}
+           "output_vorticity": "SolProjectorCurl", "output_mask": "SolProjectorGetMask",
+           "output_streamfunction": "SolProjectorGetStreamfunction"}
 LOADS = {"impulse": (3,), "angular_impulse": (3,), "displaced_mass": (), "displaced_centroid": (3,),
          "displaced_inertia": (3, 3)}
 LAYOUTS = {"nodes": "nodes", "faces": "staggered", "inner_faces": "petibm"}
@@ -25,7 +26,8 @@ class Result:
     """`velocity` has the form of the input: an array, a tuple of arrays, an xarray object, a list of such fields, or a
     Vec. `summary` has the keys of the command's. The next have a value per point of this rank, and are None unless
     output_potential=True, ... asked. `gaps` is 1 at gaps and 2 at replaced outliers, or None if there were none.
-    `coordinates` has the result's nodes or cell edges, from x on; on a DM it is None."""
+    `coordinates` has the result's nodes or cell edges, from x on; on a DM it is None. On a staggered grid
+    `streamfunction` has a value at each of their corners."""
     velocity: Any
     summary: dict[str, Any]
     potential: Any = None
@@ -34,6 +36,7 @@ class Result:
     mask: Any = None
     gaps: Any = None
     coordinates: tuple[Array, ...] | None = None
+    streamfunction: Any = None
 
 
 def points(projector: Owned) -> tuple[list[int], list[int]]:
@@ -46,6 +49,10 @@ def points(projector: Owned) -> tuple[list[int], list[int]]:
 
 def output(projector: Owned, name: str, velocity: Any) -> NDArray[Any]:
     shape = points(projector)[1][::-1]
+    if name == "output_streamfunction":
+        corners = Block()
+        call("SolProjectorCreateCornerVec", projector, None, ctypes.byref(corners))
+        shape = corners.count[1::-1]
     is_curl = name == "output_vorticity"
     values = np.empty([*shape, 3] if is_curl and len(shape) == 3 else shape)
     call(OUTPUTS[name], projector, *([velocity] if is_curl else []), wrap(projector, values))
@@ -65,7 +72,11 @@ def setting(projector: Owned, name: str, enum: str) -> str:
 def describe_grid(projector: Owned, size: list[int]) -> dict[str, Any]:
     ends = np.empty((len(size), 2))
     steps = [get("SolPythonGetAxis", projector, axis, ends[axis].ctypes.data) for axis in range(len(size))]
-    return {"layout": LAYOUTS[words("SolLocation")[get("SolPythonGetLocation", projector)]],
+    geometry, radius = ctypes.c_int(), ctypes.c_double()
+    call("SolProjectorGetGeometry", projector, ctypes.byref(geometry), ctypes.byref(radius))
+    return {"geometry": words("SolGeometry")[geometry.value],
+            "sphere_radius": radius.value if words("SolGeometry")[geometry.value] == "lonlat" else None,
+            "layout": LAYOUTS[words("SolLocation")[get("SolPythonGetLocation", projector)]],
             "grid_size": size,
             "spacing": [None if math.isnan(step) else step for step in steps],
             "domain": ends.ravel().tolist()}

@@ -1,6 +1,9 @@
 /* The one-dimensional factors of both methods' operators. */
 #include "solvers/laplacian/line.h"
 
+/* The links along a pole's row of nodes, over those along the row beside it: so strong that it has one potential. */
+#define POLE_MASS 1e3
+
 PetscErrorCode SolLineCreateLike(const SolLine *other, PetscInt n, SolLine *line)
 {
   PetscFunctionBegin;
@@ -69,8 +72,24 @@ static void WidenToNodes(const SolSites *nodes, SolLine *line)
         missing = line->end[side] == SOL_END_CLOSED;
       }
       line->to[side][i]   = to;
-      line->link[side][i] = missing ? 0 : 0.25 / nodes->weight[through];
+      line->link[side][i] = missing ? 0 : 0.25 * nodes->area[through] / nodes->length[through];
     }
+}
+
+/* A link crosses the area of a face. A mass is the volume, with the stretch of both derivatives along the other axis.
+ */
+static void ApplyMetric(const SolAxis *axis, SolLine *line)
+{
+  const SolSites *points = &axis->at[SOL_POINTS], *faces = &axis->at[SOL_FACES];
+
+  if (axis->kind != SOL_AXIS_LONGITUDE) line->uniform = PETSC_FALSE;
+  for (PetscInt i = 0; i <= line->n; i++) line->step[i] *= axis->unit;
+  for (PetscInt i = 0; i < line->n; i++) {
+    line->mass[i] = points->stretch[i] > 0 ? points->volume[i] * PetscSqr(points->stretch[i])
+                                           : POLE_MASS * axis->unit * 180 / PETSC_PI;
+    for (int side = 0; side < 2 && axis->staggered; side++)
+      line->link[side][i] *= faces->area[SolWrap(i + side, faces->n)] / axis->unit;
+  }
 }
 
 PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary faces[2], PetscReal conductance,
@@ -84,6 +103,7 @@ PetscErrorCode SolLineCreatePotential(const SolAxis *axis, const SolBoundary fac
   for (int side = 0; side < 2; side++)
     end[side] = axis->periodic ? SOL_END_PERIODIC : faces[side] == SOL_BC_OPEN ? open : SOL_END_CLOSED;
   PetscCall(SolLineCreate(points->n, points->step, points->weight, end, axis->uniform, line));
+  if (axis->kind != SOL_AXIS_STRAIGHT) ApplyMetric(axis, line);
   if (!axis->staggered) WidenToNodes(points, line);
   line->conductance = conductance;
   for (int side = 0; side < 2; side++) {
