@@ -137,9 +137,16 @@ install-library: library
 	@for name in SolenoidConfig.cmake SolenoidConfigVersion.cmake; do \
 	  $(describe) src/cmake/$$name.in > "$(DESTDIR)$(PREFIX)/lib/cmake/Solenoid/$$name" || exit; done
 
+# With the command go what the tutorials use: the examples, and the plotting scripts under the command's name.
 install-command: $(BUILD)/solenoid
-	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install -d $(addprefix "$(DESTDIR)$(PREFIX)"/,bin share/solenoid/examples share/solenoid/plot)
 	install -m 755 $< "$(DESTDIR)$(PREFIX)/bin"
+	install -m 644 $(wildcard $(addprefix run/examples/,*.c *.cxx *.F90 *.py CMakeLists.txt makefile)) \
+	  "$(DESTDIR)$(PREFIX)/share/solenoid/examples"
+	install -m 644 run/drawing.py run/fields.py "$(DESTDIR)$(PREFIX)/share/solenoid/plot"
+	@for name in plot plot_study; do script="$(DESTDIR)$(PREFIX)/share/solenoid/plot/$$name.py"; \
+	  sed '1s|.*|#!/usr/bin/env $(PYTHON)|' run/$$name.py > "$$script" && chmod 755 "$$script" && \
+	  ln -sf ../share/solenoid/plot/$$name.py "$(DESTDIR)$(PREFIX)/bin/solenoid-$$(echo $$name | tr _ -)" || exit; done
 
 include src/python/python.mk src/fortran/fortran.mk
 

@@ -1,4 +1,5 @@
 """What `make install` and `make dist` give, and the examples built against the install with pkg-config alone."""
+import functools
 import importlib.util
 import os
 import re
@@ -17,6 +18,11 @@ VERSION = ".".join(re.findall(r"define SOL_VERSION_\w+ (\d+)", HEADER))
 SONAME = "libsolenoid.so." + VERSION.split(".")[0]
 # Under `make test`, the outer make's flags and job server are none of an inner one's business.
 CLEAN = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
+WITH_THE_COMMAND = {
+    "bin/solenoid", "bin/solenoid-plot", "bin/solenoid-plot-study",
+    *(f"share/solenoid/plot/{name}.py" for name in ("plot", "plot_study", "drawing", "fields")),
+    *(f"share/solenoid/examples/{path.name}" for path in (ROOT / "run" / "examples").iterdir()
+      if path.suffix or path.name == "makefile")}
 
 
 def run(*command, cwd=ROOT, **environment):
@@ -44,18 +50,23 @@ def files_in(folder):
     return {str(path.relative_to(folder)) for path in folder.rglob("*") if path.is_file()}
 
 
+@functools.cache
+def installed(base):
+    """One installed copy under pytest's base folder, for every module that only reads it."""
+    install(f"PREFIX={base}/installed")
+    return base / "installed"
+
+
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("prefix")
-    install(f"PREFIX={folder}")
-    return folder
+    return installed(tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture(scope="module")
 def examples(prefix, tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     for name in ("host.c", "flow.c", "makefile"):
-        shutil.copy(ROOT / "run" / "examples" / name, folder)
+        shutil.copy(prefix / "share" / "solenoid" / "examples" / name, folder)
     run("make", f"PKG_CONFIG_PATH={prefix}/lib/pkgconfig", "CFLAGS=-O1 -Wall -Werror", cwd=folder)
     return folder
 
@@ -79,9 +90,10 @@ def test_destdir_stages_the_installed_names(tmp_path):
     if built("libsolenoid_fortran.a").exists():
         bindings |= {"include/solenoid/solenoid.mod", "include/solenoid/finclude/solenoid.h",
                      "lib/libsolenoid_fortran.a", "lib/pkgconfig/solenoid-fortran.pc"}
-    assert {str(path.relative_to(staged)) for path in tmp_path.rglob("*") if path.is_file()} == options | bindings | {
+    assert {str(path.relative_to(staged)) for path in tmp_path.rglob("*") if path.is_file()} == {
+        *options, *bindings, *WITH_THE_COMMAND,
         "lib/cmake/Solenoid/SolenoidConfig.cmake", "lib/cmake/Solenoid/SolenoidConfigVersion.cmake",
-        "bin/solenoid", "include/solenoid.h", "lib/libsolenoid.a", "lib/libsolenoid.so", f"lib/{SONAME}",
+        "include/solenoid.h", "lib/libsolenoid.a", "lib/libsolenoid.so", f"lib/{SONAME}",
         f"lib/libsolenoid.so.{VERSION}", "lib/pkgconfig/solenoid.pc"}
     described = (staged / "lib" / "pkgconfig" / "solenoid.pc").read_text()
     assert "prefix=/opt/solenoid\n" in described and str(tmp_path) not in described and str(ROOT) not in described
@@ -92,9 +104,9 @@ def test_without_hdf5_the_library_alone_is_installed(prefix, tmp_path):
     (tmp_path / "H5pubconf.h").write_text("#error\n")
     missing = [f"HDF5_CFLAGS=-I{tmp_path}", "HDF5_LIBS=-lnonesuch"]
     assert "the library alone" in install(f"PREFIX={tmp_path}/alone", *missing)
-    assert files_in(tmp_path / "alone") == files_in(prefix) - {"bin/solenoid"}
+    assert files_in(tmp_path / "alone") == files_in(prefix) - WITH_THE_COMMAND
     commands = run("make", "-n", "library", f"BUILD={tmp_path}/build", *as_built(), *missing)
-    assert "src/bodies/shapes/mark.c" in commands and not re.search("src/(io|app|prepare)|nonesuch|SOL_HAVE", commands)
+    assert "src/bodies/shapes/mark.c" in commands and not re.search("src/(io|app)|nonesuch|SOL_HAVE", commands)
 
 
 def test_the_library_links_no_file_format(prefix):

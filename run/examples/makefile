@@ -15,6 +15,6 @@ dmda: dmda.F90
 	$(call solenoid,--variable=fcompiler) $(FFLAGS) $< $(call solenoid,--cflags --libs,-fortran) -o $@
 
 clean:
-	rm -f host flow channel array dmda
+	rm -f $(basename $(wildcard *.c)) dmda
 
 .PHONY: all clean
