@@ -195,6 +195,14 @@ class Bench:
             compare(f"{name}, peak memory over 8^3's / one field", {"megabytes": figures["megabytes"] - idle},
                     {"megabytes": 24 * 96 ** 3 / 1e6}, "<= 12", "megabytes")
 
+    def globe(self) -> None:
+        """A globe of 1440 x 721 nodes"""
+        sphere, box, land = self.race(("globe", "-geometry lonlat"), ("globe", "-bc_x periodic -bc_y slip"),
+                                      ("globe", "-geometry lonlat -continents -repeats 1"))
+        compare("Apply / that of a Cartesian box", sphere, box, "<= 2")
+        compare("the same with the set-up", sphere, box, "<= 2", "total")
+        show("iterations with continents", land["iterations"], "<= 30", f"{land['time']:.3g} s")
+
     def python(self) -> None:
         """A kept Projector in Python / the C Apply, 128^3"""
         for name, options in [("periodic", "-periodic -repeats 20"), ("exact", "-method exact -repeats 10")]:
@@ -230,7 +238,7 @@ class Bench:
 
 def main() -> None:
     groups = ["periodic", "files", "dirichlet", "exact", "forces", "pores", "marking", "staggered", "regrid",
-              "smooth", "python", "tables"]
+              "smooth", "globe", "python", "tables"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", choices=[*groups, []], help="default: all")
     parser.add_argument("--build", type=Path, default=Path("build"))

@@ -23,11 +23,19 @@ PetscErrorCode SolPythonGetAxis(SolProjector projector, PetscInt axis, PetscReal
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolPythonReshapeAxis(PetscInt given, const PetscReal x[], PetscBool was_staggered, PetscBool periodic,
-                                    PetscBool staggered, PetscInt n, PetscInt *length, PetscReal out[])
+PetscErrorCode SolPythonReshapeAxis(SolProjector projector, PetscInt axis, PetscInt given, const PetscReal x[],
+                                    PetscBool was_staggered, PetscBool staggered, PetscInt n, PetscInt *length,
+                                    PetscReal out[])
 {
+  SolBoundary type;
+
   PetscFunctionBegin;
   PetscCheck(given > 1, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT, "An axis has too few points: give at least 4");
-  SolAxisReshape(given, x, was_staggered, periodic, staggered, n, length, out);
+  PetscCall(SolProjectorGetBoundary(projector, (SolFace)(2 * axis), &type));
+  const int is_closed =
+      projector->asked.geometry == SOL_GEOMETRY_LONLAT && SolAxisRepeatsMeridian(given, x, was_staggered);
+
+  SolAxisReshape(given, x, was_staggered, (PetscBool)(type == SOL_BC_PERIODIC && !is_closed), staggered, n, length,
+                 out);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -41,9 +41,9 @@ SOL_EXTERN PetscErrorCode SolPythonMonitor(SolProjector projector, PetscInt solv
 /* After SetUp: where the components lie, the two ends of an axis, and its step, or NaN if it is stretched. */
 SOL_EXTERN PetscErrorCode SolPythonGetLocation(SolProjector projector, SolLocation *location);
 SOL_EXTERN PetscErrorCode SolPythonGetAxis(SolProjector projector, PetscInt axis, PetscReal ends[2], PetscReal *step);
-/* SolAxisReshape() of grid/axis.h. */
-SOL_EXTERN PetscErrorCode SolPythonReshapeAxis(PetscInt given, const PetscReal x[], PetscBool was_staggered,
-                                               PetscBool periodic, PetscBool staggered, PetscInt n, PetscInt *length,
-                                               PetscReal out[]);
+/* SolAxisReshape() of grid/axis.h, periodic where the projector is. */
+SOL_EXTERN PetscErrorCode SolPythonReshapeAxis(SolProjector projector, PetscInt axis, PetscInt given,
+                                               const PetscReal x[], PetscBool was_staggered, PetscBool staggered,
+                                               PetscInt n, PetscInt *length, PetscReal out[]);
 
 #endif

@@ -10,6 +10,8 @@ enum { MOST_PASSES = 6 };
 #define ROUNDING   (32 * PETSC_MACHINE_EPSILON)
 /* One solve is asked for no more than this: beyond it, rounding in the null space makes CG drift. */
 #define LEAST_RTOL 1e-13
+/* The strong links along a pole's row of nodes round to this. That residual sums to zero, and so is no divergence. */
+#define LEAST_RTOL_WITH_POLES 1e-8
 
 static void Swap(Vec *a, Vec *b)
 {
@@ -62,11 +64,14 @@ static PetscErrorCode Solve(SolProjector projector, SolNetwork *network, PetscRe
 /* Removes the defect in the box's right-hand side. */
 static PetscErrorCode Pass(SolProjector projector, SolNetwork *network, PetscReal rtol, PetscInt *iterations)
 {
-  SolExact *exact = projector->plan->state;
+  SolExact      *exact     = projector->plan->state;
+  const SolGrid *grid      = &projector->plan->grid;
+  const int      has_poles = !grid->staggered && (grid->axis[1].pole[0] || grid->axis[1].pole[1]);
 
   PetscFunctionBegin;
+  rtol = fmax(rtol, has_poles ? LEAST_RTOL_WITH_POLES : LEAST_RTOL);
   if (network == &exact->grown) PetscCall(SolGrownExtend(exact, exact->box.solver.b, network->solver.b));
-  SolCallLogged(SOL_Solve, Solve(projector, network, fmax(rtol, LEAST_RTOL), iterations));
+  SolCallLogged(SOL_Solve, Solve(projector, network, rtol, iterations));
   SolCallLogged(SOL_Correct,
                 SolExactCorrect(projector->plan, network, network->solved ? network->solver.x : network->total));
   network->solved = PETSC_TRUE;

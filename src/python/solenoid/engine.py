@@ -67,9 +67,7 @@ class Engine:
         call("SolProjectorSetAdvise", self.projector, True)
         self.read_options(keywords)
         if self.regrids and target is None and isinstance(self.input_grid, ArrayGrid):
-            periodic = [get("SolProjectorGetBoundary", self.projector, 2 * axis) == PERIODIC
-                        for axis in range(self.grid.dim)]
-            self.grid = reshaped(self.input_grid, size, layout, periodic)
+            self.grid = reshaped(self.input_grid, size, layout, self.projector)
             self.grid.describe(self.projector)
         self.update(keywords, {}, points)
 

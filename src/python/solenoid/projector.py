@@ -97,7 +97,7 @@ class Projector:
                         target[...] = np.nan
                     else:
                         series.add({"status": 0, **form.describe(frame), "frame": frame, "frames": series.count,
-                                    **summary}, outputs, findings)
+                                    "level": 0, "levels": 1, **summary}, outputs, findings)
             return series.result(form, parts, engine.grid, setups=int(not had_engine))
 
     __call__ = apply

@@ -10,7 +10,7 @@ from .forms import Reading
 from .grids import ArrayGrid, DMGrid, Grid, is_petsc, take_axes
 from .labelled import grid_of
 from .labels import is_xarray
-from .library import Array, Error, Int, call
+from .library import Array, Error, Int, Owned, call
 
 REGRIDDING = ("regrid_size", "regrid_layout", "regrid_to")
 
@@ -42,17 +42,17 @@ def grid_with(size: list[int], extra: list[int], axes: list[Array], location: st
     return grid
 
 
-def reshaped(old: ArrayGrid, size: Any, layout: Any, periodic: list[bool]) -> ArrayGrid:
-    """The same box, by the command's rule."""
+def reshaped(old: ArrayGrid, size: Any, layout: Any, projector: Owned) -> ArrayGrid:
+    """The same box, by the command's rule. The projector knows the faces."""
     sizes = np.asarray(0 if size is None else size)
     if size is not None and (sizes.dtype.kind not in "iu" or sizes.shape not in ((), (1,), (old.dim,))
                              or sizes.min() < 4 or sizes.max() > 1e7):
         raise Error(f"regrid_size is {size!r}: give one whole number from 4 to 1e7, or {old.dim} in the order x, y, z")
     staggered, axes = is_staggered(layout, old.staggered), []
-    for x, n, wraps in zip(old.axes, np.broadcast_to(sizes, old.dim).tolist(), periodic):
+    for axis, (x, n) in enumerate(zip(old.axes, np.broadcast_to(sizes, old.dim).tolist())):
         new, length = np.empty(max(x.size, n) + 1), Int()
-        call("SolPythonReshapeAxis", x.size, x.ctypes.data, old.staggered, wraps, staggered, n, ctypes.byref(length),
-             new.ctypes.data)
+        call("SolPythonReshapeAxis", projector, axis, x.size, x.ctypes.data, old.staggered, staggered, n,
+             ctypes.byref(length), new.ctypes.data)
         axes.append(new[:length.value])
     return grid_on(axes, staggered, old)
 
