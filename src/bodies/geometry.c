@@ -23,7 +23,7 @@ PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* As SolCrossSegment(), with the whole point. It is always found from the lower end. */
+/* As SolSegmentCrossing(), with the whole point. It is always found from the lower end. */
 static int Intersect(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal point[3])
 {
   const int direction = (q[axis] > level) - (p[axis] > level);
@@ -35,7 +35,7 @@ static int Intersect(const PetscReal p[3], const PetscReal q[3], int axis, Petsc
   return direction;
 }
 
-int SolCrossSegment(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal *x)
+int SolSegmentCrossing(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal *x)
 {
   SolPoint  point     = {0, 0, 0};
   const int direction = Intersect(p, q, axis, level, point);
@@ -44,7 +44,7 @@ int SolCrossSegment(const PetscReal p[3], const PetscReal q[3], int axis, PetscR
   return direction;
 }
 
-PetscBool SolCutTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2])
+PetscBool SolSliceTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2])
 {
   PetscBool found = PETSC_FALSE;
 

@@ -81,9 +81,9 @@ static inline PetscInt SolFirstAtLeast(const PetscReal x[], PetscInt begin, Pets
 
 /* 1 if the segment from p to q rises through the level along `axis`, -1 if it falls, and else 0. *x is
    the first coordinate of the crossing. */
-int SolCrossSegment(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal *x);
+int SolSegmentCrossing(const PetscReal p[3], const PetscReal q[3], int axis, PetscReal level, PetscReal *x);
 /* The directed segment in which the plane at height z cuts a triangle, if it does. */
-PetscBool SolCutTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2]);
+PetscBool SolSliceTriangle(SolPoint triangle[3], PetscReal z, SolPoint cut[2]);
 
 /* Keeps the part of a convex polygon within `slack` of the level, and returns its number of corners. */
 enum { SOL_MOST_CORNERS = 16 };

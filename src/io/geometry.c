@@ -9,11 +9,11 @@ typedef struct {
   SolMeridional vector;
 } Shown;
 
-static int Count(const SolClues *clues, SolMeasure measure)
+static int Count(const SolClues *clues, SolCoordinateKind kind)
 {
   int count = 0;
 
-  for (int axis = 0; axis < clues->dim; axis++) count += clues->measures[axis] == measure;
+  for (int axis = 0; axis < clues->dim; axis++) count += clues->kinds[axis] == kind;
   return count;
 }
 
@@ -24,17 +24,17 @@ static int IsAxisymmetric(SolGeometry geometry)
 
 static Shown Show(const SolClues *clues)
 {
-  const SolMeasure *measures = clues->measures;
-  const int         plane = clues->dim <= 2, lengths = Count(clues, SOL_LENGTH);
-  Shown             shown  = {0};
-  int               curved = 0;
+  const SolCoordinateKind *kinds = clues->kinds;
+  const int                plane = clues->dim <= 2, lengths = Count(clues, SOL_LENGTH);
+  Shown                    shown  = {0};
+  int                      curved = 0;
 
   shown.by_names = (PetscBool)(SolFindMeridional(clues->components, clues->keys, &shown.vector) == 1);
   for (int c = 0; c < clues->components; c++) curved += SolKeyIsCurvedComponent(clues->keys[c]);
-  if (plane && measures[0] == SOL_LONGITUDE && measures[1] == SOL_LATITUDE && !curved && !shown.by_names)
+  if (plane && kinds[0] == SOL_LONGITUDE && kinds[1] == SOL_LATITUDE && !curved && !shown.by_names)
     shown.geometry = SOL_GEOMETRY_LONLAT;
   else if (clues->dim == 2 && lengths == 1 && Count(clues, SOL_RADIUS))
-    shown.geometry = measures[0] == SOL_RADIUS ? SOL_GEOMETRY_RZ : SOL_GEOMETRY_ZR;
+    shown.geometry = kinds[0] == SOL_RADIUS ? SOL_GEOMETRY_RZ : SOL_GEOMETRY_ZR;
   else if (plane && lengths == clues->dim && shown.by_names) {
     /* Only the name of the axial component can tell which of two lengths is the radius. */
     if (shown.vector.axis == 'x' && clues->axial) shown.geometry = SOL_GEOMETRY_ZR;
@@ -54,9 +54,8 @@ PetscErrorCode SolRefuseCurved(const char file[], const char names[], const char
 
 static PetscErrorCode RefuseForeign(const SolClues *clues, const char file[])
 {
-  const SolMeasure *measures = clues->measures;
-  const int         shell =
-      clues->dim == 3 && measures[0] == SOL_LONGITUDE && measures[1] == SOL_LATITUDE && measures[2] == SOL_LENGTH;
+  const SolCoordinateKind *kinds = clues->kinds;
+  const int shell = clues->dim == 3 && kinds[0] == SOL_LONGITUDE && kinds[1] == SOL_LATITUDE && kinds[2] == SOL_LENGTH;
 
   PetscFunctionBegin;
   PetscCheck(
@@ -80,8 +79,7 @@ static PetscErrorCode CheckAsked(const SolClues *clues, const char file[], SolGe
   PetscCheck(!Count(clues, SOL_RADIANS), PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s has coordinates in radians (%s), and -geometry lonlat takes degrees: convert them", file,
              clues->names);
-  PetscCheck(clues->measures[0] != SOL_LATITUDE && clues->measures[1] != SOL_LONGITUDE, PETSC_COMM_SELF,
-             PETSC_ERR_USER_INPUT,
+  PetscCheck(clues->kinds[0] != SOL_LATITUDE && clues->kinds[1] != SOL_LONGITUDE, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s: x must be the longitude and y the latitude: give -input_coordinates in that order", file);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,9 +9,9 @@ enum { SOL_MAX_CLUES = 9, SOL_EVIDENCE_LENGTH = 400 };
 
 /* What a reader has found. Starts zeroed. */
 typedef struct {
-  int        dim;                     /* the coordinates that vary, in the order of our axes */
-  SolMeasure measures[SOL_MAX_CLUES]; /* of each */
-  char       axial;                   /* the file's letter for the last of them that is a length, or 0 */
+  int               dim;                  /* the coordinates that vary, in the order of our axes */
+  SolCoordinateKind kinds[SOL_MAX_CLUES]; /* of each */
+  char              axial;                /* the file's letter for the last of them that is a length, or 0 */
 
   int         components;
   const char *keys[3];

@@ -207,7 +207,7 @@ static const char *AfterDegrees(const char unit[])
   return NULL;
 }
 
-SolMeasure SolCoordinateMeasure(const char key[], const char unit[])
+SolCoordinateKind SolCoordinateKindOf(const char key[], const char unit[])
 {
   static const char *const radii[]      = {"r",  "radius", "radial", "rcoordinate", "radialcoordinate", "coordinater",
                                            "rc", "rf",     "rface",  "rfaces",      "rcoord",           NULL};
@@ -216,12 +216,12 @@ SolMeasure SolCoordinateMeasure(const char key[], const char unit[])
                                            "lonrho", "lonu", "lonv",      "rlon", "gridlongitude", NULL};
   static const char *const latitudes[]  = {"lat",  "latitude", "lats", "xlat",         "navlat", "latrho",
                                            "latu", "latv",     "rlat", "gridlatitude", NULL};
-  char                     measure[SOL_NAME_LENGTH] = "";
+  char                     kind[SOL_NAME_LENGTH] = "";
 
-  SolNameKey(unit, strlen(unit), measure);
-  const char *heading = AfterDegrees(measure);
+  SolNameKey(unit, strlen(unit), kind);
+  const char *heading = AfterDegrees(kind);
 
-  if (SolKeyIsAmong(measure, (const char *[]){"rad", "radian", "radians", NULL})) return SOL_RADIANS;
+  if (SolKeyIsAmong(kind, (const char *[]){"rad", "radian", "radians", NULL})) return SOL_RADIANS;
   if (heading && SolKeyIsAmong(heading, (const char *[]){"e", "east", NULL})) return SOL_LONGITUDE;
   if (heading && SolKeyIsAmong(heading, (const char *[]){"n", "north", NULL})) return SOL_LATITUDE;
   if (heading && *heading) return SOL_ANGLE; /* degrees west would mirror the field */

@@ -34,9 +34,9 @@ PetscBool SolKeyIsCurvedComponent(const char key[]);
 PetscBool SolKeysDirections(int n, const char *const keys[], int directions[3]);
 
 /* What a coordinate measures. From SOL_ANGLE on, all are angles. */
-typedef enum { SOL_LENGTH, SOL_RADIUS, SOL_ANGLE, SOL_RADIANS, SOL_LONGITUDE, SOL_LATITUDE } SolMeasure;
+typedef enum { SOL_LENGTH, SOL_RADIUS, SOL_ANGLE, SOL_RADIANS, SOL_LONGITUDE, SOL_LATITUDE } SolCoordinateKind;
 
 /* Ask only about what is, or must be, a coordinate: beside x and y, theta is a temperature. `unit` may be empty. */
-SolMeasure SolCoordinateMeasure(const char key[], const char unit[]);
+SolCoordinateKind SolCoordinateKindOf(const char key[], const char unit[]);
 
 #endif

@@ -33,7 +33,7 @@ static PetscErrorCode ReadList(void *context)
   const SolEntry *first = job->plan.velocity;
 
   if (options.fields && job->plan.arrays == 1) {
-    const int third = SolArraySize(&first->array) > 2 * (double)job->plan.listed;
+    const int third = SolFileArraySize(&first->array) > 2 * (double)job->plan.listed;
 
     (void)snprintf(fields, sizeof(fields), "%s:0,%s:1%s%s%s", first->key, first->key, third ? "," : "",
                    third ? first->key : "", third ? ":2" : "");

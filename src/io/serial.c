@@ -52,7 +52,7 @@ static PetscErrorCode Post(MPI_Comm comm, int sends, PetscScalar array[], const 
 }
 
 /* PETSc's way, through a natural Vec, would take two more copies of the field. */
-PetscErrorCode SolSerialMove(MPI_Comm outer, SolDirection direction, PetscScalar whole[], PetscInt width,
+PetscErrorCode SolSerialMove(MPI_Comm outer, SolSerialDirection direction, PetscScalar whole[], PetscInt width,
                              PetscInt stride, SolBlock mine, PetscScalar owned[])
 {
   MPI_Comm     comm;
@@ -79,7 +79,7 @@ PetscErrorCode SolSerialMove(MPI_Comm outer, SolDirection direction, PetscScalar
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Move(const SolData *data, SolDirection direction, PetscScalar whole[], PetscInt width,
+static PetscErrorCode Move(const SolData *data, SolSerialDirection direction, PetscScalar whole[], PetscInt width,
                            PetscInt stride, Vec vec)
 {
   SolBlock     mine = SolDataBlock(data, -1);
@@ -93,7 +93,7 @@ static PetscErrorCode Move(const SolData *data, SolDirection direction, PetscSca
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MoveVelocity(const SolData *data, SolDirection direction, PetscScalar whole[])
+static PetscErrorCode MoveVelocity(const SolData *data, SolSerialDirection direction, PetscScalar whole[])
 {
   PetscFunctionBegin;
   PetscCall(Move(data, direction, whole, data->dim, data->carried ? 3 : data->dim, data->velocity));

@@ -36,8 +36,8 @@ PetscErrorCode SolTableWrite(FILE *file, const SolSerial *serial);
 
 /* Collective: between this rank's block of an array, with `width` values per point, and the first `width` of every
    `stride` values of rank 0's array `whole`. */
-typedef enum { SOL_SCATTER, SOL_GATHER } SolDirection;
-PetscErrorCode SolSerialMove(MPI_Comm comm, SolDirection direction, PetscScalar whole[], PetscInt width,
+typedef enum { SOL_SCATTER, SOL_GATHER } SolSerialDirection;
+PetscErrorCode SolSerialMove(MPI_Comm comm, SolSerialDirection direction, PetscScalar whole[], PetscInt width,
                              PetscInt stride, SolBlock mine, PetscScalar owned[]);
 /* Collective: rank 0's field to its DMDA, and back. The mask is copied as it is; `options` may be NULL. */
 PetscErrorCode SolSerialScatter(MPI_Comm comm, const SolSerial *serial, const SolPartition *partition, SolData **data);

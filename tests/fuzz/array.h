@@ -12,7 +12,7 @@ enum { CHOICES = 8 };
 static inline PetscErrorCode FuzzLoad(SolContainer *file, const SolArrayPlan *plan, const SolEntry *entry,
                                       PetscInt faces)
 {
-  SolLoad  load  = {.entry = entry, .faces = faces, .n = (PetscInt)SolArrayLength(&entry->array, 'c')};
+  SolLoad  load  = {.entry = entry, .faces = faces, .n = (PetscInt)SolFileArrayLength(&entry->array, 'c')};
   SolBlock block = {.stride = load.n};
   double  *values;
 

@@ -1,7 +1,7 @@
 /* The union of chords, and the chords of balls, ellipsoids and cylinders. */
 #include "bodies/cutting/chords.h"
 
-void SolChordSetNormal(const SolLine *line, int end, const PetscReal normal[3], SolChord *chord)
+void SolChordSetNormal(const SolScanLine *line, int end, const PetscReal normal[3], SolChord *chord)
 {
   SolPoint  n    = {normal[0], normal[1], line->scene->whole.dim == 3 ? normal[2] : 0};
   const int sign = (n[line->along] > 0) == end ? 1 : -1;
@@ -56,7 +56,7 @@ typedef struct {
 } Quadric;
 
 /* Without obstacles a curved side shrinks by the slack, so that a line that only touches it has no chord. */
-static Quadric MakeQuadric(const SolLine *line, const SolImage *image)
+static Quadric MakeQuadric(const SolScanLine *line, const SolImage *image)
 {
   SolBody body    = image->body;
   Quadric quadric = {.round = body->shape == SOL_SHAPE_CYLINDER ? 2 : 3};
@@ -73,7 +73,8 @@ static Quadric MakeQuadric(const SolLine *line, const SolImage *image)
 }
 
 /* The line is q = origin + t step. */
-static void MapLine(const Quadric *quadric, const SolLine *line, const SolImage *image, SolPoint origin, SolPoint step)
+static void MapLine(const Quadric *quadric, const SolScanLine *line, const SolImage *image, SolPoint origin,
+                    SolPoint step)
 {
   SolPoint from;
 
@@ -98,7 +99,7 @@ static PetscBool MeetSphere(const PetscReal origin[3], const PetscReal step[3], 
   return PETSC_TRUE;
 }
 
-PetscErrorCode SolLineMeetQuadric(SolLine *line, int solid)
+PetscErrorCode SolScanLineIntersectQuadric(SolScanLine *line, int solid)
 {
   const SolImage *image   = &line->scene->solid[solid].image;
   const Quadric   quadric = MakeQuadric(line, image);
@@ -129,7 +130,7 @@ PetscErrorCode SolLineMeetQuadric(SolLine *line, int solid)
 }
 
 /* Seen along the lines, their plane is a line again. */
-PetscBool SolLineGrazeQuadric(const SolLine *line, int solid, int across, PetscReal ends[2])
+PetscBool SolScanLineFindTangents(const SolScanLine *line, int solid, int across, PetscReal ends[2])
 {
   const SolImage *image   = &line->scene->solid[solid].image;
   Quadric         quadric = MakeQuadric(line, image);

@@ -24,18 +24,18 @@ typedef struct {
   PetscBool       obstacles;
   SolPoint        x;
   SolChords       chords;
-} SolLine;
+} SolScanLine;
 
 /* Gives one end of a chord the direction of `normal` or its opposite, whichever points out along the line. */
-void SolChordSetNormal(const SolLine *line, int end, const PetscReal normal[3], SolChord *chord);
+void SolChordSetNormal(const SolScanLine *line, int end, const PetscReal normal[3], SolChord *chord);
 
 /* Lays a chord over those of earlier solids, and joins it to those of its own. */
 PetscErrorCode SolChordsPaint(SolChords *chords, SolChord chord);
 
 /* Paints the chord of a ball, an ellipsoid or a cylinder. */
-PetscErrorCode SolLineMeetQuadric(SolLine *line, int solid);
+PetscErrorCode SolScanLineIntersectQuadric(SolScanLine *line, int solid);
 /* Where along an axis such lines begin and cease to meet its curved side, if they do. */
-PetscBool SolLineGrazeQuadric(const SolLine *line, int solid, int across, PetscReal ends[2]);
+PetscBool SolScanLineFindTangents(const SolScanLine *line, int solid, int across, PetscReal ends[2]);
 
 /* Whether a solid has parts that only its distance tells of: it is a function, or has an offset and is no ball. */
 static inline PetscBool SolIsTraced(SolBody body)
@@ -44,6 +44,6 @@ static inline PetscBool SolIsTraced(SolBody body)
 }
 
 /* Paints those parts, between the chords that the solid has already. */
-PetscErrorCode SolLineTrace(SolLine *line, int solid);
+PetscErrorCode SolScanLineTrace(SolScanLine *line, int solid);
 
 #endif

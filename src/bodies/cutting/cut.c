@@ -5,7 +5,7 @@ static PetscErrorCode Cut(PetscInt n, const SolBody bodies[], SolScene *scene, P
                           SolCuts cuts[3], int touched[])
 {
   const SolVelocitySites *sites = scene->sites;
-  const PetscBool         thick = SolSceneIsThick(scene);
+  const PetscBool         thick = SolSceneHasNoThinParts(scene);
 
   PetscFunctionBegin;
   if (!scene->solids || (thick && !fractions)) PetscFunctionReturn(PETSC_SUCCESS);

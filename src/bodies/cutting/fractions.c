@@ -54,10 +54,10 @@ static void FindRange(const Cutter *cutter, PetscInt j, PetscInt *begin, PetscIn
 /* Lists the faces of the row through `at` that differ from their marks, and wipes those. */
 static PetscErrorCode ListRow(Cutter *cutter, PetscInt at[3], PetscReal height)
 {
-  const SolScene  *scene = cutter->tiler.section.line.scene;
-  const SolLevels *posts = cutter->tiler.posts;
-  const SolTile   *below = cutter->row[0].tile, *above = cutter->row[1].tile;
-  PetscInt         begin, end;
+  const SolScene     *scene = cutter->tiler.section.line.scene;
+  const SolPositions *posts = cutter->tiler.posts;
+  const SolTile      *below = cutter->row[0].tile, *above = cutter->row[1].tile;
+  PetscInt            begin, end;
 
   PetscFunctionBegin;
   FindRange(cutter, at[cutter->across], &begin, &end);
@@ -88,10 +88,10 @@ static PetscErrorCode ListRow(Cutter *cutter, PetscInt at[3], PetscReal height)
 /* On nodes a row of faces lies on two rows of tiles, of which the first is kept from the row before. */
 static PetscErrorCode CutPlane(Cutter *cutter, const SolSpans *spans, PetscInt plane)
 {
-  const int        across = cutter->across, wide = cutter->lattice->dim == 3, back = wide && cutter->back;
-  const SolLevels *levels = &cutter->tiler.section.line.scene->edges[across];
-  const PetscInt   start = cutter->lattice->start[across], end = cutter->lattice->end[across];
-  PetscInt         at[3];
+  const int           across = cutter->across, wide = cutter->lattice->dim == 3, back = wide && cutter->back;
+  const SolPositions *levels = &cutter->tiler.section.line.scene->edges[across];
+  const PetscInt      start = cutter->lattice->start[across], end = cutter->lattice->end[across];
+  PetscInt            at[3];
 
   PetscFunctionBegin;
   PetscCall(SolTilerSetPlane(&cutter->tiler, plane));
@@ -110,20 +110,20 @@ static PetscErrorCode CutPlane(Cutter *cutter, const SolSpans *spans, PetscInt p
 
 static PetscErrorCode CutPlanes(Cutter *cutter, const SolSpans *spans)
 {
-  SolSection       *section = &cutter->tiler.section;
-  const SolBounds  *bounds  = &section->line.scene->bounds;
-  const SolLattice *lattice = cutter->lattice;
-  const int         normal = cutter->normal, across = cutter->across, wide = lattice->dim == 3;
-  const SolLevels  *levels = &section->line.scene->edges[across];
-  const PetscInt    posts = cutter->tiler.posts->n, start = lattice->start[across], end = lattice->end[across];
-  SolStack         *planes = &section->planes, *rows = &section->rows;
+  SolSection         *section = &cutter->tiler.section;
+  const SolBounds    *bounds  = &section->line.scene->bounds;
+  const SolLattice   *lattice = cutter->lattice;
+  const int           normal = cutter->normal, across = cutter->across, wide = lattice->dim == 3;
+  const SolPositions *levels = &section->line.scene->edges[across];
+  const PetscInt      posts = cutter->tiler.posts->n, start = lattice->start[across], end = lattice->end[across];
+  SolStack           *planes = &section->planes, *rows = &section->rows;
 
   PetscFunctionBegin;
   *planes = (SolStack){normal, lattice->x[normal], lattice->start[normal], lattice->end[normal], 0};
   *rows   = (SolStack){across, levels->x, PetscMax(levels->origin + start - cutter->back, 0),
                        PetscMin(levels->origin + end, levels->n - wide), wide};
-  SolNarrow(planes->x, bounds->low[normal], bounds->high[normal], 0, &planes->begin, &planes->end);
-  SolNarrow(rows->x, bounds->low[across], bounds->high[across], 1, &rows->begin, &rows->end);
+  SolNarrowRange(planes->x, bounds->low[normal], bounds->high[normal], 0, &planes->begin, &planes->end);
+  SolNarrowRange(rows->x, bounds->low[across], bounds->high[across], 1, &rows->begin, &rows->end);
   PetscCall(SolSectionSetUp(section));
   PetscCall(PetscCalloc4(posts, &cutter->row[0].tile, posts, &cutter->row[1].tile,
                          Place(cutter, lattice->start[cutter->along], end), &cutter->marked, end - start,

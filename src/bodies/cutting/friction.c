@@ -27,13 +27,13 @@ static PetscReal Beyond(const SolChords *chords, size_t c, int side, PetscReal x
 /* Adds the arm that meets one end of chord c, if this rank has a value within a step of it. */
 static PetscErrorCode AddArm(Lines *lines, PetscInt at[3], size_t c, int end)
 {
-  const SolLine   *line   = &lines->section.line;
-  const SolChords *chords = &line->chords;
-  const SolSites  *sites  = lines->sites;
-  const SolSolid  *solid  = &line->scene->solid[chords->chord[c].solid];
-  const int        a = line->along, side = !end; /* an arm towards higher x meets a chord's low end */
-  const PetscReal  wall = chords->chord[c].end[end];
-  const PetscInt   i    = SolFirstAtLeast(sites->x, 0, sites->n, wall) - side;
+  const SolScanLine *line   = &lines->section.line;
+  const SolChords   *chords = &line->chords;
+  const SolSites    *sites  = lines->sites;
+  const SolSolid    *solid  = &line->scene->solid[chords->chord[c].solid];
+  const int          a = line->along, side = !end; /* an arm towards higher x meets a chord's low end */
+  const PetscReal    wall = chords->chord[c].end[end];
+  const PetscInt     i    = SolFirstAtLeast(sites->x, 0, sites->n, wall) - side;
 
   PetscFunctionBeginHot;
   if (i < lines->lattice->start[a] || i >= lines->lattice->end[a]) PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,7 +62,7 @@ static SolStack StackAlong(const Lines *lines, int a)
   const SolBounds *bounds = &lines->section.line.scene->bounds;
   SolStack         stack  = {a, lines->lattice->x[a], lines->lattice->start[a], lines->lattice->end[a], 0};
 
-  SolNarrow(stack.x, bounds->low[a], bounds->high[a], 0, &stack.begin, &stack.end);
+  SolNarrowRange(stack.x, bounds->low[a], bounds->high[a], 0, &stack.begin, &stack.end);
   return stack;
 }
 
@@ -79,7 +79,7 @@ static PetscErrorCode ListArms(Lines *lines)
   for (at[normal] = section->planes.begin; at[normal] < section->planes.end; at[normal]++) {
     PetscCall(SolSectionSetPlane(section, at[normal]));
     for (at[across] = section->rows.begin; at[across] < section->rows.end; at[across]++) {
-      PetscCall(SolSectionMeet(section, at[across], section->rows.x[at[across]]));
+      PetscCall(SolSectionFindChords(section, at[across], section->rows.x[at[across]]));
       for (size_t end = 0; end < 2 * section->line.chords.n; end++) PetscCall(AddArm(lines, at, end / 2, end % 2));
     }
   }
@@ -123,7 +123,7 @@ static PetscErrorCode AddFriction(SolScene *scene, Lines *lines, PetscReal dt, S
       PetscCall(SolSectionDestroy(&lines->section));
       PetscCall(error);
     }
-    PetscCall(SolCutsOrder(lines->arms, lines->lattice));
+    PetscCall(SolCutsStableSort(lines->arms, lines->lattice));
     PetscCall(SumArms(lines->arms, dt, &layer[c]));
     PetscCall(SolCutsSort(&layer[c], lines->lattice));
   }

@@ -34,7 +34,7 @@ static PetscErrorCode SortAlong(SolCuts *cuts, const SolLattice *lattice, int ax
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolCutsOrder(SolCuts *cuts, const SolLattice *lattice)
+PetscErrorCode SolCutsStableSort(SolCuts *cuts, const SolLattice *lattice)
 {
   SolCut  *copy;
   PetscInt ordered = 1;
@@ -54,7 +54,7 @@ PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice)
   PetscInt kept = PetscMin(cuts->n, 1);
 
   PetscFunctionBegin;
-  PetscCall(SolCutsOrder(cuts, lattice));
+  PetscCall(SolCutsStableSort(cuts, lattice));
   for (PetscInt v = 1; v < cuts->n; v++) {
     if (SolCutCompare(&cut[kept - 1], &cut[v])) cut[kept++] = cut[v];
     else if (cut[v].open <= cut[kept - 1].open) cut[kept - 1] = cut[v];

@@ -8,7 +8,7 @@
 PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscInt body, PetscReal open, PetscReal velocity);
 
 /* Orders the values, and keeps those at one place in the order in which they were added. */
-PetscErrorCode SolCutsOrder(SolCuts *cuts, const SolLattice *lattice);
+PetscErrorCode SolCutsStableSort(SolCuts *cuts, const SolLattice *lattice);
 /* The same, but of those at one place it keeps only the least open, and of these the last. */
 PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice);
 

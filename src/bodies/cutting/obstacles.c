@@ -12,17 +12,17 @@ static unsigned char Leans(const float normal[3])
 
 static PetscErrorCode ListLines(SolObstacles *obstacles, SolSection *section)
 {
-  const int        a      = section->line.along;
-  const SolLevels *fine   = &obstacles->scene->fine[a];
-  const SolChords *chords = &section->line.chords;
-  int             *start  = obstacles->start[a];
+  const int           a      = section->line.along;
+  const SolPositions *fine   = &obstacles->scene->fine[a];
+  const SolChords    *chords = &section->line.chords;
+  int                *start  = obstacles->start[a];
 
   PetscFunctionBegin;
   PetscCall(SolSectionSetUp(section));
   for (PetscInt plane = section->planes.begin; plane < section->planes.end; plane++) {
     PetscCall(SolSectionSetPlane(section, plane));
     for (PetscInt row = section->rows.begin; row < section->rows.end; row++) {
-      PetscCall(SolSectionMeet(section, row, section->rows.x[row]));
+      PetscCall(SolSectionFindChords(section, row, section->rows.x[row]));
       for (size_t c = 0; c < chords->n; c++) {
         const PetscReal *end    = chords->chord[c].end;
         const PetscInt   first  = SolFirstAtLeast(fine->x, 0, fine->n, end[0]);
@@ -55,7 +55,7 @@ PetscErrorCode SolObstaclesSetUp(SolObstacles *obstacles)
 
   PetscFunctionBegin;
   for (int a = 0; a < 3; a++)
-    SolNarrow(scene->fine[a].x, scene->bounds.low[a], scene->bounds.high[a], 0, &begin[a], &end[a]);
+    SolNarrowRange(scene->fine[a].x, scene->bounds.low[a], scene->bounds.high[a], 0, &begin[a], &end[a]);
   for (int a = 0; a < scene->whole.dim; a++) {
     const int  normal = a == 0, across = a == 2 ? 1 : 2;
     SolSection section = {.line   = {.scene = scene, .along = a, .obstacles = PETSC_TRUE},

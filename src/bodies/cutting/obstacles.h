@@ -5,9 +5,9 @@
 #include "bodies/cutting/chords.h"
 
 /* How many steps of the fine lattice a verdict on a control volume looks beyond its middle. */
-enum { SOL_LOOK = SOL_HALO - 2 };
+enum { SOL_THIN_REACH = SOL_SCENE_PADDING - 2 };
 /* Neighbouring links ask about the same volumes, so this many verdicts are remembered. */
-enum { SOL_VERDICTS = 2048 };
+enum { SOL_THIN_CACHE_SIZE = 2048 };
 
 /* The cosine between outward normals below which two sides are back to back: a wedge sharper than about 55 degrees. */
 #define SOL_OPPOSED (-0.57f)
@@ -27,7 +27,7 @@ typedef struct {
   SolObstacle    *obstacle[3];
   size_t          n[3], room[3];
   int            *start[3];
-  int             verdict[SOL_VERDICTS][4]; /* a point, and 1 + whether its volume is thin */
+  int             verdict[SOL_THIN_CACHE_SIZE][4]; /* a point, and 1 + whether its volume is thin */
 } SolObstacles;
 
 /* Given the scene and a box of fine points, which it narrows to the solids. Destroy after an error too. */

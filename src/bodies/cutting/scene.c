@@ -1,7 +1,7 @@
 /* Places the bodies on the whole grid, with flat-sided ones as triangles. */
 #include "bodies/cutting/scene.h"
 
-void SolNarrow(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end)
+void SolNarrowRange(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end)
 {
   const PetscInt first = SolFirstAtLeast(x, *begin, *end, low), beyond = SolFirstAtLeast(x, first, *end, high);
 
@@ -38,9 +38,9 @@ PetscErrorCode SolSceneCreate(PetscInt n, const SolBody bodies[], const SolVeloc
   for (int a = 0; a < 3; a++) {
     const SolSites *faces  = &sites->axis[a].at[SOL_FACES];
     const PetscReal period = a < sites->dim ? sites->lattice[0].period[a] : 0;
-    const PetscInt  halo   = period > 0 ? SOL_HALO : 0;
+    const PetscInt  halo   = period > 0 ? SOL_SCENE_PADDING : 0;
 
-    scene->edges[a] = (SolLevels){a < sites->dim ? faces->n + 2 * halo : 1, halo, NULL};
+    scene->edges[a] = (SolPositions){a < sites->dim ? faces->n + 2 * halo : 1, halo, NULL};
     if (a < sites->dim) scene->ends[a][0] = Site(faces, period, -halo);
     if (a < sites->dim) scene->ends[a][1] = Site(faces, period, faces->n - 1 + halo);
     scene->whole.x[a]      = scene->ends[a];
@@ -64,11 +64,11 @@ PetscErrorCode SolSceneCreate(PetscInt n, const SolBody bodies[], const SolVeloc
 
 static PetscErrorCode MakeLevels(SolScene *scene, int a)
 {
-  SolLevels     *edges = &scene->edges[a], *fine = &scene->fine[a];
+  SolPositions  *edges = &scene->edges[a], *fine = &scene->fine[a];
   const PetscInt split = scene->staggered ? 2 : 1;
 
   PetscFunctionBegin;
-  *fine = (SolLevels){split * (edges->n - 1) + 1, split * edges->origin, NULL};
+  *fine = (SolPositions){split * (edges->n - 1) + 1, split * edges->origin, NULL};
   PetscCall(PetscCalloc2(edges->n, &edges->x, fine->n, &fine->x));
   for (PetscInt i = 0; i < edges->n && a < scene->whole.dim; i++) {
     edges->x[i]        = Site(&scene->sites->axis[a].at[SOL_FACES], scene->whole.period[a], i - edges->origin);

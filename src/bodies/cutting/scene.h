@@ -7,13 +7,13 @@
 #include "bodies/shapes/body.h"
 
 /* How far the lattices go on beyond a periodic face, in their own steps. */
-enum { SOL_HALO = 8 };
+enum { SOL_SCENE_PADDING = 8 };
 
 /* Increasing coordinates, of which x[origin] is the grid's first node or face. */
 typedef struct {
   PetscInt   n, origin;
   PetscReal *x;
-} SolLevels;
+} SolPositions;
 
 typedef struct {
   SolImage   image;
@@ -27,8 +27,8 @@ typedef struct {
   PetscBool               staggered;
   SolLattice              whole; /* two points per axis: the ends of the halo */
   PetscReal               ends[3][2];
-  SolLevels               edges[3]; /* of cells: the faces, or the nodes */
-  SolLevels               fine[3];  /* three to a control volume: faces and cell centres, or the nodes */
+  SolPositions            edges[3]; /* of cells: the faces, or the nodes */
+  SolPositions            fine[3];  /* three to a control volume: faces and cell centres, or the nodes */
   SolSolid               *solid;    /* later ones hold where they overlap */
   size_t                  solids, room;
   SolBounds               bounds;
@@ -41,13 +41,13 @@ PetscErrorCode SolSceneSetUp(SolScene *scene);
 PetscErrorCode SolSceneDestroy(SolScene *scene);
 
 /* Narrows the range of x[] to the entries from low to high, and `extra` more on each side. */
-void SolNarrow(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end);
+void SolNarrowRange(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end);
 
 /* Appends component c's faces that are cut, or whose cover differs from that of their value's point. */
 PetscErrorCode SolSceneCutFaces(const SolScene *scene, int c, const SolSpans *spans, SolCuts *cuts, int touched[]);
 
 /* Whether the solids are apart, and known to be thicker everywhere than a control volume. */
-PetscBool SolSceneIsThick(const SolScene *scene);
+PetscBool SolSceneHasNoThinParts(const SolScene *scene);
 /* Closes the links that thin parts meet: those in `cuts`, and others, which it appends. */
 PetscErrorCode SolSceneCloseThin(const SolScene *scene, SolCuts cuts[3], int touched[]);
 

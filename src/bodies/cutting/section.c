@@ -37,17 +37,18 @@ PetscErrorCode SolSectionSetPlane(SolSection *section, PetscInt plane)
 }
 
 /* Paints what is not a mesh. */
-static PetscErrorCode MeetCurves(SolLine *line, int s)
+static PetscErrorCode MeetCurves(SolScanLine *line, int s)
 {
   const SolSolid *solid = &line->scene->solid[s];
 
   PetscFunctionBeginHot;
-  if (!solid->mesh.triangles && solid->image.body->shape != SOL_SHAPE_FUNCTION) PetscCall(SolLineMeetQuadric(line, s));
-  if (SolIsTraced(solid->image.body)) PetscCall(SolLineTrace(line, s));
+  if (!solid->mesh.triangles && solid->image.body->shape != SOL_SHAPE_FUNCTION)
+    PetscCall(SolScanLineIntersectQuadric(line, s));
+  if (SolIsTraced(solid->image.body)) PetscCall(SolScanLineTrace(line, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `which` and `lines` are as in SolSlicerMeet(). */
+/* `which` and `lines` are as in SolSlicerFindChords(). */
 static PetscErrorCode MeetShape(SolSection *section, int s, PetscInt row, int which, int *lines)
 {
   const SolSolid *solid  = &section->line.scene->solid[s];
@@ -57,7 +58,7 @@ static PetscErrorCode MeetShape(SolSection *section, int s, PetscInt row, int wh
   PetscFunctionBeginHot;
   if (!section->slicer[s].sides || y < solid->image.bounds.low[across] || y > solid->image.bounds.high[across])
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (solid->mesh.triangles) PetscCall(SolSlicerMeet(section, s, row, y, which, lines));
+  if (solid->mesh.triangles) PetscCall(SolSlicerFindChords(section, s, row, y, which, lines));
   if (!solid->mesh.triangles || which + 1 >= *lines) PetscCall(MeetCurves(&section->line, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -65,7 +66,7 @@ static PetscErrorCode MeetShape(SolSection *section, int s, PetscInt row, int wh
 /* Paints the gaps between the chords of an inverted body's images. */
 static PetscErrorCode MeetOutside(SolSection *section, int s, PetscInt row, int which, int *lines)
 {
-  SolLine         *line   = &section->line;
+  SolScanLine     *line   = &section->line;
   const SolSolid  *solid  = line->scene->solid;
   const PetscReal *ends   = line->scene->ends[line->along];
   const SolChords  others = line->chords;
@@ -93,9 +94,9 @@ static PetscErrorCode MeetOutside(SolSection *section, int s, PetscInt row, int 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSectionMeet(SolSection *section, PetscInt row, PetscReal y)
+PetscErrorCode SolSectionFindChords(SolSection *section, PetscInt row, PetscReal y)
 {
-  SolLine *line = &section->line;
+  SolScanLine *line = &section->line;
 
   PetscFunctionBeginHot;
   line->chords.n              = 0;
@@ -122,7 +123,7 @@ static PetscErrorCode AddKink(SolSection *section, PetscReal y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode KinksOfSegment(SolSection *section, const SolSegment *s, const SolLevels *posts)
+static PetscErrorCode KinksOfSegment(SolSection *section, const SolSegment *s, const SolPositions *posts)
 {
   const PetscReal low = PetscMin(s->x[0], s->x[1]), high = PetscMax(s->x[0], s->x[1]);
 
@@ -134,7 +135,7 @@ static PetscErrorCode KinksOfSegment(SolSection *section, const SolSegment *s, c
 }
 
 /* The posts are lines of the plane too, along its other axis. */
-static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolLevels *posts, SolLine *post)
+static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolPositions *posts, SolScanLine *post)
 {
   const SolImage *image = &post->scene->solid[s].image;
   const int       along = section->line.along;
@@ -143,7 +144,7 @@ static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolLevels 
 
   PetscFunctionBegin;
   post->x[section->planes.axis] = section->line.x[section->planes.axis];
-  SolNarrow(posts->x, image->bounds.low[along], image->bounds.high[along], 0, &begin, &end);
+  SolNarrowRange(posts->x, image->bounds.low[along], image->bounds.high[along], 0, &begin, &end);
   for (PetscInt i = begin; i < end; i++) {
     post->chords.n = 0;
     post->x[along] = posts->x[i];
@@ -151,15 +152,15 @@ static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolLevels 
     for (size_t e = 0; e < 2 * post->chords.n; e++) PetscCall(AddKink(section, post->chords.chord[e / 2].end[e % 2]));
   }
   section->line.x[post->along] = image->center[post->along];
-  if (!SolIsTraced(image->body) && SolLineGrazeQuadric(&section->line, s, post->along, ends))
+  if (!SolIsTraced(image->body) && SolScanLineFindTangents(&section->line, s, post->along, ends))
     for (int e = 0; e < 2; e++) PetscCall(AddKink(section, ends[e]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSectionFindKinks(SolSection *section, const SolLevels *posts)
+PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *posts)
 {
   const SolScene *scene = section->line.scene;
-  SolLine         post  = {.scene = scene, .along = section->rows.axis};
+  SolScanLine     post  = {.scene = scene, .along = section->rows.axis};
   PetscErrorCode  error = PETSC_SUCCESS;
 
   PetscFunctionBegin;

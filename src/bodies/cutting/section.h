@@ -15,12 +15,12 @@ typedef struct SolSlicer SolSlicer;
 
 /* The caller sets the line's scene, axis and purpose, and the two stacks. */
 typedef struct {
-  SolLine    line;
-  SolStack   planes, rows;
-  SolSlicer *slicer; /* per solid */
-  SolChords  inside; /* of an inverted body, on the present line */
-  PetscReal *kink;
-  size_t     kinks, kink_room;
+  SolScanLine line;
+  SolStack    planes, rows;
+  SolSlicer  *slicer; /* per solid */
+  SolChords   inside; /* of an inverted body, on the present line */
+  PetscReal  *kink;
+  size_t      kinks, kink_room;
 } SolSection;
 
 PetscErrorCode SolSectionSetUp(SolSection *section);
@@ -28,9 +28,9 @@ PetscErrorCode SolSectionDestroy(SolSection *section);
 PetscErrorCode SolSectionSetPlane(SolSection *section, PetscInt plane);
 
 /* Finds the chords of the line at the level y, which lies in the given row. */
-PetscErrorCode SolSectionMeet(SolSection *section, PetscInt row, PetscReal y);
+PetscErrorCode SolSectionFindChords(SolSection *section, PetscInt row, PetscReal y);
 
 /* Lists, in order, the levels at which the plane's outlines have a corner, turn back, or cross one of `posts`. */
-PetscErrorCode SolSectionFindKinks(SolSection *section, const SolLevels *posts);
+PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *posts);
 
 #endif

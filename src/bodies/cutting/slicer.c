@@ -75,7 +75,7 @@ static PetscErrorCode CutTriangle(const SolSection *section, const SolSolid *sol
   PetscFunctionBeginHot;
   for (int c = 0; c < 3; c++)
     for (int a = 0; a < 3; a++) triangle[c][a] = solid->mesh.vertex[solid->mesh.corner[3 * t + c]][axis[a]];
-  if (!SolCutTriangle(triangle, section->line.x[axis[2]] + Shift(solid, side, slicer->sides), cut))
+  if (!SolSliceTriangle(triangle, section->line.x[axis[2]] + Shift(solid, side, slicer->sides), cut))
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Stack(&section->rows, PetscMin(cut[0][1], cut[1][1]) - slack, PetscMax(cut[0][1], cut[1][1]) + slack,
                   (int)slicer->segments, &slicer->rows));
@@ -180,7 +180,7 @@ static PetscErrorCode Sweep(SolSection *section, int s)
 }
 
 /* A line that only samples a wider row stays single. */
-PetscErrorCode SolSlicerMeet(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines)
+PetscErrorCode SolSlicerFindChords(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines)
 {
   const SolSolid *solid    = &section->line.scene->solid[s];
   SolSlicer      *slicer   = &section->slicer[s];

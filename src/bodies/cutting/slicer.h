@@ -24,7 +24,7 @@ PetscErrorCode SolSlicerSetUp(SolSection *section, int s);
 PetscErrorCode SolSlicerCut(SolSection *section, int s, PetscInt plane);
 /* Up to four lines stand for one that passes a vertex or an edge. This paints the chords of one of them, and raises
  *lines to their number. */
-PetscErrorCode SolSlicerMeet(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines);
+PetscErrorCode SolSlicerFindChords(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines);
 
 PetscErrorCode SolSlicerDestroy(SolSlicer *slicer);
 

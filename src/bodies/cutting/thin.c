@@ -15,7 +15,7 @@ static PetscReal Diagonal(const SolScene *scene, const SolBounds *bounds)
     const SolSites *faces = &scene->sites->axis[a].at[SOL_FACES];
     PetscInt        begin = 0, end = faces->n;
 
-    SolNarrow(faces->x, bounds->low[a], bounds->high[a], 2, &begin, &end);
+    SolNarrowRange(faces->x, bounds->low[a], bounds->high[a], 2, &begin, &end);
     for (PetscInt i = begin; i < end; i++) width[a] = PetscMax(width[a], faces->step[i + 1]);
   }
   return (scene->staggered ? 1 : 2) * SolLength(width);
@@ -45,7 +45,7 @@ static PetscBool Overlap(const SolBounds *p, const SolBounds *q)
   return PETSC_TRUE;
 }
 
-PetscBool SolSceneIsThick(const SolScene *scene)
+PetscBool SolSceneHasNoThinParts(const SolScene *scene)
 {
   const SolSolid *solid = scene->solid;
 
@@ -178,8 +178,8 @@ static PetscErrorCode CloseAll(SolObstacles *obstacles, SolCuts cuts[3], int tou
     PetscInt begin = scene->fine[a].n, end = 0;
 
     for (int c = 0; c < scene->whole.dim; c++) {
-      begin = PetscMin(begin, Fine(scene, c, a, scene->sites->lattice[c].start[a]) - 1 - SOL_LOOK);
-      end   = PetscMax(end, Fine(scene, c, a, scene->sites->lattice[c].end[a]) + 1 + SOL_LOOK);
+      begin = PetscMin(begin, Fine(scene, c, a, scene->sites->lattice[c].start[a]) - 1 - SOL_THIN_REACH);
+      end   = PetscMax(end, Fine(scene, c, a, scene->sites->lattice[c].end[a]) + 1 + SOL_THIN_REACH);
     }
     obstacles->begin[a] = PetscMax(begin, 0);
     obstacles->end[a]   = PetscClipInterval(end, obstacles->begin[a], scene->fine[a].n);

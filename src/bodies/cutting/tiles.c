@@ -9,15 +9,15 @@ static const PetscReal FLAT = 1e-3;
 /* Kinks closer than this part of a row are one, and lines keep twice as far from them. */
 static const PetscReal CLOSE = 1e-9;
 
-static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, PetscReal shift, SolSample *sample)
+static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, PetscReal shift, SolTileSample *sample)
 {
   SolChords      *found = &tiler->section.line.chords;
   const SolChords spare = sample->chords;
   const PetscReal low = tiler->posts->x[0], high = tiler->posts->x[tiler->posts->n - 1];
 
   PetscFunctionBeginHot;
-  PetscCall(SolSectionMeet(&tiler->section, row, level + shift));
-  *sample = (SolSample){*found, level, level + shift, 0, 0};
+  PetscCall(SolSectionFindChords(&tiler->section, row, level + shift));
+  *sample = (SolTileSample){*found, level, level + shift, 0, 0};
   *found  = spare;
   for (SolChord *chord = sample->chords.chord; chord && chord < sample->chords.chord + sample->chords.n; chord++) {
     for (int end = 0; end < 2; end++) chord->end[end] = PetscClipInterval(chord->end[end], low, high);
@@ -26,9 +26,9 @@ static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Deposit(SolTiler *tiler, const SolSample *sample, PetscReal weight, SolTileRow *row)
+static void Deposit(SolTiler *tiler, const SolTileSample *sample, PetscReal weight, SolTileRow *row)
 {
-  SolLine         *line   = &tiler->section.line;
+  SolScanLine     *line   = &tiler->section.line;
   const PetscReal *post   = tiler->posts->x;
   const int        normal = tiler->section.planes.axis, across = tiler->section.rows.axis;
 
@@ -62,7 +62,7 @@ static void Deposit(SolTiler *tiler, const SolSample *sample, PetscReal weight, 
 }
 
 /* Where a round tip ends between the samples, they could lie on a line by chance. */
-static PetscReal Bend(const SolSample *left, const SolSample *middle, const SolSample *right)
+static PetscReal Bend(const SolTileSample *left, const SolTileSample *middle, const SolTileSample *right)
 {
   const int tip = !left->chords.n || !middle->chords.n || !right->chords.n;
 
@@ -75,14 +75,14 @@ static PetscErrorCode Integrate(SolTiler *tiler, PetscInt j, PetscReal from, Pet
   const PetscReal *y = tiler->section.rows.x, height = y[j + 1] - y[j];
   const PetscReal  inset = PetscMin(2 * CLOSE * height, (to - from) / 4),
                   flat   = FLAT * height * tiler->section.line.scene->step;
-  SolSample *left = tiler->sample, *right = left + 1;
+  SolTileSample *left = tiler->sample, *right = left + 1;
 
   PetscFunctionBeginHot;
   PetscCall(Take(tiler, j, from, inset, left));
   PetscCall(Take(tiler, j, to, -inset, right));
   while (right > left) {
     const PetscReal width  = right->level - left->level;
-    SolSample      *middle = right + 1, passed;
+    SolTileSample  *middle = right + 1, passed;
 
     PetscCall(Take(tiler, j, left->level + width / 2, 0, middle));
     if (Bend(left, middle, right) * width > flat && right < left + SOL_HALVINGS) {

@@ -22,14 +22,14 @@ typedef struct {
   SolChords chords;
   PetscReal level, y, weight; /* y is the level, or just beside it at a kink */
   PetscReal length;           /* of the chords */
-} SolSample;
+} SolTileSample;
 
 typedef struct {
-  SolSection       section;
-  const SolLevels *posts; /* the tiles' edges along the lines */
-  SolSample        sample[SOL_HALVINGS + 2];
-  size_t           kink;    /* the next one */
-  int             *touched; /* per body */
+  SolSection          section;
+  const SolPositions *posts; /* the tiles' edges along the lines */
+  SolTileSample       sample[SOL_HALVINGS + 2];
+  size_t              kink;    /* the next one */
+  int                *touched; /* per body */
 } SolTiler;
 
 PetscErrorCode SolTilerSetPlane(SolTiler *tiler, PetscInt plane);

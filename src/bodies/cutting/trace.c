@@ -9,7 +9,7 @@ typedef struct {
 } Sample;
 
 typedef struct {
-  SolLine        *line;
+  SolScanLine    *line;
   const SolImage *image;
   SolChord        chord; /* the one that is being followed */
   SolSearch       search;
@@ -28,8 +28,8 @@ static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
 
 static PetscErrorCode Take(Tracer *tracer, PetscReal t, Sample *sample)
 {
-  const SolLine *line = tracer->line;
-  SolPoint       x    = {line->x[0], line->x[1], line->x[2]};
+  const SolScanLine *line = tracer->line;
+  SolPoint           x    = {line->x[0], line->x[1], line->x[2]};
 
   x[line->along] = sample->t = t;
   return Probe(tracer, x, &sample->d);
@@ -38,10 +38,10 @@ static PetscErrorCode Take(Tracer *tracer, PetscReal t, Sample *sample)
 /* The gradient, from a little way outside: there the far side of a thin part does not count. */
 static PetscErrorCode FindNormal(Tracer *tracer, int end)
 {
-  const SolLine  *line   = tracer->line;
-  const PetscReal out    = 1e-2 * line->scene->step;
-  SolPoint        normal = {0, 0, 0};
-  Sample          base   = {0, 0};
+  const SolScanLine *line   = tracer->line;
+  const PetscReal    out    = 1e-2 * line->scene->step;
+  SolPoint           normal = {0, 0, 0};
+  Sample             base   = {0, 0};
 
   PetscFunctionBeginHot;
   PetscCall(Take(tracer, tracer->chord.end[end] + (end ? out : -out), &base));
@@ -104,11 +104,11 @@ static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth, int wa
 
 /* A function may be no true distance. Its steps shrink by the steepest slope seen, at most double, and are no longer
    than a cell while it stays level. */
-static PetscReal Wary(const SolLine *line, Sample a, Sample b, PetscReal *steepest)
+static PetscReal Wary(const SolScanLine *line, Sample a, Sample b, PetscReal *steepest)
 {
-  const SolLevels *edges = &line->scene->edges[line->along];
-  const PetscReal  slope = fabs(b.d - a.d) / (b.t - a.t);
-  const PetscInt   i     = SolFirstAtLeast(edges->x, 1, edges->n - 1, b.t);
+  const SolPositions *edges = &line->scene->edges[line->along];
+  const PetscReal     slope = fabs(b.d - a.d) / (b.t - a.t);
+  const PetscInt      i     = SolFirstAtLeast(edges->x, 1, edges->n - 1, b.t);
 
   *steepest = fmax(*steepest, slope);
   return fmin(fabs(b.d) / *steepest, slope < 0.05 ? edges->x[i] - edges->x[i - 1] : 2 * (b.t - a.t));
@@ -136,7 +136,7 @@ static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLineTrace(SolLine *line, int solid)
+PetscErrorCode SolScanLineTrace(SolScanLine *line, int solid)
 {
   const SolImage  *image  = &line->scene->solid[solid].image;
   const PetscReal *ends   = line->scene->ends[line->along];

@@ -4,7 +4,7 @@
    The second is what makes bodies watertight. A bulge or a blunt corner that pokes through the volume does neither. */
 #include "bodies/cutting/obstacles.h"
 
-enum { WIDEST = 2 * SOL_LOOK + 1, MOST_SIDES = 64 };
+enum { WIDEST = 2 * SOL_THIN_REACH + 1, MOST_SIDES = 64 };
 enum { COVERED = 8, REACHED = 16 }; /* beside bit a, for a blocked step up axis a */
 
 typedef struct {
@@ -194,13 +194,13 @@ static PetscBool IsThin(const SolObstacles *obstacles, const PetscInt f[3])
   Open(obstacles, f, 1, &window);
   if (BackToBack(&window)) return PETSC_TRUE;
   if (!Split(&window, f)) return PETSC_FALSE;
-  Open(obstacles, f, SOL_LOOK, &window);
+  Open(obstacles, f, SOL_THIN_REACH, &window);
   return Split(&window, f);
 }
 
 PetscBool SolObstaclesAreThin(SolObstacles *obstacles, const PetscInt f[3])
 {
-  int *verdict = obstacles->verdict[((size_t)f[0] + 131 * (size_t)f[1] + 6007 * (size_t)f[2]) % SOL_VERDICTS];
+  int *verdict = obstacles->verdict[((size_t)f[0] + 131 * (size_t)f[1] + 6007 * (size_t)f[2]) % SOL_THIN_CACHE_SIZE];
 
   if (!verdict[3] || verdict[0] != f[0] || verdict[1] != f[1] || verdict[2] != f[2])
     memcpy(verdict, (int[4]){(int)f[0], (int)f[1], (int)f[2], 1 + IsThin(obstacles, f)}, sizeof(int[4]));

@@ -153,7 +153,7 @@ static PetscReal Friction(const Value *value)
 static int FindSeal(const Value *value, int *steps)
 {
   const SolLevelSet   *set    = value->set;
-  const unsigned char *near   = set->near + SolLevelSetPlace(set, value->at);
+  const unsigned char *near   = set->near + SolLevelSetOffset(set, value->at);
   const PetscInt       stride = set->stride[value->c];
   const int            low = SOL_SEALS << 2 * value->c, high = 2 * low;
 
@@ -196,7 +196,7 @@ PetscErrorCode SolLevelSetCut(const SolLevelSet *set, int c, const SolLevelSetJo
 
   PetscFunctionBegin;
   SolForRows (&window, j, k) {
-    const unsigned char *near  = set->near + SolLevelSetPlace(set, (PetscInt[]){window.start[0], j, k});
+    const unsigned char *near  = set->near + SolLevelSetOffset(set, (PetscInt[]){window.start[0], j, k});
     unsigned char       *flags = job->flags + SolRowOffset(&value.place->rows, j, k);
 
     for (PetscInt i = window.start[0]; i < window.end[0]; i++, near++) {

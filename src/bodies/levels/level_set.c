@@ -1,7 +1,7 @@
 /* Copies a level set with its ghosts, and finds the points that are near its surface. */
 #include "bodies/levels/level_set.h"
 
-enum { GHOSTS = SOL_LEVEL_GHOSTS };
+enum { GHOSTS = SOL_LEVEL_SET_GHOSTS };
 
 static PetscInt Size(const SolLevelSet *set)
 {
@@ -83,7 +83,7 @@ static void Copy(SolLevelSet *set, const SolHalo *halo)
   for (PetscInt k = set->start[2]; k < set->end[2]; k++)
     for (PetscInt j = set->start[1]; j < set->end[1]; j++) {
       const PetscScalar *row = SolHaloRow(halo, j, k);
-      PetscScalar       *out = set->phi + SolLevelSetPlace(set, (PetscInt[]){begin, j, k});
+      PetscScalar       *out = set->phi + SolLevelSetOffset(set, (PetscInt[]){begin, j, k});
 
       memcpy(out, row + begin, (size_t)(end - begin) * sizeof(*row));
       for (PetscInt g = 0; g < GHOSTS; g++) out[-1 - g] = row[end - 1 - g], out[end - begin + g] = row[begin + g];
@@ -210,7 +210,7 @@ static PetscReal FacePosition(const SolLevelSet *set, int d, PetscInt i)
 static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces, Stencil *stencil)
 {
   stencil->n        = 1;
-  stencil->place[0] = SolLevelSetPlace(set, at);
+  stencil->place[0] = SolLevelSetOffset(set, at);
   stencil->share[0] = 1;
   for (int d = 0; set->grid->staggered && d < 3 && d < set->grid->dim; d++) {
     if (!(faces & 1 << d)) continue;

@@ -6,7 +6,7 @@
 #include "bodies/cutting/lists.h"
 #include "grid/arrays.h"
 
-enum { SOL_LEVEL_GHOSTS = 3 };
+enum { SOL_LEVEL_SET_GHOSTS = 3 };
 
 /* What lies around a point, in its block of three points along each axis. A solid point that is a thin wall also has
    the bit SOL_SEALS << side for each side, numbered as in the Laplacian, whose link must be closed. */
@@ -28,7 +28,7 @@ typedef struct {
 PetscErrorCode SolLevelSetCreate(const SolGrid *grid, Vec values, const char name[], SolLevelSet *set);
 PetscErrorCode SolLevelSetDestroy(SolLevelSet *set);
 
-static inline PetscInt SolLevelSetPlace(const SolLevelSet *set, const PetscInt at[3])
+static inline PetscInt SolLevelSetOffset(const SolLevelSet *set, const PetscInt at[3])
 {
   return at[0] - set->start[0] + (at[1] - set->start[1]) * set->stride[1] + (at[2] - set->start[2]) * set->stride[2];
 }

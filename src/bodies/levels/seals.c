@@ -37,7 +37,7 @@ static int FindParts(const SolLevelSet *set, const PetscInt at[3], int part[BLOC
     int            in_box   = 1;
 
     for (int d = 0; d < 3; d++) in_box &= point[d] >= set->low[d] && point[d] < set->high[d];
-    part[p] = in_box && set->phi[SolLevelSetPlace(set, point)] > 0 ? 0 : -1;
+    part[p] = in_box && set->phi[SolLevelSetOffset(set, point)] > 0 ? 0 : -1;
   }
   for (int p = 0; p < BLOCK; p++)
     if (part[p] == 0) Flood(p, ++parts, part);
@@ -83,7 +83,7 @@ void SolLevelSetFindSeals(SolLevelSet *set, PetscBool is_mask)
   }
   for (at[2] = begin[2]; at[2] < end[2]; at[2]++)
     for (at[1] = begin[1]; at[1] < end[1]; at[1]++)
-      for (PetscInt p = SolLevelSetPlace(set, (PetscInt[]){at[0] = begin[0], at[1], at[2]}); at[0] < end[0];
+      for (PetscInt p = SolLevelSetOffset(set, (PetscInt[]){at[0] = begin[0], at[1], at[2]}); at[0] < end[0];
            at[0]++, p++) {
         int part[BLOCK];
 

@@ -114,7 +114,7 @@ PetscErrorCode SolImageSearch(const SolImage *image, SolSearch *search)
   SolBody   body = image->body;
   const int flat = image->lattice->dim == 2, surface = body->shape == SOL_SHAPE_SURFACE;
   SolSearch own;
-  SolPoint  point[SOL_BATCH];
+  SolPoint  point[SOL_SEARCH_POINTS];
 
   PetscFunctionBeginHot;
   own.n     = search->n;

@@ -54,11 +54,11 @@ static PetscErrorCode NoteCrossings(Raster *raster, SolPoint triangle[3], PetscI
   PetscInt                begin, end;
 
   PetscFunctionBeginHot;
-  if (!SolCutTriangle(triangle, x[2][k], cut)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolSliceTriangle(triangle, x[2][k], cut)) PetscFunctionReturn(PETSC_SUCCESS);
   Range(raster, 2, cut, 1, &begin, &end);
   for (PetscInt j = begin; j < end; j++) {
     PetscReal crossing;
-    const int step = SolCrossSegment(cut[0], cut[1], 1, x[1][j], &crossing);
+    const int step = SolSegmentCrossing(cut[0], cut[1], 1, x[1][j], &crossing);
 
     if (step) PetscCall(Note(raster, (Event){Index(raster, 0, crossing), j, k, shell, step}));
   }

@@ -13,7 +13,7 @@ PetscErrorCode SolWalkRow(SolWalk *walk, PetscInt at[3], PetscInt end)
   PetscFunctionBeginHot;
   search.exact = walk->reach;
   while (at[0] < end) {
-    search.n   = (int)PetscMin(end - at[0], SOL_BATCH);
+    search.n   = (int)PetscMin(end - at[0], SOL_SEARCH_POINTS);
     search.far = walk->reach + 1 * (x[0][at[0] + search.n - 1] - x[0][at[0]]);
     for (int p = 0; p < search.n; p++) {
       memcpy(search.x[p], (SolPoint){x[0][at[0] + p], x[1][at[1]], x[2][at[2]]}, sizeof(SolPoint));

@@ -9,10 +9,10 @@ enum { DEEPEST = 128 };
 static const PetscReal ROUGH = 0.3;
 
 /* The distances below are squared. */
-static inline void ToBox(const SolBranch *box, float x[3][SOL_BATCH], float to[SOL_BATCH])
+static inline void ToBox(const SolBranch *box, float x[3][SOL_SEARCH_POINTS], float to[SOL_SEARCH_POINTS])
 {
 #pragma omp simd
-  for (int p = 0; p < SOL_BATCH; p++) {
+  for (int p = 0; p < SOL_SEARCH_POINTS; p++) {
     float sum = 0;
 
     for (int a = 0; a < 3; a++) {
@@ -86,23 +86,25 @@ SOL_INLINE void Try(const SolTree *tree, const PetscReal plane[], PetscReal slac
 
 /* A branch that waits for its turn, and how far it is from each point. */
 typedef struct {
-  float away[SOL_BATCH];
+  float away[SOL_SEARCH_POINTS];
   int   next;
 } Visit;
 
 /* A bit for each point that must look at the branch. */
-static inline unsigned Wanted(const Visit *visit, const float horizon[SOL_BATCH])
+static inline unsigned Wanted(const Visit *visit, const float horizon[SOL_SEARCH_POINTS])
 {
-  static const unsigned bit[SOL_BATCH] = {1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
-  unsigned              wanted         = 0;
+  static const unsigned bit[SOL_SEARCH_POINTS] = {1,   2,   4,    8,    16,   32,   64,    128,
+                                                  256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
+  unsigned              wanted                 = 0;
 
 #pragma GCC unroll 1
-  for (int p = 0; p < SOL_BATCH; p++) wanted |= bit[p] & -(unsigned)(visit->away[p] < horizon[p]);
+  for (int p = 0; p < SOL_SEARCH_POINTS; p++) wanted |= bit[p] & -(unsigned)(visit->away[p] < horizon[p]);
   return wanted;
 }
 
 /* Puts the branches that are wanted on the stack, with the nearest to point p on top, and returns their number. */
-static inline int Branch(const SolBranch branch[], float x[3][SOL_BATCH], const float horizon[], int p, Visit stack[])
+static inline int Branch(const SolBranch branch[], float x[3][SOL_SEARCH_POINTS], const float horizon[], int p,
+                         Visit stack[])
 {
   int n = 0, nearest = 0;
 
@@ -122,7 +124,7 @@ static inline int Branch(const SolBranch branch[], float x[3][SOL_BATCH], const 
 SOL_KERNEL void SolTreeSearch(const SolTree *tree, const PetscReal plane[], PetscReal slack, SolSearch *search)
 {
   const PetscReal inverse = 1 / tree->unit, to_unit = (1 + 4 * SOL_BOX_ROUNDING) * inverse * inverse;
-  float           x[3][SOL_BATCH] = {{0}}, horizon[SOL_BATCH] = {0};
+  float           x[3][SOL_SEARCH_POINTS] = {{0}}, horizon[SOL_SEARCH_POINTS] = {0};
   Visit           stack[DEEPEST];
 
   for (int p = 0; p < search->n; p++) {

@@ -80,7 +80,7 @@ PetscBool SolPolygonContains(const SolPolygon *polygon, const PetscReal x[3], Pe
 
   for (int at = start[strip]; at < start[strip + 1]; at++) {
     PetscReal crossing;
-    const int e = polygon->edge[at], direction = SolCrossSegment(point[e], point[e + 1], 1, x[1], &crossing);
+    const int e = polygon->edge[at], direction = SolSegmentCrossing(point[e], point[e + 1], 1, x[1], &crossing);
 
     if (crossing > x[0]) winding += direction;
   }

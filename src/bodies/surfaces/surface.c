@@ -49,8 +49,8 @@ static PetscBool Contains(const SolSurface *surface, const SolShell *shell, cons
     PetscReal crossing;
 
     for (int c = 0; c < 3; c++) memcpy(triangle[c], surface->vertex[surface->corner[3 * t + c]], sizeof(SolPoint));
-    if (!SolCutTriangle(triangle, x[2], cut)) continue;
-    const int direction = SolCrossSegment(cut[0], cut[1], 1, x[1], &crossing);
+    if (!SolSliceTriangle(triangle, x[2], cut)) continue;
+    const int direction = SolSegmentCrossing(cut[0], cut[1], 1, x[1], &crossing);
     if (direction && crossing > x[0]) winding += direction;
   }
   return (PetscBool)((winding & shell->test) != 0);

@@ -94,7 +94,7 @@ static PetscErrorCode Grow(SolTree *tree, int first, int n)
   const int    half = Part(facet, n), start[] = {0, Part(facet, half), half, half + Part(facet + half, n - half), n};
 
   PetscFunctionBeginHot;
-  PetscCall(SolMakeRoom(tree->nodes++, sizeof(SolNode), &tree->room, &tree->node));
+  PetscCall(SolMakeRoom(tree->nodes++, sizeof(SolTreeNode), &tree->room, &tree->node));
   for (int branch = 0; branch < SOL_BRANCHES; branch++) {
     const int size = start[branch + 1] - start[branch];
 

@@ -10,7 +10,7 @@ typedef struct {
   SolPoint normal; /* of unit length, or zero */
 } SolFacet;
 
-enum { SOL_BRANCHES = 4, SOL_BATCH = 16 };
+enum { SOL_BRANCHES = 4, SOL_SEARCH_POINTS = 16 };
 
 /* Boxes are in single precision. They are wider by this part of the tree's unit, and nearer by this part of their
    distance, so that rounding never hides a facet. */
@@ -23,23 +23,23 @@ typedef struct {
   int   next;
 } SolBranch;
 
-typedef SolBranch SolNode[SOL_BRANCHES];
+typedef SolBranch SolTreeNode[SOL_BRANCHES];
 
 typedef struct {
-  SolFacet *facet;
-  SolNode  *node;
-  size_t    nodes, room;
-  SolPoint  origin;
-  PetscReal unit;
+  SolFacet    *facet;
+  SolTreeNode *node;
+  size_t       nodes, room;
+  SolPoint     origin;
+  PetscReal    unit;
 } SolTree;
 
 /* The distances of n points that lie close together, and so share one search. A distance beyond `exact` may be given
    too small, though still beyond it; only the last point's is then followed further, up to `far`. A hint is 1 + a facet
    to try first, or 0, and becomes the nearest. */
 typedef struct {
-  int       n, hint[SOL_BATCH];
-  PetscReal exact, far, distance[SOL_BATCH];
-  SolPoint  x[SOL_BATCH];
+  int       n, hint[SOL_SEARCH_POINTS];
+  PetscReal exact, far, distance[SOL_SEARCH_POINTS];
+  SolPoint  x[SOL_SEARCH_POINTS];
 } SolSearch;
 
 /* Builds on the corners of n facets within `bounds`, which the caller has put into tree->facet with PetscMalloc(). */

@@ -74,7 +74,7 @@ static PetscErrorCode SplitCoordinates(SolContainer *file)
     const int      rank  = entry.array.rank;
     int            found = SolWordIn(entry.key, "coordinates coords");
 
-    if (rank < 3 || entry.array.shape[rank - 1] > 3 || SolArraySize(&entry.array) == 0) continue;
+    if (rank < 3 || entry.array.shape[rank - 1] > 3 || SolFileArraySize(&entry.array) == 0) continue;
     if (n > 1 && SolIsUnnamedVec(&entry) && entry.array.shape[rank - 1] == rank - 1 && !entry.array.order[0])
       PetscCall(Rises(file, &entry, &found));
     if (!found) continue;

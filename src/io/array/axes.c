@@ -34,10 +34,10 @@ static PetscErrorCode FindCoordinates(SolPlanner *planner)
 
 int SolCoordinatesIndex(const SolCoordinates *coordinates, const SolOrder *layout)
 {
-  if (!coordinates->entry || (double)coordinates->length == SolArraySize(&coordinates->entry->array)) return -1;
-  SolArray grid = coordinates->entry->array;
+  if (!coordinates->entry || (double)coordinates->length == SolFileArraySize(&coordinates->entry->array)) return -1;
+  SolFileArray grid = coordinates->entry->array;
 
-  return SolOrderMatch(layout, &grid) ? SolArrayIndex(&layout->array, grid.order[coordinates->along]) : -2;
+  return SolOrderMatch(layout, &grid) ? SolFileArrayIndex(&layout->array, grid.order[coordinates->along]) : -2;
 }
 
 /* Relabels the axes of the layout with `letters`, and returns whether every coordinate fits that. */
@@ -50,7 +50,7 @@ static int TryOrder(const SolPlanner *planner, const char letters[], SolOrder *l
   }
   for (PetscInt axis = 0; axis < 3; axis++) {
     const SolCoordinates *coordinates = &planner->named[axis];
-    const int             index       = SolArrayIndex(&layout->array, SolAxisName(axis));
+    const int             index       = SolFileArrayIndex(&layout->array, SolAxisName(axis));
     const int             own         = SolCoordinatesIndex(coordinates, layout);
 
     if (coordinates->length <= 1) continue;
@@ -87,26 +87,26 @@ static Fit FitTime(const SolPlanner *planner, int index)
 
   if (index >= 0 && (trial.array.order[index] || trial.array.shape[index] < 2)) return NO_FIT;
   if (index >= 0) trial.array.order[index] = 't';
-  return SolArrayInfer(&trial.array, Usual(planner), planner->inferred) ? FitOrders(planner, &trial, fitting, &n)
-                                                                        : NO_FIT;
+  return SolFileArrayInfer(&trial.array, Usual(planner), planner->inferred) ? FitOrders(planner, &trial, fitting, &n)
+                                                                            : NO_FIT;
 }
 
 /* Times beside x and y, and no z, show that an index is the time. So do coordinates that leave only one over. */
 static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
 {
-  SolArray       *array  = &planner->labelled;
+  SolFileArray   *array  = &planner->labelled;
   const int       vector = planner->plan->arrays == 1;
   const SolEntry *times;
 
   PetscFunctionBegin;
-  if (array->rank < 3 + vector || SolArrayCount(array, "t")) PetscFunctionReturn(PETSC_SUCCESS);
+  if (array->rank < 3 + vector || SolFileArrayCount(array, "t")) PetscFunctionReturn(PETSC_SUCCESS);
   times               = SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS);
-  const double frames = times ? SolArraySize(&times->array) : -1;
+  const double frames = times ? SolFileArraySize(&times->array) : -1;
   const int    plane  = planner->named[0].length > 1 && planner->named[1].length > 1;
   const int    leads  = plane && planner->named[2].length <= 1 && !array->order[0] && frames == (double)array->shape[0];
   int          index  = leads ? 0 : -1;
 
-  if (plane && by_coordinates && !SolArrayCount(array, "xyz")) {
+  if (plane && by_coordinates && !SolFileArrayCount(array, "xyz")) {
     const int last  = array->rank - 1 - (vector && FitTime(planner, array->rank - 1) == NO_FIT);
     const Fit first = FitTime(planner, index);
 
@@ -129,18 +129,18 @@ static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
    not. */
 static void ExpectLevels(SolPlanner *planner)
 {
-  const SolArray *array = &planner->labelled;
-  const SolEntry *times = SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS);
-  int             fits  = 0;
+  const SolFileArray *array = &planner->labelled;
+  const SolEntry     *times = SolCatalogNearest(&planner->file->catalog, planner->plan->velocity, SOL_TIME_KEYS);
+  int                 fits  = 0;
 
   planner->inferred = planner->plan->arrays;
   if (planner->plan->arrays != 2) return;
-  if (SolArrayCount(array, "xyz") == 1 && SolArrayLength(array, 'z') > 1 && SolArrayCount(array, "") >= 2 &&
+  if (SolFileArrayCount(array, "xyz") == 1 && SolFileArrayLength(array, 'z') > 1 && SolFileArrayCount(array, "") >= 2 &&
       !planner->options.axis_order)
     planner->inferred = 3;
-  if (SolArrayCount(array, "") < 3) return;
+  if (SolFileArrayCount(array, "") < 3) return;
   for (int i = 0; i < array->rank; i++) fits = fits || array->shape[i] == planner->named[2].length;
-  if (array->rank == 3 && times && SolArraySize(&times->array) == (double)planner->named[2].length) fits = 0;
+  if (array->rank == 3 && times && SolFileArraySize(&times->array) == (double)planner->named[2].length) fits = 0;
   for (int axis = 0; axis < 3; axis++) fits = fits && planner->named[axis].length > 1 && !planner->options.axis_order;
   if (fits || planner->options.has_level) planner->inferred = 3;
 }
@@ -168,16 +168,16 @@ static PetscErrorCode OrderByCoordinates(const SolPlanner *planner)
 /* Fails where a guess at the order goes against what the file does say. */
 static PetscErrorCode CheckGuess(const SolPlanner *planner)
 {
-  const SolArray *array = &planner->plan->layout.array, *labelled = &planner->labelled;
-  const char     *name           = planner->file->catalog.name;
-  const int       guessed_series = SolArrayIndex(labelled, 't') < 0 && SolArrayLength(array, 't') > 1;
+  const SolFileArray *array = &planner->plan->layout.array, *labelled = &planner->labelled;
+  const char         *name           = planner->file->catalog.name;
+  const int           guessed_series = SolFileArrayIndex(labelled, 't') < 0 && SolFileArrayLength(array, 't') > 1;
 
   PetscFunctionBegin;
   for (int i = 0; i < array->rank; i++)
     SolFileCheck(!labelled->order[i] || labelled->order[i] == array->order[i],
                  "%s labels index %d as %c and does not tell the other axes: give -axis_order", name, i,
                  labelled->order[i]);
-  SolFileCheck(!guessed_series || SolArrayIndex(array, 'z') >= 0 || planner->named[1].length <= 1 ||
+  SolFileCheck(!guessed_series || SolFileArrayIndex(array, 'z') >= 0 || planner->named[1].length <= 1 ||
                    planner->named[2].length <= 1,
                "%s has x, y and z but two components (%s): name three with -input_fields, or give -axis_order if the "
                "first index is time",
@@ -189,15 +189,15 @@ static PetscErrorCode CheckGuess(const SolPlanner *planner)
 static void OrderComponents(const SolPlanner *planner)
 {
   SolArrayPlan *plan   = planner->plan;
-  SolArray     *points = &plan->layout.array;
+  SolFileArray *points = &plan->layout.array;
 
   for (PetscInt c = 0; c < plan->arrays; c++) {
-    SolArray *array = &plan->velocity[c].array;
+    SolFileArray *array = &plan->velocity[c].array;
 
     if (c == 0 || !SolPlannerOrderByLabels(planner, &plan->velocity[c]))
       memcpy(array->order, points->order, array->rank);
     for (int i = 0; i < points->rank; i++) {
-      const PetscInt64 length = SolArrayLength(array, points->order[i]);
+      const PetscInt64 length = SolFileArrayLength(array, points->order[i]);
 
       if (points->order[i] < 'x' || points->shape[i] == 1) continue;
       points->shape[i] = length == 1 && points->shape[i] == 2 ? 1 : PetscMax(points->shape[i], length);
@@ -213,7 +213,7 @@ PetscErrorCode SolPlannerAxes(SolPlanner *planner)
 
   PetscFunctionBegin;
   for (PetscInt c = 1; c < plan->arrays; c++)
-    by_coordinates = by_coordinates && SolArraySameShape(&plan->velocity[c].array, &plan->velocity[0].array);
+    by_coordinates = by_coordinates && SolFileArraySameShape(&plan->velocity[c].array, &plan->velocity[0].array);
   PetscCall(FindCoordinates(planner));
   PetscCall(SolPlannerFindCurved(planner));
   planner->labelled = SolPlannerLabels(planner, plan->velocity);
@@ -222,7 +222,7 @@ PetscErrorCode SolPlannerAxes(SolPlanner *planner)
   ExpectLevels(planner);
   PetscCall(FindTimeIndex(planner, by_coordinates));
   plan->layout.array = planner->labelled;
-  PetscCall(SolOrderOrder(name, axis_order, Usual(planner), planner->inferred, &plan->layout));
+  PetscCall(SolOrderComplete(name, axis_order, Usual(planner), planner->inferred, &plan->layout));
   if (plan->layout.guessed && by_coordinates) PetscCall(OrderByCoordinates(planner));
   PetscCall(axis_order ? SolPlannerJudgeGeometry(planner, &plan->layout.array) : CheckGuess(planner));
   SolOrderFindLevels(plan->arrays, &plan->layout);

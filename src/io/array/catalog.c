@@ -111,7 +111,7 @@ const char *SolCatalogContents(const SolCatalog *catalog, int part, char list[SO
 
     if (entry->hidden || entry->pick || !IsIn(entry, part)) continue;
     SolListAppend(list, ", ", entry->path);
-    if (entry->array.rank >= 0) SolListAppend(list, " ", SolArrayShape(&entry->array, shape));
+    if (entry->array.rank >= 0) SolListAppend(list, " ", SolFileArrayShape(&entry->array, shape));
     else if (entry->fault == SOL_FAULT_DAMAGE) SolListAppend(list, " ", "(damaged)");
   }
   return list[0] ? list : "no arrays";
@@ -128,7 +128,7 @@ static size_t Closeness(const SolEntry *entry, const SolEntry *other)
 }
 
 /* Whether each index of some coordinates is as long as one of a field's, or one longer, as its edges are. */
-static int MayFit(const SolArray *coordinates, const SolArray *field)
+static int MayFit(const SolFileArray *coordinates, const SolFileArray *field)
 {
   for (int i = 0; i < coordinates->rank; i++) {
     int found = coordinates->shape[i] == 1;
@@ -145,7 +145,7 @@ static size_t Merit(const SolEntry *entry, const SolEntry *other, int coordinate
   if (other->hidden || other->part != entry->part) return 0;
   if (!coordinates) return other->array.rank < 0 ? 0 : Closeness(entry, other);
   if (other->array.rank < 0) return other->fault >= SOL_FAULT_LINK ? 2 * Closeness(entry, other) : 0;
-  return SolArraySize(&other->array) < 2 ? 0 : 2 * Closeness(entry, other) + MayFit(&other->array, &entry->array);
+  return SolFileArraySize(&other->array) < 2 ? 0 : 2 * Closeness(entry, other) + MayFit(&other->array, &entry->array);
 }
 
 /* Gives in *rival one that is as good, or NULL. */

@@ -22,7 +22,7 @@ typedef struct {
   char         path[SOL_PATH_LENGTH]; /* groups and name, joined by '/'; an array without a name has its file's */
   char         key[SOL_NAME_LENGTH];  /* of the name; see SolNameKey() */
   size_t       group;                 /* the length of the path before the name */
-  SolArray     array; /* of rank -1 if it is not an array of real numbers; with the letters that the format fixes */
+  SolFileArray array; /* of rank -1 if it is not an array of real numbers; with the letters that the format fixes */
   SolValueType type;
   SolFault     fault;          /* if the rank is -1 */
   PetscBool    netcdf;         /* where it was never written, it holds netCDF's default for its type */

@@ -7,7 +7,7 @@ static int IsStated(const SolPlanner *planner, PetscInt axis)
 {
   const SolOrder *layout = &planner->plan->layout;
 
-  return SolArrayIndex(&planner->labelled, SolOrderLetter(layout, axis)) >= 0 ||
+  return SolFileArrayIndex(&planner->labelled, SolOrderLetter(layout, axis)) >= 0 ||
          planner->named[layout->axis[axis]].length > 1;
 }
 

@@ -9,7 +9,7 @@ PetscErrorCode SolContainerOpen(SolContainer *file, int part, const SolFormat *f
              SOL_MAX_PARTS);
   PetscCheck(!format->absent, PETSC_COMM_SELF, PETSC_ERR_SUP, "%s is %s, and this Solenoid was built without %s", path,
              format->title, format->absent);
-  file->parts[part] = (SolPart){.format = format, .title = format->title};
+  file->parts[part] = (SolFilePart){.format = format, .title = format->title};
   file->n           = PetscMax(file->n, part + 1);
   PetscCall(PetscStrallocpy(path, &file->parts[part].name));
   PetscCall(format->open(&file->parts[part], copy ? copy : path, (PetscBool)(copy != NULL)));
@@ -32,7 +32,7 @@ PetscErrorCode SolContainerClose(SolContainer *file)
   PetscErrorCode code = PETSC_SUCCESS;
 
   PetscFunctionBegin;
-  for (SolPart *part = file->parts; part < file->parts + file->n; part++) {
+  for (SolFilePart *part = file->parts; part < file->parts + file->n; part++) {
     const PetscErrorCode closing = part->state ? part->format->close(part) : PETSC_SUCCESS;
 
     if (!code) code = closing;
@@ -66,7 +66,7 @@ static SolEntry Holder(const SolEntry *entry, size_t length)
 int SolEntryNumbers(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int most,
                     double values[])
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry holder = Holder(entry, length);
 
   return part->format->numbers ? part->format->numbers(part, holder.path, name, most, values) : 0;
@@ -74,7 +74,7 @@ int SolEntryNumbers(SolContainer *file, const SolEntry *entry, size_t length, co
 
 PetscBool SolEntryHasFloats(SolContainer *file, const SolEntry *entry, const char name[])
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
 
   return (PetscBool)(part->format->has_floats && part->format->has_floats(part, stored.path, name));
@@ -83,7 +83,7 @@ PetscBool SolEntryHasFloats(SolContainer *file, const SolEntry *entry, const cha
 void SolEntryText(SolContainer *file, const SolEntry *entry, size_t length, const char name[], int index,
                   char text[SOL_PATH_LENGTH])
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry holder = Holder(entry, length);
 
   text[0] = '\0';
@@ -92,7 +92,7 @@ void SolEntryText(SolContainer *file, const SolEntry *entry, size_t length, cons
 
 SolDimension SolEntryDimension(SolContainer *file, const SolEntry *entry, int index)
 {
-  SolPart       *part      = &file->parts[entry->part];
+  SolFilePart   *part      = &file->parts[entry->part];
   const SolEntry stored    = Stored(entry);
   SolDimension   dimension = {"", NULL};
 
@@ -102,7 +102,7 @@ SolDimension SolEntryDimension(SolContainer *file, const SolEntry *entry, int in
 
 PetscInt64 SolEntryChunk(SolContainer *file, const SolEntry *entry, int index)
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
 
   return part->format->chunk ? part->format->chunk(part, &stored, index) : 1;
@@ -110,7 +110,7 @@ PetscInt64 SolEntryChunk(SolContainer *file, const SolEntry *entry, int index)
 
 PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry, PetscBool changes)
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
 
   return part->format->check_writable ? part->format->check_writable(part, &stored, changes) : PETSC_SUCCESS;
@@ -129,7 +129,7 @@ static size_t StoredSlab(const SolEntry *entry, const SolSlab *slab, SolSlab *st
 
 PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, SolFrame frame, SolProvenance *provenance)
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
   const SolSlab  slab   = SolFrameSlab(&entry->array, frame);
   SolSlab        own;
@@ -140,7 +140,7 @@ PetscErrorCode SolEntryCheck(SolContainer *file, const SolEntry *entry, SolFrame
 
 PetscErrorCode SolEntryRead(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[])
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
   SolSlab        own;
   const size_t   n = StoredSlab(entry, slab, &own);
@@ -170,7 +170,7 @@ static PetscErrorCode MeasureFiltering(SolContainer *file, const SolEntry *entry
 PetscErrorCode SolEntryWrite(SolContainer *file, const SolEntry *entry, const SolSlab *slab, double values[],
                              SolLoss *loss)
 {
-  SolPart       *part   = &file->parts[entry->part];
+  SolFilePart   *part   = &file->parts[entry->part];
   const SolEntry stored = Stored(entry);
   SolSlab        own;
   const size_t   n = StoredSlab(entry, slab, &own);

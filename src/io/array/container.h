@@ -20,7 +20,7 @@ typedef struct {
   const char *title; /* the format, for the summary */
   const char *usual; /* the order of the axes where nothing tells it, if not zyx */
   PetscBool   ours;  /* Solenoid wrote it, so that "mask" needs no option */
-} SolPart;
+} SolFilePart;
 
 typedef struct {
   char            name[SOL_PATH_LENGTH]; /* may be empty */
@@ -35,21 +35,21 @@ struct SolFormat {
   PetscBool   gridded;  /* the format states the axes, and pads a 2D vector with a zero */
 
   /* `close` follows even if `open` fails. Reading needs no listing in a parallel format, and writing never does. */
-  PetscErrorCode (*open)(SolPart *, const char path[], PetscBool writable);
-  PetscErrorCode (*list)(SolPart *, const SolReadOptions *, SolCatalog *);
-  PetscErrorCode (*read)(SolPart *, const SolEntry *, const SolSlab *, double values[]);
-  PetscErrorCode (*close)(SolPart *);
+  PetscErrorCode (*open)(SolFilePart *, const char path[], PetscBool writable);
+  PetscErrorCode (*list)(SolFilePart *, const SolReadOptions *, SolCatalog *);
+  PetscErrorCode (*read)(SolFilePart *, const SolEntry *, const SolSlab *, double values[]);
+  PetscErrorCode (*close)(SolFilePart *);
 
   /* The rest may be NULL. `check` fails if the file cannot hold this frame of the array, before memory is taken. */
-  PetscErrorCode (*check)(SolPart *, const SolEntry *, const SolSlab *frame, SolProvenance *);
-  PetscErrorCode (*write)(SolPart *, const SolEntry *, const SolSlab *, const double values[]);
-  PetscErrorCode (*check_writable)(SolPart *, const SolEntry *, PetscBool changes);
-  int (*numbers)(SolPart *, const char object[], const char name[], int most, double values[]);
-  int (*may_lose)(SolPart *, const SolEntry *);                         /* a filter may change what is written */
-  int (*has_floats)(SolPart *, const char object[], const char name[]); /* of an attribute */
-  void (*text)(SolPart *, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH]);
-  void (*dimension)(SolPart *, const SolCatalog *, const SolEntry *, int index, SolDimension *);
-  PetscInt64 (*chunk)(SolPart *, const SolEntry *, int index);
+  PetscErrorCode (*check)(SolFilePart *, const SolEntry *, const SolSlab *frame, SolProvenance *);
+  PetscErrorCode (*write)(SolFilePart *, const SolEntry *, const SolSlab *, const double values[]);
+  PetscErrorCode (*check_writable)(SolFilePart *, const SolEntry *, PetscBool changes);
+  int (*numbers)(SolFilePart *, const char object[], const char name[], int most, double values[]);
+  int (*may_lose)(SolFilePart *, const SolEntry *);                         /* a filter may change what is written */
+  int (*has_floats)(SolFilePart *, const char object[], const char name[]); /* of an attribute */
+  void (*text)(SolFilePart *, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH]);
+  void (*dimension)(SolFilePart *, const SolCatalog *, const SolEntry *, int index, SolDimension *);
+  PetscInt64 (*chunk)(SolFilePart *, const SolEntry *, int index);
 };
 
 extern const SolFormat SolHdf5Format, SolNetcdfFormat, SolNpyFormat, SolNpzFormat, SolMatlabFormat, SolVtkXmlFormat,
@@ -57,9 +57,9 @@ extern const SolFormat SolHdf5Format, SolNetcdfFormat, SolNpyFormat, SolNpzForma
 
 /* The files of one field. Starts zeroed, but for the name of its catalog. */
 typedef struct {
-  SolCatalog catalog;
-  int        n; /* one more than the last open part */
-  SolPart    parts[SOL_MAX_PARTS];
+  SolCatalog  catalog;
+  int         n; /* one more than the last open part */
+  SolFilePart parts[SOL_MAX_PARTS];
 } SolContainer;
 
 /* Opens a part. With a `copy` of the file, opens that for writing. After an error the caller still closes. */

@@ -29,14 +29,14 @@ PetscErrorCode SolCoordinatesInspect(SolContainer *file, const SolEntry *entry, 
 
   PetscFunctionBegin;
   *coordinates = (SolCoordinates){0};
-  if (!entry || SolArraySize(&entry->array) == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!entry || SolFileArraySize(&entry->array) == 0) PetscFunctionReturn(PETSC_SUCCESS);
   *coordinates = (SolCoordinates){.length = 1, .entry = entry};
   for (int i = 0; i < entry->array.rank; i++) {
     const PetscInt64 length  = entry->array.shape[i];
     PetscReal        pair[2] = {0, 0};
 
     if (length == 1) continue;
-    if ((double)length < SolArraySize(&entry->array)) PetscCall(ReadLine(file, entry, i, 0, 2, pair));
+    if ((double)length < SolFileArraySize(&entry->array)) PetscCall(ReadLine(file, entry, i, 0, 2, pair));
     if (fabs(pair[1] - pair[0]) <= largest) continue;
     largest      = fabs(pair[1] - pair[0]);
     *coordinates = (SolCoordinates){.length = length, .entry = entry, .along = i};
@@ -68,7 +68,8 @@ PetscErrorCode SolCoordinatesAreRectilinear(SolContainer *file, const SolCoordin
 
   PetscFunctionBegin;
   *are = PETSC_TRUE;
-  if (!coordinates->entry || (double)n == SolArraySize(&coordinates->entry->array)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!coordinates->entry || (double)n == SolFileArraySize(&coordinates->entry->array))
+    PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolSerialCheckMemory(2.0 * (double)n * sizeof(PetscReal)));
   PetscCall(PetscMalloc1(2 * n, &lines));
   const PetscErrorCode code = CompareLines(file, coordinates, lines, lines + n, are);
@@ -124,7 +125,7 @@ static PetscErrorCode TakeUnit(const SolPlanner *planner, const SolEntry *entry)
 
   PetscFunctionBegin;
   SolEntryText(planner->file, entry, SOL_ITSELF, "units", 0, own);
-  if (SolCoordinateMeasure("", own) >= SOL_LONGITUDE || strcmp(own, "degree") == 0)
+  if (SolCoordinateKindOf("", own) >= SOL_LONGITUDE || strcmp(own, "degree") == 0)
     (void)snprintf(own, sizeof(own), "degrees");
   SolFileCheck(!own[0] || !unit[0] || strncmp(own, unit, size - 1) == 0 || SolUnitRatio(own, unit) == 1 ||
                    planner->options.n_spacing,
@@ -157,10 +158,10 @@ static PetscErrorCode ReadSetting(const SolPlanner *planner, const char name[], 
 
   PetscFunctionBegin;
   if (!n) n = SolEntryNumbers(planner->file, plan->velocity, 0, name, 3, values);
-  if (!n && entry && entry->array.rank >= 0 && SolArraySize(&entry->array) <= 3) {
+  if (!n && entry && entry->array.rank >= 0 && SolFileArraySize(&entry->array) <= 3) {
     const SolSlab all = SolWholeSlab(&entry->array);
 
-    n = (int)SolArraySize(&entry->array);
+    n = (int)SolFileArraySize(&entry->array);
     if (n) PetscCall(SolEntryRead(planner->file, entry, &all, values));
   }
   if (n == 1 || n >= plan->layout.dim) *value = values[n == 1 ? 0 : n == 3 ? plan->layout.axis[axis] : axis];
@@ -212,12 +213,12 @@ PetscErrorCode SolPlannerChooseAxis(const SolPlanner *planner, const SolCoordina
   PetscFunctionBegin;
   if (own->length == length && !chosen) PetscCall(SolPlannerSetAxis(planner, own, axis));
   else if (named->entry) {
-    SolFileCheck(named->length == length && (index == -1 || index == SolArrayIndex(&plan->layout.array, letter)),
+    SolFileCheck(named->length == length && (index == -1 || index == SolFileArrayIndex(&plan->layout.array, letter)),
                  "%s: the coordinates %s, of shape %s, are not the %lld coordinates along %c of %s, of shape %s, read "
                  "as %s: see -axis_order and -input_coordinates",
-                 planner->file->catalog.name, named->entry->path, SolArrayShape(&named->entry->array, shapes[0]),
-                 (long long)length, letter, plan->velocity[0].path, SolArrayShape(&plan->velocity[0].array, shapes[1]),
-                 plan->layout.array.order);
+                 planner->file->catalog.name, named->entry->path, SolFileArrayShape(&named->entry->array, shapes[0]),
+                 (long long)length, letter, plan->velocity[0].path,
+                 SolFileArrayShape(&plan->velocity[0].array, shapes[1]), plan->layout.array.order);
     PetscCall(SolPlannerSetAxis(planner, named, axis));
   } else {
     if (!planner->options.n_spacing) PetscCall(ReadSpacing(planner, axis, length));

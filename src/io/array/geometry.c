@@ -4,14 +4,14 @@
 /* Dedalus's names for indices of coefficients. */
 static const char *const SPECTRAL_KEYS = "kx ky kz tx ty tz";
 
-enum { MEASURES = SOL_LATITUDE + 1 };
+enum { KINDS = SOL_LATITUDE + 1 };
 
 /* The coordinates that the velocity has. */
 typedef struct {
-  PetscBool       indexed[MEASURES]; /* an index measures this */
-  const SolEntry *values[MEASURES];  /* its scale, or else an array beside the velocity */
-  int             placed;            /* the axes that have coordinates of length */
-  char            axial;             /* the letter of one of those, or of an index that is a length */
+  PetscBool       indexed[KINDS]; /* an index measures this */
+  const SolEntry *values[KINDS];  /* its scale, or else an array beside the velocity */
+  int             placed;         /* the axes that have coordinates of length */
+  char            axial;          /* the letter of one of those, or of an index that is a length */
 } Survey;
 
 static int IsForced(const SolPlanner *planner)
@@ -28,10 +28,10 @@ static void Mention(SolClues *clues, const char name[])
   if (name[0] && !strstr(all, own)) SolListAppend(clues->names, ", ", name);
 }
 
-static void AddAxis(SolClues *clues, SolMeasure measure, const char name[])
+static void AddAxis(SolClues *clues, SolCoordinateKind kind, const char name[])
 {
-  if (clues->dim < SOL_MAX_CLUES) clues->measures[clues->dim++] = measure;
-  if (measure != SOL_LENGTH) Mention(clues, name);
+  if (clues->dim < SOL_MAX_CLUES) clues->kinds[clues->dim++] = kind;
+  if (kind != SOL_LENGTH) Mention(clues, name);
 }
 
 static PetscErrorCode SurveyIndices(const SolPlanner *planner, Survey *survey)
@@ -41,17 +41,17 @@ static PetscErrorCode SurveyIndices(const SolPlanner *planner, Survey *survey)
 
   PetscFunctionBegin;
   for (int i = 0; i < first->array.rank; i++) {
-    const SolDimension dimension = SolPlannerDimension(planner, first, i);
-    const SolMeasure   measure   = SolEntryMeasure(planner->file, dimension.name, dimension.scale);
-    const char         letter    = SolDimensionLetter(planner->file, &dimension);
-    char               key[SOL_NAME_LENGTH];
+    const SolDimension      dimension = SolPlannerDimension(planner, first, i);
+    const SolCoordinateKind kind      = SolEntryCoordinateKind(planner->file, dimension.name, dimension.scale);
+    const char              letter    = SolDimensionLetter(planner->file, &dimension);
+    char                    key[SOL_NAME_LENGTH];
 
     SolNameKey(dimension.name, strlen(dimension.name), key);
     SolFileCheck(planner->options.axis_order || !SolWordIn(key, SPECTRAL_KEYS),
                  "%s: index %d of %s is labelled '%s', which is no Cartesian coordinate; -axis_order overrides labels",
                  planner->file->catalog.name, i, first->path, key);
     if (first->array.shape[i] == 1) continue;
-    if (measure) survey->indexed[measure] = PETSC_TRUE, survey->values[measure] = dimension.scale;
+    if (kind) survey->indexed[kind] = PETSC_TRUE, survey->values[kind] = dimension.scale;
     else if (letter >= 'x') survey->axial = letter, placed[letter - 'x'] = (PetscBool)(dimension.scale != NULL);
   }
   for (int axis = 0; axis < 3; axis++) {
@@ -62,7 +62,7 @@ static PetscErrorCode SurveyIndices(const SolPlanner *planner, Survey *survey)
 }
 
 /* 2 if every index of an array is one of the velocity's, 1 for any other full grid, and otherwise 0. */
-static int Fit(const SolArray *array, const SolArray *velocity)
+static int Fit(const SolFileArray *array, const SolFileArray *velocity)
 {
   int indices = 0, shared = 0;
 
@@ -82,30 +82,29 @@ static void SurveyStrays(const SolPlanner *planner, Survey *survey)
 {
   const SolCatalog *catalog = &planner->file->catalog;
   const SolEntry   *first   = planner->plan->velocity;
-  int               best[MEASURES];
+  int               best[KINDS];
 
-  for (int measure = 0; measure < MEASURES; measure++) best[measure] = survey->values[measure] ? INT_MAX : 0;
+  for (int kind = 0; kind < KINDS; kind++) best[kind] = survey->values[kind] ? INT_MAX : 0;
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
     const int fit = entry->hidden || entry->part != first->part ? 0 : Fit(&entry->array, &first->array);
 
     if (!fit) continue;
-    SolMeasure measure = SolEntryMeasure(planner->file, entry->key, entry);
-    int        full    = 1;
+    SolCoordinateKind kind = SolEntryCoordinateKind(planner->file, entry->key, entry);
+    int               full = 1;
 
     for (int i = 0; i < entry->array.rank; i++)
-      full = full && (double)entry->array.shape[i] < SolArraySize(&entry->array);
-    if (measure < SOL_LONGITUDE) measure = SolCoordinateMeasure(entry->key, "") ? measure : SOL_LENGTH;
-    if (!measure || fit <= best[measure] ||
-        (full && measure < SOL_LONGITUDE && !(measure == SOL_RADIUS && survey->placed)))
+      full = full && (double)entry->array.shape[i] < SolFileArraySize(&entry->array);
+    if (kind < SOL_LONGITUDE) kind = SolCoordinateKindOf(entry->key, "") ? kind : SOL_LENGTH;
+    if (!kind || fit <= best[kind] || (full && kind < SOL_LONGITUDE && !(kind == SOL_RADIUS && survey->placed)))
       continue;
-    best[measure]           = fit;
-    survey->values[measure] = entry;
+    best[kind]           = fit;
+    survey->values[kind] = entry;
   }
 }
 
-static int Has(const Survey *survey, SolMeasure measure)
+static int Has(const Survey *survey, SolCoordinateKind kind)
 {
-  return survey->indexed[measure] || survey->values[measure];
+  return survey->indexed[kind] || survey->values[kind];
 }
 
 static PetscErrorCode TakeRadius(SolPlanner *planner, const Survey *survey)
@@ -189,10 +188,10 @@ PetscErrorCode SolPlannerFindCurved(SolPlanner *planner)
     PetscCall(TakeRadius(planner, &survey));
     radius = (PetscBool)!planner->options.coordinates;
   }
-  for (int measure = SOL_RADIUS; measure < MEASURES; measure++) {
-    const int used = globe || survey.indexed[measure] || (radius && measure == SOL_RADIUS);
+  for (int kind = SOL_RADIUS; kind < KINDS; kind++) {
+    const int used = globe || survey.indexed[kind] || (radius && kind == SOL_RADIUS);
 
-    if (!used && survey.values[measure]) AddAxis(&planner->unused, SOL_ANGLE, survey.values[measure]->path);
+    if (!used && survey.values[kind]) AddAxis(&planner->unused, SOL_ANGLE, survey.values[kind]->path);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -211,46 +210,46 @@ SolGeometry SolPlannerRecordedGeometry(const SolPlanner *planner, const SolEntry
 }
 
 /* An axis is what its index measures, or else what its named coordinates do. */
-static void AddLetteredAxis(const SolPlanner *planner, const SolArray *array, int axis, SolClues *clues)
+static void AddLetteredAxis(const SolPlanner *planner, const SolFileArray *array, int axis, SolClues *clues)
 {
-  const int          index     = SolArrayIndex(array, SolAxisName(axis));
+  const int          index     = SolFileArrayIndex(array, SolAxisName(axis));
   const SolDimension dimension = SolPlannerDimension(planner, planner->plan->velocity, index);
   const SolEntry    *named     = planner->named[axis].length > 1 ? planner->named[axis].entry : NULL;
-  SolMeasure         measure   = SolEntryMeasure(planner->file, dimension.name, dimension.scale);
+  SolCoordinateKind  kind      = SolEntryCoordinateKind(planner->file, dimension.name, dimension.scale);
 
   if (index < 0 ? !named : array->shape[index] == 1) return;
-  if (named && (!measure || planner->options.coordinates)) {
-    measure = SolEntryMeasure(planner->file, named->key, named);
-    AddAxis(clues, measure, named->path);
-  } else AddAxis(clues, measure, dimension.name);
-  if (!measure) clues->axial = planner->radius ? planner->axial : SolAxisName(axis);
+  if (named && (!kind || planner->options.coordinates)) {
+    kind = SolEntryCoordinateKind(planner->file, named->key, named);
+    AddAxis(clues, kind, named->path);
+  } else AddAxis(clues, kind, dimension.name);
+  if (!kind) clues->axial = planner->radius ? planner->axial : SolAxisName(axis);
 }
 
-static void AddAxes(const SolPlanner *planner, const SolArray *array, SolClues *clues)
+static void AddAxes(const SolPlanner *planner, const SolFileArray *array, SolClues *clues)
 {
   for (int axis = 0; axis < 3; axis++) /* beside x and y, the z of two components counts levels */
     if (clues->dim < 2 || clues->components == 3) AddLetteredAxis(planner, array, axis, clues);
   for (int i = 0; i < array->rank; i++) {
-    const SolDimension dimension = SolPlannerDimension(planner, planner->plan->velocity, i);
-    const SolMeasure   measure   = SolEntryMeasure(planner->file, dimension.name, dimension.scale);
-    const int          vertical =
-        !array->order[i] && planner->plan->arrays == 3 && clues->dim == 2 && clues->measures[0] == SOL_LONGITUDE;
+    const SolDimension      dimension = SolPlannerDimension(planner, planner->plan->velocity, i);
+    const SolCoordinateKind kind      = SolEntryCoordinateKind(planner->file, dimension.name, dimension.scale);
+    const int               vertical =
+        !array->order[i] && planner->plan->arrays == 3 && clues->dim == 2 && clues->kinds[0] == SOL_LONGITUDE;
 
-    if (array->shape[i] > 1 && array->order[i] < 'x' && (measure || vertical)) AddAxis(clues, measure, dimension.name);
+    if (array->shape[i] > 1 && array->order[i] < 'x' && (kind || vertical)) AddAxis(clues, kind, dimension.name);
   }
   /* Coordinates that -input_coordinates has passed over do not matter. */
   if (planner->unused.dim && !(planner->options.coordinates && clues->dim >= 2 && planner->named[0].entry))
     AddAxis(clues, SOL_ANGLE, planner->unused.names);
 }
 
-static void AddComponents(const SolPlanner *planner, const SolArray *array, char keys[3][SOL_NAME_LENGTH],
+static void AddComponents(const SolPlanner *planner, const SolFileArray *array, char keys[3][SOL_NAME_LENGTH],
                           SolClues *clues)
 {
   const SolArrayPlan *plan   = planner->plan;
-  SolArray            vector = *array;
+  SolFileArray        vector = *array;
 
-  if (plan->arrays == 1) (void)SolArrayInfer(&vector, "zyx", 1);
-  clues->components = (int)PetscMin(plan->arrays == 1 ? SolArrayLength(&vector, 'c') : plan->arrays, 3);
+  if (plan->arrays == 1) (void)SolFileArrayInfer(&vector, "zyx", 1);
+  clues->components = (int)PetscMin(plan->arrays == 1 ? SolFileArrayLength(&vector, 'c') : plan->arrays, 3);
   for (int c = 0; c < 3; c++) {
     if (plan->arrays > 1) SolEntryFullKey(&plan->velocity[c], keys[c]);
     if (plan->arrays > 1 && SolKeyIsCurvedComponent(plan->velocity[c].key)) Mention(clues, plan->velocity[c].path);
@@ -261,7 +260,7 @@ static void AddComponents(const SolPlanner *planner, const SolArray *array, char
   for (int c = 0; c < 3; c++) clues->directions[c] = c;
 }
 
-PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolArray *array)
+PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolFileArray *array)
 {
   SolArrayPlan *plan                     = planner->plan;
   SolClues      clues                    = {.forced = (PetscBool)IsForced(planner), .ordered = planner->ordered};
@@ -278,7 +277,7 @@ PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolArray *arra
   if (!clues.names[0]) Mention(&clues, plan->provenance.fields);
   /* Without its coordinates a curved grid has no shape. */
   if (!asked && clues.forced && planner->options.coordinates && !planner->named[0].entry &&
-      (clues.measures[0] || clues.measures[1]))
+      (clues.kinds[0] || clues.kinds[1]))
     asked = SOL_GEOMETRY_CARTESIAN;
   PetscCall(SolCluesJudge(&clues, planner->file->catalog.name, asked, &plan->provenance, planner->order));
   PetscFunctionReturn(PETSC_SUCCESS);

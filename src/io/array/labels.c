@@ -40,25 +40,25 @@ SolDimension SolPlannerDimension(const SolPlanner *planner, const SolEntry *entr
   return dimension;
 }
 
-SolMeasure SolEntryMeasure(SolContainer *file, const char name[], const SolEntry *values)
+SolCoordinateKind SolEntryCoordinateKind(SolContainer *file, const char name[], const SolEntry *values)
 {
   char key[SOL_NAME_LENGTH], unit[SOL_PATH_LENGTH] = "", standard[SOL_PATH_LENGTH] = "";
 
   if (values) SolEntryText(file, values, SOL_ITSELF, "units", 0, unit);
   if (values) SolEntryText(file, values, SOL_ITSELF, "standard_name", 0, standard);
   SolNameKey(standard, strlen(standard), key);
-  if (!SolCoordinateMeasure(key, "")) SolNameKey(name, strlen(name), key);
-  return SolCoordinateMeasure(key, unit);
+  if (!SolCoordinateKindOf(key, "")) SolNameKey(name, strlen(name), key);
+  return SolCoordinateKindOf(key, unit);
 }
 
 /* By its label, or by the title, the name or the CF attributes "axis" and "positive" of its scale. */
 char SolDimensionLetter(SolContainer *file, const SolDimension *dimension)
 {
-  const SolEntry  *scale   = dimension->scale;
-  const SolMeasure measure = SolEntryMeasure(file, dimension->name, scale);
-  char             letter  = Letter(dimension->name), text[SOL_PATH_LENGTH];
+  const SolEntry         *scale  = dimension->scale;
+  const SolCoordinateKind kind   = SolEntryCoordinateKind(file, dimension->name, scale);
+  char                    letter = Letter(dimension->name), text[SOL_PATH_LENGTH];
 
-  if (measure >= SOL_LONGITUDE) return measure == SOL_LONGITUDE ? 'x' : 'y';
+  if (kind >= SOL_LONGITUDE) return kind == SOL_LONGITUDE ? 'x' : 'y';
   for (int i = 0; scale && !letter && i < 2; i++) {
     SolEntryText(file, scale, SOL_ITSELF, i ? "axis" : "NAME", 0, text);
     letter = Letter(text);
@@ -76,41 +76,42 @@ static char IndexLetter(const SolPlanner *planner, const SolDimension *dimension
 
   for (int axis = 0; axis < 3 && curved && planner->options.coordinates; axis++)
     if (dimension->scale && dimension->scale == planner->named[axis].entry) return SolAxisName(axis);
-  if (planner->radius && SolEntryMeasure(planner->file, dimension->name, dimension->scale) == SOL_RADIUS)
+  if (planner->radius && SolEntryCoordinateKind(planner->file, dimension->name, dimension->scale) == SOL_RADIUS)
     return planner->radius;
   if (planner->radius && letter && letter == planner->axial) return planner->radius == 'x' ? 'y' : 'x';
   SolNameKey(dimension->name, strlen(dimension->name), key);
   return !letter && planner->plan->arrays == 2 && SolWordIn(key, LEVEL_KEYS) ? 'z' : letter;
 }
 
-SolArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry)
+SolFileArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry)
 {
-  SolArray     array = entry->array;
+  SolFileArray array = entry->array;
   SolDimension dimensions[SOL_MAX_RANK];
   int          curved = 0;
 
   for (int i = 0; i < array.rank; i++) {
     dimensions[i] = SolPlannerDimension(planner, entry, i);
-    curved += SolEntryMeasure(planner->file, dimensions[i].name, dimensions[i].scale) != SOL_LENGTH;
+    curved += SolEntryCoordinateKind(planner->file, dimensions[i].name, dimensions[i].scale) != SOL_LENGTH;
   }
   for (int i = 0; i < array.rank; i++) {
     const char letter = IndexLetter(planner, &dimensions[i], curved);
 
-    if (!array.order[i] && SolArrayIndex(&array, letter) < 0) array.order[i] = letter;
+    if (!array.order[i] && SolFileArrayIndex(&array, letter) < 0) array.order[i] = letter;
   }
-  const int z = SolArrayIndex(&array, 'z');
+  const int z = SolFileArrayIndex(&array, 'z');
 
   /* The height of an image, beside its width, is no vertical axis. */
-  if (z >= 0 && strcmp(dimensions[z].name, "height") == 0 && SolArrayCount(&array, "xy") == 0) array.order[z] = '\0';
+  if (z >= 0 && strcmp(dimensions[z].name, "height") == 0 && SolFileArrayCount(&array, "xy") == 0)
+    array.order[z] = '\0';
   return array;
 }
 
 PetscBool SolPlannerOrderByLabels(const SolPlanner *planner, SolEntry *entry)
 {
-  SolArray array = SolPlannerLabels(planner, entry);
+  SolFileArray array = SolPlannerLabels(planner, entry);
 
   for (int i = 0; i < array.rank; i++) {
-    const int index = array.order[i] ? SolArrayIndex(&planner->labelled, array.order[i]) : -1;
+    const int index = array.order[i] ? SolFileArrayIndex(&planner->labelled, array.order[i]) : -1;
 
     if (index < 0 && array.shape[i] != 1) return PETSC_FALSE;
     array.order[i] = index < 0 ? '-' : planner->plan->layout.array.order[index];

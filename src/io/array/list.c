@@ -12,12 +12,13 @@ static PetscInt64 Rows(const SolEntry *entry)
 
   for (int i = 0; i < entry->array.rank; i++) rows = PetscMax(rows, entry->array.shape[i]);
   if (entry->hidden || entry->pick || entry->array.rank > 2 || rows < LEAST_POINTS) return 0;
-  return SolArraySize(&entry->array) >= (double)rows && SolArraySize(&entry->array) <= 3 * (double)rows ? rows : 0;
+  return SolFileArraySize(&entry->array) >= (double)rows && SolFileArraySize(&entry->array) <= 3 * (double)rows ? rows
+                                                                                                                : 0;
 }
 
 static int Width(const SolEntry *entry)
 {
-  return (int)(SolArraySize(&entry->array) / (double)Rows(entry));
+  return (int)(SolFileArraySize(&entry->array) / (double)Rows(entry));
 }
 
 static int IsPositions(const SolEntry *entry)

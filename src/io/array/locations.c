@@ -39,11 +39,11 @@ static PetscErrorCode Describe(const SolPlanner *planner, PetscInt c, PetscInt a
   const SolArrayPlan *plan      = planner->plan;
   const SolEntry     *component = &plan->velocity[plan->arrays == 1 ? 0 : plan->layout.component[c]];
   const char          letter    = SolOrderLetter(&plan->layout, axis);
-  const int           index     = SolArrayIndex(&component->array, letter);
+  const int           index     = SolFileArrayIndex(&component->array, letter);
 
   PetscFunctionBegin;
   *line = (Line){.component = component,
-                 .length    = SolArrayLength(&component->array, letter),
+                 .length    = SolFileArrayLength(&component->array, letter),
                  .dimension = SolEntryDimension(planner->file, component, index)};
   if (planner->openpmd && index >= 0) line->coordinates = SolOpenpmdCoordinates(planner->file, component, index);
   else PetscCall(SolCoordinatesInspect(planner->file, line->dimension.scale, &line->coordinates));
@@ -120,8 +120,8 @@ static PetscErrorCode RefuseShapes(const SolPlanner *planner, const SolEntry *a,
       PETSC_COMM_SELF, PETSC_ERR_FILE_UNEXPECTED,
       "%s: %s has the shape %s and %s has %s; components need one shape, or on a staggered grid one more entry each "
       "along their own axis, or coordinates of their own",
-      planner->file->catalog.name, first->path, SolArrayShape(&first->array, shapes[0]), second->path,
-      SolArrayShape(&second->array, shapes[1]));
+      planner->file->catalog.name, first->path, SolFileArrayShape(&first->array, shapes[0]), second->path,
+      SolFileArrayShape(&second->array, shapes[1]));
 }
 
 /* Apart from their axes, all components have the same indices. */
@@ -132,9 +132,9 @@ static PetscErrorCode CheckIndices(const SolPlanner *planner)
 
   PetscFunctionBegin;
   for (const SolEntry *other = first + 1; other < first + plan->arrays; other++) {
-    const SolArray *array = &other->array;
-    int             fits  = array->rank == first->array.rank && SolArrayLength(array, 't') == plan->layout.times &&
-               SolArrayLength(array, 'l') == plan->provenance.levels;
+    const SolFileArray *array = &other->array;
+    int fits = array->rank == first->array.rank && SolFileArrayLength(array, 't') == plan->layout.times &&
+               SolFileArrayLength(array, 'l') == plan->provenance.levels;
 
     for (int i = 0; i < array->rank; i++) fits = fits && (array->order[i] != '-' || array->shape[i] == 1);
     if (!fits) PetscCall(RefuseShapes(planner, first, other));
@@ -161,7 +161,7 @@ static PetscErrorCode PlaceFaces(const SolPlanner *planner, const Line lines[3],
                  SolOrderLetter(&plan->layout, axis));
   }
   plan->layout.n[axis] =
-      plan->layout.array.shape[SolArrayIndex(&plan->layout.array, SolOrderLetter(&plan->layout, axis))] =
+      plan->layout.array.shape[SolFileArrayIndex(&plan->layout.array, SolOrderLetter(&plan->layout, axis))] =
           centres->length;
   const int placed = own->coordinates.length && centres->coordinates.length;
 
@@ -201,7 +201,7 @@ PetscErrorCode SolPlannerLocations(SolPlanner *planner)
     layout->components = layout->dim;
   }
   for (PetscInt c = 0; c < layout->components && layout->dim == 2; c++)
-    if (SolArrayLength(&lines[0][c].component->array, SolOrderLetter(layout, 2)) != 1)
+    if (SolFileArrayLength(&lines[0][c].component->array, SolOrderLetter(layout, 2)) != 1)
       PetscCall(RefuseShapes(planner, lines[0][c].component, lines[0][!c].component));
   for (PetscInt axis = 0; axis < layout->dim; axis++) {
     if (plan->location == SOL_LOCATION_FACES) PetscCall(PlaceFaces(planner, lines[axis], axis));

@@ -2,21 +2,21 @@
    the component or the time. What the shape leaves open is an error, never a silent choice. */
 #include "io/array/order.h"
 
-int SolArrayIndex(const SolArray *array, char letter)
+int SolFileArrayIndex(const SolFileArray *array, char letter)
 {
   for (int i = 0; i < array->rank; i++)
     if (array->order[i] == letter) return i;
   return -1;
 }
 
-PetscInt64 SolArrayLength(const SolArray *array, char letter)
+PetscInt64 SolFileArrayLength(const SolFileArray *array, char letter)
 {
-  const int index = SolArrayIndex(array, letter);
+  const int index = SolFileArrayIndex(array, letter);
 
   return index < 0 ? 1 : array->shape[index];
 }
 
-double SolArraySize(const SolArray *array)
+double SolFileArraySize(const SolFileArray *array)
 {
   double size = 1;
 
@@ -24,12 +24,12 @@ double SolArraySize(const SolArray *array)
   return size;
 }
 
-PetscBool SolArraySameShape(const SolArray *a, const SolArray *b)
+PetscBool SolFileArraySameShape(const SolFileArray *a, const SolFileArray *b)
 {
   return (PetscBool)(a->rank == b->rank && memcmp(a->shape, b->shape, a->rank * sizeof(*a->shape)) == 0);
 }
 
-const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH])
+const char *SolFileArrayShape(const SolFileArray *array, char text[SOL_SHAPE_LENGTH])
 {
   int used = snprintf(text, SOL_SHAPE_LENGTH, "(");
 
@@ -39,7 +39,7 @@ const char *SolArrayShape(const SolArray *array, char text[SOL_SHAPE_LENGTH])
   return text;
 }
 
-int SolArrayCount(const SolArray *array, const char letters[])
+int SolFileArrayCount(const SolFileArray *array, const char letters[])
 {
   int count = 0;
 
@@ -48,7 +48,7 @@ int SolArrayCount(const SolArray *array, const char letters[])
 }
 
 /* The last index without a letter whose length is from `least` to `most`, or -1. */
-static int LastOpen(const SolArray *array, PetscInt64 least, PetscInt64 most)
+static int LastOpen(const SolFileArray *array, PetscInt64 least, PetscInt64 most)
 {
   for (int i = array->rank - 1; i >= 0; i--)
     if (!array->order[i] && array->shape[i] >= least && array->shape[i] <= most) return i;
@@ -56,35 +56,35 @@ static int LastOpen(const SolArray *array, PetscInt64 least, PetscInt64 most)
 }
 
 /* The component is last, first, or second after the time. */
-static int FindComponent(SolArray *array)
+static int FindComponent(SolFileArray *array)
 {
   const int index = LastOpen(array, 2, 3), last = index == LastOpen(array, 2, INT64_MAX);
 
   if (index < 0 || (index > 1 && !last)) return 0;
   array->order[index] = 'c';
-  if (index == 1 && !last && !array->order[0] && !SolArrayCount(array, "t")) array->order[0] = 't';
+  if (index == 1 && !last && !array->order[0] && !SolFileArrayCount(array, "t")) array->order[0] = 't';
   return 1;
 }
 
 /* Leaves at most `axes` indices open, by taking a leading one for time and dropping those of length 1. */
-static int FindTime(SolArray *array, int axes)
+static int FindTime(SolFileArray *array, int axes)
 {
-  const int spare = SolArrayCount(array, "") - axes, single = LastOpen(array, 1, 1);
+  const int spare = SolFileArrayCount(array, "") - axes, single = LastOpen(array, 1, 1);
   const int either = spare == 1 && single > 0 && array->shape[0] > 1; /* the time, or a needless index */
 
-  if (spare > 0 && !array->order[0] && !SolArrayCount(array, "t")) {
+  if (spare > 0 && !array->order[0] && !SolFileArrayCount(array, "t")) {
     if (either && axes == 3 && single == array->rank - 1 - (array->order[array->rank - 1] == 'c')) return 0;
     if (!either || axes == 3) array->order[0] = 't';
   }
   for (int i = 0; i < array->rank; i++)
-    if (SolArrayCount(array, "") > axes && !array->order[i] && array->shape[i] == 1) array->order[i] = '-';
-  return SolArrayCount(array, "") <= axes;
+    if (SolFileArrayCount(array, "") > axes && !array->order[i] && array->shape[i] == 1) array->order[i] = '-';
+  return SolFileArrayCount(array, "") <= axes;
 }
 
 /* Hands the letters to the open indices; a plane skips the z of three letters. */
-static int NameAxes(SolArray *array, const char letters[])
+static int NameAxes(SolFileArray *array, const char letters[])
 {
-  const int open = SolArrayCount(array, ""), skip_z = open == 2 && strlen(letters) == 3;
+  const int open = SolFileArrayCount(array, ""), skip_z = open == 2 && strlen(letters) == 3;
 
   if (open < 2) return 0;
   for (int i = 0; i < array->rank; i++) {
@@ -96,27 +96,27 @@ static int NameAxes(SolArray *array, const char letters[])
 }
 
 /* Beside x, y and the time, one more index can only count levels. */
-static void FindLevel(SolArray *array)
+static void FindLevel(SolFileArray *array)
 {
   const int last = LastOpen(array, 2, INT64_MAX);
 
-  if (last < 0 || SolArrayCount(array, "z")) return;
+  if (last < 0 || SolFileArrayCount(array, "z")) return;
   array->order[last] = 'z';
-  if (!SolArrayCount(array, "t") && LastOpen(array, 2, INT64_MAX) < 0) array->order[last] = '\0';
+  if (!SolFileArrayCount(array, "t") && LastOpen(array, 2, INT64_MAX) < 0) array->order[last] = '\0';
 }
 
-PetscBool SolArrayInfer(SolArray *array, const char letters[], PetscInt arrays)
+PetscBool SolFileArrayInfer(SolFileArray *array, const char letters[], PetscInt arrays)
 {
-  if (arrays == 1 && !SolArrayCount(array, "c") && !FindComponent(array)) return PETSC_FALSE;
-  const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
-  const int        labelled   = SolArrayCount(array, "xyz");
+  if (arrays == 1 && !SolFileArrayCount(array, "c") && !FindComponent(array)) return PETSC_FALSE;
+  const PetscInt64 components = arrays == 1 ? SolFileArrayLength(array, 'c') : arrays;
+  const int        labelled   = SolFileArrayCount(array, "xyz");
 
   /* Beside two labelled axes, a long index could be the time or the third axis. */
   if (labelled == 2 && components == 3 && LastOpen(array, SOL_MIN_POINTS, INT64_MAX) >= 0) return PETSC_FALSE;
   if (labelled == 2 && components == 2) FindLevel(array);
   const int rest = LastOpen(array, 2, INT64_MAX);
 
-  if (labelled && rest >= 0 && !SolArrayCount(array, "t")) array->order[rest] = 't';
+  if (labelled && rest >= 0 && !SolFileArrayCount(array, "t")) array->order[rest] = 't';
   if (labelled) return (PetscBool)FindTime(array, 0);
   return (PetscBool)(FindTime(array, components == 2 || strlen(letters) == 2 ? 2 : 3) && NameAxes(array, letters));
 }
@@ -135,11 +135,11 @@ static PetscErrorCode CheckAxisOrder(const char text[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const char usual[], PetscInt arrays,
-                             SolOrder *layout)
+PetscErrorCode SolOrderComplete(const char name[], const char axis_order[], const char usual[], PetscInt arrays,
+                                SolOrder *layout)
 {
-  SolArray *array = &layout->array;
-  char      shape[SOL_SHAPE_LENGTH];
+  SolFileArray *array = &layout->array;
+  char          shape[SOL_SHAPE_LENGTH];
 
   PetscFunctionBegin;
   if (axis_order) PetscCall(CheckAxisOrder(axis_order));
@@ -147,49 +147,49 @@ PetscErrorCode SolOrderOrder(const char name[], const char axis_order[], const c
     SolFileCheck((int)strlen(axis_order) == array->rank && (arrays == 1) == (strchr(axis_order, 'c') != NULL),
                  "%s: -axis_order %s does not fit the shape %s: with t or c it needs a letter for every index, and c "
                  "only if one array holds all components",
-                 name, axis_order, SolArrayShape(array, shape));
+                 name, axis_order, SolFileArrayShape(array, shape));
     PetscCall(PetscStrncpy(array->order, axis_order, sizeof(array->order)));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  const int keep_labels = !axis_order && SolArrayCount(array, "xyz") >= 2;
+  const int keep_labels = !axis_order && SolFileArrayCount(array, "xyz") >= 2;
 
   for (int i = 0; i < SOL_MAX_RANK; i++)
     if (!keep_labels && array->order[i] >= 'x') array->order[i] = '\0';
   layout->guessed = (PetscBool)(!axis_order && !keep_labels);
-  SolFileCheck(arrays > 1 || SolArrayCount(array, "c") || LastOpen(array, 2, 3) >= 0,
+  SolFileCheck(arrays > 1 || SolFileArrayCount(array, "c") || LastOpen(array, 2, 3) >= 0,
                "%s: an array of shape %s has no index of length 2 or 3 for the components: name one array for each, or "
                "pick them from its last index as in -input_fields a:0,a:1",
-               name, SolArrayShape(array, shape));
-  SolFileCheck(SolArrayInfer(array, axis_order ? axis_order : usual, arrays),
+               name, SolFileArrayShape(array, shape));
+  SolFileCheck(SolFileArrayInfer(array, axis_order ? axis_order : usual, arrays),
                "%s: the shape %s does not tell time, component and axes apart: give -axis_order a letter for every "
                "index, such as %s",
-               name, SolArrayShape(array, shape), arrays == 1 ? "tzyxc or cxyt" : "tzyx or xyt");
+               name, SolFileArrayShape(array, shape), arrays == 1 ? "tzyxc or cxyt" : "tzyx or xyt");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 void SolOrderFindLevels(PetscInt arrays, SolOrder *layout)
 {
-  SolArray        *array      = &layout->array;
-  const PetscInt64 components = arrays == 1 ? SolArrayLength(array, 'c') : arrays;
+  SolFileArray    *array      = &layout->array;
+  const PetscInt64 components = arrays == 1 ? SolFileArrayLength(array, 'c') : arrays;
 
-  if (components == 2 && SolArrayLength(array, 'x') >= SOL_MIN_POINTS && SolArrayLength(array, 'y') >= SOL_MIN_POINTS &&
-      SolArrayLength(array, 'z') > 1)
-    array->order[SolArrayIndex(array, 'z')] = 'l';
+  if (components == 2 && SolFileArrayLength(array, 'x') >= SOL_MIN_POINTS &&
+      SolFileArrayLength(array, 'y') >= SOL_MIN_POINTS && SolFileArrayLength(array, 'z') > 1)
+    array->order[SolFileArrayIndex(array, 'z')] = 'l';
 }
 
 /* On a plane the two axes keep their order, and the component normal to it comes last. */
 static void ChooseAxes(SolOrder *layout)
 {
-  const SolArray *array  = &layout->array;
-  PetscInt        normal = -1;
+  const SolFileArray *array  = &layout->array;
+  PetscInt            normal = -1;
 
   for (PetscInt axis = 0; axis < 3; axis++)
-    if (SolArrayLength(array, SolAxisName(axis)) == 1) normal = axis;
+    if (SolFileArrayLength(array, SolAxisName(axis)) == 1) normal = axis;
   layout->dim = normal < 0 ? 3 : 2;
   for (PetscInt axis = 0; axis < 3; axis++) {
     layout->axis[axis]      = normal < 0 ? axis : axis == 2 ? normal : axis + (axis >= normal);
     layout->component[axis] = layout->components == 3 ? layout->axis[axis] : axis;
-    layout->n[axis]         = SolArrayLength(array, SolOrderLetter(layout, axis));
+    layout->n[axis]         = SolFileArrayLength(array, SolOrderLetter(layout, axis));
   }
 }
 
@@ -202,11 +202,11 @@ static void Describe(const SolOrder *layout, SolProvenance *provenance)
     if (*order >= 'x') *letter++ = *order;
   *letter = '\0';
   if (layout->times > 1)
-    SolProvenanceNote(provenance, "index %d, of length %lld, is read as time", SolArrayIndex(&layout->array, 't'),
+    SolProvenanceNote(provenance, "index %d, of length %lld, is read as time", SolFileArrayIndex(&layout->array, 't'),
                       (long long)layout->times);
   if (provenance->levels > 1)
     SolProvenanceNote(provenance, "there is no vertical component: index %d counts %d levels, each a 2D field",
-                      SolArrayIndex(&layout->array, 'l'), (int)provenance->levels);
+                      SolFileArrayIndex(&layout->array, 'l'), (int)provenance->levels);
   if (second == 'y') return;
   (void)snprintf(provenance->plane, sizeof(provenance->plane), "%c%c", first, second);
   SolProvenanceNote(provenance, "the file's %c-%c plane and its components are read, and written, as x-y", first,
@@ -217,7 +217,7 @@ static void Describe(const SolOrder *layout, SolProvenance *provenance)
 static PetscErrorCode ChooseFrame(const char name[], const char what[], const SolReadOptions *options, SolOrder *layout,
                                   SolProvenance *provenance)
 {
-  const PetscInt64 levels = SolArrayLength(&layout->array, 'l'), counted = options->has_level ? 1 : levels;
+  const PetscInt64 levels = SolFileArrayLength(&layout->array, 'l'), counted = options->has_level ? 1 : levels;
   const double     frames = (double)layout->times * (double)counted;
 
   PetscFunctionBegin;
@@ -237,16 +237,16 @@ static PetscErrorCode ChooseFrame(const char name[], const char what[], const So
 PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, const SolReadOptions *options, SolOrder *layout,
                                SolProvenance *provenance)
 {
-  const PetscInt64 components = arrays == 1 ? SolArrayLength(&layout->array, 'c') : arrays;
+  const PetscInt64 components = arrays == 1 ? SolFileArrayLength(&layout->array, 'c') : arrays;
   char             shape[SOL_SHAPE_LENGTH], what[PETSC_MAX_PATH_LEN];
 
   PetscFunctionBegin;
   (void)snprintf(what, sizeof(what), "%s: the array of shape %s, read as %s (see -axis_order),", name,
-                 SolArrayShape(&layout->array, shape), layout->array.order);
-  SolFileCheck(arrays == 1 || !SolArrayCount(&layout->array, "c"),
+                 SolFileArrayShape(&layout->array, shape), layout->array.order);
+  SolFileCheck(arrays == 1 || !SolFileArrayCount(&layout->array, "c"),
                "%s is a vector, and not one component: see -input_fields", what);
   layout->components = (PetscInt)PetscMin(components, 4);
-  layout->times      = SolArrayLength(&layout->array, 't');
+  layout->times      = SolFileArrayLength(&layout->array, 't');
   ChooseAxes(layout);
   SolFileCheck(components >= layout->dim && components <= 3, "%s has %lld components on a %dD grid", what,
                (long long)components, (int)layout->dim);
@@ -256,7 +256,7 @@ PetscErrorCode SolOrderResolve(const char name[], PetscInt arrays, const SolRead
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SolOrderNoteOrder(const SolOrder *layout, SolProvenance *provenance)
+void SolOrderNoteGuess(const SolOrder *layout, SolProvenance *provenance)
 {
   if (layout->guessed)
     SolProvenanceNote(provenance, "assumed the index order %s, slowest first; -axis_order changes it",
@@ -264,7 +264,7 @@ void SolOrderNoteOrder(const SolOrder *layout, SolProvenance *provenance)
 }
 
 /* Pairs the indices longer than 1 with those of the field that have one of `letters`, in order. */
-static int Pair(const SolArray *field, const char letters[], SolArray *array)
+static int Pair(const SolFileArray *field, const char letters[], SolFileArray *array)
 {
   int i = 0;
 
@@ -279,7 +279,7 @@ static int Pair(const SolArray *field, const char letters[], SolArray *array)
   return i == array->rank;
 }
 
-PetscBool SolOrderMatch(const SolOrder *layout, SolArray *array)
+PetscBool SolOrderMatch(const SolOrder *layout, SolFileArray *array)
 {
   return (PetscBool)(Pair(&layout->array, "xyz", array) || Pair(&layout->array, "lxyz", array) ||
                      Pair(&layout->array, "txyz", array) || Pair(&layout->array, "tlxyz", array));

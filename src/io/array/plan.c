@@ -22,8 +22,8 @@ static PetscErrorCode CheckVersion(SolContainer *file, const SolReadOptions *opt
 /* The options that made one of our outputs must not transpose it when they are used on it again. */
 static void DropOptions(SolPlanner *planner)
 {
-  const SolPart  *part    = &planner->file->parts[0];
-  SolReadOptions *options = &planner->options;
+  const SolFilePart *part    = &planner->file->parts[0];
+  SolReadOptions    *options = &planner->options;
 
   if (part->format->gridded && (options->axis_order || options->coordinates)) {
     SolProvenanceNote(&planner->plan->provenance,
@@ -66,9 +66,9 @@ static void FollowDedalus(SolOrder *layout, const char order[])
 /* Gives the mask that the format defines, if any. Other writers' masks often mark the fluid. */
 static PetscErrorCode PlanField(SolPlanner *planner, const SolEntry **mask)
 {
-  SolArrayPlan     *plan    = planner->plan;
-  const SolCatalog *catalog = &planner->file->catalog;
-  const SolPart    *part    = &planner->file->parts[0];
+  SolArrayPlan      *plan    = planner->plan;
+  const SolCatalog  *catalog = &planner->file->catalog;
+  const SolFilePart *part    = &planner->file->parts[0];
 
   PetscFunctionBegin;
   planner->openpmd = (PetscBool)(strcmp(part->title, SOL_OPENPMD) == 0);
@@ -97,13 +97,13 @@ static PetscErrorCode PlanField(SolPlanner *planner, const SolEntry **mask)
 static PetscErrorCode PlanTime(SolContainer *file, SolArrayPlan *plan)
 {
   const SolEntry *velocity = &plan->velocity[0], *pressure = SolCatalogAt(&file->catalog, 0, "p");
-  const SolEntry *times = SolEntryDimension(file, velocity, SolArrayIndex(&velocity->array, 't')).scale;
+  const SolEntry *times = SolEntryDimension(file, velocity, SolFileArrayIndex(&velocity->array, 't')).scale;
   PetscReal      *time  = &plan->provenance.time;
   SolSlab         slab  = {{0}, {0}};
 
   PetscFunctionBegin;
   if (!times) times = SolCatalogNearest(&file->catalog, velocity, SOL_TIME_KEYS);
-  if (times && SolArraySize(&times->array) == (double)plan->layout.times) {
+  if (times && SolFileArraySize(&times->array) == (double)plan->layout.times) {
     int vector = 1;
 
     for (int i = 0; i < times->array.rank; i++) {
@@ -163,7 +163,7 @@ PetscErrorCode SolArrayPlanCreate(SolContainer *file, const SolReadOptions *opti
   for (PetscInt c = 0; c < plan->arrays; c++)
     PetscCall(SolEntryCheck(file, &plan->velocity[c], plan->layout.frame, provenance));
   if (!grid_only) PetscCall(SolPlannerPoints(&planner, mask));
-  SolOrderNoteOrder(&plan->layout, provenance);
+  SolOrderNoteGuess(&plan->layout, provenance);
   provenance->reordered = IsReordered(&plan->layout);
   PetscCall(PlanTime(file, plan));
   PetscCall(SolPlannerUnits(&planner));

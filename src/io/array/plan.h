@@ -49,7 +49,7 @@ typedef struct {
   SolContainer  *file;
   SolReadOptions options; /* those that apply */
   SolArrayPlan  *plan;
-  SolArray       labelled; /* the first component, with the letters that the file gives */
+  SolFileArray   labelled; /* the first component, with the letters that the file gives */
   SolCoordinates named[3]; /* those that all components share, by the file's axes */
   PetscBool      openpmd;
   PetscInt  inferred; /* the arrays that the shape is read for: 3 for two components on levels, else plan->arrays */
@@ -93,20 +93,20 @@ PetscInt64 SolListedPoints(const SolCatalog *catalog, const SolEntry *entry);
 extern const char *const SolAxisKeys[3];
 #define SOL_TIME_KEYS "t time times simtime tcoor"
 /* An entry's shape, with the letters that the file gives to its indices. */
-SolArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry);
+SolFileArray SolPlannerLabels(const SolPlanner *planner, const SolEntry *entry);
 /* Orders an entry as the velocity, by the labels that they share. False if it has other indices. */
 PetscBool SolPlannerOrderByLabels(const SolPlanner *planner, SolEntry *entry);
 /* An index's name and coordinates, also where openPMD gives them. */
 SolDimension SolPlannerDimension(const SolPlanner *planner, const SolEntry *entry, int index);
 /* What a coordinate measures, by its name, and by the attributes of its values unless those are NULL. */
-SolMeasure SolEntryMeasure(SolContainer *file, const char name[], const SolEntry *values);
+SolCoordinateKind SolEntryCoordinateKind(SolContainer *file, const char name[], const SolEntry *values);
 /* The letter that a dimension has by its name or its scale, whatever the geometry; or 0. */
 char SolDimensionLetter(SolContainer *file, const SolDimension *dimension);
 
 /* geometry.c. Before the labels: takes a radius, or longitudes and latitudes, as coordinates. */
 PetscErrorCode SolPlannerFindCurved(SolPlanner *planner);
 /* Sets the geometry, or refuses it, once `array` has the letters of the velocity's indices. */
-PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolArray *array);
+PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolFileArray *array);
 /* What our attributes say, of the object that SolEntryText() finds. Sets the radius of the sphere too. */
 SolGeometry SolPlannerRecordedGeometry(const SolPlanner *planner, const SolEntry *entry, size_t length);
 

@@ -7,20 +7,20 @@ enum { MAX_SCANNED = 1 << 22, MAX_SCANS = 32, MAX_MEANINGS = 32 };
 /* Orders an entry like the field, by its labels or else by its shape, and returns whether it fits. */
 static int Fits(const SolPlanner *planner, SolEntry *entry)
 {
-  const SolArray *field = &planner->plan->layout.array;
-  const SolArray *array = &entry->array;
+  const SolFileArray *field = &planner->plan->layout.array;
+  const SolFileArray *array = &entry->array;
 
   if (array->rank < 2) return 0;
   if (!SolPlannerOrderByLabels(planner, entry)) return SolOrderMatch(&planner->plan->layout, &entry->array);
   for (const char *letter = "xyz"; *letter; letter++)
-    if (SolArrayLength(array, *letter) != SolArrayLength(field, *letter)) return 0;
+    if (SolFileArrayLength(array, *letter) != SolFileArrayLength(field, *letter)) return 0;
   for (const char *letter = "tl"; *letter; letter++) {
-    const int index = SolArrayIndex(array, *letter);
+    const int index = SolFileArrayIndex(array, *letter);
 
     if (index >= 0 && array->shape[index] == 1) entry->array.order[index] = '-';
-    else if (index >= 0 && array->shape[index] != SolArrayLength(field, *letter)) return 0;
+    else if (index >= 0 && array->shape[index] != SolFileArrayLength(field, *letter)) return 0;
   }
-  return SolArrayLength(array, 'c') == 1;
+  return SolFileArrayLength(array, 'c') == 1;
 }
 
 PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[], const SolEntry *entry,
@@ -33,8 +33,8 @@ PetscErrorCode SolPlannerPointArray(const SolPlanner *planner, const char role[]
   if (!entry) PetscFunctionReturn(PETSC_SUCCESS);
   *planned = *entry;
   SolFileCheck(Fits(planner, planned), "%s: the %s %s has the shape %s, which is not one number per %s of the field %s",
-               planner->file->catalog.name, role, entry->path, SolArrayShape(&entry->array, shape),
-               plan->location == SOL_LOCATION_NODES ? "node" : "cell", SolArrayShape(&plan->layout.array, field));
+               planner->file->catalog.name, role, entry->path, SolFileArrayShape(&entry->array, shape),
+               plan->location == SOL_LOCATION_NODES ? "node" : "cell", SolFileArrayShape(&plan->layout.array, field));
   PetscCall(SolEntryCheck(planner->file, planned, plan->layout.frame, &plan->provenance));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -167,9 +167,9 @@ static PetscErrorCode See(const SolPlanner *planner, const SolEntry *entry, int 
   double       *values;
 
   PetscFunctionBegin;
-  if (SolArraySize(&entry->array) > MAX_SCANNED) PetscFunctionReturn(PETSC_SUCCESS);
+  if (SolFileArraySize(&entry->array) > MAX_SCANNED) PetscFunctionReturn(PETSC_SUCCESS);
   for (int i = 0; i < entry->array.rank - 1; i++) row.start[i] += row.count[i] / 2, row.count[i] = 1;
-  PetscCall(PetscMalloc1((size_t)SolArraySize(&entry->array), &values));
+  PetscCall(PetscMalloc1((size_t)SolFileArraySize(&entry->array), &values));
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   if (Scan(planner->file, entry, &row, values, seen) ||
       (*seen < SOL_SEEN_OTHER && Scan(planner->file, entry, &all, values, seen)))

@@ -14,8 +14,9 @@ static int IndexByDimension(const SolPlanner *planner, const SolEntry *entry, in
     if (own.name[0] && strcmp(own.name, other.name) == 0) return i;
     if (other.scale && other.scale->part == entry->part && strcmp(other.scale->path, entry->path) == 0) return i;
   }
-  if (letter && SolArrayIndex(&planner->labelled, letter) >= 0) return SolArrayIndex(&planner->labelled, letter);
-  return letter ? SolArrayIndex(&planner->plan->layout.array, letter) : -1;
+  if (letter && SolFileArrayIndex(&planner->labelled, letter) >= 0)
+    return SolFileArrayIndex(&planner->labelled, letter);
+  return letter ? SolFileArrayIndex(&planner->plan->layout.array, letter) : -1;
 }
 
 static int IsPlace(char letter)
@@ -24,7 +25,7 @@ static int IsPlace(char letter)
 }
 
 /* The one axis of this length; -1 if there is none, and -2 if there are several. */
-static int IndexByLength(const SolArray *field, PetscInt64 length)
+static int IndexByLength(const SolFileArray *field, PetscInt64 length)
 {
   int found = -1;
 
@@ -35,11 +36,11 @@ static int IndexByLength(const SolArray *field, PetscInt64 length)
 
 PetscErrorCode SolPlannerProfile(const SolPlanner *planner, const char option[], SolEntry *entry, PetscBool *is)
 {
-  const SolArray *field = &planner->plan->layout.array;
-  const SolArray  named = SolPlannerLabels(planner, entry);
-  SolArray       *array = &entry->array;
-  int             along = -1, indices = 0, time = SolArrayIndex(&named, 't');
-  char            shape[SOL_SHAPE_LENGTH];
+  const SolFileArray *field = &planner->plan->layout.array;
+  const SolFileArray  named = SolPlannerLabels(planner, entry);
+  SolFileArray       *array = &entry->array;
+  int                 along = -1, indices = 0, time = SolFileArrayIndex(&named, 't');
+  char                shape[SOL_SHAPE_LENGTH];
 
   PetscFunctionBegin;
   if (time >= 0 && (array->rank == 1 || array->shape[time] != planner->plan->layout.times)) time = -1;
@@ -57,7 +58,7 @@ PetscErrorCode SolPlannerProfile(const SolPlanner *planner, const char option[],
   SolFileCheck(index >= 0 && IsPlace(field->order[index]) && field->shape[index] == array->shape[along],
                "%s: the profile %s for %s has %lld values, and needs one for each %s along one axis of the field %s",
                planner->file->catalog.name, entry->path, option, (long long)array->shape[along],
-               planner->plan->location == SOL_LOCATION_NODES ? "node" : "cell", SolArrayShape(field, shape));
+               planner->plan->location == SOL_LOCATION_NODES ? "node" : "cell", SolFileArrayShape(field, shape));
   memset(array->order, '-', array->rank);
   array->order[along] = field->order[index];
   if (time >= 0) array->order[time] = 't';
@@ -110,10 +111,10 @@ PetscErrorCode SolArrayJobReadProfile(SolArrayJob *job, const SolData *data, con
   PetscInt        axis    = 0;
 
   PetscFunctionBegin;
-  if (!entry->path[0] || SolArrayCount(&entry->array, "xyz") > 1)
+  if (!entry->path[0] || SolFileArrayCount(&entry->array, "xyz") > 1)
     PetscFunctionReturn(SolArrayJobReadPoints(job, data, entry, vec));
-  while (axis < 2 && SolArrayIndex(&entry->array, SolOrderLetter(layout, axis)) < 0) axis++;
-  const PetscInt n = (PetscInt)SolArrayLength(&entry->array, SolOrderLetter(layout, axis));
+  while (axis < 2 && SolFileArrayIndex(&entry->array, SolOrderLetter(layout, axis)) < 0) axis++;
+  const PetscInt n = (PetscInt)SolFileArrayLength(&entry->array, SolOrderLetter(layout, axis));
 
   PetscCall(PetscMalloc1(n, &profile.values));
   const PetscErrorCode code = Spread(&profile, data, axis, n, vec);

@@ -30,7 +30,7 @@ PetscErrorCode SolScalarFindFile(MPI_Comm comm, const char source[], PetscBool *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int CountAxes(const SolArray *array)
+static int CountAxes(const SolFileArray *array)
 {
   int axes = 0;
 
@@ -64,7 +64,7 @@ static PetscErrorCode Choose(Reading *reading)
 static char Letter(Reading *reading, const SolDimension *dimension)
 {
   const SolGeometry geometry = reading->data ? reading->data->provenance.geometry : SOL_GEOMETRY_DEFAULT;
-  const int         radius   = SolEntryMeasure(&reading->job.file, dimension->name, dimension->scale) == SOL_RADIUS;
+  const int radius = SolEntryCoordinateKind(&reading->job.file, dimension->name, dimension->scale) == SOL_RADIUS;
 
   if (radius && (geometry == SOL_GEOMETRY_RZ || geometry == SOL_GEOMETRY_ZR))
     return geometry == SOL_GEOMETRY_RZ ? 'x' : 'y';
@@ -72,12 +72,12 @@ static char Letter(Reading *reading, const SolDimension *dimension)
 }
 
 /* For one of the 2D fields on levels, the array may have all of them. */
-static void PickLevel(const SolProvenance *field, SolArray *array, SolOrder *layout)
+static void PickLevel(const SolProvenance *field, SolFileArray *array, SolOrder *layout)
 {
-  if (layout->dim != 3 || field->levels < 2 || SolArrayLength(array, 'z') != field->levels) return;
-  array->order[SolArrayIndex(array, 'z')] = 'l';
-  layout->dim                             = 2;
-  layout->frame.level                     = field->level;
+  if (layout->dim != 3 || field->levels < 2 || SolFileArrayLength(array, 'z') != field->levels) return;
+  array->order[SolFileArrayIndex(array, 'z')] = 'l';
+  layout->dim                                 = 2;
+  layout->frame.level                         = field->level;
 }
 
 /* The format's own letters hold, then the names of its dimensions, then -axis_order. */
@@ -86,7 +86,7 @@ static PetscErrorCode Order(Reading *reading)
   SolContainer *file   = &reading->job.file;
   SolEntry     *entry  = &reading->job.plan.mask;
   SolOrder     *layout = &reading->job.plan.layout;
-  SolArray     *array  = &entry->array;
+  SolFileArray *array  = &entry->array;
   const char   *next   = reading->options.axis_order ? reading->options.axis_order
                          : file->parts[0].usual      ? file->parts[0].usual
                                                      : "zyx";
@@ -100,24 +100,25 @@ static PetscErrorCode Order(Reading *reading)
     const char         letter    = Letter(reading, &dimension);
 
     if (!array->order[i] && array->shape[i] > 1 && letter >= 'x' && letter < 'x' + layout->dim &&
-        SolArrayIndex(array, letter) < 0)
+        SolFileArrayIndex(array, letter) < 0)
       array->order[i] = letter;
     if (array->shape[i] == 1) array->order[i] = '-';
   }
   for (int i = 0; i < array->rank; i++) {
-    while (!array->order[i] && *next && (*next < 'x' || *next >= 'x' + layout->dim || SolArrayIndex(array, *next) >= 0))
+    while (!array->order[i] && *next &&
+           (*next < 'x' || *next >= 'x' + layout->dim || SolFileArrayIndex(array, *next) >= 0))
       next++;
     if (!array->order[i]) array->order[i] = *next;
   }
   if (reading->data) PickLevel(&reading->data->provenance, array, layout);
   for (int axis = 0; axis < PetscMin(layout->dim, 3); axis++) {
-    layout->n[axis] = SolArrayLength(array, SolAxisName(axis));
+    layout->n[axis] = SolFileArrayLength(array, SolAxisName(axis));
     named += layout->n[axis] > 1;
   }
-  SolFileCheck(named == layout->dim && named >= reading->least_dim && SolArraySize(array) < (double)PETSC_MAX_INT,
+  SolFileCheck(named == layout->dim && named >= reading->least_dim && SolFileArraySize(array) < (double)PETSC_MAX_INT,
                "%s: %s has the shape %s, which %s cannot place on the grid's axes: give one number per %s, and check "
                "-axis_order",
-               reading->path, entry->path, SolArrayShape(array, shape), reading->option,
+               reading->path, entry->path, SolFileArrayShape(array, shape), reading->option,
                reading->least_dim == 1 ? "column" : "point");
   PetscCall(SolEntryCheck(file, entry, layout->frame, &reading->job.plan.provenance));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,18 +144,18 @@ static PetscErrorCode ReadCoordinates(Reading *reading, int axis)
   SolContainer   *file = &reading->job.file;
   SolArrayPlan   *plan = &reading->job.plan;
   const SolEntry *scale =
-      SolEntryDimension(file, &plan->mask, SolArrayIndex(&plan->mask.array, SolAxisName(axis))).scale;
+      SolEntryDimension(file, &plan->mask, SolFileArrayIndex(&plan->mask.array, SolAxisName(axis))).scale;
   SolCoordinates coordinates;
 
   PetscFunctionBegin;
   if (!scale) scale = SolCatalogNearest(&file->catalog, &plan->mask, SolAxisKeys[axis]);
-  if (!scale || CountAxes(&scale->array) != 1 || SolArraySize(&scale->array) != (double)plan->layout.n[axis])
+  if (!scale || CountAxes(&scale->array) != 1 || SolFileArraySize(&scale->array) != (double)plan->layout.n[axis])
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolCoordinatesInspect(file, scale, &coordinates));
   PetscCall(SolCoordinatesRead(file, &coordinates, &plan->x[axis]));
   PetscReal *x = plan->x[axis];
 
-  if (SolEntryMeasure(file, scale->key, scale) == SOL_LONGITUDE)
+  if (SolEntryCoordinateKind(file, scale->key, scale) == SOL_LONGITUDE)
     (void)SolLongitudesUnwrap((PetscInt)coordinates.length, x);
   plan->layout.reversed[axis] = (PetscBool)(x[1] < x[0]);
   for (PetscInt64 low = 0, high = plan->layout.n[axis] - 1; plan->layout.reversed[axis] && low < high; low++, high--) {

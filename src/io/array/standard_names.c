@@ -26,7 +26,7 @@ int SolStandardDirection(SolContainer *file, const SolEntry *entry, char family[
 }
 
 /* The components of one vector have the same indices, but for the faces of a staggered grid. */
-static int IsAlike(const SolArray *a, const SolArray *b)
+static int IsAlike(const SolFileArray *a, const SolFileArray *b)
 {
   for (int i = 0; i < a->rank && a->rank == b->rank; i++)
     if (llabs(a->shape[i] - b->shape[i]) > 1) return 0;

@@ -16,13 +16,13 @@ typedef struct {
 
 static int IndexOf(const Transfer *transfer, PetscInt axis)
 {
-  return SolArrayIndex(&transfer->load->entry->array, SolOrderLetter(transfer->layout, axis));
+  return SolFileArrayIndex(&transfer->load->entry->array, SolOrderLetter(transfer->layout, axis));
 }
 
 static void SelectSlab(Transfer *transfer, const PetscInt shift[3])
 {
-  const SolArray *array = &transfer->load->entry->array;
-  const SolBlock *block = &transfer->load->targets[0].block;
+  const SolFileArray *array = &transfer->load->entry->array;
+  const SolBlock     *block = &transfer->load->targets[0].block;
 
   transfer->slab   = SolFrameSlab(array, transfer->layout->frame);
   transfer->points = 1;
@@ -41,7 +41,7 @@ static void SelectSlab(Transfer *transfer, const PetscInt shift[3])
 static int IsInOurOrder(const Transfer *transfer)
 {
   const SolLoad *load  = transfer->load;
-  int            inner = load->n > 1 ? SolArrayIndex(&load->entry->array, 'c') : load->entry->array.rank;
+  int            inner = load->n > 1 ? SolFileArrayIndex(&load->entry->array, 'c') : load->entry->array.rank;
 
   for (PetscInt c = 0; c < load->n; c++)
     if (load->targets[c].block.stride != load->n || load->targets[c].component != c) return 0;
@@ -60,7 +60,7 @@ static PetscErrorCode MovePlanes(const Transfer *transfer, PetscInt axis, PetscI
   const int        index = IndexOf(transfer, axis);
   const PetscInt64 low = transfer->slab.start[index], high = low + transfer->slab.count[index];
   const PetscInt  *size    = load->targets[0].block.count;
-  SolArray         part    = load->entry->array;
+  SolFileArray     part    = load->entry->array;
   SolSlab          slab    = transfer->slab;
   PetscInt         skip[3] = {transfer->skip[0], transfer->skip[1], transfer->skip[2]};
 
@@ -74,8 +74,8 @@ static PetscErrorCode MovePlanes(const Transfer *transfer, PetscInt axis, PetscI
     const PetscInt before =
         target->block.offset + target->block.stride * (skip[0] + size[0] * (skip[1] + size[1] * skip[2]));
 
-    SolArrayCopy(&part, buffer, transfer->layout, target->component, size, target->block.stride,
-                 target->values + before, (PetscBool)(transfer->loss != NULL));
+    SolFileArrayCopy(&part, buffer, transfer->layout, target->component, size, target->block.stride,
+                     target->values + before, (PetscBool)(transfer->loss != NULL));
   }
   if (transfer->loss) PetscCall(SolEntryWrite(transfer->file, load->entry, &slab, buffer, transfer->loss));
   PetscFunctionReturn(PETSC_SUCCESS);

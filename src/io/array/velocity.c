@@ -40,7 +40,7 @@ static int MayBeField(const SolEntry *entry)
   return strncmp(entry->path, "extended/", 9) != 0 && strncmp(entry->path, "xdmf/", 5) != 0;
 }
 
-static int HasTwoAxes(const SolArray *array)
+static int HasTwoAxes(const SolFileArray *array)
 {
   int axes = 0;
 
@@ -82,7 +82,7 @@ static int IsVector(const SolCatalog *catalog, const SolEntry *entry)
   for (int i = 0; i < entry->array.rank; i++) has_component |= entry->array.shape[i] == 2 || entry->array.shape[i] == 3;
   if (!has_component || entry->array.rank < 3 || !SolWordIn(stem, "velocity velocities velocityfield vel uvw uv u v"))
     return 0;
-  if (SolArrayCount(&entry->array, "xyz") == entry->array.rank) return 0;
+  if (SolFileArrayCount(&entry->array, "xyz") == entry->array.rank) return 0;
   if (SolWordIn(entry->key, "u1 u2 u3")) return !SolCatalogBeside(catalog, entry, entry->key[1] == '1' ? "u2" : "u1");
   if (!SolWordIn(stem, "u v")) return 1;
   (void)snprintf(stem, sizeof(stem), "%c%s", entry->key[0] == 'u' ? 'v' : 'u', entry->key + 1);
@@ -183,12 +183,12 @@ static const SolEntry *Only(const SolCatalog *catalog, int part, int vector)
   const SolEntry *only = NULL;
 
   for (PetscInt i = 0; i < catalog->n; i++) {
-    const SolEntry *entry = &catalog->entries[i];
-    const SolArray *array = &entry->array;
+    const SolEntry     *entry = &catalog->entries[i];
+    const SolFileArray *array = &entry->array;
 
     if (entry->part != part || !MayBeField(entry) || IsCoordinates(entry) || SolLooksLikeFlags(entry->key, 0)) continue;
-    if (vector && SolArrayCount(array, "xyz") ? !SolArrayCount(array, "c") || SolArrayLength(array, 'c') > 3
-                                              : !HasTwoAxes(array))
+    if (vector && SolFileArrayCount(array, "xyz") ? !SolFileArrayCount(array, "c") || SolFileArrayLength(array, 'c') > 3
+                                                  : !HasTwoAxes(array))
       continue;
     if (only) return NULL;
     only = entry;
@@ -240,7 +240,8 @@ static SolSelection AnyColumn(const SolCatalog *catalog)
   for (const SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
     if (entry->part > 0) continue;
     if (HasTwoAxes(&entry->array)) return (SolSelection){0};
-    if ((!column || SolArraySize(&entry->array) > SolArraySize(&column->array)) && SolListedPoints(catalog, entry))
+    if ((!column || SolFileArraySize(&entry->array) > SolFileArraySize(&column->array)) &&
+        SolListedPoints(catalog, entry))
       column = entry;
   }
   return (SolSelection){column != NULL, {column}};
@@ -336,13 +337,13 @@ static int IsInVector(const SolEntry *entry)
 /* B/x and B/r are no coordinates, and neither is the E/x beside them. */
 static void HideComponents(SolCatalog *catalog, const SolSelection *velocity)
 {
-  const int grouped = IsCoordinates(velocity->entries[0]) || SolCoordinateMeasure(velocity->entries[0]->key, "");
+  const int grouped = IsCoordinates(velocity->entries[0]) || SolCoordinateKindOf(velocity->entries[0]->key, "");
 
   for (SolEntry *entry = catalog->entries; entry < catalog->entries + catalog->n; entry++) {
     int hide = grouped && HasTwoAxes(&entry->array) && IsInVector(entry);
 
     for (PetscInt c = 0; c < velocity->n; c++) hide = hide || entry == velocity->entries[c];
-    if (hide && (IsCoordinates(entry) || SolCoordinateMeasure(entry->key, ""))) entry->key[0] = '\0';
+    if (hide && (IsCoordinates(entry) || SolCoordinateKindOf(entry->key, ""))) entry->key[0] = '\0';
   }
 }
 

@@ -58,7 +58,7 @@ void SolPlannerFindUp(SolPlanner *planner)
 {
   SolArrayPlan      *plan  = planner->plan;
   const SolEntry    *w     = &plan->velocity[plan->arrays - 1];
-  const int          index = SolArrayIndex(&plan->layout.array, 'z');
+  const int          index = SolFileArrayIndex(&plan->layout.array, 'z');
   const SolDimension z     = SolPlannerDimension(planner, plan->velocity, index);
   const SolEntry    *scale = z.scale ? z.scale : planner->named[2].entry;
   char               positive[SOL_PATH_LENGTH], standard[SOL_PATH_LENGTH];

@@ -99,7 +99,7 @@ static void ReadRow(SolValueType type, const char in[], ptrdiff_t step, ptrdiff_
 }
 
 /* The entries from one to the next along an index; 0 if there is no such index. */
-static ptrdiff_t Step(const SolArray *array, PetscBool fortran, int index)
+static ptrdiff_t Step(const SolFileArray *array, PetscBool fortran, int index)
 {
   ptrdiff_t step = index >= 0;
 
@@ -160,7 +160,7 @@ void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[
   }
 }
 
-SolSlab SolWholeSlab(const SolArray *array)
+SolSlab SolWholeSlab(const SolFileArray *array)
 {
   SolSlab slab = {{0}, {0}};
 
@@ -168,9 +168,9 @@ SolSlab SolWholeSlab(const SolArray *array)
   return slab;
 }
 
-SolSlab SolFrameSlab(const SolArray *array, SolFrame frame)
+SolSlab SolFrameSlab(const SolFileArray *array, SolFrame frame)
 {
-  const int time = SolArrayIndex(array, 't'), level = SolArrayIndex(array, 'l');
+  const int time = SolFileArrayIndex(array, 't'), level = SolFileArrayIndex(array, 'l');
   SolSlab   slab = SolWholeSlab(array);
 
   if (time >= 0) slab.start[time] = frame.time, slab.count[time] = 1;
@@ -178,15 +178,15 @@ SolSlab SolFrameSlab(const SolArray *array, SolFrame frame)
   return slab;
 }
 
-void SolArrayCopy(const SolArray *array, double values[], const SolOrder *layout, PetscInt component,
-                  const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back)
+void SolFileArrayCopy(const SolFileArray *array, double values[], const SolOrder *layout, PetscInt component,
+                      const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back)
 {
-  double   *first = values + component * Step(array, PETSC_FALSE, SolArrayIndex(array, 'c'));
+  double   *first = values + component * Step(array, PETSC_FALSE, SolFileArrayIndex(array, 'c'));
   ptrdiff_t step[3], n[3];
 
   for (PetscInt axis = 0; axis < 3; axis++) {
-    n[axis]    = SolArrayLength(array, SolOrderLetter(layout, axis));
-    step[axis] = Step(array, PETSC_FALSE, SolArrayIndex(array, SolOrderLetter(layout, axis)));
+    n[axis]    = SolFileArrayLength(array, SolOrderLetter(layout, axis));
+    step[axis] = Step(array, PETSC_FALSE, SolFileArrayIndex(array, SolOrderLetter(layout, axis)));
     if (!layout->reversed[axis]) continue;
     first += (n[axis] - 1) * step[axis];
     step[axis] = -step[axis];

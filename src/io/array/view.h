@@ -15,7 +15,7 @@ typedef struct {
 
 /* An array in memory. Its last index is the fastest, or its first if `fortran`. */
 typedef struct {
-  SolArray     array;
+  SolFileArray array;
   SolValueType type;
   PetscBool    fortran;
   const char  *bytes;
@@ -30,16 +30,16 @@ double SolValueAt(SolValueType type, const char bytes[]);
 /* The nearest number that the type holds. */
 double SolValueRound(SolValueType type, double value);
 
-SolSlab SolWholeSlab(const SolArray *array);
+SolSlab SolWholeSlab(const SolFileArray *array);
 /* One frame of an ordered array; all of one without times and levels. */
-SolSlab SolFrameSlab(const SolArray *array, SolFrame frame);
+SolSlab SolFrameSlab(const SolFileArray *array, SolFrame frame);
 void    SolViewRead(const SolView *view, const SolSlab *slab, double values[]);
 /* The view's bytes must be writable, and the values rounded to its type. */
 void SolViewWrite(const SolView *view, const SolSlab *slab, const double values[]);
 
 /* Copies one component of an ordered array of doubles into a field, with the layout's axes and directions, or if
    `back`, out of it. The value at (i, j, k) is field[stride * (i + size[0] * (j + size[1] * k))]. */
-void SolArrayCopy(const SolArray *array, double values[], const SolOrder *layout, PetscInt component,
-                  const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back);
+void SolFileArrayCopy(const SolFileArray *array, double values[], const SolOrder *layout, PetscInt component,
+                      const PetscInt size[3], PetscInt stride, PetscScalar field[], PetscBool back);
 
 #endif

@@ -10,12 +10,12 @@ typedef struct {
   PetscBool writable;
 } State;
 
-static const SolHdf5 *File(const SolPart *part)
+static const SolHdf5 *File(const SolFilePart *part)
 {
   return &((const State *)part->state)->file;
 }
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   State *state;
 
@@ -27,7 +27,7 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   const State *state                     = part->state;
   char         reason[SOL_REASON_LENGTH] = "";
@@ -39,12 +39,12 @@ static PetscErrorCode Close(SolPart *part)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int Numbers(SolPart *part, const char object[], const char name[], int most, double values[])
+static int Numbers(SolFilePart *part, const char object[], const char name[], int most, double values[])
 {
   return SolHdf5Numbers(File(part)->id, object[0] ? object : "/", name, most, values);
 }
 
-static int HasFloats(SolPart *part, const char object[], const char name[])
+static int HasFloats(SolFilePart *part, const char object[], const char name[])
 {
   const hid_t attribute = H5Aopen_by_name(File(part)->id, object, name, H5P_DEFAULT, H5P_DEFAULT);
   const hid_t type      = H5Aget_type(attribute);
@@ -54,14 +54,14 @@ static int HasFloats(SolPart *part, const char object[], const char name[])
   return floats;
 }
 
-static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
+static void Text(SolFilePart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
 {
   SolHdf5Text(File(part)->id, object[0] ? object : "/", name, index, text, SOL_PATH_LENGTH);
 }
 
 /* netCDF gives a dimension without coordinates a scale of zeros, and says so in the scale's name. PETSc marks a series.
    MATLAB stores U(y, x, z) with its indices in reverse. */
-static void Annotate(SolPart *part, SolEntry *entry)
+static void Annotate(SolFilePart *part, SolEntry *entry)
 {
   char   name[SOL_PATH_LENGTH] = "";
   double series                = 0;
@@ -87,7 +87,7 @@ static PetscBool IsNetcdf(hid_t file, PetscInt n, const SolEntry entries[])
   return (PetscBool)marked;
 }
 
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   const hid_t    id    = File(part)->id;
   const PetscInt first = catalog->n;
@@ -106,7 +106,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
 }
 
 /* Reads into `values`, or writes `written`. */
-static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[],
+static PetscErrorCode Transfer(const SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[],
                                const double written[])
 {
   char        reason[SOL_REASON_LENGTH] = "";
@@ -130,7 +130,7 @@ static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   size_t n     = 1;
   double value = NAN;
@@ -144,10 +144,10 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
 
 /* The most by which writing a slab makes the file grow. A chunk that is compressed, or was never written, may need
    its full size anew. */
-static double Growth(const SolPart *part, const SolEntry *entry, const SolSlab *slab)
+static double Growth(const SolFilePart *part, const SolEntry *entry, const SolSlab *slab)
 {
   const hid_t  dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
-  const double whole = SolArraySize(&entry->array) * entry->type.size;
+  const double whole = SolFileArraySize(&entry->array) * entry->type.size;
   const int    fixed = H5Pget_nfilters(properties) <= 0 && (double)H5Dget_storage_size(dataset) >= whole;
   hsize_t      chunk[H5S_MAX_RANK];
   const int    chunked = H5Pget_layout(properties) == H5D_CHUNKED && H5Pget_chunk(properties, H5S_MAX_RANK, chunk) > 0;
@@ -162,7 +162,7 @@ static double Growth(const SolPart *part, const SolEntry *entry, const SolSlab *
   return fixed ? 0 : 1.01 * bytes + SOL_METADATA_BYTES;
 }
 
-static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
+static PetscErrorCode Write(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
 {
   char    path[PETSC_MAX_PATH_LEN] = "";
   hsize_t size                     = 0;
@@ -181,13 +181,13 @@ static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolFilePart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   return entry->id == SOL_HDF5_CONSTANT ? PETSC_SUCCESS : SolHdf5CheckComplete(File(part), entry, frame, provenance);
 }
 
 /* Writing to a copy would reach through it to the user's other files. */
-static PetscErrorCode CheckInside(const SolPart *part, const SolEntry *entry)
+static PetscErrorCode CheckInside(const SolFilePart *part, const SolEntry *entry)
 {
   const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
   char        names[2][PETSC_MAX_PATH_LEN] = {"", ""};
@@ -205,7 +205,7 @@ static PetscErrorCode CheckInside(const SolPart *part, const SolEntry *entry)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CheckWritable(SolPart *part, const SolEntry *entry, PetscBool changes)
+static PetscErrorCode CheckWritable(SolFilePart *part, const SolEntry *entry, PetscBool changes)
 {
   PetscFunctionBegin;
   if (entry->id != SOL_HDF5_CONSTANT) PetscFunctionReturn(CheckInside(part, entry));
@@ -215,7 +215,7 @@ static PetscErrorCode CheckWritable(SolPart *part, const SolEntry *entry, PetscB
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int MayLose(SolPart *part, const SolEntry *entry)
+static int MayLose(SolFilePart *part, const SolEntry *entry)
 {
   const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
   int         lossy = 0;
@@ -250,7 +250,7 @@ static herr_t TryScale(hid_t dataset, unsigned index, hid_t scale, void *context
 }
 
 /* The label, or else the name of the first scale of the right length. */
-static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
+static void Dimension(SolFilePart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
                       SolDimension *dimension)
 {
   const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT);
@@ -265,7 +265,7 @@ static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *
   if (!search.found->hidden) dimension->scale = search.found;
 }
 
-static PetscInt64 Chunk(SolPart *part, const SolEntry *entry, int index)
+static PetscInt64 Chunk(SolFilePart *part, const SolEntry *entry, int index)
 {
   const hid_t dataset = H5Dopen2(File(part)->id, entry->path, H5P_DEFAULT), properties = H5Dget_create_plist(dataset);
   hsize_t     chunk[H5S_MAX_RANK];

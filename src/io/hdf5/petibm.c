@@ -27,7 +27,7 @@ static PetscErrorCode ReadGrid(SolContainer *file, SolArrayPlan *plan)
   const char     *group   = Vector(file, "vertex", 0) ? "vertex" : "solenoid";
   const SolEntry *edges[] = {Vector(file, group, 0), Vector(file, group, 1), Vector(file, group, 2)};
   const int       dim     = edges[2] && edges[2]->array.shape[0] > 1 ? 3 : 2;
-  SolArray       *cells   = &plan->layout.array;
+  SolFileArray   *cells   = &plan->layout.array;
 
   PetscFunctionBegin;
   SolFileCheck(edges[0] && edges[1],
@@ -75,16 +75,16 @@ static PetscErrorCode PlanComponents(SolContainer *file, const char grid[], SolA
   plan->arrays = dim;
   for (PetscInt c = 0; c < dim; c++) {
     const SolEntry *entry = SolCatalogAt(&file->catalog, 0, COMPONENTS[c]);
-    SolArray        faces = plan->layout.array;
+    SolFileArray    faces = plan->layout.array;
 
     SolFileCheck(entry && entry->array.rank > 0, "%s has no array /%s, which the %dD grid of %s needs",
                  file->catalog.name, COMPONENTS[c], (int)dim, grid);
-    plan->wraps[c] = SolArraySameShape(&entry->array, &faces);
+    plan->wraps[c] = SolFileArraySameShape(&entry->array, &faces);
     if (!plan->wraps[c]) faces.shape[dim - 1 - c]--;
-    SolFileCheck(SolArraySameShape(&entry->array, &faces),
+    SolFileCheck(SolFileArraySameShape(&entry->array, &faces),
                  "%s: /%s has the shape %s, which does not fit the %s cells of %s: name the grid with -input_grid",
-                 file->catalog.name, entry->path, SolArrayShape(&entry->array, shapes[0]),
-                 SolArrayShape(&plan->layout.array, shapes[1]), grid);
+                 file->catalog.name, entry->path, SolFileArrayShape(&entry->array, shapes[0]),
+                 SolFileArrayShape(&plan->layout.array, shapes[1]), grid);
     plan->velocity[c]       = *entry;
     plan->velocity[c].array = faces;
   }

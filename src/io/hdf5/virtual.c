@@ -76,7 +76,7 @@ static double CountUnmapped(const SolHdf5 *file, hid_t dataset, int rank, const 
   return (double)left;
 }
 
-static int IsAllWritten(hid_t dataset, hid_t properties, const SolArray *array)
+static int IsAllWritten(hid_t dataset, hid_t properties, const SolFileArray *array)
 {
   hsize_t chunk[H5S_MAX_RANK], stored = 0;
   double  chunks = 1;

@@ -37,7 +37,7 @@ static int IsWhole(const SolBytes *bytes)
   return at == bytes->size;
 }
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   SolBytes bytes = {0};
   State   *state;
@@ -56,7 +56,7 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   State *state = part->state;
 
@@ -102,7 +102,7 @@ static matvar_t *Matrix(matvar_t *cells, PetscInt64 index)
   if (!cell) return NULL;
   const SolView view = ViewOf(cell);
 
-  return view.array.rank == 2 && SolArraySize(&view.array) > 0 ? cell : NULL;
+  return view.array.rank == 2 && SolFileArraySize(&view.array) > 0 ? cell : NULL;
 }
 
 /* Cells may differ, so a series has the shape of this frame's, or else of the first that is filled; its id counts
@@ -119,7 +119,7 @@ static SolEntry DescribeCells(matvar_t *cells, const char path[], PetscInt frame
   SolEntry      entry = {.array = view.array, .type = view.type, .id = cell + 1};
 
   if (!SolWordIn(name, "x y X Y"))
-    entry.array = (SolArray){3, {CountCells(cells), view.array.shape[0], view.array.shape[1]}, "t"};
+    entry.array = (SolFileArray){3, {CountCells(cells), view.array.shape[0], view.array.shape[1]}, "t"};
   return entry;
 }
 
@@ -154,7 +154,7 @@ static PetscErrorCode Add(matvar_t *variable, const char path[], int depth, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   State *state = part->state;
 
@@ -177,12 +177,12 @@ static int IsSeries(const SolEntry *entry)
   return entry->id > 0 && entry->array.rank == 3;
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolFilePart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   const double cells = IsSeries(entry) ? (double)entry->array.shape[0] : 1;
 
   PetscFunctionBegin;
-  SolFileCheck(SolArraySize(&entry->array) / cells <= SOL_BEST_RATIO * ((State *)part->state)->size,
+  SolFileCheck(SolFileArraySize(&entry->array) / cells <= SOL_BEST_RATIO * ((State *)part->state)->size,
                "%s is damaged, and cannot hold %s", part->name, entry->path);
   SolFileCheck(!IsSeries(entry) || (frame->count[0] == 1 && frame->start[0] == entry->id - 1),
                "%s: the cell of %s for frame %lld is empty: choose another with -frame, such as %lld", part->name,
@@ -191,7 +191,7 @@ static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab 
 }
 
 /* Gives the variable, the field of a structure or the cell that holds an entry's values; or NULL. */
-static PetscErrorCode Load(SolPart *part, const SolEntry *entry, matvar_t **found)
+static PetscErrorCode Load(SolFilePart *part, const SolEntry *entry, matvar_t **found)
 {
   State *state = part->state;
   char   path[SOL_PATH_LENGTH], *rest = path;
@@ -201,7 +201,7 @@ static PetscErrorCode Load(SolPart *part, const SolEntry *entry, matvar_t **foun
   const char *name = strsep(&rest, "/");
 
   if (!state->variable || strcmp(state->variable->name, name) != 0) {
-    PetscCall(SolSerialCheckMemory(SolArraySize(&entry->array) * entry->type.size));
+    PetscCall(SolSerialCheckMemory(SolFileArraySize(&entry->array) * entry->type.size));
     Mat_VarFree(state->variable);
     state->variable = Mat_VarRead(state->file, name);
   }
@@ -213,7 +213,7 @@ static PetscErrorCode Load(SolPart *part, const SolEntry *entry, matvar_t **foun
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   matvar_t *variable = NULL;
   SolSlab   own      = *slab;
@@ -222,16 +222,16 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
   complained = 0;
   PetscCall(Check(part, entry, slab, NULL));
   PetscCall(Load(part, entry, &variable));
-  SolView  view   = variable ? ViewOf(variable) : (SolView){0};
-  SolArray listed = entry->array;
+  SolView      view   = variable ? ViewOf(variable) : (SolView){0};
+  SolFileArray listed = entry->array;
 
   if (IsSeries(entry)) {
-    view.array   = (SolArray){3, {1, view.array.shape[0], view.array.shape[1]}, ""};
+    view.array   = (SolFileArray){3, {1, view.array.shape[0], view.array.shape[1]}, ""};
     own.start[0] = 0, listed.shape[0] = 1;
   }
   SolFileCheck(!complained && view.bytes && view.array.rank == listed.rank &&
-                   (entry->pick || SolArraySameShape(&view.array, &listed)) &&
-                   SolArraySize(&view.array) * view.type.size == (double)variable->nbytes,
+                   (entry->pick || SolFileArraySameShape(&view.array, &listed)) &&
+                   SolFileArraySize(&view.array) * view.type.size == (double)variable->nbytes,
                "%s: %s is damaged", part->name, entry->path);
   SolViewRead(&view, &own, values);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -15,13 +15,13 @@ typedef struct {
   PetscBool open, writable;
 } State;
 
-static int Id(const SolPart *part)
+static int Id(const SolFilePart *part)
 {
   return ((const State *)part->state)->id;
 }
 
 /* The library takes a name that looks like a URL for one, and an absolute path never does. */
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   char   absolute[PATH_MAX];
   State *state;
@@ -39,7 +39,7 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   const State *state  = part->state;
   const int    status = state->open ? nc_close(state->id) : 0;
@@ -136,7 +136,7 @@ static PetscErrorCode AddVariable(Walk *walk, int variable, SolCatalog *catalog)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddVariables(const SolPart *part, Walk *walk, SolCatalog *catalog)
+static PetscErrorCode AddVariables(const SolFilePart *part, Walk *walk, SolCatalog *catalog)
 {
   int    dimensions = 0, variables = 0, unlimited = -1;
   size_t records = 0;
@@ -160,7 +160,7 @@ static PetscErrorCode AddVariables(const SolPart *part, Walk *walk, SolCatalog *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   int format = 0;
 
@@ -177,7 +177,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
 }
 
 /* Reads into `values`, or writes `written`. */
-static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[],
+static PetscErrorCode Transfer(const SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[],
                                const double written[])
 {
   size_t start[SOL_MAX_RANK] = {0}, count[SOL_MAX_RANK] = {0};
@@ -192,18 +192,18 @@ static PetscErrorCode Transfer(const SolPart *part, const SolEntry *entry, const
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   return Transfer(part, entry, slab, values, NULL);
 }
 
-static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
+static PetscErrorCode Write(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
 {
   return Transfer(part, entry, slab, NULL, values);
 }
 
 /* The length of an attribute, or 0. */
-static size_t FindAttribute(const SolPart *part, const char object[], const char name[], int *variable)
+static size_t FindAttribute(const SolFilePart *part, const char object[], const char name[], int *variable)
 {
   size_t length = 0;
 
@@ -212,7 +212,7 @@ static size_t FindAttribute(const SolPart *part, const char object[], const char
   return nc_inq_attlen(Id(part), *variable, name, &length) ? 0 : length;
 }
 
-static int Numbers(SolPart *part, const char object[], const char name[], int most, double values[])
+static int Numbers(SolFilePart *part, const char object[], const char name[], int most, double values[])
 {
   int          variable;
   const size_t length = FindAttribute(part, object, name, &variable);
@@ -220,7 +220,7 @@ static int Numbers(SolPart *part, const char object[], const char name[], int mo
   return length && length <= (size_t)most && !nc_get_att_double(Id(part), variable, name, values) ? (int)length : 0;
 }
 
-static int HasFloats(SolPart *part, const char object[], const char name[])
+static int HasFloats(SolFilePart *part, const char object[], const char name[])
 {
   int     variable;
   nc_type type = NC_CHAR;
@@ -229,7 +229,7 @@ static int HasFloats(SolPart *part, const char object[], const char name[])
   return type == NC_FLOAT || type == NC_DOUBLE;
 }
 
-static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
+static void Text(SolFilePart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
 {
   int          variable;
   const size_t length = FindAttribute(part, object, name, &variable);
@@ -241,7 +241,7 @@ static void Text(SolPart *part, const char object[], const char name[], int inde
 }
 
 /* The coordinates of a dimension are the vector with its name. */
-static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
+static void Dimension(SolFilePart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
                       SolDimension *dimension)
 {
   int  dimensions[SOL_MAX_RANK];

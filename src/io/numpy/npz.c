@@ -18,7 +18,7 @@ typedef struct {
   PetscBool  changed;
 } State;
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   State *state;
   int    error = 0;
@@ -45,7 +45,7 @@ static int Save(const State *state)
   return !zip_set_file_compression(state->zip, state->id, member.comp_method, 0) && !zip_close(state->zip);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   State    *state                   = part->state;
   const int saved                   = state->changed && Save(state);
@@ -60,7 +60,7 @@ static PetscErrorCode Close(SolPart *part)
 }
 
 /* Unpacks up to `most` bytes of a member. Reading past its end makes the library compare the checksum. */
-static PetscErrorCode Unpack(const SolPart *part, const char name[], PetscInt64 id, size_t most, size_t *size)
+static PetscErrorCode Unpack(const SolFilePart *part, const char name[], PetscInt64 id, size_t most, size_t *size)
 {
   State      *state = part->state;
   zip_stat_t  member;
@@ -87,7 +87,7 @@ static PetscErrorCode Unpack(const SolPart *part, const char name[], PetscInt64 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Load(const SolPart *part, const char name[], PetscInt64 id, size_t most)
+static PetscErrorCode Load(const SolFilePart *part, const char name[], PetscInt64 id, size_t most)
 {
   State *state = part->state;
   size_t size  = 0;
@@ -105,7 +105,7 @@ static PetscErrorCode Load(const SolPart *part, const char name[], PetscInt64 id
 }
 
 /* A member that is damaged or holds no numbers is listed too, and is a fault only if it is wanted. */
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   const State      *state = part->state;
   const zip_int64_t n = zip_get_num_entries(state->zip, 0), before = catalog->n;
@@ -130,7 +130,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   PetscFunctionBegin;
   PetscCall(Load(part, entry->path, entry->id, SOL_MAX_ARRAY_BYTES));
@@ -139,7 +139,7 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
 }
 
 /* An archive is opened anew for each member that is written. */
-static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
+static PetscErrorCode Write(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
 {
   State *state = part->state;
 

@@ -26,7 +26,7 @@ static SolValueType ParseType(const char descr[])
                         (PetscBool)(descr[0] == (SOL_BIG_ENDIAN ? '<' : '>'))};
 }
 
-static PetscErrorCode ParseShape(const char name[], const char *at, SolArray *array)
+static PetscErrorCode ParseShape(const char name[], const char *at, SolFileArray *array)
 {
   PetscFunctionBegin;
   SolFileCheck(*at == '(', "%s has no shape in its NumPy header", name);
@@ -73,9 +73,9 @@ PetscErrorCode SolNumpyParse(const char name[], const char bytes[], size_t size,
     view->array.rank = -1;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  SolFileCheck(SolArraySize(&view->array) * view->type.size <= (double)(size - start - length),
+  SolFileCheck(SolFileArraySize(&view->array) * view->type.size <= (double)(size - start - length),
                "%s is cut off: its header promises the shape %s, and only %zu bytes follow", name,
-               SolArrayShape(&view->array, shape), size - start - length);
+               SolFileArrayShape(&view->array, shape), size - start - length);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,7 +84,7 @@ typedef struct {
   SolView  view;
 } State;
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   State   *state;
   SolFault fault = SOL_FAULT_TYPE;
@@ -103,13 +103,13 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   return SolMappingClose(&((State *)part->state)->bytes);
 }
 
 /* The name of the file says nothing of the array's role. */
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   const SolView *view = &((State *)part->state)->view;
   SolEntry      *entry;
@@ -120,13 +120,13 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   SolViewRead(&((State *)part->state)->view, slab, values);
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode Write(SolPart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
+static PetscErrorCode Write(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, const double values[])
 {
   SolViewWrite(&((State *)part->state)->view, slab, values);
   return PETSC_SUCCESS;
@@ -138,14 +138,14 @@ const SolFormat SolNpyFormat = {
 PetscErrorCode SolNumpyWrite(FILE *file, const SolSerial *serial, PetscInt component)
 {
   const PetscInt points = SolVolume(serial->n);
-  SolArray       array  = {.rank = (int)serial->dim + (component < 0)};
+  SolFileArray   array  = {.rank = (int)serial->dim + (component < 0)};
   char           header[4 * HEADER_ALIGNMENT], shape[SOL_SHAPE_LENGTH];
 
   PetscFunctionBegin;
   for (PetscInt axis = 0; axis < serial->dim; axis++) array.shape[serial->dim - 1 - axis] = serial->n[axis];
   array.shape[serial->dim] = serial->components;
   (void)snprintf(header, sizeof(header), "{'descr': '%cf8', 'fortran_order': False, 'shape': %s, }",
-                 SOL_BIG_ENDIAN ? '>' : '<', SolArrayShape(&array, shape));
+                 SOL_BIG_ENDIAN ? '>' : '<', SolFileArrayShape(&array, shape));
   const int length = 2 * HEADER_ALIGNMENT - MAGIC_LENGTH - 4; /* enough for any shape that fits in memory */
 
   (void)fprintf(file, "%s%c%c%c%c%-*s\n", MAGIC, 1, 0, length, 0, length - 1, header);

@@ -19,7 +19,7 @@ typedef struct {
   size_t   frame_size; /* bytes */
 } State;
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(1, (State **)&part->state));
@@ -27,7 +27,7 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   return SolMappingClose(&((State *)part->state)->bytes);
 }
@@ -47,7 +47,7 @@ static double TakeInteger(State *state)
 }
 
 /* The values are doubles, or floats if only those end where the file does or another Vec starts. */
-static PetscErrorCode TakeVec(const SolPart *part, SolView *view, double *length)
+static PetscErrorCode TakeVec(const SolFilePart *part, SolView *view, double *length)
 {
   State       *state = part->state;
   const double kind  = TakeInteger(state);
@@ -71,7 +71,7 @@ static PetscErrorCode TakeVec(const SolPart *part, SolView *view, double *length
 
 /* Class, type, dim, three sizes, dof, stencil width, three boundary types, stencil type, and whether coordinates
  * follow. */
-static PetscErrorCode TakeGrid(const SolPart *part, PetscBool *placed)
+static PetscErrorCode TakeGrid(const SolFilePart *part, PetscBool *placed)
 {
   State *state = part->state;
 
@@ -110,7 +110,7 @@ static PetscErrorCode ReadBlockSize(const char name[], double *dof)
 }
 
 /* Without a DMDA in the file, -grid_size gives the sizes. One size serves the 2 or 3 axes that fit. */
-static PetscErrorCode SizeGrid(const SolPart *part, const SolReadOptions *options, double length)
+static PetscErrorCode SizeGrid(const SolFilePart *part, const SolReadOptions *options, double length)
 {
   State *state = part->state;
 
@@ -126,25 +126,25 @@ static PetscErrorCode SizeGrid(const SolPart *part, const SolReadOptions *option
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Shape(const SolPart *part, double length, double dof, SolView *view)
+static PetscErrorCode Shape(const SolFilePart *part, double length, double dof, SolView *view)
 {
-  const State *state  = part->state;
-  SolArray    *array  = &view->array;
-  double       values = dof;
+  const State  *state  = part->state;
+  SolFileArray *array  = &view->array;
+  double        values = dof;
 
   PetscFunctionBegin;
   for (int axis = 0; axis < state->dim; axis++) values *= fmax(state->n[axis], 0);
   SolFileCheck(dof >= 1 && values == length,
                "%s holds a Vec of %.0f values, which are not %.0f for each point of the grid: see -grid_size",
                part->name, length, fmax(dof, 1));
-  *array = (SolArray){1, {1}, "t"};
+  *array = (SolFileArray){1, {1}, "t"};
   for (int axis = state->dim - 1; axis >= 0; axis--)
     array->order[array->rank] = SolAxisName(axis), array->shape[array->rank++] = (PetscInt64)state->n[axis];
   if (dof > 1) array->order[array->rank] = 'c', array->shape[array->rank++] = (PetscInt64)dof;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   State    *state  = part->state;
   SolView  *views  = state->views, next;
@@ -179,7 +179,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
 }
 
 /* A slab never spans frames. */
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   const State *state = part->state;
   SolView      view  = state->views[entry->id];

@@ -50,7 +50,7 @@ const char *SolAfterWord(const char text[], const char word[])
   return strncasecmp(text, word, strlen(word)) == 0 ? text + strlen(word) : NULL;
 }
 
-char *SolSpanCopy(SolSpan span, char out[], size_t size)
+char *SolTextSpanToString(SolTextSpan span, char out[], size_t size)
 {
   size_t length = (size_t)(span.end - span.first);
 
@@ -79,7 +79,7 @@ static const char *ClosingQuote(const char cell[], char separator)
 }
 
 /* Drops spaces, tabs and no-break spaces from both ends. */
-static SolSpan Trim(SolSpan span)
+static SolTextSpan Trim(SolTextSpan span)
 {
   for (;;) {
     const ptrdiff_t length = span.end - span.first;
@@ -93,7 +93,7 @@ static SolSpan Trim(SolSpan span)
   }
 }
 
-SolSpan SolNextCell(const char **at, char separator)
+SolTextSpan SolNextCell(const char **at, char separator)
 {
   const char *first = SolSkipBlanks(*at, separator), *quote = ClosingQuote(first, separator);
   const char *end = quote ? quote : first;
@@ -101,7 +101,7 @@ SolSpan SolNextCell(const char **at, char separator)
   while (!EndsCell(end, separator)) end++;
   const char *next = SolSkipBlanks(end, separator);
   *at              = SolAtLineEnd(next) ? NULL : next + (separator != ' ');
-  return Trim(quote ? (SolSpan){first + 1, quote} : (SolSpan){first, end});
+  return Trim(quote ? (SolTextSpan){first + 1, quote} : (SolTextSpan){first, end});
 }
 
 /* The length of a thousands separator that is followed by a group of three digits, or 0. */
@@ -118,7 +118,7 @@ static size_t GroupMark(const char at[], const char end[], char decimal)
 }
 
 /* Reads a number with thousands separators. It is `doubtful` if its only one may be the other decimal mark. */
-static PetscBool ReadGrouped(SolSpan cell, char decimal, double *value, PetscBool *doubtful)
+static PetscBool ReadGrouped(SolTextSpan cell, char decimal, double *value, PetscBool *doubtful)
 {
   const char  *digits = cell.first + (*cell.first == '-' || *cell.first == '+');
   const size_t lead   = strspn(digits, "0123456789");
@@ -133,13 +133,13 @@ static PetscBool ReadGrouped(SolSpan cell, char decimal, double *value, PetscBoo
     memcpy(copy + n, at + mark, 3);
   if (!groups || (at < cell.end && *at != decimal)) return PETSC_FALSE;
   *doubtful = (PetscBool)(groups == 1 && at == cell.end && strchr(".,", first_mark));
-  (void)SolSpanCopy((SolSpan){at, cell.end}, copy + n, sizeof(copy) - n);
+  (void)SolTextSpanToString((SolTextSpan){at, cell.end}, copy + n, sizeof(copy) - n);
   const char *end = SolTextNumber(copy, decimal, value);
 
   return (PetscBool)(end && !*end);
 }
 
-PetscBool SolCellIsGrouped(SolSpan cell, char decimal)
+PetscBool SolCellIsGrouped(SolTextSpan cell, char decimal)
 {
   PetscBool doubtful;
   double    value;
@@ -147,7 +147,7 @@ PetscBool SolCellIsGrouped(SolSpan cell, char decimal)
   return ReadGrouped(cell, decimal, &value, &doubtful);
 }
 
-PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value)
+PetscBool SolCellIsNumber(SolTextSpan cell, char decimal, double *value)
 {
   char        copy[SOL_NAME_LENGTH];
   const char *end = SolTextNumber(cell.first, decimal, value);
@@ -156,11 +156,11 @@ PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value)
   if (!end || end == cell.end) return (PetscBool)(end != NULL);
   if (end < cell.end) return (PetscBool)(ReadGrouped(cell, decimal, value, &doubtful) && !doubtful);
   /* The number ran on over a comma that separates cells. */
-  end = SolTextNumber(SolSpanCopy(cell, copy, sizeof(copy)), decimal, value);
+  end = SolTextNumber(SolTextSpanToString(cell, copy, sizeof(copy)), decimal, value);
   return (PetscBool)(end && end - copy == cell.end - cell.first);
 }
 
-PetscBool SolCellIsMissing(SolSpan cell)
+PetscBool SolCellIsMissing(SolTextSpan cell)
 {
   static const char *const words[] = {"",     "-",    "--",  "na",    "n/a",     "null",
                                       "none", "#n/a", "#nv", "#num!", "#div/0!", "#value!"};
@@ -170,28 +170,29 @@ PetscBool SolCellIsMissing(SolSpan cell)
   return PETSC_FALSE;
 }
 
-PetscBool SolLineIsIdle(const char line[])
+PetscBool SolIsBlankOrComment(const char line[])
 {
   const char *at = line + strspn(line, " \t\f\v,;|\"");
 
-  if (*at == '#') return (PetscBool)(at[1] == '\0' || !SolCellIsMissing((SolSpan){at, at + strcspn(at, " \t,;|\"\n")}));
+  if (*at == '#')
+    return (PetscBool)(at[1] == '\0' || !SolCellIsMissing((SolTextSpan){at, at + strcspn(at, " \t,;|\"\n")}));
   return (PetscBool)(SolAtLineEnd(at) || *at == '%' || *at == '!' || SolAfterWord(at, "//"));
 }
 
-SolCensus SolLineCensus(const char line[], SolDialect dialect)
+SolCellCounts SolCountCells(const char line[], SolDialect dialect)
 {
-  SolCensus census = {0};
-  double    value;
+  SolCellCounts counts = {0};
+  double        value;
 
   while (line) {
-    const SolSpan cell = SolNextCell(&line, dialect.separator);
+    const SolTextSpan cell = SolNextCell(&line, dialect.separator);
 
-    if (SolCellIsNumber(cell, dialect.decimal, &value)) census.numbers++;
-    else if (SolCellIsMissing(cell)) census.missing++;
+    if (SolCellIsNumber(cell, dialect.decimal, &value)) counts.numbers++;
+    else if (SolCellIsMissing(cell)) counts.missing++;
     else if (SolAfterWord(cell.first, "# ") || SolAfterWord(cell.first, "#") == cell.end) break;
-    else census.words++;
-    census.cells++;
-    if (cell.end > cell.first) census.filled = census.cells;
+    else counts.words++;
+    counts.cells++;
+    if (cell.end > cell.first) counts.filled = counts.cells;
   }
-  return census;
+  return counts;
 }

@@ -5,7 +5,7 @@
 
 static const PetscReal SINGLE_PRECISION = 1e-6;
 
-const char *SolTableLabel(const SolTable *table, const SolColumn *column, char label[SOL_NAME_LENGTH])
+const char *SolTableLabel(const SolTable *table, const SolTableColumn *column, char label[SOL_NAME_LENGTH])
 {
   if (*column->name) return column->name;
   (void)snprintf(label, SOL_NAME_LENGTH, "%td", column - table->columns + 1);
@@ -31,7 +31,7 @@ const char *SolTableList(const SolTable *table, const int ranks[], int rank, cha
 }
 
 /* Fluent writes the coordinates first, and again if they are among the chosen quantities. */
-static PetscBool AreTwins(const SolColumn *a, const SolColumn *b)
+static PetscBool AreTwins(const SolTableColumn *a, const SolTableColumn *b)
 {
   for (int axis = 0; axis < 3; axis++)
     if (SolKeyStyle(a->key, PETSC_TRUE, axis)) return (PetscBool)(strcmp(a->name, b->name) == 0);
@@ -39,7 +39,7 @@ static PetscBool AreTwins(const SolColumn *a, const SolColumn *b)
 }
 
 PetscErrorCode SolTableBest(SolTable *table, const int ranks[], const char what[], const char option[],
-                            SolColumn **best)
+                            SolTableColumn **best)
 {
   int  top = 0, ties = 0;
   char list[SOL_TABLE_LIST_LENGTH];
@@ -64,23 +64,23 @@ PetscErrorCode SolTableBest(SolTable *table, const int ranks[], const char what[
 }
 
 /* 3 for the very name, 2 in another letter case, 1 for other spacing or without the unit, and otherwise 0. */
-static int Likeness(const SolColumn *wanted, const SolColumn *column)
+static int Likeness(const SolTableColumn *wanted, const SolTableColumn *column)
 {
   if (!*wanted->key || strcmp(wanted->key, column->key) != 0) return 0;
-  if (*wanted->when ? strcmp(wanted->when, column->when) != 0 : column->elsewhen) return 0;
+  if (*wanted->when ? strcmp(wanted->when, column->when) != 0 : column->other_frame) return 0;
   if (*wanted->unit && strcasecmp(wanted->unit, column->unit) != 0) return 0;
   return 1 + (strcasecmp(wanted->name, column->name) == 0) + (strcmp(wanted->name, column->name) == 0);
 }
 
-PetscErrorCode SolTableFindColumn(SolTable *table, SolSpan word, const char option[], SolColumn **column)
+PetscErrorCode SolTableFindColumn(SolTable *table, SolTextSpan word, const char option[], SolTableColumn **column)
 {
-  SolColumn wanted;
-  int       ranks[SOL_TABLE_MAX_COLUMNS];
-  char      list[SOL_TABLE_LIST_LENGTH];
-  double    number = 0;
+  SolTableColumn wanted;
+  int            ranks[SOL_TABLE_MAX_COLUMNS];
+  char           list[SOL_TABLE_LIST_LENGTH];
+  double         number = 0;
 
   PetscFunctionBegin;
-  SolColumnSetName(&wanted, word);
+  SolTableColumnSetName(&wanted, word);
   if (!SolCellIsNumber(word, '.', &number)) number = 0;
   for (int c = 0; c < table->n_columns; c++)
     ranks[c] = number == c + 1 ? INT_MAX : Likeness(&wanted, &table->columns[c]);
@@ -90,14 +90,14 @@ PetscErrorCode SolTableFindColumn(SolTable *table, SolSpan word, const char opti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SolColumn *SolTableWithKey(SolTable *table, const char key[])
+SolTableColumn *SolTableWithKey(SolTable *table, const char key[])
 {
   for (int c = 0; c < table->n_columns; c++)
-    if (!table->columns[c].elsewhen && strcmp(table->columns[c].key, key) == 0) return &table->columns[c];
+    if (!table->columns[c].other_frame && strcmp(table->columns[c].key, key) == 0) return &table->columns[c];
   return NULL;
 }
 
-PetscBool SolTableIsField(const SolTable *table, const SolColumn *column)
+PetscBool SolTableIsField(const SolTable *table, const SolTableColumn *column)
 {
   for (int axis = 0; axis < 3; axis++)
     if (column == table->coordinates[axis] || column == table->components[axis]) return PETSC_TRUE;
@@ -107,7 +107,7 @@ PetscBool SolTableIsField(const SolTable *table, const SolColumn *column)
 PetscErrorCode SolTableCheckTwins(const SolTable *table)
 {
   PetscFunctionBegin;
-  for (const SolColumn *copy = table->columns; copy < table->columns + table->n_columns; copy++) {
+  for (const SolTableColumn *copy = table->columns; copy < table->columns + table->n_columns; copy++) {
     PetscReal size = 0;
 
     for (PetscInt row = 0; copy->twin && row < table->n_rows; row++) size = fmax(size, fabs(copy->values[row]));

@@ -5,7 +5,7 @@
 enum { OTHER = 0x80 };
 
 /* The character at an offset if it is ASCII, OTHER if not, and 0 at the end. */
-static inline int Character(const SolCopy *copy, size_t offset)
+static inline int Character(const SolTextCopy *copy, size_t offset)
 {
   const unsigned char *unit = (const unsigned char *)copy->bytes->data + offset;
 
@@ -16,7 +16,7 @@ static inline int Character(const SolCopy *copy, size_t offset)
 }
 
 /* Only a wide encoding has NUL bytes, and only the right one finds the text's digits and no NUL. */
-static void FindEncoding(SolCopy *copy, SolSpan text)
+static void FindEncoding(SolTextCopy *copy, SolTextSpan text)
 {
   static const size_t wide[][2] = {{4, 0}, {4, 3}, {2, 0}, {2, 1}};
   ptrdiff_t           digits    = 0;
@@ -34,40 +34,40 @@ static void FindEncoding(SolCopy *copy, SolSpan text)
   }
 }
 
-static size_t AfterOthers(const SolCopy *copy, size_t offset)
+static size_t AfterOthers(const SolTextCopy *copy, size_t offset)
 {
   while (Character(copy, offset) == OTHER) offset += copy->width;
   return offset;
 }
 
 /* Steps over an ASCII character, or over both of CR LF. */
-static size_t AfterCharacter(const SolCopy *copy, size_t offset)
+static size_t AfterCharacter(const SolTextCopy *copy, size_t offset)
 {
   const int pair = Character(copy, offset) == '\r' && Character(copy, offset + copy->width) == '\n';
 
   return PetscMin(offset + (1 + pair) * copy->width, copy->bytes->size);
 }
 
-static size_t AtLineEnd(const SolCopy *copy, size_t offset)
+static size_t AtLineEnd(const SolTextCopy *copy, size_t offset)
 {
   for (int c; (c = Character(copy, offset)) && c != '\r' && c != '\n';) offset += copy->width;
   return offset;
 }
 
-static void Advance(SolCopy *copy, const char end[])
+static void Advance(SolTextCopy *copy, const char end[])
 {
   for (; copy->at < end; copy->at++)
     copy->offset = *copy->at & OTHER ? AfterOthers(copy, copy->offset) : AfterCharacter(copy, copy->offset);
 }
 
-static void Write(const SolCopy *copy, size_t first, size_t end)
+static void Write(const SolTextCopy *copy, size_t first, size_t end)
 {
   (void)fwrite(copy->bytes->data + first, 1, end - first, copy->file);
 }
 
-SolCopy SolCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file)
+SolTextCopy SolTextCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file)
 {
-  SolCopy copy = {.file = file, .bytes = bytes, .width = 1, .at = table->body};
+  SolTextCopy copy = {.file = file, .bytes = bytes, .width = 1, .at = table->body};
 
   FindEncoding(&copy, table->text);
   const size_t end = AtLineEnd(&copy, 0);
@@ -81,7 +81,7 @@ SolCopy SolCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file)
   return copy;
 }
 
-void SolCopyDrop(SolCopy *copy, SolSpan span)
+void SolTextCopyDrop(SolTextCopy *copy, SolTextSpan span)
 {
   const size_t first = copy->offset;
 
@@ -92,14 +92,14 @@ void SolCopyDrop(SolCopy *copy, SolSpan span)
   Advance(copy, span.end);
 }
 
-void SolCopyPut(const SolCopy *copy, const char text[])
+void SolTextCopyPut(const SolTextCopy *copy, const char text[])
 {
   if (copy->width == 1) (void)fputs(text, copy->file);
   for (; copy->width > 1 && *text; text++)
     for (size_t b = 0; b < copy->width; b++) (void)fputc(b == copy->low ? *text : 0, copy->file);
 }
 
-void SolCopyEnd(const SolCopy *copy)
+void SolTextCopyEnd(const SolTextCopy *copy)
 {
   Write(copy, copy->offset, copy->bytes->size);
 }

@@ -10,22 +10,22 @@ enum { DIALECTS = PETSC_STATIC_ARRAY_LENGTH(dialects) };
 
 static const char *SkipIdle(const char line[])
 {
-  while (*line && SolLineIsIdle(line)) line = SolNextLine(line);
+  while (*line && SolIsBlankOrComment(line)) line = SolNextLine(line);
   return line;
 }
 
 /* Split at blanks, prose can hold a few numbers too, so there they must be the majority. */
-static PetscBool IsRow(SolCensus census, SolDialect dialect)
+static PetscBool IsRow(SolCellCounts counts, SolDialect dialect)
 {
-  const int values = census.numbers + census.missing;
+  const int values = counts.numbers + counts.missing;
 
-  return (PetscBool)(census.numbers >= 2 && values >= 3 && (dialect.separator != ' ' || values >= census.words));
+  return (PetscBool)(counts.numbers >= 2 && values >= 3 && (dialect.separator != ' ' || values >= counts.words));
 }
 
 static PetscBool StartsRun(const char line[], SolDialect dialect)
 {
   for (int row = 0; row < RUN && *line; row++, line = SkipIdle(SolNextLine(line)))
-    if (!IsRow(SolLineCensus(line, dialect), dialect)) return PETSC_FALSE;
+    if (!IsRow(SolCountCells(line, dialect), dialect)) return PETSC_FALSE;
   return PETSC_TRUE;
 }
 
@@ -36,7 +36,7 @@ PetscErrorCode SolTableFindBody(SolTable *table)
   PetscFunctionBegin;
   for (const char *line = table->text.first; *line; line = SolNextLine(line)) {
     if (SolAtLineEnd(SolSkipBlanks(line, ' '))) continue;
-    for (int d = 0; d < DIALECTS && !SolLineIsIdle(line); d++) {
+    for (int d = 0; d < DIALECTS && !SolIsBlankOrComment(line); d++) {
       if (!StartsRun(line, dialects[d])) continue;
       table->body = line;
       PetscFunctionReturn(PETSC_SUCCESS);
@@ -69,13 +69,13 @@ static int Score(const char *const samples[], int n, SolDialect dialect)
   int score = 0, previous = 0;
 
   for (int s = 0; s < n; s++) {
-    const SolCensus census = SolLineCensus(samples[s], dialect);
-    const char     *at     = samples[s];
-    const SolSpan   first  = SolNextCell(&at, dialect.separator);
-    const int       padded = dialect.separator == '\t' && (first.first == first.end || (at && *at == '\t'));
+    const SolCellCounts counts = SolCountCells(samples[s], dialect);
+    const char         *at     = samples[s];
+    const SolTextSpan   first  = SolNextCell(&at, dialect.separator);
+    const int           padded = dialect.separator == '\t' && (first.first == first.end || (at && *at == '\t'));
 
-    if (!s || census.cells == previous) score += 2 * census.numbers - padded;
-    previous = census.cells;
+    if (!s || counts.cells == previous) score += 2 * counts.numbers - padded;
+    previous = counts.cells;
   }
   return score;
 }
@@ -90,7 +90,7 @@ static void SettleDecimal(SolTable *table, const char *const samples[], int n, i
     const char *line = at;
 
     while (line > table->body && line[-1] != '\n') line--;
-    if (SolLineIsIdle(line) || SolLineCensus(line, other).numbers <= SolLineCensus(line, table->dialect).numbers)
+    if (SolIsBlankOrComment(line) || SolCountCells(line, other).numbers <= SolCountCells(line, table->dialect).numbers)
       continue;
     table->dialect = other;
     return;
@@ -112,9 +112,9 @@ void SolTableChooseDialect(SolTable *table)
   SettleDecimal(table, samples, n, best);
 
   /* The length that most of the first rows have, so that a single damaged row is blamed and not the others. */
-  SolCensus first[RUN];
-  for (int s = 0; s < RUN; s++) first[s] = SolLineCensus(s < n ? samples[s] : table->body, table->dialect);
-  const SolCensus *usual = first[0].cells == first[1].cells ? &first[0] : &first[2];
-  table->n_columns       = usual->cells;
-  table->n_required      = PetscMax(usual->filled, 1);
+  SolCellCounts first[RUN];
+  for (int s = 0; s < RUN; s++) first[s] = SolCountCells(s < n ? samples[s] : table->body, table->dialect);
+  const SolCellCounts *usual = first[0].cells == first[1].cells ? &first[0] : &first[2];
+  table->n_columns           = usual->cells;
+  table->n_required          = PetscMax(usual->filled, 1);
 }

@@ -31,9 +31,10 @@ static PetscErrorCode Arrange(SolTable *table, SolSerial *serial)
 }
 
 /* Mixed units along the axes would distort the divergence without any sign. */
-static PetscErrorCode CommonUnit(const SolTable *table, PetscInt dim, const SolColumn *const columns[], char unit[32])
+static PetscErrorCode CommonUnit(const SolTable *table, PetscInt dim, const SolTableColumn *const columns[],
+                                 char unit[32])
 {
-  const SolColumn *first = NULL;
+  const SolTableColumn *first = NULL;
 
   PetscFunctionBegin;
   for (PetscInt c = 0; c < dim; c++) {
@@ -49,15 +50,15 @@ static PetscErrorCode CommonUnit(const SolTable *table, PetscInt dim, const SolC
 
 static PetscErrorCode Describe(const SolTable *table, SolSerial *serial)
 {
-  SolProvenance   *provenance = &serial->provenance;
-  const SolColumn *coordinates[3];
-  char             label[SOL_NAME_LENGTH];
-  int              angles = 0;
+  SolProvenance        *provenance = &serial->provenance;
+  const SolTableColumn *coordinates[3];
+  char                  label[SOL_NAME_LENGTH];
+  int                   angles = 0;
 
   PetscFunctionBegin;
   for (int c = 0; c < serial->dim; c++) {
     coordinates[c] = table->coordinates[table->axes[c]];
-    angles += SolCoordinateMeasure(coordinates[c]->key, coordinates[c]->unit) >= SOL_ANGLE;
+    angles += SolCoordinateKindOf(coordinates[c]->key, coordinates[c]->unit) >= SOL_ANGLE;
   }
   if (!angles) PetscCall(CommonUnit(table, serial->dim, coordinates, provenance->length_unit));
   PetscCall(CommonUnit(table, serial->dim, table->ordered, provenance->velocity_unit));
@@ -68,7 +69,7 @@ static PetscErrorCode Describe(const SolTable *table, SolSerial *serial)
 }
 
 /* Interleaves n columns node by node, with `absent` where there is no row. */
-static PetscErrorCode Gather(const SolTable *table, PetscInt nodes, PetscInt n, const SolColumn *const columns[],
+static PetscErrorCode Gather(const SolTable *table, PetscInt nodes, PetscInt n, const SolTableColumn *const columns[],
                              PetscScalar absent, PetscScalar **array)
 {
   PetscFunctionBegin;
@@ -82,18 +83,18 @@ static PetscErrorCode Gather(const SolTable *table, PetscInt nodes, PetscInt n, 
 
 PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial)
 {
-  const SolColumn    *mask     = table->mask;
-  PetscScalar **const extras[] = {&serial->weight, &serial->anelastic, &serial->source};
+  const SolTableColumn *mask     = table->mask;
+  PetscScalar **const   extras[] = {&serial->weight, &serial->anelastic, &serial->source};
 
   PetscFunctionBegin;
   PetscCall(Arrange(table, serial));
   PetscCall(Describe(table, serial));
   for (int axis = 0; axis < 3; axis++) {
-    SolLines *lines = &table->lines[table->axes[axis]];
+    SolGridLines *lines = &table->lines[table->axes[axis]];
 
     serial->n[axis] = lines->n;
     if (axis >= serial->dim) continue;
-    SolLinesEven(lines);
+    SolGridLinesSpaceEvenly(lines);
     PetscCall(PetscMalloc1(lines->n, &serial->x[axis]));
     PetscCall(PetscArraycpy(serial->x[axis], lines->x, lines->n));
   }
@@ -101,7 +102,7 @@ PetscErrorCode SolTableMakeField(SolTable *table, SolSerial *serial)
   PetscCall(Gather(table, SolVolume(serial->n), serial->components, table->ordered, NAN, &serial->velocity));
   if (mask) PetscCall(Gather(table, SolVolume(serial->n), 1, &mask, 0, &serial->mask));
   for (int e = 0; e < SOL_TABLE_EXTRAS; e++) {
-    const SolColumn *extra = table->extra_columns[e];
+    const SolTableColumn *extra = table->extra_columns[e];
 
     if (extra) PetscCall(Gather(table, SolVolume(serial->n), 1, &extra, NAN, extras[e]));
   }

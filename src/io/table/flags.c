@@ -14,7 +14,7 @@ static PetscBool IsOldOpenPiv(const SolTable *table)
 }
 
 /* The legend in a line above the rows that mentions the column. */
-static SolFlagRule FindLegend(const SolTable *table, const SolColumn *column)
+static SolFlagRule FindLegend(const SolTable *table, const SolTableColumn *column)
 {
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
     const SolFlagRule rule = SolLegendRule(line);
@@ -31,7 +31,7 @@ static SolFlagRule FindLegend(const SolTable *table, const SolColumn *column)
 /* "mask" and "status" mean many things, so they count only in the files of OpenPIV and of Dantec. */
 static SolReject RejectByName(SolTable *table, const char key[])
 {
-  const SolColumn *x = table->coordinates[0];
+  const SolTableColumn *x = table->coordinates[0];
 
   if (strcmp(key, "flags") == 0) return SOL_REJECT_NONZERO;
   if (strcmp(key, "mask") == 0 && (SolTableWithKey(table, "flags") || SolTableWithKey(table, "s2n") ||
@@ -44,7 +44,7 @@ static SolReject RejectByName(SolTable *table, const char key[])
 
 static PetscErrorCode ChooseByOption(SolTable *table, const char option[], const char choice[], SolReject reject)
 {
-  SolColumn *column;
+  SolTableColumn *column;
 
   PetscFunctionBegin;
   if (!choice) PetscFunctionReturn(PETSC_SUCCESS);
@@ -52,7 +52,7 @@ static PetscErrorCode ChooseByOption(SolTable *table, const char option[], const
     table->trusting = PETSC_TRUE;
     PetscFunctionReturn(PETSC_SUCCESS);
   }
-  PetscCall(SolTableFindColumn(table, (SolSpan){choice, choice + strlen(choice)}, option, &column));
+  PetscCall(SolTableFindColumn(table, (SolTextSpan){choice, choice + strlen(choice)}, option, &column));
   PetscCheck(!SolTableIsField(table, column) && column->rule.reject == SOL_REJECT_NONE, PETSC_COMM_SELF,
              PETSC_ERR_USER_INPUT, "%s: %s gives column %td a second role", table->name, option,
              column - table->columns + 1);
@@ -66,8 +66,8 @@ PetscErrorCode SolTableChooseFlags(SolTable *table)
   PetscFunctionBegin;
   PetscCall(ChooseByOption(table, "-valid", table->options->valid, SOL_REJECT_NONPOSITIVE));
   PetscCall(ChooseByOption(table, "-invalid", table->options->invalid, SOL_REJECT_NONZERO));
-  for (SolColumn *column = table->columns; column < table->columns + table->n_columns; column++) {
-    if (table->trusting || column->wanted || column->elsewhen || !SolLooksLikeFlags(column->key, 0)) continue;
+  for (SolTableColumn *column = table->columns; column < table->columns + table->n_columns; column++) {
+    if (table->trusting || column->wanted || column->other_frame || !SolLooksLikeFlags(column->key, 0)) continue;
     column->rule = FindLegend(table, column);
     if (column->rule.reject == SOL_REJECT_NONE) column->rule.reject = RejectByName(table, column->key);
     column->wanted = (PetscBool)(column->rule.reject != SOL_REJECT_NONE);
@@ -78,12 +78,12 @@ PetscErrorCode SolTableChooseFlags(SolTable *table)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void WarnIfUnused(SolTable *table, const SolColumn *column)
+static void WarnIfUnused(SolTable *table, const SolTableColumn *column)
 {
   char label[SOL_NAME_LENGTH], what[SOL_NAME_LENGTH + 8];
   int  seen = column->seen;
 
-  if (SolTableIsField(table, column) || column == table->mask || column->elsewhen || *column->unit) return;
+  if (SolTableIsField(table, column) || column == table->mask || column->other_frame || *column->unit) return;
   for (int e = 0; e < SOL_TABLE_EXTRAS; e++)
     if (column == table->extra_columns[e]) return;
   for (PetscInt row = 0; column->values && row < table->n_rows && seen < SOL_SEEN_OTHER; row++)
@@ -93,7 +93,7 @@ static void WarnIfUnused(SolTable *table, const SolColumn *column)
   SolWarnUnusedFlags(table->provenance, what, SolTableLabel(table, column, label));
 }
 
-static void RejectFlagged(SolTable *table, const SolColumn *flags, PetscReal u[])
+static void RejectFlagged(SolTable *table, const SolTableColumn *flags, PetscReal u[])
 {
   PetscInt count = 0;
   char     label[SOL_NAME_LENGTH], what[SOL_NAME_LENGTH + 8];
@@ -116,7 +116,7 @@ void SolTableReject(SolTable *table, PetscInt components)
   const SolVectors vectors   = {.n = table->n_rows, .stride = 1, .components = components, .component = {u, v, w}};
   SolSentinels     sentinels = {0};
 
-  for (const SolColumn *column = table->columns; column < table->columns + table->n_columns; column++)
+  for (const SolTableColumn *column = table->columns; column < table->columns + table->n_columns; column++)
     if (column->rule.reject != SOL_REJECT_NONE) RejectFlagged(table, column, u);
     else if (!table->trusting) WarnIfUnused(table, column);
   if (table->trusting) return;

@@ -5,34 +5,34 @@
 
 static const PetscReal WIDER = 1.5; /* a hole among longitudes is so much wider than a step */
 
-static int IsFree(const SolColumn *column)
+static int IsFree(const SolTableColumn *column)
 {
-  return !column->wanted && !column->elsewhen;
+  return !column->wanted && !column->other_frame;
 }
 
 /* A unit alone makes a longitude or a latitude, but no other angle: a direction is in degrees too. */
-static SolMeasure MeasureOfCandidate(const SolColumn *column)
+static SolCoordinateKind KindOfCandidate(const SolTableColumn *column)
 {
-  const SolMeasure measure = SolCoordinateMeasure(column->key, column->unit);
+  const SolCoordinateKind kind = SolCoordinateKindOf(column->key, column->unit);
 
   if (!IsFree(column)) return SOL_LENGTH;
-  return measure >= SOL_LONGITUDE ? measure : SolCoordinateMeasure(column->key, "");
+  return kind >= SOL_LONGITUDE ? kind : SolCoordinateKindOf(column->key, "");
 }
 
-static PetscErrorCode Choose(SolTable *table, SolMeasure measure, const char what[], SolColumn **column)
+static PetscErrorCode Choose(SolTable *table, SolCoordinateKind kind, const char what[], SolTableColumn **column)
 {
   int ranks[SOL_TABLE_MAX_COLUMNS];
 
-  for (int c = 0; c < table->n_columns; c++) ranks[c] = MeasureOfCandidate(&table->columns[c]) == measure;
+  for (int c = 0; c < table->n_columns; c++) ranks[c] = KindOfCandidate(&table->columns[c]) == kind;
   return SolTableBest(table, ranks, what, "-input_coordinates", column);
 }
 
 /* Beside r and z, the coordinate whose column comes first is x. */
-static void PlaceRadius(SolTable *table, SolColumn *radius, int along)
+static void PlaceRadius(SolTable *table, SolTableColumn *radius, int along)
 {
-  SolColumn *axial = table->coordinates[along];
-  const int  first = along == 0 || (along == 2 && axial < radius);
-  const int  axis  = SolRadiusAxis(table->options->geometry, first ? 'x' : 'z');
+  SolTableColumn *axial = table->coordinates[along];
+  const int       first = along == 0 || (along == 2 && axial < radius);
+  const int       axis  = SolRadiusAxis(table->options->geometry, first ? 'x' : 'z');
 
   table->coordinates[along] = NULL;
   table->coordinates[axis]  = radius;
@@ -41,12 +41,12 @@ static void PlaceRadius(SolTable *table, SolColumn *radius, int along)
 
 PetscErrorCode SolTableChooseCurvedCoordinates(SolTable *table, int *found)
 {
-  SolColumn *longitude, *latitude, *radius = NULL;
-  int        curved[SOL_TABLE_MAX_COLUMNS], n = 0, along = 0;
-  char       list[SOL_TABLE_LIST_LENGTH];
+  SolTableColumn *longitude, *latitude, *radius = NULL;
+  int             curved[SOL_TABLE_MAX_COLUMNS], n = 0, along = 0;
+  char            list[SOL_TABLE_LIST_LENGTH];
 
   PetscFunctionBegin;
-  for (int c = 0; c < table->n_columns; c++) n += curved[c] = MeasureOfCandidate(&table->columns[c]) != SOL_LENGTH;
+  for (int c = 0; c < table->n_columns; c++) n += curved[c] = KindOfCandidate(&table->columns[c]) != SOL_LENGTH;
   if (!n) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(Choose(table, SOL_LONGITUDE, "the longitude", &longitude));
   PetscCall(Choose(table, SOL_LATITUDE, "the latitude", &latitude));
@@ -99,31 +99,30 @@ static SolGeometry Recorded(const SolTable *table)
     const char *end = name + strspn(name, "abcdefghijklmnopqrstuvwxyz"), *radius = SolAfterWord(end, SOL_TABLE_RADIUS);
 
     if (radius) (void)SolTextNumber(radius, '.', &table->provenance->sphere_radius);
-    return SolGeometryNamed(SolSpanCopy((SolSpan){name, end}, word, sizeof(word)));
+    return SolGeometryNamed(SolTextSpanToString((SolTextSpan){name, end}, word, sizeof(word)));
   }
   return SOL_GEOMETRY_DEFAULT;
 }
 
 PetscErrorCode SolTableUnwrapLongitudes(SolTable *table)
 {
-  const SolColumn  *column = table->coordinates[0];
-  const SolGeometry asked  = table->options->geometry;
-  SolLines          lines;
-  PetscReal         hole = 0, west = 0;
+  const SolTableColumn *column = table->coordinates[0];
+  const SolGeometry     asked  = table->options->geometry;
+  SolGridLines          lines;
+  PetscReal             hole = 0, west = 0;
 
   PetscFunctionBegin;
-  if (asked ? asked != SOL_GEOMETRY_LONLAT
-            : !column || SolCoordinateMeasure(column->key, column->unit) != SOL_LONGITUDE)
+  if (asked ? asked != SOL_GEOMETRY_LONLAT : !column || SolCoordinateKindOf(column->key, column->unit) != SOL_LONGITUDE)
     PetscFunctionReturn(PETSC_SUCCESS);
   if (!column || !table->n_rows) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < table->n_rows; row++)
     if (!isfinite(column->values[row])) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolLinesCreate(table->n_rows, column->values, &lines));
+  PetscCall(SolGridLinesCreate(table->n_rows, column->values, &lines));
   const PetscReal outside = SOL_FULL_TURN - (lines.x[lines.n - 1] - lines.x[0]);
 
   for (PetscInt i = 1; i < lines.n; i++)
     if (lines.x[i] - lines.x[i - 1] > hole) hole = lines.x[i] - lines.x[i - 1], west = lines.x[i];
-  PetscCall(SolLinesDestroy(&lines));
+  PetscCall(SolGridLinesDestroy(&lines));
   if (outside <= 0 || hole <= WIDER * outside) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < table->n_rows; row++)
     if (column->values[row] < west) column->values[row] += SOL_FULL_TURN;
@@ -134,9 +133,9 @@ PetscErrorCode SolTableUnwrapLongitudes(SolTable *table)
 static void AddAxes(const SolTable *table, int dim, SolClues *clues, int shown[])
 {
   for (clues->dim = 0; clues->dim < dim; clues->dim++) {
-    const SolColumn *column = table->coordinates[table->axes[clues->dim]];
+    const SolTableColumn *column = table->coordinates[table->axes[clues->dim]];
 
-    clues->measures[clues->dim]    = SolCoordinateMeasure(column->key, column->unit);
+    clues->kinds[clues->dim]       = SolCoordinateKindOf(column->key, column->unit);
     shown[column - table->columns] = 1;
     for (int axis = 0; axis < 3; axis++)
       if (SolKeyStyle(column->key, PETSC_TRUE, axis)) clues->axial = SolAxisName(axis);
@@ -147,13 +146,13 @@ PetscErrorCode SolTableJudgeGeometry(SolTable *table, int dim)
 {
   const SolReadOptions *options = table->options;
   SolClues              clues   = {.recorded = Recorded(table)};
-  const SolColumn      *components[3];
+  const SolTableColumn *components[3];
   int                   shown[SOL_TABLE_MAX_COLUMNS] = {0}, order[3];
 
   PetscFunctionBegin;
   AddAxes(table, dim, &clues, shown);
   for (int axis = 0; axis < 3; axis++) {
-    const SolColumn *column = table->components[axis];
+    const SolTableColumn *column = table->components[axis];
 
     if (!column) continue;
     shown[column - table->columns]       = 1;
@@ -163,7 +162,7 @@ PetscErrorCode SolTableJudgeGeometry(SolTable *table, int dim)
   }
   /* Beside r and z, u and v go with the coordinates in the order of the columns. */
   clues.ordered = (PetscBool)(options->fields || (clues.axial == 'z' && !table->components[2]));
-  clues.forced  = (PetscBool)(options->coordinates || (options->fields && !clues.measures[0] && !clues.measures[1]));
+  clues.forced  = (PetscBool)(options->coordinates || (options->fields && !clues.kinds[0] && !clues.kinds[1]));
   (void)SolTableList(table, shown, 1, clues.names);
   PetscCall(SolCluesJudge(&clues, table->name, options->geometry, table->provenance, order));
   for (int c = 0; c < 3 && order[0] >= 0; c++) table->ordered[c] = order[c] < 0 ? NULL : components[order[c]];

@@ -7,8 +7,8 @@ static const PetscReal FLAT = 0.02; /* of a step along the other axes: the thick
 
 static PetscErrorCode FindLines(SolTable *table, int axis)
 {
-  const SolColumn *column = table->coordinates[axis];
-  SolLines        *lines  = &table->lines[axis];
+  const SolTableColumn *column = table->coordinates[axis];
+  SolGridLines         *lines  = &table->lines[axis];
 
   PetscFunctionBegin;
   lines->n = 1;
@@ -17,7 +17,7 @@ static PetscErrorCode FindLines(SolTable *table, int axis)
     SolTableCheck(fabs(column->values[row]) <= 1e300, table, table->rows[row],
                   "the %c coordinate, in column %td, is missing or not finite: only a velocity may be",
                   SolAxisName(axis), column - table->columns + 1);
-  PetscCall(SolLinesCreate(table->n_rows, column->values, lines));
+  PetscCall(SolGridLinesCreate(table->n_rows, column->values, lines));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -26,7 +26,7 @@ static double Nodes(const SolTable *table)
   return (double)table->lines[0].n * (double)table->lines[1].n * (double)table->lines[2].n;
 }
 
-static PetscReal Extent(const SolLines *lines)
+static PetscReal Extent(const SolGridLines *lines)
 {
   return lines->n > 1 ? lines->x[lines->n - 1] - lines->x[0] : 0;
 }
@@ -34,8 +34,8 @@ static PetscReal Extent(const SolLines *lines)
 /* An axis is the jittering normal of a plane if it is thin, and the other two tell the rows apart. */
 static void Flatten(SolTable *table, int axis)
 {
-  SolLines       *lines = &table->lines[axis];
-  const SolLines *a = &table->lines[(axis + 1) % 3], *b = &table->lines[(axis + 2) % 3];
+  SolGridLines       *lines = &table->lines[axis];
+  const SolGridLines *a = &table->lines[(axis + 1) % 3], *b = &table->lines[(axis + 2) % 3];
 
   if (lines->n == 1 || (double)a->n * (double)b->n < (double)table->n_rows) return;
   if (Extent(lines) > FLAT * fmin(Extent(a) / (PetscReal)a->n, Extent(b) / (PetscReal)b->n)) return;
@@ -46,7 +46,7 @@ static void Flatten(SolTable *table, int axis)
 static void RemoveJitter(SolTable *table)
 {
   for (int axis = 0; axis < 3; axis++)
-    if (table->coordinates[axis]) SolLinesMerge(&table->lines[axis]);
+    if (table->coordinates[axis]) SolGridLinesMerge(&table->lines[axis]);
   for (int axis = 0; axis < 3; axis++) Flatten(table, axis);
   for (int axis = 0; axis < 3; axis++)
     if (table->lines[axis].n > 1 && table->lines[axis].jitter > 0)
@@ -57,15 +57,15 @@ static void RemoveJitter(SolTable *table)
 /* The row that is alone on its line, or has the least company: the likely stray. */
 static PetscErrorCode FindStray(const SolTable *table, int axis, PetscInt *stray)
 {
-  const SolLines  *lines  = &table->lines[axis];
-  const PetscReal *values = table->coordinates[axis]->values;
-  PetscInt        *company, least = PETSC_MAX_INT;
+  const SolGridLines *lines  = &table->lines[axis];
+  const PetscReal    *values = table->coordinates[axis]->values;
+  PetscInt           *company, least = PETSC_MAX_INT;
 
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(lines->n, &company));
-  for (PetscInt row = 0; row < table->n_rows; row++) company[SolLinesFind(lines, values[row], 0)]++;
+  for (PetscInt row = 0; row < table->n_rows; row++) company[SolGridLinesFind(lines, values[row], 0)]++;
   for (PetscInt row = 0; row < table->n_rows; row++) {
-    const PetscInt count = company[SolLinesFind(lines, values[row], 0)];
+    const PetscInt count = company[SolGridLinesFind(lines, values[row], 0)];
 
     if (count < least) *stray = row;
     least = PetscMin(least, count);
@@ -78,14 +78,14 @@ static PetscErrorCode FindStray(const SolTable *table, int axis, PetscInt *stray
 /* With rows missing, an uneven axis is believed only if most nodes have a row, and every line has two. */
 static PetscErrorCode RefuseScatter(const SolTable *table)
 {
-  const SolLines *lines = table->lines;
-  const int       dense = Nodes(table) <= EVEN_SPARSITY * (double)table->n_rows;
+  const SolGridLines *lines = table->lines;
+  const int           dense = Nodes(table) <= EVEN_SPARSITY * (double)table->n_rows;
 
   PetscFunctionBegin;
   for (int axis = 0; axis < 3; axis++) {
     PetscInt stray = -1;
 
-    if (lines[axis].n < 3 || (dense && SolLinesMissing(&lines[axis]) >= 0)) continue;
+    if (lines[axis].n < 3 || (dense && SolGridLinesMissing(&lines[axis]) >= 0)) continue;
     PetscCall(FindStray(table, axis, &stray));
     SolTableCheck(stray < 0, table, table->rows[stray],
                   "the points are scattered, or too few for their grid: %" PetscInt_FMT " rows have %" PetscInt_FMT
@@ -103,7 +103,7 @@ static PetscErrorCode AddMissingLines(SolTable *table)
   for (int axis = 0; axis < 3; axis++) {
     const PetscInt before = table->lines[axis].n;
 
-    if (before > 1) PetscCall(SolLinesComplete(&table->lines[axis]));
+    if (before > 1) PetscCall(SolGridLinesComplete(&table->lines[axis]));
     if (table->lines[axis].n > before)
       SolProvenanceNote(table->provenance,
                         "%c is taken as evenly spaced, with no rows on %" PetscInt_FMT " of its grid lines",
@@ -124,7 +124,7 @@ static PetscErrorCode AssignNodes(SolTable *table)
   for (PetscInt row = 0, last = 0; row < table->n_rows; row++) {
     for (int axis = 0; axis < 3; axis++)
       if (table->lines[axis].n > 1)
-        index[axis] = SolLinesFind(&table->lines[axis], table->coordinates[axis]->values[row], index[axis]);
+        index[axis] = SolGridLinesFind(&table->lines[axis], table->coordinates[axis]->values[row], index[axis]);
     PetscInt *owner = &table->owners[index[0] + table->lines[0].n * (index[1] + table->lines[1].n * index[2])];
 
     SolTableCheck(*owner < 0, table, table->rows[row],

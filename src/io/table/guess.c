@@ -11,7 +11,7 @@ static PetscBool IsRead(const SolTable *table, ptrdiff_t c)
 
 static PetscBool IsFree(const SolTable *table, ptrdiff_t c)
 {
-  const SolColumn *column = &table->columns[PetscMin(c, SOL_TABLE_MAX_COLUMNS - 1)];
+  const SolTableColumn *column = &table->columns[PetscMin(c, SOL_TABLE_MAX_COLUMNS - 1)];
 
   for (int e = 0; e < SOL_TABLE_EXTRAS; e++)
     if (column == table->extra_columns[e]) return PETSC_FALSE;
@@ -22,17 +22,17 @@ static PetscBool IsFree(const SolTable *table, ptrdiff_t c)
 /* How many grid lines a column would make; infinity if it cannot be a coordinate. */
 static PetscErrorCode CountLines(const SolTable *table, int c, double *count)
 {
-  SolLines lines;
+  SolGridLines lines;
 
   PetscFunctionBegin;
   *count = INFINITY;
   if (!IsFree(table, c)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < table->n_rows; row++)
     if (!isfinite(table->columns[c].values[row])) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(SolLinesCreate(table->n_rows, table->columns[c].values, &lines));
-  if (lines.n > table->n_rows / 2 || c < 2) SolLinesMerge(&lines);
+  PetscCall(SolGridLinesCreate(table->n_rows, table->columns[c].values, &lines));
+  if (lines.n > table->n_rows / 2 || c < 2) SolGridLinesMerge(&lines);
   *count = (double)lines.n;
-  PetscCall(SolLinesDestroy(&lines));
+  PetscCall(SolGridLinesDestroy(&lines));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,8 +75,8 @@ static PetscErrorCode CountCoordinates(const SolTable *table, int *dim)
 /* Writers disagree on whether 1 is good or bad, so the value that a clear majority of vectors has means good. */
 static PetscErrorCode GuessFlags(SolTable *table, ptrdiff_t c)
 {
-  SolColumn *column = &table->columns[c];
-  double     finite = 0, positive = 0, zero = 0;
+  SolTableColumn *column = &table->columns[c];
+  double          finite = 0, positive = 0, zero = 0;
 
   PetscFunctionBegin;
   for (PetscInt row = 0; row < table->n_rows; row++) {
@@ -99,7 +99,7 @@ static PetscErrorCode GuessFlags(SolTable *table, ptrdiff_t c)
 static PetscBool IsPrintedByJpiv(const SolTable *table)
 {
   for (const char *at = table->body; at;) {
-    const SolSpan cell = SolNextCell(&at, table->dialect.separator);
+    const SolTextSpan cell = SolNextCell(&at, table->dialect.separator);
 
     if (cell.end - cell.first != 11 || !strchr("+-", *cell.first) || cell.first[7] != 'E') return PETSC_FALSE;
   }
@@ -108,7 +108,7 @@ static PetscBool IsPrintedByJpiv(const SolTable *table)
 
 /* A last column may rate each vector, as JPIV's does by the height of its correlation peak, with -1 for none.
    A third component or a pressure that is ever negative takes other negative values too. */
-static void GuessRating(const SolTable *table, SolColumn *column)
+static void GuessRating(const SolTable *table, SolTableColumn *column)
 {
   PetscInt positive = 0, zero = 0, minus_one = 0;
 

@@ -17,7 +17,7 @@ static const char *SkipCommentMark(const char line[])
 }
 
 /* Whether the next word between blanks belongs to the name so far, as its unit does: "x [mm]", "u m/s". */
-static PetscBool Continues(SolSpan name, SolSpan word, char separator)
+static PetscBool Continues(SolTextSpan name, SolTextSpan word, char separator)
 {
   const int last = name.end > name.first ? name.end[-1] : 0;
 
@@ -25,13 +25,13 @@ static PetscBool Continues(SolSpan name, SolSpan word, char separator)
   return (PetscBool)(*word.first == '[' || *word.first == '(' || (last != ']' && last != ')' && SolIsUnit(word)));
 }
 
-static PetscBool Holds(SolSpan text, char letter)
+static PetscBool Holds(SolTextSpan text, char letter)
 {
   return (PetscBool)(memchr(text.first, letter, (size_t)(text.end - text.first)) != NULL);
 }
 
 /* The same for the time or parameters with which COMSOL ends a name: "u (m/s) @ t=1 s, a=2", "u @ 3: a=2". */
-static PetscBool ContinuesCondition(SolSpan name, SolSpan word, PetscBool blanks)
+static PetscBool ContinuesCondition(SolTextSpan name, SolTextSpan word, PetscBool blanks)
 {
   static const char *const units[] = {"s", "ms", "min", "hz", NULL};
   char                     key[SOL_NAME_LENGTH];
@@ -43,14 +43,14 @@ static PetscBool ContinuesCondition(SolSpan name, SolSpan word, PetscBool blanks
   return (PetscBool)(strchr("@:", name.end[-1]) || SolKeyIsAmong(key, units));
 }
 
-static SolSpan NextName(const char **at, char separator)
+static SolTextSpan NextName(const char **at, char separator)
 {
   const PetscBool blanks = (PetscBool)(separator == ' ' || separator == ']');
   const char      split  = (char)(blanks ? ' ' : separator);
-  SolSpan         name   = SolNextCell(at, split);
+  SolTextSpan     name   = SolNextCell(at, split);
 
   for (const char *rest = *at; rest; *at = rest) {
-    const SolSpan word = SolNextCell(&rest, split);
+    const SolTextSpan word = SolNextCell(&rest, split);
 
     if (!(blanks && Continues(name, word, separator)) && !ContinuesCondition(name, word, blanks)) break;
     name.end = word.end;
@@ -63,9 +63,9 @@ static Names Split(const char line[], char separator)
   Names names = {line, separator, 0, 0, 0};
 
   for (const char *at = SkipCommentMark(line); at && names.count <= SOL_TABLE_MAX_COLUMNS;) {
-    SolColumn column;
+    SolTableColumn column;
 
-    SolColumnSetName(&column, NextName(&at, separator));
+    SolTableColumnSetName(&column, NextName(&at, separator));
     names.count++;
     if (*column.name) names.filled = names.count;
     for (int role = 0; role < 6; role++) names.roles += SolKeyStyle(column.key, (PetscBool)(role < 3), role % 3) > 0;
@@ -89,7 +89,7 @@ static int Merit(const SolTable *table, Names names)
 static PetscBool IsUnitsRow(const SolTable *table, const char line[])
 {
   for (const char *at = SkipCommentMark(line); at;) {
-    const SolSpan cell = SolNextCell(&at, table->dialect.separator);
+    const SolTextSpan cell = SolNextCell(&at, table->dialect.separator);
 
     if (cell.first < cell.end) return (PetscBool)(*cell.first == '[' || *cell.first == '(' || SolIsUnit(cell));
   }
@@ -102,12 +102,12 @@ static Names UnknownNames(const SolTable *table)
   Names names = {0};
 
   for (const char *line = table->text.first; line < table->body; line = SolNextLine(line)) {
-    const SolCensus census = SolLineCensus(SkipCommentMark(line), table->dialect);
+    const SolCellCounts counts = SolCountCells(SkipCommentMark(line), table->dialect);
 
     /* Between blanks, an empty line sets a title apart. */
-    if (IsUnitsRow(table, line) || (!census.filled && table->dialect.separator != ' ')) continue;
+    if (IsUnitsRow(table, line) || (!counts.filled && table->dialect.separator != ' ')) continue;
     names = Split(line, table->dialect.separator);
-    if (!Fits(table, names) || census.numbers || census.words < table->n_required - 1) names.line = NULL;
+    if (!Fits(table, names) || counts.numbers || counts.words < table->n_required - 1) names.line = NULL;
   }
   return names;
 }
@@ -134,12 +134,12 @@ static void ReadUnitsRow(SolTable *table, const char line[])
 {
   const char *at = SkipCommentMark(line);
 
-  for (SolColumn *column = table->columns; at && column < table->columns + SOL_TABLE_MAX_COLUMNS; column++) {
-    SolSpan unit = SolNextCell(&at, table->dialect.separator);
+  for (SolTableColumn *column = table->columns; at && column < table->columns + SOL_TABLE_MAX_COLUMNS; column++) {
+    SolTextSpan unit = SolNextCell(&at, table->dialect.separator);
 
     if (unit.end - unit.first >= 2 && (*unit.first == '[' || *unit.first == '('))
-      unit = (SolSpan){unit.first + 1, unit.end - 1};
-    if (!*column->unit && !SolCellIsMissing(unit)) SolSpanCopy(unit, column->unit, sizeof(column->unit));
+      unit = (SolTextSpan){unit.first + 1, unit.end - 1};
+    if (!*column->unit && !SolCellIsMissing(unit)) SolTextSpanToString(unit, column->unit, sizeof(column->unit));
   }
 }
 
@@ -150,7 +150,7 @@ void SolTableReadNames(SolTable *table)
   if (!names.line) return;
   const char *at = SkipCommentMark(names.line), *next = SolNextLine(names.line);
   for (int c = 0; at && c < SOL_TABLE_MAX_COLUMNS; c++)
-    SolColumnSetName(&table->columns[c], NextName(&at, names.separator));
+    SolTableColumnSetName(&table->columns[c], NextName(&at, names.separator));
   if (next < table->body && IsUnitsRow(table, next)) ReadUnitsRow(table, next);
   table->names      = names.line;
   table->n_columns  = names.count;
@@ -164,11 +164,11 @@ static void IncludeDamagedRows(SolTable *table)
 
   for (const char *line = table->names ? SolNextLine(table->names) : table->text.first; line < table->body;
        line             = SolNextLine(line)) {
-    const SolCensus census = SolLineCensus(line, table->dialect);
-    const int       whole  = census.cells == table->n_columns && census.numbers + census.missing > census.words;
-    const int       begun  = table->names && SolTextNumber(line + strspn(line, " \t\""), '.', &value);
+    const SolCellCounts counts = SolCountCells(line, table->dialect);
+    const int           whole  = counts.cells == table->n_columns && counts.numbers + counts.missing > counts.words;
+    const int           begun  = table->names && SolTextNumber(line + strspn(line, " \t\""), '.', &value);
 
-    if (!SolLineIsIdle(line) && (begun || (whole && census.numbers > !table->names))) table->body = line;
+    if (!SolIsBlankOrComment(line) && (begun || (whole && counts.numbers > !table->names))) table->body = line;
   }
 }
 

@@ -36,7 +36,7 @@ static PetscErrorCode Sort(PetscInt n, PetscReal x[])
 }
 
 /* A cache of the values seen lets few repeats through, so that on a grid there is little left to sort. */
-static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolLines *lines)
+static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolGridLines *lines)
 {
   int       bits = 1;
   uint64_t *seen;
@@ -55,12 +55,12 @@ static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolLines
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLinesCreate(PetscInt n, const PetscReal values[], SolLines *lines)
+PetscErrorCode SolGridLinesCreate(PetscInt n, const PetscReal values[], SolGridLines *lines)
 {
   PetscInt distinct = 0;
 
   PetscFunctionBegin;
-  *lines = (SolLines){0};
+  *lines = (SolGridLines){0};
   PetscCall(PetscMalloc1(n, &lines->x));
   PetscCall(DropRepeats(n, values, lines));
   PetscCall(Sort(lines->n, lines->x));
@@ -70,7 +70,7 @@ PetscErrorCode SolLinesCreate(PetscInt n, const PetscReal values[], SolLines *li
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolLinesDestroy(SolLines *lines)
+PetscErrorCode SolGridLinesDestroy(SolGridLines *lines)
 {
   PetscFunctionBegin;
   PetscCall(PetscFree(lines->x));
@@ -79,7 +79,7 @@ PetscErrorCode SolLinesDestroy(SolLines *lines)
 
 /* The last value of the widest cluster from `first` on that is narrow beside the spaces on both its sides.
    The test is local, so the fine cells of a stretched axis, which have fine neighbours, stay apart. */
-static PetscInt ClusterEnd(const SolLines *lines, PetscInt first, PetscReal before)
+static PetscInt ClusterEnd(const SolGridLines *lines, PetscInt first, PetscReal before)
 {
   const PetscReal *x    = lines->x;
   PetscInt         last = first;
@@ -89,7 +89,7 @@ static PetscInt ClusterEnd(const SolLines *lines, PetscInt first, PetscReal befo
   return last;
 }
 
-void SolLinesMerge(SolLines *lines)
+void SolGridLinesMerge(SolGridLines *lines)
 {
   PetscReal previous = -INFINITY;
   PetscInt  n        = 0;
@@ -105,13 +105,13 @@ void SolLinesMerge(SolLines *lines)
 }
 
 /* The number of steps from line i to the next, were the smallest step the only one. */
-static PetscReal Steps(const SolLines *lines, PetscInt i, PetscReal step)
+static PetscReal Steps(const SolGridLines *lines, PetscInt i, PetscReal step)
 {
   return (lines->x[i + 1] - lines->x[i]) / step;
 }
 
 /* The mean of the steps that are about as short as the shortest. */
-static PetscReal ShortStep(const SolLines *lines)
+static PetscReal ShortStep(const SolGridLines *lines)
 {
   PetscReal shortest = INFINITY, sum = 0, count = 0;
 
@@ -125,7 +125,7 @@ static PetscReal ShortStep(const SolLines *lines)
 }
 
 /* Long steps are missing lines if they are whole multiples of the short one, few, and never side by side. */
-PetscInt SolLinesMissing(const SolLines *lines)
+PetscInt SolGridLinesMissing(const SolGridLines *lines)
 {
   const PetscReal step    = ShortStep(lines);
   PetscReal       missing = 0, previous = 1;
@@ -142,9 +142,9 @@ PetscInt SolLinesMissing(const SolLines *lines)
   return 2 * holes < lines->n - 1 && missing <= (PetscReal)lines->n ? (PetscInt)missing : -1;
 }
 
-PetscErrorCode SolLinesComplete(SolLines *lines)
+PetscErrorCode SolGridLinesComplete(SolGridLines *lines)
 {
-  const PetscInt  missing = SolLinesMissing(lines);
+  const PetscInt  missing = SolGridLinesMissing(lines);
   const PetscReal step    = ShortStep(lines);
   PetscReal      *x;
   PetscInt        n = 0;
@@ -159,13 +159,13 @@ PetscErrorCode SolLinesComplete(SolLines *lines)
       x[n++] = lines->x[i] + Steps(lines, i, (PetscReal)parts) * (PetscReal)part;
   }
   x[n++] = lines->x[lines->n - 1];
-  PetscCall(SolLinesDestroy(lines));
+  PetscCall(SolGridLinesDestroy(lines));
   lines->x = x;
   lines->n = n;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SolLinesEven(SolLines *lines)
+void SolGridLinesSpaceEvenly(SolGridLines *lines)
 {
   PetscReal      *x    = lines->x;
   const PetscReal step = (x[lines->n - 1] - x[0]) / (PetscReal)(lines->n - 1);
@@ -175,7 +175,7 @@ void SolLinesEven(SolLines *lines)
   for (PetscInt i = 1; i < lines->n - 1; i++) x[i] = x[0] + step * (PetscReal)i;
 }
 
-PetscInt SolLinesFind(const SolLines *lines, PetscReal value, PetscInt guess)
+PetscInt SolGridLinesFind(const SolGridLines *lines, PetscReal value, PetscInt guess)
 {
   const PetscReal *x = lines->x;
   PetscInt         i = 0;

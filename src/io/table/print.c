@@ -24,7 +24,7 @@ typedef struct {
   char     letter;
 } Survey;
 
-static Digits CountDigits(SolSpan cell, char decimal)
+static Digits CountDigits(SolTextSpan cell, char decimal)
 {
   Digits      digits = {0};
   const char *at     = cell.first;
@@ -49,7 +49,7 @@ static void Include(Range *range, ptrdiff_t count)
   if (count >= range->most) *range = (Range){range->least, (int)count, count > range->most ? 1 : range->at_most + 1};
 }
 
-SolSpan SolCellWithBlanks(const SolTable *table, SolSpan cell)
+SolTextSpan SolCellWithBlanks(const SolTable *table, SolTextSpan cell)
 {
   while (cell.first > table->body && cell.first[-1] == ' ') cell.first--;
   cell.end += strspn(cell.end, " ");
@@ -63,14 +63,14 @@ PetscBool SolRowIsGap(const SolTable *table, PetscInt row)
   return PETSC_FALSE;
 }
 
-static Survey TakeSurvey(const SolTable *table, const SolColumn *column)
+static Survey TakeSurvey(const SolTable *table, const SolTableColumn *column)
 {
   Survey survey = {.letter = 'e'};
 
   for (PetscInt row = 0; row < table->n_rows; row++) {
     if (SolRowIsGap(table, row)) continue;
-    const SolSpan cell = column->cells[row].text, wide = SolCellWithBlanks(table, cell);
-    const Digits  digits = CountDigits(cell, table->dialect.decimal);
+    const SolTextSpan cell = column->cells[row].text, wide = SolCellWithBlanks(table, cell);
+    const Digits      digits = CountDigits(cell, table->dialect.decimal);
 
     /* Some writers print every zero as "0". */
     if (!digits.significant && !digits.decimals) continue;
@@ -94,7 +94,7 @@ static Survey TakeSurvey(const SolTable *table, const SolColumn *column)
 
 /* Numbers of varying length show their rounding by most of them having the greatest length. Short ones such as
    2 and 0.5 show none, and say nothing about the digits that other values would have been given. */
-static void ChooseNotation(const Survey *survey, SolPrint *print)
+static void ChooseNotation(const Survey *survey, SolNumberStyle *print)
 {
   const Range decimals = survey->decimals, significant = survey->significant;
   const int   even = decimals.least == decimals.most, telling = significant.most >= FEWEST_SIGNIFICANT;
@@ -120,15 +120,15 @@ static int Width(Range width, Range blanks)
   return width.least == width.most && (blanks.most > 1 || blanks.least < blanks.most) ? width.most : 0;
 }
 
-SolPrint SolPrintInfer(const SolTable *table, const SolColumn *column)
+SolNumberStyle SolNumberStyleInfer(const SolTable *table, const SolTableColumn *column)
 {
-  const Survey survey = TakeSurvey(table, column);
-  SolPrint     print  = {.letter          = survey.letter,
-                         .decimal         = (char)(column->cells[0].left > 0 ? '.' : table->dialect.decimal),
-                         .exponent_digits = survey.exponents ? PetscMin(survey.exponent_digits.least, 4) : 2,
-                         .plus            = (PetscBool)(survey.signs > 0),
-                         .right           = Width(survey.right, survey.before),
-                         .left            = Width(survey.left, survey.after)};
+  const Survey   survey = TakeSurvey(table, column);
+  SolNumberStyle print  = {.letter          = survey.letter,
+                           .decimal         = (char)(column->cells[0].left > 0 ? '.' : table->dialect.decimal),
+                           .exponent_digits = survey.exponents ? PetscMin(survey.exponent_digits.least, 4) : 2,
+                           .plus            = (PetscBool)(survey.signs > 0),
+                           .right           = Width(survey.right, survey.before),
+                           .left            = Width(survey.left, survey.after)};
 
   ChooseNotation(&survey, &print);
   return print;
@@ -142,7 +142,7 @@ static PetscReal Value(const char text[])
   return value;
 }
 
-PetscReal SolPrintNumber(const SolPrint *print, PetscReal value, char text[SOL_PRINT_LENGTH])
+PetscReal SolPrintNumber(const SolNumberStyle *print, PetscReal value, char text[SOL_PRINT_LENGTH])
 {
   const size_t sign = print->plus && !signbit(value), room = SOL_PRINT_LENGTH - sign;
   char        *at = text + sign;

@@ -4,9 +4,9 @@
 static const PetscReal NOTICEABLE = 0.1; /* rounding, as a fraction of the largest change */
 
 typedef struct {
-  const SolColumn *column;
-  SolPrint         print;
-  PetscInt         row; /* the next to write */
+  const SolTableColumn *column;
+  SolNumberStyle        print;
+  PetscInt              row; /* the next to write */
 } Component;
 
 typedef struct {
@@ -17,22 +17,22 @@ typedef struct {
   SolSerial             source;
   PetscInt             *nodes; /* of each row */
 
-  SolCopy   copy;
-  SolCell   repeat;           /* the "3*0.5" being taken apart, and how many of its values are yet to be written */
-  PetscReal rounding, change; /* the largest of each */
+  SolTextCopy copy;
+  SolCell     repeat;           /* the "3*0.5" being taken apart, and how many of its values are yet to be written */
+  PetscReal   rounding, change; /* the largest of each */
 } Rewriting;
 
-static void PutBlanks(const SolCopy *copy, ptrdiff_t count)
+static void PutBlanks(const SolTextCopy *copy, ptrdiff_t count)
 {
-  while (count-- > 0) SolCopyPut(copy, " ");
+  while (count-- > 0) SolTextCopyPut(copy, " ");
 }
 
 /* Blanks that align the column give way or grow; one stays between any two words. */
-static void ReplaceCell(Rewriting *work, const SolPrint *print, SolSpan cell, const char number[])
+static void ReplaceCell(Rewriting *work, const SolNumberStyle *print, SolTextSpan cell, const char number[])
 {
   const SolTable *table  = work->table;
   const ptrdiff_t length = (ptrdiff_t)strlen(number);
-  SolSpan         wide   = SolCellWithBlanks(table, cell);
+  SolTextSpan     wide   = SolCellWithBlanks(table, cell);
 
   wide.first        = PetscMax(wide.first, work->copy.at);
   const int   bare  = wide.first == table->body || wide.first[-1] != '"';
@@ -40,11 +40,11 @@ static void ReplaceCell(Rewriting *work, const SolPrint *print, SolSpan cell, co
   const int   right = bare && print->right, left = bare && !right && print->left && !SolAtLineEnd(wide.end);
   const char *quote = bare && print->decimal == table->dialect.separator ? "\"" : "";
 
-  SolCopyDrop(&work->copy, (SolSpan){right ? wide.first : cell.first, left ? wide.end : cell.end});
+  SolTextCopyDrop(&work->copy, (SolTextSpan){right ? wide.first : cell.first, left ? wide.end : cell.end});
   if (right) PutBlanks(&work->copy, PetscMax(print->right - length, least && wide.first < cell.first));
-  SolCopyPut(&work->copy, quote);
-  SolCopyPut(&work->copy, number);
-  SolCopyPut(&work->copy, quote);
+  SolTextCopyPut(&work->copy, quote);
+  SolTextCopyPut(&work->copy, number);
+  SolTextCopyPut(&work->copy, quote);
   if (left) PutBlanks(&work->copy, PetscMax(print->left - length, least && wide.end > cell.end));
 }
 
@@ -55,13 +55,13 @@ static void KeepRepeats(Rewriting *work, double left)
   const int length = snprintf(text, SOL_PRINT_LENGTH, "%.0f*", work->repeat.left - left);
 
   if (work->repeat.left <= left) return;
-  SolSpanCopy(work->repeat.text, text + length, SOL_PRINT_LENGTH);
-  SolCopyPut(&work->copy, text);
-  if (left > 0) SolCopyPut(&work->copy, work->copy.line_end);
+  SolTextSpanToString(work->repeat.text, text + length, SOL_PRINT_LENGTH);
+  SolTextCopyPut(&work->copy, text);
+  if (left > 0) SolTextCopyPut(&work->copy, work->copy.line_end);
   work->repeat.left = left;
 }
 
-static void Replace(Rewriting *work, const SolPrint *print, SolCell cell, const char number[])
+static void Replace(Rewriting *work, const SolNumberStyle *print, SolCell cell, const char number[])
 {
   if (cell.text.first != work->repeat.text.first) {
     const char *first = cell.text.first;
@@ -75,11 +75,11 @@ static void Replace(Rewriting *work, const SolPrint *print, SolCell cell, const 
     while (first > work->table->body && !strchr(" \t,;\n", first[-1])) first--;
     (void)SolTextNumber(first, '.', &work->repeat.left);
     work->repeat.left = floor(work->repeat.left);
-    SolCopyDrop(&work->copy, (SolSpan){first, cell.text.end});
+    SolTextCopyDrop(&work->copy, (SolTextSpan){first, cell.text.end});
   }
   KeepRepeats(work, cell.left);
-  SolCopyPut(&work->copy, number);
-  if (--work->repeat.left > 0) SolCopyPut(&work->copy, work->copy.line_end);
+  SolTextCopyPut(&work->copy, number);
+  if (--work->repeat.left > 0) SolTextCopyPut(&work->copy, work->copy.line_end);
 }
 
 /* The component whose next cell comes first in the file, or -1 after the last. */
@@ -110,7 +110,7 @@ static void ReplaceAll(Rewriting *work)
   char             number[SOL_PRINT_LENGTH];
 
   for (PetscInt c = 0; c < n; c++)
-    components[c] = (Component){table->ordered[c], SolPrintInfer(table, table->ordered[c]), 0};
+    components[c] = (Component){table->ordered[c], SolNumberStyleInfer(table, table->ordered[c]), 0};
   for (int c; (c = Earliest(table, n, components)) >= 0;) {
     const PetscInt  row   = components[c].row++;
     const PetscReal value = result->velocity[result->components * work->nodes[row] + c];
@@ -159,7 +159,7 @@ static void RemarkOnTheRest(const Rewriting *work, SolProvenance *remarks)
 
   for (PetscInt row = 0; row < table->n_rows; row++) gaps += SolRowIsGap(table, row);
   for (int c = 0; c < table->n_required; c++)
-    others += !SolTableIsField(table, &table->columns[c]) && !table->columns[c].elsewhen;
+    others += !SolTableIsField(table, &table->columns[c]) && !table->columns[c].other_frame;
   if (gaps)
     SolProvenanceNote(remarks,
                       "the %" PetscInt_FMT " rows that were gaps hold the result like all others: their flags, if "
@@ -202,9 +202,9 @@ static PetscErrorCode Rewrite(Rewriting *work, const char name[], const SolBytes
   work->table->keep_cells = PETSC_TRUE;
   PetscCall(SolTableLoad(work->table, &work->source));
   PetscCall(MatchRows(work));
-  work->copy = SolCopyBegin(work->table, bytes, file);
+  work->copy = SolTextCopyBegin(work->table, bytes, file);
   ReplaceAll(work);
-  SolCopyEnd(&work->copy);
+  SolTextCopyEnd(&work->copy);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,14 +16,14 @@ typedef struct {
   int         exponent_digits; /* at least */
   PetscBool   plus;            /* positive numbers have a sign */
   int         right, left;     /* the width of a cell with the blanks before it, or after it, if that aligns them */
-} SolPrint;
+} SolNumberStyle;
 
 /* print.c. How the numbers of a column are printed, judged by the rows that are not gaps. */
-SolPrint SolPrintInfer(const SolTable *table, const SolColumn *column);
+SolNumberStyle SolNumberStyleInfer(const SolTable *table, const SolTableColumn *column);
 /* Returns the value that the text stands for. */
-PetscReal SolPrintNumber(const SolPrint *print, PetscReal value, char text[SOL_PRINT_LENGTH]);
+PetscReal SolPrintNumber(const SolNumberStyle *print, PetscReal value, char text[SOL_PRINT_LENGTH]);
 /* A cell with the blanks around it. */
-SolSpan SolCellWithBlanks(const SolTable *table, SolSpan cell);
+SolTextSpan SolCellWithBlanks(const SolTable *table, SolTextSpan cell);
 /* Whether the row has no valid vector. */
 PetscBool SolRowIsGap(const SolTable *table, PetscInt row);
 
@@ -35,14 +35,14 @@ typedef struct {
   size_t          offset;     /* in the bytes */
   const char     *at;         /* the same place in the text */
   const char     *line_end;   /* the file's own */
-} SolCopy;
+} SolTextCopy;
 
 /* copy.c. Writes everything above the table's body. */
-SolCopy SolCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file);
+SolTextCopy SolTextCopyBegin(const SolTable *table, const SolBytes *bytes, FILE *file);
 /* Copies up to a span of the text, and drops the span. */
-void SolCopyDrop(SolCopy *copy, SolSpan span);
+void SolTextCopyDrop(SolTextCopy *copy, SolTextSpan span);
 /* Writes ASCII in the file's encoding. */
-void SolCopyPut(const SolCopy *copy, const char text[]);
-void SolCopyEnd(const SolCopy *copy);
+void SolTextCopyPut(const SolTextCopy *copy, const char text[]);
+void SolTextCopyEnd(const SolTextCopy *copy);
 
 #endif

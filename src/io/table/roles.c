@@ -3,9 +3,9 @@
 
 /* The coordinates, or the velocity components. */
 typedef struct {
-  PetscBool   coordinate;
-  const char *noun, *option, *choice;
-  SolColumn **columns;
+  PetscBool        coordinate;
+  const char      *noun, *option, *choice;
+  SolTableColumn **columns;
 } Group;
 
 static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
@@ -15,8 +15,8 @@ static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
 
   PetscFunctionBegin;
   for (; at && n < 3; n++) {
-    const SolSpan word = SolNextCell(&at, ',');
-    double        number;
+    const SolTextSpan word = SolNextCell(&at, ',');
+    double            number;
 
     PetscCall(SolTableFindColumn(table, word, group->option, &group->columns[n]));
     /* A number, or a name with its time, means that very column and no series. */
@@ -36,7 +36,7 @@ static PetscErrorCode ChooseByOption(SolTable *table, const Group *group)
 
 static int StyleOf(const SolTable *table, const Group *group, int c, int axis)
 {
-  return table->columns[c].wanted || table->columns[c].elsewhen
+  return table->columns[c].wanted || table->columns[c].other_frame
              ? 0
              : SolKeyStyle(table->columns[c].key, group->coordinate, axis);
 }
@@ -51,7 +51,7 @@ static PetscBool HasSibling(const SolTable *table, const Group *group, int style
 }
 
 /* Physical units come before pixels, and those before none: a bare x beside one with a unit is an index. */
-static int UnitRank(const SolColumn *column)
+static int UnitRank(const SolTableColumn *column)
 {
   return !*column->unit ? 1 : SolAfterWord(column->unit, "px") || SolAfterWord(column->unit, "pix") ? 2 : 3;
 }
@@ -65,9 +65,9 @@ static PetscErrorCode ChooseByStem(SolTable *table, int *found)
 
   PetscFunctionBegin;
   for (int c = 0; c < table->n_columns; c++) {
-    const SolColumn *column = &table->columns[c];
+    const SolTableColumn *column = &table->columns[c];
 
-    keys[c] = column->wanted || column->elsewhen ? "" : column->key;
+    keys[c] = column->wanted || column->other_frame ? "" : column->key;
   }
   const int vectors = SolFindVectors(table->n_columns, keys, first, members);
 
@@ -114,15 +114,15 @@ static PetscErrorCode ChooseByName(SolTable *table, const Group *group)
 
 static PetscErrorCode ChooseMask(SolTable *table)
 {
-  const char *choice = table->options->mask;
-  SolColumn   own;
+  const char    *choice = table->options->mask;
+  SolTableColumn own;
 
   PetscFunctionBegin;
-  SolColumnSetName(&own, (SolSpan){SOL_TABLE_MASK, &SOL_TABLE_MASK[sizeof(SOL_TABLE_MASK) - 1]});
+  SolTableColumnSetName(&own, (SolTextSpan){SOL_TABLE_MASK, &SOL_TABLE_MASK[sizeof(SOL_TABLE_MASK) - 1]});
   if (!choice || (strcmp(choice, "mask") == 0 && SolTableWithKey(table, own.key)))
     table->mask = SolTableWithKey(table, own.key);
   else if (strcmp(choice, "none") != 0)
-    PetscCall(SolTableFindColumn(table, (SolSpan){choice, choice + strlen(choice)}, "-mask", &table->mask));
+    PetscCall(SolTableFindColumn(table, (SolTextSpan){choice, choice + strlen(choice)}, "-mask", &table->mask));
   if (table->mask) table->mask->wanted = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,7 +135,7 @@ static PetscErrorCode ChooseExtras(SolTable *table)
   PetscFunctionBegin;
   for (int e = 0; e < SOL_TABLE_EXTRAS; e++) {
     if (!names[e]) continue;
-    PetscCall(SolTableFindColumn(table, (SolSpan){names[e], names[e] + strlen(names[e])}, options[e],
+    PetscCall(SolTableFindColumn(table, (SolTextSpan){names[e], names[e] + strlen(names[e])}, options[e],
                                  &table->extra_columns[e]));
     table->extra_columns[e]->wanted = PETSC_TRUE;
   }
@@ -153,8 +153,8 @@ static void WantLeadingColumns(SolTable *table)
   for (int axis = 0; axis < 3; axis++)
     if (table->coordinates[axis]) last = PetscMax(last, table->coordinates[axis] - table->columns + 3);
   for (int c = 0; at && c <= last && c < table->n_columns; c++) {
-    const SolSpan cell    = SolNextCell(&at, table->dialect.separator);
-    const int     numeric = SolCellIsNumber(cell, table->dialect.decimal, &value) || SolCellIsMissing(cell);
+    const SolTextSpan cell    = SolNextCell(&at, table->dialect.separator);
+    const int         numeric = SolCellIsNumber(cell, table->dialect.decimal, &value) || SolCellIsMissing(cell);
 
     if (c >= 4 && (c >= table->n_required || !numeric)) break;
     table->columns[c].wanted = PETSC_TRUE;
@@ -163,8 +163,8 @@ static void WantLeadingColumns(SolTable *table)
 
 static int HasRadius(const SolTable *table)
 {
-  return SolCoordinateMeasure(table->coordinates[0]->key, "") == SOL_RADIUS ||
-         SolCoordinateMeasure(table->coordinates[1]->key, "") == SOL_RADIUS;
+  return SolCoordinateKindOf(table->coordinates[0]->key, "") == SOL_RADIUS ||
+         SolCoordinateKindOf(table->coordinates[1]->key, "") == SOL_RADIUS;
 }
 
 PetscErrorCode SolTableChooseColumns(SolTable *table)

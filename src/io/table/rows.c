@@ -9,7 +9,7 @@ PetscErrorCode SolTableReserveRows(SolTable *table, size_t rows)
   table->capacity = (PetscInt)PetscMin(rows, PETSC_MAX_INT);
   PetscCall(PetscMalloc1(rows, &table->rows));
   SolAdviseLarge(table->rows, rows * sizeof(*table->rows));
-  for (SolColumn *column = table->columns; column < table->columns + table->n_columns; column++) {
+  for (SolTableColumn *column = table->columns; column < table->columns + table->n_columns; column++) {
     if (!column->wanted) continue;
     PetscCall(PetscMalloc1(rows, &column->values));
     SolAdviseLarge(column->values, rows * sizeof(*column->values));
@@ -19,7 +19,7 @@ PetscErrorCode SolTableReserveRows(SolTable *table, size_t rows)
 }
 
 /* Flags and masks may be written as words: truth values, or Dantec's names for the bits of its status. */
-static PetscBool IsFlagWord(const SolTable *table, const SolColumn *column, SolSpan cell, PetscReal *value)
+static PetscBool IsFlagWord(const SolTable *table, const SolTableColumn *column, SolTextSpan cell, PetscReal *value)
 {
   static const struct {
     const char *word;
@@ -39,7 +39,7 @@ static PetscBool IsFlagWord(const SolTable *table, const SolColumn *column, SolS
   return PETSC_FALSE;
 }
 
-PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, SolSpan cell, PetscReal *value)
+PetscErrorCode SolTableReadCell(const SolTable *table, const SolTableColumn *column, SolTextSpan cell, PetscReal *value)
 {
   char shown[SHOWN];
 
@@ -50,15 +50,15 @@ PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, 
   SolTableCheck(!SolCellIsGrouped(cell, table->dialect.decimal), table, cell.first,
                 "\"%s\" in column %td is not a number here: it has a thousands separator, or another decimal mark than "
                 "the other rows; write numbers like -1234%c5",
-                SolSpanCopy(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
+                SolTextSpanToString(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
   SolTableCheck(SolCellIsMissing(cell), table, cell.first,
                 "\"%s\" in column %td is not a number: write numbers like -1234%c5, without thousands separators, and "
                 "nan for a gap",
-                SolSpanCopy(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
+                SolTextSpanToString(cell, shown, sizeof(shown)), column - table->columns + 1, table->dialect.decimal);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void SolTableWatchCell(const SolTable *table, SolColumn *column, SolSpan cell)
+void SolTableWatchCell(const SolTable *table, SolTableColumn *column, SolTextSpan cell)
 {
   double value = NAN;
 
@@ -84,7 +84,7 @@ static inline PetscBool ReadBareNumber(const char **at, char separator, char dec
 
 static PetscErrorCode RefuseLength(const SolTable *table, const char line[])
 {
-  const int cells = SolLineCensus(line, table->dialect).cells, last = !*SolNextLine(line);
+  const int cells = SolCountCells(line, table->dialect).cells, last = !*SolNextLine(line);
 
   PetscFunctionBegin;
   SolTableCheck(
@@ -109,17 +109,17 @@ static PetscErrorCode ReadRow(SolTable *table, const char line[])
   SolTableCheck(table->n_rows < table->capacity, table, line,
                 "more rows than the %" PetscInt_FMT " that a file of this size can hold", table->capacity);
   for (; at && c < table->n_columns; c++) {
-    SolColumn *column = &table->columns[c];
-    PetscReal *value  = column->values ? &column->values[table->n_rows] : NULL;
+    SolTableColumn *column = &table->columns[c];
+    PetscReal      *value  = column->values ? &column->values[table->n_rows] : NULL;
 
     if (value && !column->cells && ReadBareNumber(&at, separator, decimal, value)) continue;
-    const SolSpan cell = SolNextCell(&at, separator);
+    const SolTextSpan cell = SolNextCell(&at, separator);
     if (column->cells) column->cells[table->n_rows] = (SolCell){cell, 0};
     if (!value && column->seen < SOL_SEEN_OTHER) SolTableWatchCell(table, column, cell);
     if (value && (at || c + 1 >= table->n_required)) PetscCall(SolTableReadCell(table, column, cell, value));
   }
-  if (c < table->n_required || (at && SolLineCensus(at, table->dialect).filled)) PetscCall(RefuseLength(table, line));
-  for (SolColumn *column = table->columns + c; column < table->columns + table->n_columns; column++) {
+  if (c < table->n_required || (at && SolCountCells(at, table->dialect).filled)) PetscCall(RefuseLength(table, line));
+  for (SolTableColumn *column = table->columns + c; column < table->columns + table->n_columns; column++) {
     if (column->values) column->values[table->n_rows] = NAN;
     if (column->cells) column->cells[table->n_rows] = (SolCell){{NULL, NULL}, 0};
   }
@@ -128,14 +128,15 @@ static PetscErrorCode ReadRow(SolTable *table, const char line[])
 }
 
 /* Where the last row ends. Prose may follow: a closing remark, or the fence of a code block. */
-static const char *FindFooter(const SolTable *table, SolSpan lines)
+static const char *FindFooter(const SolTable *table, SolTextSpan lines)
 {
   while (lines.end > lines.first) {
     const char *line = lines.end - 1;
 
     while (line > lines.first && line[-1] != '\n') line--;
     const char first = line[strspn(line, " \t\"")];
-    if (!SolLineIsIdle(line) && (strchr("+-.0123456789", first) || SolLineCensus(line, table->dialect).numbers > 1))
+    if (!SolIsBlankOrComment(line) &&
+        (strchr("+-.0123456789", first) || SolCountCells(line, table->dialect).numbers > 1))
       break;
     lines.end = line;
   }
@@ -143,9 +144,9 @@ static const char *FindFooter(const SolTable *table, SolSpan lines)
 }
 
 /* What follows the decimal mark in the last cell of a row. */
-static SolSpan Fraction(const SolTable *table, const char *at)
+static SolTextSpan Fraction(const SolTable *table, const char *at)
 {
-  SolSpan cell = {at, at};
+  SolTextSpan cell = {at, at};
 
   while (at) cell = SolNextCell(&at, table->dialect.separator);
   while (cell.first < cell.end && *cell.first != table->dialect.decimal) cell.first++;
@@ -164,29 +165,29 @@ static PetscErrorCode CheckLastNumber(const SolTable *table)
   PetscFunctionBegin;
   if (!values || isnan(values[last])) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = PetscMax(last - FORMAT_ROWS, 0); row < last; row++) {
-    const SolSpan   fraction = Fraction(table, table->rows[row]);
-    const ptrdiff_t length   = fraction.end - fraction.first;
+    const SolTextSpan fraction = Fraction(table, table->rows[row]);
+    const ptrdiff_t   length   = fraction.end - fraction.first;
 
     if (!isfinite(values[row])) continue;
     if (length < 3 || (usual && length != usual)) PetscFunctionReturn(PETSC_SUCCESS);
     usual = length;
     if (fraction.first[strspn(fraction.first + 1, "0123456789")] == '0') zeros = PETSC_TRUE;
   }
-  const SolSpan fraction = Fraction(table, table->rows[last]);
+  const SolTextSpan fraction = Fraction(table, table->rows[last]);
   SolTableCheck(!zeros || fraction.end - fraction.first >= usual, table, table->rows[last],
                 "the last number is shorter than those above it, so the file is cut off: %s",
                 "if it is whole, end the line");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolTableReadRows(SolTable *table, SolSpan lines)
+PetscErrorCode SolTableReadRows(SolTable *table, SolTextSpan lines)
 {
   PetscFunctionBegin;
   lines.end = FindFooter(table, lines);
   for (const char *line = lines.first; line < lines.end; line = SolNextLine(line)) {
     const char first = *SolSkipBlanks(line, ' ');
 
-    if (first == '-' || (first >= '0' && first <= '9') || !SolLineIsIdle(line)) PetscCall(ReadRow(table, line));
+    if (first == '-' || (first >= '0' && first <= '9') || !SolIsBlankOrComment(line)) PetscCall(ReadRow(table, line));
   }
   if (table->n_rows && !*lines.end && !strchr(table->rows[table->n_rows - 1], '\n')) PetscCall(CheckLastNumber(table));
   PetscFunctionReturn(PETSC_SUCCESS);

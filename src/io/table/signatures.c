@@ -2,15 +2,15 @@
 #include "io/table/table.h"
 
 /* The next word of a line, whatever separators and quotes a spreadsheet has put around it. */
-static SolSpan NextWord(const char **at)
+static SolTextSpan NextWord(const char **at)
 {
   const char *first = *at + strspn(*at, " \t,;\"");
 
   *at = first + strcspn(first, " \t,;\"\n");
-  return (SolSpan){first, *at};
+  return (SolTextSpan){first, *at};
 }
 
-static PetscBool EndsWith(SolSpan word, const char ending[])
+static PetscBool EndsWith(SolTextSpan word, const char ending[])
 {
   const ptrdiff_t length = (ptrdiff_t)strlen(ending);
 
@@ -28,10 +28,10 @@ static void ReadDavisLine(SolTable *table, const char *at)
     if (SolAtLineEnd(at)) return;
   table->writer = SOL_WRITER_DAVIS_TEXT;
   while (!SolAtLineEnd(at)) {
-    const SolSpan word = NextWord(&at);
-    char         *unit = *provenance->length_unit ? provenance->velocity_unit : provenance->length_unit;
+    const SolTextSpan word = NextWord(&at);
+    char             *unit = *provenance->length_unit ? provenance->velocity_unit : provenance->length_unit;
 
-    if (SolIsUnit(word)) SolSpanCopy(word, unit, sizeof(provenance->length_unit));
+    if (SolIsUnit(word)) SolTextSpanToString(word, unit, sizeof(provenance->length_unit));
     if (*provenance->length_unit || !SolCellIsNumber(word, '.', &value)) continue;
     if (figures++ > 0) table->promised = fmax(table->promised, 1) * value;
   }
@@ -55,12 +55,12 @@ static void ReadComsolLine(SolTable *table, const char *at)
 
   if (!rest) return;
   rest += *rest == ':';
-  const SolSpan word = NextWord(&rest);
+  const SolTextSpan word = NextWord(&rest);
 
   if (version && SolAfterWord(word.first, "COMSOL")) table->writer = SOL_WRITER_COMSOL;
   if (table->writer != SOL_WRITER_COMSOL) return;
   if (nodes) (void)SolCellIsNumber(word, '.', &table->promised);
-  if (unit) SolSpanCopy(word, table->provenance->length_unit, sizeof(table->provenance->length_unit));
+  if (unit) SolTextSpanToString(word, table->provenance->length_unit, sizeof(table->provenance->length_unit));
 }
 
 /* # U POINT_DATA 20, or FACE_DATA */
@@ -68,7 +68,7 @@ static void ReadOpenFoamLine(SolTable *table, const char *at)
 {
   (void)NextWord(&at);
   (void)NextWord(&at);
-  const SolSpan kind = NextWord(&at);
+  const SolTextSpan kind = NextWord(&at);
 
   if (SolAfterWord(kind.first, "POINT_DATA") != kind.end && SolAfterWord(kind.first, "FACE_DATA") != kind.end) return;
   if (SolCellIsNumber(NextWord(&at), '.', &table->promised)) table->writer = SOL_WRITER_OPENFOAM;

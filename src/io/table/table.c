@@ -20,7 +20,7 @@ static PetscErrorCode ReadPlainRows(SolTable *table)
 
   PetscFunctionBegin;
   PetscCall(SolTableReserveRows(table, PetscMin(table->n_lines, bytes / (size_t)table->n_required + 1)));
-  PetscCall(SolTableReadRows(table, (SolSpan){table->body, table->text.end}));
+  PetscCall(SolTableReadRows(table, (SolTextSpan){table->body, table->text.end}));
   SolTableCheck(table->n_rows >= table->promised, table, table->text.end - 1,
                 "the header promises %.0f rows, but the file ends after %" PetscInt_FMT ": it may be cut off",
                 table->promised, table->n_rows);
@@ -63,7 +63,7 @@ PetscErrorCode SolTableDestroy(SolTable **table)
     PetscCall(PetscFree((*table)->columns[c].values));
     PetscCall(PetscFree((*table)->columns[c].cells));
   }
-  for (int axis = 0; axis < 3; axis++) PetscCall(SolLinesDestroy(&(*table)->lines[axis]));
+  for (int axis = 0; axis < 3; axis++) PetscCall(SolGridLinesDestroy(&(*table)->lines[axis]));
   PetscCall(PetscFree((*table)->rows));
   PetscCall(PetscFree((*table)->owners));
   PetscCall(PetscFree(*table));
@@ -78,7 +78,7 @@ PetscErrorCode SolTableCreate(const char name[], SolBytes *bytes, const SolReadO
   SolMarkQuotedBreaks(bytes->data);
   PetscCall(PetscNew(table));
   (*table)->name    = name;
-  (*table)->text    = (SolSpan){bytes->data, bytes->data + bytes->size};
+  (*table)->text    = (SolTextSpan){bytes->data, bytes->data + bytes->size};
   (*table)->options = options;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

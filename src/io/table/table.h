@@ -25,7 +25,7 @@ enum {
 
 typedef struct {
   const char *first, *end;
-} SolSpan;
+} SolTextSpan;
 
 typedef struct {
   char separator; /* ' ' stands for any run of spaces and tabs */
@@ -36,7 +36,7 @@ typedef struct {
 typedef struct {
   int cells, filled; /* filled: up to the last cell that is not empty */
   int numbers, missing, words;
-} SolCensus;
+} SolCellCounts;
 
 typedef enum {
   SOL_WRITER_ANY,
@@ -49,33 +49,33 @@ typedef enum {
 
 /* Where a value stands in the text. */
 typedef struct {
-  SolSpan text;
-  double  left; /* 0 in a row. In Tecplot's free form, 3, 2 and 1 for the values of "3*0.5" */
+  SolTextSpan text;
+  double      left; /* 0 in a row. In Tecplot's free form, 3, 2 and 1 for the values of "3*0.5" */
 } SolCell;
 
-typedef struct SolColumn {
-  char                    name[SOL_NAME_LENGTH], key[SOL_NAME_LENGTH], unit[32];
-  char                    when[SOL_NAME_LENGTH]; /* what follows " @ " in the name */
-  PetscBool               elsewhen;              /* it belongs to a frame that is not being read */
-  SolFlagRule             rule;
-  int                     seen;    /* see SolFlagSeen(); kept only if it is not wanted */
-  PetscBool               suspect; /* it may rate the vectors */
-  PetscBool               wanted;
-  PetscReal              *values; /* one per row, if wanted */
-  SolCell                *cells;  /* likewise, if the table keeps them */
-  const struct SolColumn *twin;   /* the earlier coordinate that it must repeat */
-} SolColumn;
+typedef struct SolTableColumn {
+  char                         name[SOL_NAME_LENGTH], key[SOL_NAME_LENGTH], unit[32];
+  char                         when[SOL_NAME_LENGTH]; /* what follows " @ " in the name */
+  PetscBool                    other_frame;           /* it belongs to a frame that is not being read */
+  SolFlagRule                  rule;
+  int                          seen;    /* see SolFlagSeen(); kept only if it is not wanted */
+  PetscBool                    suspect; /* it may rate the vectors */
+  PetscBool                    wanted;
+  PetscReal                   *values; /* one per row, if wanted */
+  SolCell                     *cells;  /* likewise, if the table keeps them */
+  const struct SolTableColumn *twin;   /* the earlier coordinate that it must repeat */
+} SolTableColumn;
 
 /* The grid lines that one coordinate column lies on. */
 typedef struct {
   PetscInt   n;
   PetscReal *x;
   PetscReal  jitter; /* the largest distance of a row from its line */
-} SolLines;
+} SolGridLines;
 
 typedef struct {
   const char           *name; /* of the file */
-  SolSpan               text;
+  SolTextSpan           text;
   const SolReadOptions *options;
   SolProvenance        *provenance;
 
@@ -85,26 +85,26 @@ typedef struct {
   const char *body;     /* the first row */
   double      promised; /* the rows that the header announces, or 0 */
 
-  int       n_columns, n_required; /* the most and the fewest cells of a row */
-  SolColumn columns[SOL_TABLE_MAX_COLUMNS];
+  int            n_columns, n_required; /* the most and the fewest cells of a row */
+  SolTableColumn columns[SOL_TABLE_MAX_COLUMNS];
   /* Roles, by axis; NULL where the table has no such column. */
-  SolColumn *coordinates[3], *components[3], *mask;
-  PetscBool  in_plane; /* the user chose two components: those along the axes that vary */
-  PetscBool  trusting; /* -valid none: only what has no value is a gap */
+  SolTableColumn *coordinates[3], *components[3], *mask;
+  PetscBool       in_plane; /* the user chose two components: those along the axes that vary */
+  PetscBool       trusting; /* -valid none: only what has no value is a gap */
 
-  SolColumn *extra_columns[SOL_TABLE_EXTRAS]; /* those of -weight, -anelastic and -source, or NULL */
-  PetscBool  keep_cells;
+  SolTableColumn *extra_columns[SOL_TABLE_EXTRAS]; /* those of -weight, -anelastic and -source, or NULL */
+  PetscBool       keep_cells;
 
   size_t       n_lines;
   PetscInt     n_rows, capacity;
   const char **rows; /* where each one starts */
 
-  SolLines  lines[3];
-  PetscInt *owners; /* the row at each node, or -1 */
+  SolGridLines lines[3];
+  PetscInt    *owners; /* the row at each node, or -1 */
 
   /* The axes and components in the field's order: on a plane, the normal comes last. */
-  int              axes[3];
-  const SolColumn *ordered[3];
+  int                   axes[3];
+  const SolTableColumn *ordered[3];
 } SolTable;
 
 /* Fails with the file's name and the number of the line that holds `place`. */
@@ -137,18 +137,18 @@ size_t      SolTableLineNumber(const SolTable *table, const char place[]);
 /* What follows `word` if the text starts with it in any letter case, or NULL. */
 const char *SolAfterWord(const char text[], const char word[]);
 /* Copies as many whole characters as fit, and returns `out`. */
-char *SolSpanCopy(SolSpan span, char out[], size_t size);
+char *SolTextSpanToString(SolTextSpan span, char out[], size_t size);
 /* The cell at *at without blanks and quotes. Moves *at to the next cell, or to NULL after the last. */
-SolSpan SolNextCell(const char **at, char separator);
+SolTextSpan SolNextCell(const char **at, char separator);
 /* Takes thousands separators too, where they cannot be a decimal mark: 1,234.5 or 1 234, but not 1,234. */
-PetscBool SolCellIsNumber(SolSpan cell, char decimal, double *value);
+PetscBool SolCellIsNumber(SolTextSpan cell, char decimal, double *value);
 /* Whether it would be a number without its thousands separators, even doubtful ones. */
-PetscBool SolCellIsGrouped(SolSpan cell, char decimal);
+PetscBool SolCellIsGrouped(SolTextSpan cell, char decimal);
 /* Empty, "n/a", or a spreadsheet's error. */
-PetscBool SolCellIsMissing(SolSpan cell);
+PetscBool SolCellIsMissing(SolTextSpan cell);
 /* A comment, or a line of nothing but blanks and separators. */
-PetscBool SolLineIsIdle(const char line[]);
-SolCensus SolLineCensus(const char line[], SolDialect dialect);
+PetscBool     SolIsBlankOrComment(const char line[]);
+SolCellCounts SolCountCells(const char line[], SolDialect dialect);
 
 /* dialect.c. The first line of the first run of rows, in whichever dialect. */
 PetscErrorCode SolTableFindBody(SolTable *table);
@@ -156,26 +156,26 @@ PetscErrorCode SolTableFindBody(SolTable *table);
 void SolTableChooseDialect(SolTable *table);
 
 /* names.c */
-void      SolColumnSetName(SolColumn *column, SolSpan name);
-PetscBool SolIsUnit(SolSpan text);
+void      SolTableColumnSetName(SolTableColumn *column, SolTextSpan name);
+PetscBool SolIsUnit(SolTextSpan text);
 /* Each time or parameter value in the names is a frame. */
 void SolTableCountFrames(SolTable *table);
 /* Once the velocity is chosen: its time, and whether it has frames at all. */
 void SolTableReadTime(SolTable *table);
 
 /* columns.c. A column's name, or its number if it has none. */
-const char *SolTableLabel(const SolTable *table, const SolColumn *column, char label[SOL_NAME_LENGTH]);
+const char *SolTableLabel(const SolTable *table, const SolTableColumn *column, char label[SOL_NAME_LENGTH]);
 /* Lists as 1 "x", 2 "y" the columns of the given rank, or all without `ranks`. */
 const char *SolTableList(const SolTable *table, const int ranks[], int rank, char list[SOL_TABLE_LIST_LENGTH]);
 /* The one column of the highest positive rank, or NULL. A tie is an error, but for a coordinate's twin. */
 PetscErrorCode SolTableBest(SolTable *table, const int ranks[], const char what[], const char option[],
-                            SolColumn **best);
+                            SolTableColumn **best);
 PetscErrorCode SolTableCheckTwins(const SolTable *table);
 /* The column that an option means. A number comes before any name. */
-PetscErrorCode SolTableFindColumn(SolTable *table, SolSpan word, const char option[], SolColumn **column);
-SolColumn     *SolTableWithKey(SolTable *table, const char key[]);
+PetscErrorCode  SolTableFindColumn(SolTable *table, SolTextSpan word, const char option[], SolTableColumn **column);
+SolTableColumn *SolTableWithKey(SolTable *table, const char key[]);
 /* Whether it is a coordinate or a component. */
-PetscBool SolTableIsField(const SolTable *table, const SolColumn *column);
+PetscBool SolTableIsField(const SolTable *table, const SolTableColumn *column);
 
 /* header.c. Names the columns from the lines above the body, where one of them does so. */
 void SolTableReadNames(SolTable *table);
@@ -215,23 +215,24 @@ void SolTableReject(SolTable *table, PetscInt components);
 /* rows.c */
 PetscErrorCode SolTableReserveRows(SolTable *table, size_t rows);
 /* Appends the rows of these lines. */
-PetscErrorCode SolTableReadRows(SolTable *table, SolSpan lines);
-PetscErrorCode SolTableReadCell(const SolTable *table, const SolColumn *column, SolSpan cell, PetscReal *value);
+PetscErrorCode SolTableReadRows(SolTable *table, SolTextSpan lines);
+PetscErrorCode SolTableReadCell(const SolTable *table, const SolTableColumn *column, SolTextSpan cell,
+                                PetscReal *value);
 /* For a column that is not read: notes whether it could still be flags. */
-void SolTableWatchCell(const SolTable *table, SolColumn *column, SolSpan cell);
+void SolTableWatchCell(const SolTable *table, SolTableColumn *column, SolTextSpan cell);
 
 /* lines.c. The distinct ones among n finite values, in increasing order. */
-PetscErrorCode SolLinesCreate(PetscInt n, const PetscReal values[], SolLines *lines);
-PetscErrorCode SolLinesDestroy(SolLines *lines);
+PetscErrorCode SolGridLinesCreate(PetscInt n, const PetscReal values[], SolGridLines *lines);
+PetscErrorCode SolGridLinesDestroy(SolGridLines *lines);
 /* Makes one line of those that only jitter keeps apart. */
-void SolLinesMerge(SolLines *lines);
+void SolGridLinesMerge(SolGridLines *lines);
 /* The number of lines that an evenly spaced axis lacks, or -1 if the axis is stretched. */
-PetscInt       SolLinesMissing(const SolLines *lines);
-PetscErrorCode SolLinesComplete(SolLines *lines);
+PetscInt       SolGridLinesMissing(const SolGridLines *lines);
+PetscErrorCode SolGridLinesComplete(SolGridLines *lines);
 /* Spaces two or more lines evenly, if their jitter explains why they are not. */
-void SolLinesEven(SolLines *lines);
+void SolGridLinesSpaceEvenly(SolGridLines *lines);
 /* The line nearest to a value; `guess` is tried first. */
-PetscInt SolLinesFind(const SolLines *lines, PetscReal value, PetscInt guess);
+PetscInt SolGridLinesFind(const SolGridLines *lines, PetscReal value, PetscInt guess);
 
 /* grid.c. Finds the grid, and the row at each of its nodes. */
 PetscErrorCode SolTablePlaceRows(SolTable *table);

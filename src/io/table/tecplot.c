@@ -4,7 +4,7 @@
 
 typedef struct {
   const char *header;
-  SolSpan     values;
+  SolTextSpan values;
   double      points, time; /* 0 and NaN if not stated */
   PetscBool   block, elements;
 } Zone;
@@ -15,18 +15,18 @@ static const char *FirstWord(const char line[])
 }
 
 /* The next word, string or "=" before `end`. At the end, an empty span there. */
-static SolSpan NextToken(const char **at, const char end[])
+static SolTextSpan NextToken(const char **at, const char end[])
 {
   while (*at < end && strchr(" \t,;\n#", **at)) *at = **at == '#' ? SolNextLine(*at) : *at + 1;
-  if (*at >= end) return (SolSpan){end, end};
+  if (*at >= end) return (SolTextSpan){end, end};
   const char *first = *at;
 
   if (*first == '"') *at += 1 + strcspn(first + 1, "\"\n");
   *at += *first == '"' ? **at == '"' : *first == '=' ? 1 : strcspn(first, " \t,;\n=\"");
-  return (SolSpan){first, *at};
+  return (SolTextSpan){first, *at};
 }
 
-static PetscBool Is(SolSpan token, const char word[])
+static PetscBool Is(SolTextSpan token, const char word[])
 {
   return (PetscBool)(SolAfterWord(token.first, word) == token.end);
 }
@@ -41,7 +41,7 @@ static const char *FindValues(const char line[])
 }
 
 /* What follows the first unquoted `keyword`, or NULL. */
-static const char *FindRecord(SolSpan header, const char keyword[])
+static const char *FindRecord(SolTextSpan header, const char keyword[])
 {
   for (const char *at = header.first; at < header.end;)
     if (Is(NextToken(&at, header.end), keyword)) return at;
@@ -49,7 +49,7 @@ static const char *FindRecord(SolSpan header, const char keyword[])
 }
 
 /* The end of the header counts too. */
-static PetscBool OpensRecord(SolSpan token)
+static PetscBool OpensRecord(SolTextSpan token)
 {
   static const char *const records[] = {"",           "ZONE", "TITLE",   "VARIABLES", "FILETYPE", "DATASETAUXDATA",
                                         "VARAUXDATA", "TEXT", "GEOMETRY"};
@@ -91,11 +91,11 @@ static PetscErrorCode ReadVariables(SolTable *table, const char *at)
 
   PetscFunctionBegin;
   table->names = at;
-  for (SolSpan token; !OpensRecord(token = NextToken(&at, table->body)); n++) {
-    SolColumn column = {0};
+  for (SolTextSpan token; !OpensRecord(token = NextToken(&at, table->body)); n++) {
+    SolTableColumn column = {0};
 
     SolTableCheck(n < SOL_TABLE_MAX_COLUMNS, table, at, "more variables than the limit of %d", SOL_TABLE_MAX_COLUMNS);
-    SolColumnSetName(&column, token);
+    SolTableColumnSetName(&column, token);
     /* PIVlab gives the units in a comment. */
     if (*column.unit || strcmp(column.key, table->columns[n].key) != 0) table->columns[n] = column;
   }
@@ -109,9 +109,9 @@ PetscErrorCode SolTecplotReadHeader(SolTable *table, PetscBool *found)
   const char *line = table->text.first;
 
   PetscFunctionBegin;
-  const SolSpan header = {line, FindValues(line)};
-  const char   *at     = FindRecord(header, "VARIABLES");
-  *found               = (PetscBool)(at && Is(NextToken(&at, header.end), "="));
+  const SolTextSpan header = {line, FindValues(line)};
+  const char       *at     = FindRecord(header, "VARIABLES");
+  *found                   = (PetscBool)(at && Is(NextToken(&at, header.end), "="));
   if (!*found) PetscFunctionReturn(PETSC_SUCCESS);
   SolTableCheck(*header.end, table, header.end - 1, "the file ends before its first %s: it may be cut off", "value");
   SolTableCheck(SolTableLineNumber(table, header.end) <= SOL_TABLE_MAX_HEADER, table, header.end,
@@ -124,7 +124,7 @@ PetscErrorCode SolTecplotReadHeader(SolTable *table, PetscBool *found)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadParameter(const SolTable *table, SolSpan key, SolSpan value, Zone *zone)
+static PetscErrorCode ReadParameter(const SolTable *table, SolTextSpan key, SolTextSpan value, Zone *zone)
 {
   double number = NAN;
 
@@ -152,7 +152,7 @@ static const char *FindRecordLine(const char line[])
     const char *at = FirstWord(line);
 
     if (*at < 'A') continue;
-    const SolSpan word = {at, at + strcspn(at, " \t,;\n=\"")};
+    const SolTextSpan word = {at, at + strcspn(at, " \t,;\n=\"")};
     if (OpensRecord(word)) break;
   }
   return line;
@@ -161,13 +161,13 @@ static const char *FindRecordLine(const char line[])
 /* Reads the records from `header` on, and finds the values after them. */
 static PetscErrorCode ReadZone(const SolTable *table, const char header[], Zone *zone)
 {
-  const char *values = FindValues(header), *at = FindRecord((SolSpan){header, values}, "ZONE");
-  SolSpan     key = {values, values};
+  const char *values = FindValues(header), *at = FindRecord((SolTextSpan){header, values}, "ZONE");
+  SolTextSpan key = {values, values};
 
   PetscFunctionBegin;
   *zone = (Zone){.header = at, .values = {values, FindRecordLine(values)}, .time = NAN};
   while (at && at < values) {
-    const SolSpan token = NextToken(&at, values);
+    const SolTextSpan token = NextToken(&at, values);
 
     if (Is(token, "AUXDATA"))
       for (int skip = 0; skip < 3; skip++) (void)NextToken(&at, values);
@@ -181,7 +181,7 @@ static PetscErrorCode ReadZone(const SolTable *table, const char header[], Zone 
 /* Values in free form: any number to a line, and "3*0.5" for three equal ones. */
 typedef struct {
   const char *at, *end;
-  SolSpan     cell;
+  SolTextSpan cell;
   double      repeats;
 } Stream;
 
@@ -205,7 +205,7 @@ static PetscErrorCode ReadFreeForm(SolTable *table, const Zone *zone)
                 "the header promises %.0f points, more than the file holds: it may be cut off", zone->points);
   const PetscInt64 points = (PetscInt64)zone->points, total = points * table->n_columns;
   for (PetscInt64 v = 0; v < total; v++) {
-    SolColumn       *column = &table->columns[zone->block ? v / points : v % table->n_columns];
+    SolTableColumn  *column = &table->columns[zone->block ? v / points : v % table->n_columns];
     const PetscInt64 row    = table->n_rows + (zone->block ? v % points : v / table->n_columns);
 
     SolTableCheck(NextValue(&stream), table, stream.end - 1,
@@ -227,10 +227,10 @@ static PetscErrorCode ReadFreeForm(SolTable *table, const Zone *zone)
 static PetscBool IsFreeForm(const SolTable *table, const Zone *zone)
 {
   if (zone->points == 0) return PETSC_FALSE;
-  const SolCensus census = SolLineCensus(zone->values.first, table->dialect);
+  const SolCellCounts counts = SolCountCells(zone->values.first, table->dialect);
 
-  return (PetscBool)(zone->block || zone->elements || census.cells < table->n_columns ||
-                     census.filled > table->n_columns);
+  return (PetscBool)(zone->block || zone->elements || counts.cells < table->n_columns ||
+                     counts.filled > table->n_columns);
 }
 
 static PetscErrorCode AppendZone(SolTable *table, const Zone *zone)
@@ -258,7 +258,7 @@ static PetscErrorCode AreFrames(SolTable *table, const Zone *first, const Zone *
   table->n_rows = 0;
   *frames       = PETSC_TRUE;
   for (int axis = 0; axis < 3; axis++) {
-    const SolColumn *column = table->coordinates[axis];
+    const SolTableColumn *column = table->coordinates[axis];
 
     if (column && column->values[0] != column->values[start])
       *frames = (PetscBool)islessgreater(first->time, second->time);

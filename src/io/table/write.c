@@ -26,7 +26,7 @@ static void WriteGeometry(FILE *file, const SolProvenance *provenance)
   const SolGeometry geometry = provenance->geometry;
   Number            radius;
 
-  if (!geometry || (geometry == SOL_GEOMETRY_CARTESIAN && !SolCoordinateMeasure("", provenance->length_unit))) return;
+  if (!geometry || (geometry == SOL_GEOMETRY_CARTESIAN && !SolCoordinateKindOf("", provenance->length_unit))) return;
   (void)fprintf(file, SOL_TABLE_GEOMETRY "%s", SolGeometries[geometry]);
   SolFormatExactly(provenance->sphere_radius, radius);
   if (SolHasSphere(provenance)) (void)fprintf(file, SOL_TABLE_RADIUS "%s", radius);
@@ -38,7 +38,7 @@ static void WriteHeader(FILE *file, const SolSerial *serial)
   PetscBool misleading = PETSC_FALSE; /* a stretched axis that looks like an even one with lines missing */
 
   for (PetscInt axis = 0; axis < serial->dim; axis++)
-    if (SolLinesMissing(&(SolLines){.n = serial->n[axis], .x = serial->x[axis]}) > 0) misleading = PETSC_TRUE;
+    if (SolGridLinesMissing(&(SolGridLines){.n = serial->n[axis], .x = serial->x[axis]}) > 0) misleading = PETSC_TRUE;
   if (misleading) (void)fputs(SOL_TABLE_EXACT "\n", file);
   WriteGeometry(file, &serial->provenance);
   for (int axis = 0; axis < serial->dim; axis++)

@@ -20,7 +20,7 @@ PetscErrorCode SolVtkAddArray(SolVtk *vtk, SolVtkKind kind, const char name[], S
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
+static PetscErrorCode Open(SolFilePart *part, const char path[], PetscBool writable)
 {
   SolVtk *vtk;
 
@@ -33,7 +33,7 @@ static PetscErrorCode Open(SolPart *part, const char path[], PetscBool writable)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Close(SolPart *part)
+static PetscErrorCode Close(SolFilePart *part)
 {
   SolVtk *vtk = part->state;
 
@@ -93,7 +93,7 @@ static PetscErrorCode AddArray(const SolVtk *vtk, const SolVtkArray *array, SolC
 /* The coordinates of index d have the id -1 - d, and those of the cell centres -4 - d. */
 static const char *const AXES[] = {"points i", "points j", "points k", "cells i", "cells j", "cells k"};
 
-static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCatalog *catalog)
+static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, SolCatalog *catalog)
 {
   static const char *const titles[2][3] = {
       {"VTK legacy structured points", "VTK legacy rectilinear grid", "VTK legacy structured grid"},
@@ -114,7 +114,7 @@ static PetscErrorCode List(SolPart *part, const SolReadOptions *options, SolCata
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
+static void Dimension(SolFilePart *part, const SolCatalog *catalog, const SolEntry *entry, int index,
                       SolDimension *dimension)
 {
   const SolVtk *vtk = part->state;
@@ -124,7 +124,7 @@ static void Dimension(SolPart *part, const SolCatalog *catalog, const SolEntry *
         SolCatalogAt(catalog, entry->part, AXES[2 - index + 3 * (vtk->arrays[entry->id].kind == SOL_VTK_CELL)]);
 }
 
-static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
+static PetscErrorCode Check(SolFilePart *part, const SolEntry *entry, const SolSlab *frame, SolProvenance *provenance)
 {
   const SolVtk      *vtk   = part->state;
   const SolVtkArray *array = &vtk->arrays[entry->id];
@@ -133,7 +133,7 @@ static PetscErrorCode Check(SolPart *part, const SolEntry *entry, const SolSlab 
   return SolVtkCheckSize(vtk, array);
 }
 
-static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *slab, double values[])
+static PetscErrorCode Read(SolFilePart *part, const SolEntry *entry, const SolSlab *slab, double values[])
 {
   SolVtk *vtk = part->state;
 
@@ -149,7 +149,7 @@ static PetscErrorCode Read(SolPart *part, const SolEntry *entry, const SolSlab *
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static int Numbers(SolPart *part, const char object[], const char name[], int most, double values[])
+static int Numbers(SolFilePart *part, const char object[], const char name[], int most, double values[])
 {
   const SolVtk *vtk = part->state;
 
@@ -160,7 +160,7 @@ static int Numbers(SolPart *part, const char object[], const char name[], int mo
   return !isnan(value);
 }
 
-static void Text(SolPart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
+static void Text(SolFilePart *part, const char object[], const char name[], int index, char text[SOL_PATH_LENGTH])
 {
   const double geometry = ((const SolVtk *)part->state)->geometry;
 

@@ -10,10 +10,10 @@ static void Lengths(const SolVtkArray *array, const PetscInt64 points[3], PetscI
     n[d] = array->kind == SOL_VTK_AXIS && d != array->axis ? 1 : PetscMax(points[d] - (array->kind == SOL_VTK_CELL), 1);
 }
 
-SolArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3])
+SolFileArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3])
 {
-  SolArray   shape = {array->components == 1 ? 3 : 4, {[3] = array->components}, "...c"};
-  PetscInt64 n[3];
+  SolFileArray shape = {array->components == 1 ? 3 : 4, {[3] = array->components}, "...c"};
+  PetscInt64   n[3];
 
   Lengths(array, points, n);
   for (int d = 0; d < 3; d++) shape.shape[2 - d] = n[d], shape.order[2 - d] = SolAxisName(vtk->direction[d]);
@@ -23,10 +23,10 @@ SolArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt
 
 PetscErrorCode SolVtkCheckSize(const SolVtk *vtk, const SolVtkArray *array)
 {
-  const SolArray shape = SolVtkShape(vtk, array, vtk->n);
+  const SolFileArray shape = SolVtkShape(vtk, array, vtk->n);
 
   PetscFunctionBegin;
-  SolFileCheck(SolArraySize(&shape) <= (vtk->compressed ? SOL_BEST_RATIO : 1) * (double)vtk->bytes.size,
+  SolFileCheck(SolFileArraySize(&shape) <= (vtk->compressed ? SOL_BEST_RATIO : 1) * (double)vtk->bytes.size,
                "%s: the array '%s' is cut off, or has fewer values than the grid needs", vtk->name, array->name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -43,7 +43,7 @@ static const SolVtkArray *Twin(const SolVtk *vtk, const SolVtkArray *array, Pets
   return NULL;
 }
 
-static PetscErrorCode Paste(SolVtk *vtk, const SolVtkArray *array, PetscInt p, const SolArray *whole)
+static PetscErrorCode Paste(SolVtk *vtk, const SolVtkArray *array, PetscInt p, const SolFileArray *whole)
 {
   const SolVtkPiece *piece = &vtk->pieces[p];
   const SolVtkArray *twin  = Twin(vtk, array, p);
@@ -53,7 +53,7 @@ static PetscErrorCode Paste(SolVtk *vtk, const SolVtkArray *array, PetscInt p, c
 
   PetscFunctionBegin;
   SolFileCheck(twin, "%s has several pieces, and not all of them have '%s'", vtk->name, array->name);
-  PetscCall(SolVtkDecode(vtk, twin, SolArraySize(&view.array), &view, &vtk->buffer));
+  PetscCall(SolVtkDecode(vtk, twin, SolFileArraySize(&view.array), &view, &vtk->buffer));
   for (int d = 0; d < 3; d++) {
     low[d] = whole->shape[2 - d] > 1 ? piece->low[d] - vtk->low[d] : 0;
     if (low[d] + view.array.shape[2 - d] > whole->shape[2 - d])
@@ -79,8 +79,8 @@ static double SkipCopies(SolVtk *vtk, int apply)
     const char  *dot   = strrchr(array->name, '.');
 
     while (p + 1 < vtk->n_pieces && vtk->pieces[p + 1].first <= i) p++;
-    const SolArray shape = SolVtkShape(vtk, array, vtk->pieces[p].n);
-    const double   bytes = SolArraySize(&shape) * array->type.size;
+    const SolFileArray shape = SolVtkShape(vtk, array, vtk->pieces[p].n);
+    const double       bytes = SolFileArraySize(&shape) * array->type.size;
 
     if (apply) array->start = (size_t)fmin((double)array->start + drift, (double)array->end);
     end = (double)array->start + drift + vtk->header.size + bytes;
@@ -109,7 +109,7 @@ PetscErrorCode SolVtkLoad(SolVtk *vtk, const SolVtkArray *array)
   if (vtk->loaded == array) PetscFunctionReturn(PETSC_SUCCESS);
   vtk->loaded       = NULL;
   vtk->view         = (SolView){.array = SolVtkShape(vtk, array, vtk->n), .type = SOL_DOUBLE};
-  const double size = SolArraySize(&vtk->view.array);
+  const double size = SolFileArraySize(&vtk->view.array);
 
   if (vtk->n_pieces <= 1) PetscCall(SolVtkDecode(vtk, array, size, &vtk->view, &vtk->buffer));
   else {

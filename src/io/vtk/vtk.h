@@ -70,7 +70,7 @@ PetscErrorCode SolVtkReadAxes(SolVtk *vtk);
    length of the file shows that. */
 void SolVtkMendOffsets(SolVtk *vtk);
 /* The shape of an array on an extent of so many points. */
-SolArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3]);
+SolFileArray SolVtkShape(const SolVtk *vtk, const SolVtkArray *array, const PetscInt64 points[3]);
 /* Fails if the file is too small for an array. */
 PetscErrorCode SolVtkCheckSize(const SolVtk *vtk, const SolVtkArray *array);
 /* Decodes an array of the first piece, and its twins in the others, into vtk->view. */

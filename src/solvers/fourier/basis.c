@@ -6,7 +6,7 @@
 #include "solvers/fourier/basis.h"
 #include "solvers/fourier/lanes.h"
 
-enum { PAIRS = SOL_BATCH / 2 };
+enum { PAIRS = SOL_BATCH_LINES / 2 };
 enum { LARGEST_KERNEL = 13 }; /* the largest prime for which FFTW has a short kernel */
 
 /* Mode k at slot j is cos(theta_k (j + shift) + phase), with theta_k = 2 pi (first + step k) / ring. */
@@ -97,7 +97,7 @@ static PetscErrorCode TrigonometricCreate(const SolLine *line, const Family *fam
     basis->slot[i] = Slot(line, family, i);
     AddMode(line, family, i, basis);
   }
-  for (int w = 0; w < 2; w++) PetscCall(SolArrayCreate((size_t)ring * SOL_BATCH, &basis->work[w]));
+  for (int w = 0; w < 2; w++) PetscCall(SolArrayCreate((size_t)ring * SOL_BATCH_LINES, &basis->work[w]));
   basis->plan =
       fftw_plan_many_dft(1, &ring, PAIRS, (fftw_complex *)basis->work[0], NULL, PAIRS, 1,
                          (fftw_complex *)basis->work[1], NULL, PAIRS, 1, FFTW_FORWARD, effort | FFTW_DESTROY_INPUT);
@@ -157,7 +157,7 @@ SOL_KERNEL static void Blend(PetscInt n, const SolBlend blend[], const PetscScal
     const SolComplex first = blend[i].factor[0], second = blend[i].factor[1];
     SolLanes        *sum = (SolLanes *)(out + i * out_stride);
 
-    for (int p = 0; p < SOL_BATCH / SOL_LANES; p++) {
+    for (int p = 0; p < SOL_BATCH_LINES / SOL_LANES; p++) {
       const SolLanes turned = first.im * a[p] + second.im * b[p]; /* to be multiplied by i */
 
       sum[p] = first.re * a[p] + second.re * b[p] + (SolLanes){-1, 1, -1, 1} * SolShuffle(turned, turned, 1, 0, 3, 2);
@@ -165,21 +165,22 @@ SOL_KERNEL static void Blend(PetscInt n, const SolBlend blend[], const PetscScal
   }
 }
 
-SOL_KERNEL void SolBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride)
+SOL_KERNEL void SolBasisApply(const SolBasis *basis, SolTransformDirection direction, PetscScalar block[],
+                              PetscInt stride)
 {
-  const size_t row = SOL_BATCH * sizeof(PetscScalar);
+  const size_t row = SOL_BATCH_LINES * sizeof(PetscScalar);
 
   if (!basis->plan) SolDenseBasisApply(basis, direction, block, stride);
   else if (direction == SOL_TO_MODES) {
     for (PetscInt i = 0; i < basis->n; i++)
-      memcpy(basis->work[0] + basis->slot[i] * SOL_BATCH, block + i * stride, row);
-    memset(basis->work[0] + basis->n * SOL_BATCH, 0, (basis->ring - basis->n) * row);
+      memcpy(basis->work[0] + basis->slot[i] * SOL_BATCH_LINES, block + i * stride, row);
+    memset(basis->work[0] + basis->n * SOL_BATCH_LINES, 0, (basis->ring - basis->n) * row);
     fftw_execute(basis->plan);
-    Blend(basis->n, basis->blend[direction], basis->work[1], SOL_BATCH, block, stride);
+    Blend(basis->n, basis->blend[direction], basis->work[1], SOL_BATCH_LINES, block, stride);
   } else {
-    Blend(basis->ring, basis->blend[direction], block, stride, basis->work[0], SOL_BATCH);
+    Blend(basis->ring, basis->blend[direction], block, stride, basis->work[0], SOL_BATCH_LINES);
     fftw_execute(basis->plan);
     for (PetscInt i = 0; i < basis->n; i++)
-      memcpy(block + i * stride, basis->work[1] + basis->slot[i] * SOL_BATCH, row);
+      memcpy(block + i * stride, basis->work[1] + basis->slot[i] * SOL_BATCH_LINES, row);
   }
 }

@@ -10,9 +10,9 @@
 #include "solvers/laplacian/line.h"
 
 /* Lines are transformed this many at a time, interleaved: block[i][line]. */
-enum { SOL_BATCH = 16 };
+enum { SOL_BATCH_LINES = 16 };
 
-typedef enum { SOL_TO_MODES, SOL_FROM_MODES } SolDirection;
+typedef enum { SOL_TO_MODES, SOL_FROM_MODES } SolTransformDirection;
 
 /* out = sum of factor[t] in[source[t]] */
 typedef struct {
@@ -42,7 +42,7 @@ PetscErrorCode SolBasisCreate(const SolLine *line, const PetscInt size[3], SolBa
 PetscBool      SolBasisIsExact(const SolLine *line, const PetscInt size[3]);
 PetscErrorCode SolBasisDestroy(SolBasis *basis);
 /* block = Q' block or Q block, where block[i] starts at i * stride. */
-void SolBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride);
+void SolBasisApply(const SolBasis *basis, SolTransformDirection direction, PetscScalar block[], PetscInt stride);
 
 /* Whether each chain of the line is a path, so that elimination can stand in for its modes. */
 PetscBool SolLineIsTridiagonal(const SolLine *line);
@@ -55,6 +55,6 @@ void SolLineEliminate(const SolLine *line, const PetscReal stiffness[], const Pe
 PetscInt SolDenseBasisOrder(const SolLine *line);
 
 PetscErrorCode SolDenseBasisCreate(const SolLine *line, SolBasis *basis);
-void           SolDenseBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride);
+void SolDenseBasisApply(const SolBasis *basis, SolTransformDirection direction, PetscScalar block[], PetscInt stride);
 
 #endif

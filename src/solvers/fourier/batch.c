@@ -2,7 +2,7 @@
 #include "solvers/fourier/batch.h"
 
 /* The room for one entry of each pencil; and how many planes ahead they are fetched. */
-enum { PITCH = SOL_MODES + 4, AHEAD = 8 };
+enum { PITCH = SOL_BATCH_PENCILS + 4, AHEAD = 8 };
 
 /* The derivative's symbol at index m of an axis: exactly zero where it should be. */
 static SolComplex Symbol(const SolAxis *axis, SolScheme scheme, PetscInt m)
@@ -31,7 +31,7 @@ PetscErrorCode SolBatchCreate(const SolGrid *grid, SolScheme scheme, SolMean mea
   *batch = (SolBatch){.grid = grid, .scheme = scheme, .mean = mean, .n = n, .pitch = pitch};
   for (PetscInt d = 0; d < 3; d++) {
     PetscCall(PetscMalloc1(sizes[d], &batch->symbol[d]));
-    PetscCall(SolArrayCreate((size_t)2 * SOL_MODES * pitch, &batch->modes[d]));
+    PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH_PENCILS * pitch, &batch->modes[d]));
   }
   for (PetscInt d = 0; d < grid->dim; d++)
     for (PetscInt m = 0; m < sizes[d]; m++) batch->symbol[d][m] = Symbol(&grid->axis[d], scheme, m);
@@ -41,9 +41,9 @@ PetscErrorCode SolBatchCreate(const SolGrid *grid, SolScheme scheme, SolMean mea
   fftw_complex *values = (fftw_complex *)batch->values, *modes = (fftw_complex *)batch->modes[0];
 
   batch->forward =
-      fftw_plan_many_dft(1, &n, SOL_MODES, values, NULL, PITCH, 1, modes, NULL, 1, pitch, FFTW_FORWARD, flags);
+      fftw_plan_many_dft(1, &n, SOL_BATCH_PENCILS, values, NULL, PITCH, 1, modes, NULL, 1, pitch, FFTW_FORWARD, flags);
   batch->backward =
-      fftw_plan_many_dft(1, &n, SOL_MODES, modes, NULL, 1, pitch, values, NULL, PITCH, 1, FFTW_BACKWARD, flags);
+      fftw_plan_many_dft(1, &n, SOL_BATCH_PENCILS, modes, NULL, 1, pitch, values, NULL, PITCH, 1, FFTW_BACKWARD, flags);
   PetscCheck(batch->forward && batch->backward, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan for a pencil");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -78,9 +78,9 @@ typedef struct {
   SolBatch           *batch;
   PetscScalar *const *planes;
   PetscInt            offset, last; /* the latter is the pencils' axis */
-  SolComplex          d[2][SOL_MODES];
-  PetscReal           square[SOL_MODES]; /* of those */
-  PetscReal           keep[SOL_MODES];   /* 0 for a mode that a solve drops, else 1 */
+  SolComplex          d[2][SOL_BATCH_PENCILS];
+  PetscReal           square[SOL_BATCH_PENCILS]; /* of those */
+  PetscReal           keep[SOL_BATCH_PENCILS];   /* 0 for a mode that a solve drops, else 1 */
 } Pencils;
 
 static Pencils Describe(SolBatch *batch, PetscInt column, PetscScalar *const planes[], PetscInt offset)
@@ -88,7 +88,7 @@ static Pencils Describe(SolBatch *batch, PetscInt column, PetscScalar *const pla
   const PetscInt *n = batch->grid->points->n, last = batch->grid->dim - 1, height = last == 2 ? n[1] : 1;
   Pencils         p = {.batch = batch, .planes = planes, .offset = offset, .last = last};
 
-  for (PetscInt m = 0; m < PetscMin(SOL_MODES, (n[0] / 2 + 1) * height - column / 2); m++) {
+  for (PetscInt m = 0; m < PetscMin(SOL_BATCH_PENCILS, (n[0] / 2 + 1) * height - column / 2); m++) {
     const PetscInt index[2] = {(column / 2 + m) / height, (column / 2 + m) % height};
 
     p.keep[m] = !IsDropped(batch, 0, index[0]) && !IsDropped(batch, 1, index[1]);
@@ -105,7 +105,7 @@ SOL_INLINE SolComplex *Entries(const Pencils *p, PetscInt array, PetscInt k, Pet
 {
   PetscScalar *const *planes = p->planes + array * p->batch->n;
 
-  if (fetch && k + AHEAD < p->batch->n) SolPrefetch(2 * SOL_MODES, planes[k + AHEAD] + p->offset);
+  if (fetch && k + AHEAD < p->batch->n) SolPrefetch(2 * SOL_BATCH_PENCILS, planes[k + AHEAD] + p->offset);
   return (SolComplex *)(planes[k] + p->offset);
 }
 
@@ -132,7 +132,7 @@ SOL_INLINE void Backward(const Pencils *p, PetscInt slot)
 SOL_INLINE void Load(const Pencils *p, PetscInt array, PetscInt slot)
 {
   for (PetscInt k = 0; k < p->batch->n; k++)
-    memcpy(Values(p, k), Entries(p, array, k, PETSC_TRUE), SOL_MODES * sizeof(SolComplex));
+    memcpy(Values(p, k), Entries(p, array, k, PETSC_TRUE), SOL_BATCH_PENCILS * sizeof(SolComplex));
   Forward(p, slot);
 }
 
@@ -140,7 +140,7 @@ SOL_INLINE void Store(const Pencils *p, PetscInt slot, PetscInt array)
 {
   Backward(p, slot);
   for (PetscInt k = 0; k < p->batch->n; k++)
-    memcpy(Entries(p, array, k, PETSC_FALSE), Values(p, k), SOL_MODES * sizeof(SolComplex));
+    memcpy(Entries(p, array, k, PETSC_FALSE), Values(p, k), SOL_BATCH_PENCILS * sizeof(SolComplex));
 }
 
 /* In 2D a vorticity has only component 2, which it keeps in the first array. */
@@ -182,7 +182,7 @@ SOL_KERNEL void SolBatchMultiply(void *context, PetscInt column, PetscScalar *co
     sum += Modes(&p, c, 0)->re;
   }
   if (column == 0) p.batch->finite = isfinite(sum);
-  for (PetscInt m = 0; m < SOL_MODES; m++) MultiplyPencil(&p, m);
+  for (PetscInt m = 0; m < SOL_BATCH_PENCILS; m++) MultiplyPencil(&p, m);
   for (PetscInt c = 0; c < p.batch->n_out; c++) Store(&p, c, c);
 }
 
@@ -192,7 +192,7 @@ SOL_KERNEL void SolBatchFilter(void *context, PetscInt column, PetscScalar *cons
   const PetscInt *n = p.batch->grid->points->n, height = p.last == 2 ? n[1] : 1;
 
   for (PetscInt c = 0; c <= p.last; c++) Load(&p, c, c == p.last ? 2 : c);
-  for (PetscInt m = 0, mode = column / 2; m < SOL_MODES && mode < (n[0] / 2 + 1) * height; m++, mode++)
+  for (PetscInt m = 0, mode = column / 2; m < SOL_BATCH_PENCILS && mode < (n[0] / 2 + 1) * height; m++, mode++)
     p.batch->filter(p.batch->context, &(SolPencilModes){{mode / height, mode % height},
                                                         p.batch->n,
                                                         {p.d[0][m], p.d[1][m]},
@@ -206,7 +206,7 @@ SOL_KERNEL void SolBatchFilter(void *context, PetscInt column, PetscScalar *cons
 enum { POTENTIAL, ACROSS, DIVERGENCE }; /* slots: the first holds the divergence within the planes at the start */
 
 /* The sums of the components within the planes over the even and the odd entries of each pencil. */
-typedef SolComplex Sums[2][2][SOL_MODES];
+typedef SolComplex Sums[2][2][SOL_BATCH_PENCILS];
 
 SOL_INLINE void LoadDivergence(const Pencils *p, Sums sums)
 {
@@ -215,11 +215,12 @@ SOL_INLINE void LoadDivergence(const Pencils *p, Sums sums)
       const SolComplex *restrict u = Entries(p, c, k, PETSC_TRUE);
       SolComplex *restrict out = Values(p, k), *restrict sum = sums[c][k % 2];
 
-      for (int m = 0; m < SOL_MODES; m++) sum[m] = SolComplexAdd(sum[m], u[m]);
+      for (int m = 0; m < SOL_BATCH_PENCILS; m++) sum[m] = SolComplexAdd(sum[m], u[m]);
       if (c == 0)
-        for (int m = 0; m < SOL_MODES; m++) out[m] = SolComplexMultiply(p->d[0][m], u[m]);
+        for (int m = 0; m < SOL_BATCH_PENCILS; m++) out[m] = SolComplexMultiply(p->d[0][m], u[m]);
       else
-        for (int m = 0; m < SOL_MODES; m++) out[m] = SolComplexAdd(out[m], SolComplexMultiply(p->d[1][m], u[m]));
+        for (int m = 0; m < SOL_BATCH_PENCILS; m++)
+          out[m] = SolComplexAdd(out[m], SolComplexMultiply(p->d[1][m], u[m]));
     }
   Forward(p, POTENTIAL);
 }
@@ -257,7 +258,7 @@ SOL_INLINE void FindDropped(const Pencils *p, PetscBool keeps_mean, Sums sums)
   const SolBatch *batch = p->batch;
   const PetscInt  n = batch->n, half = n / 2;
 
-  for (PetscInt m = 0; m < SOL_MODES; m++) {
+  for (PetscInt m = 0; m < SOL_BATCH_PENCILS; m++) {
     const PetscReal flat = p->square[m] == 0, mean = flat && !(keeps_mean && m == 0);
     const PetscReal nyquist =
         n % 2 == 0 && (batch->weight[half] == 0 || (flat && SolComplexSquare(batch->symbol[p->last][half]) == 0));
@@ -274,16 +275,17 @@ SOL_INLINE void FindDropped(const Pencils *p, PetscBool keeps_mean, Sums sums)
 
 SOL_INLINE void AddGradient(const Pencils *p, Sums lost)
 {
-  PetscReal scale[2 * SOL_MODES]; /* the transform along the pencil, which these components skip, has its own */
+  PetscReal scale[2 * SOL_BATCH_PENCILS]; /* the transform along the pencil, which these components skip, has its own */
 
-  for (int i = 0; i < 2 * SOL_MODES; i++) scale[i] = p->keep[i / 2] * p->batch->weight[0] * (PetscReal)p->batch->n;
+  for (int i = 0; i < 2 * SOL_BATCH_PENCILS; i++)
+    scale[i] = p->keep[i / 2] * p->batch->weight[0] * (PetscReal)p->batch->n;
   Backward(p, POTENTIAL);
   for (PetscInt k = 0; k < p->batch->n; k++)
     for (PetscInt c = 0; c < p->last; c++) {
       const SolComplex *restrict potential = Values(p, k), *restrict loss = lost[c][k % 2];
       SolComplex *restrict u = Entries(p, c, k, PETSC_TRUE);
 
-      for (int m = 0; m < SOL_MODES; m++) {
+      for (int m = 0; m < SOL_BATCH_PENCILS; m++) {
         const SolComplex gradient = SolComplexMultiply(SolComplexConjugate(p->d[c][m]), potential[m]);
 
         u[m].re = scale[2 * m] * (u[m].re + loss[m].re) + gradient.re;
@@ -304,7 +306,7 @@ SOL_KERNEL void SolBatchProject(void *context, PetscInt column, PetscScalar *con
 
   if (column == 0)
     p.batch->finite = isfinite(across + sums[0][0][0].re + sums[0][1][0].re + sums[1][0][0].re + sums[1][1][0].re);
-  for (PetscInt m = 0; m < SOL_MODES; m++) SolvePencil(&p, m);
+  for (PetscInt m = 0; m < SOL_BATCH_PENCILS; m++) SolvePencil(&p, m);
   if (keeps_mean) Modes(&p, ACROSS, 0)->re = across * p.batch->weight[0];
   FindDropped(&p, keeps_mean, sums);
   AddGradient(&p, sums);

@@ -15,7 +15,7 @@ typedef enum {
 } SolFourierOperator;
 
 /* The pencils of a batch. */
-enum { SOL_MODES = 32 };
+enum { SOL_BATCH_PENCILS = 32 };
 
 /* The modes of one pencil of a velocity, unscaled. They are always three components, with the one along the pencil
    last: in 2D the middle one is zero, as is its symbol. */

@@ -83,7 +83,7 @@ PetscErrorCode SolDenseBasisCreate(const SolLine *line, SolBasis *basis)
   PetscFunctionBegin;
   basis->name   = "dense";
   basis->chains = Chains(line);
-  PetscCall(SolArrayCreate(Height(basis) * SOL_BATCH, &basis->work[0]));
+  PetscCall(SolArrayCreate(Height(basis) * SOL_BATCH_LINES, &basis->work[0]));
   for (int w = 0; w < 2; w++) PetscCall(PetscCalloc1(basis->chains * Height(basis) * Height(basis), &basis->matrix[w]));
   for (PetscInt chain = 0; chain < basis->chains; chain++) {
     const size_t m       = ChainLength(basis, chain);
@@ -106,18 +106,20 @@ SOL_KERNEL static void Multiply(PetscInt m, size_t height, const PetscReal matri
                                 PetscScalar out[restrict], PetscInt stride)
 {
   for (PetscInt first = 0; first < m; first += GROUP) {
-    PetscScalar sum[GROUP][SOL_BATCH] = {{0}};
+    PetscScalar sum[GROUP][SOL_BATCH_LINES] = {{0}};
 
     for (PetscInt a = 0; a < m; a++)
       for (int g = 0; g < GROUP; g++) {
 #pragma omp simd
-        for (int b = 0; b < SOL_BATCH; b++) sum[g][b] += matrix[a * height + first + g] * in[a * SOL_BATCH + b];
+        for (int b = 0; b < SOL_BATCH_LINES; b++)
+          sum[g][b] += matrix[a * height + first + g] * in[a * SOL_BATCH_LINES + b];
       }
     for (int g = 0; g < GROUP && first + g < m; g++) memcpy(out + (first + g) * stride, sum[g], sizeof(sum[g]));
   }
 }
 
-SOL_KERNEL void SolDenseBasisApply(const SolBasis *basis, SolDirection direction, PetscScalar block[], PetscInt stride)
+SOL_KERNEL void SolDenseBasisApply(const SolBasis *basis, SolTransformDirection direction, PetscScalar block[],
+                                   PetscInt stride)
 {
   const size_t height = Height(basis);
 
@@ -126,7 +128,7 @@ SOL_KERNEL void SolDenseBasisApply(const SolBasis *basis, SolDirection direction
     PetscScalar   *entries = block + chain * stride;
 
     for (PetscInt a = 0; a < m; a++)
-      memcpy(basis->work[0] + a * SOL_BATCH, entries + a * step, SOL_BATCH * sizeof(*block));
+      memcpy(basis->work[0] + a * SOL_BATCH_LINES, entries + a * step, SOL_BATCH_LINES * sizeof(*block));
     Multiply(m, height, basis->matrix[direction] + chain * height * height, basis->work[0], entries, step);
   }
 }

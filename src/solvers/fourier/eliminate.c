@@ -14,20 +14,20 @@ PetscBool SolLineIsTridiagonal(const SolLine *line)
 SOL_KERNEL void SolLineEliminate(const SolLine *line, const PetscReal stiffness[], const PetscReal mass[],
                                  PetscScalar *const planes[], PetscInt offset, PetscScalar work[])
 {
-  typedef PetscScalar Batch[SOL_BATCH];
+  typedef PetscScalar Batch[SOL_BATCH_LINES];
   Batch *restrict inverse = (Batch *)work, *restrict reduced = inverse + line->n;
 
   for (PetscInt chain = 0; chain < line->reach; chain++) {
     Batch    share, carried = {0}, x = {0}; /* excess / pivot, and b / pivot, of the entry before */
     PetscInt k;
 
-    for (int b = 0; b < SOL_BATCH; b++) share[b] = 1;
+    for (int b = 0; b < SOL_BATCH_LINES; b++) share[b] = 1;
     for (k = chain; k < line->n; k += line->reach) {
       const PetscReal    below = line->link[0][k], above = line->link[1][k], own = line->mass[k];
       const PetscScalar *right = planes[k] + offset;
 
 #pragma omp simd
-      for (int b = 0; b < SOL_BATCH; b++) {
+      for (int b = 0; b < SOL_BATCH_LINES; b++) {
         const PetscReal excess = stiffness[b] * own + mass[b] * below * share[b], pivot = excess + mass[b] * above;
 
         inverse[k][b] = 1 / (pivot > 0 ? pivot : INFINITY);
@@ -40,7 +40,8 @@ SOL_KERNEL void SolLineEliminate(const SolLine *line, const PetscReal stiffness[
       PetscScalar    *solution = planes[k] + offset;
 
 #pragma omp simd
-      for (int b = 0; b < SOL_BATCH; b++) solution[b] = x[b] = reduced[k][b] + mass[b] * above * inverse[k][b] * x[b];
+      for (int b = 0; b < SOL_BATCH_LINES; b++)
+        solution[b] = x[b] = reduced[k][b] + mass[b] * above * inverse[k][b] * x[b];
     }
   }
 }

@@ -19,9 +19,10 @@ PetscErrorCode SolFourierCreate(const SolGrid *grid, SolScheme scheme, SolMean m
   f->grid  = grid;
   PetscCall(SolPlanesCreate(grid->points, &f->planes));
   PetscCall(SolBatchCreate(grid, scheme, mean, &f->batch));
-  const PetscInt batches = (f->planes.height * f->planes.width + SOL_MODES - 1) / SOL_MODES;
+  const PetscInt batches = (f->planes.height * f->planes.width + SOL_BATCH_PENCILS - 1) / SOL_BATCH_PENCILS;
 
-  PetscCall(SolPencilsCreate(grid->points, 2 * SOL_MODES * batches, 2 * SOL_MODES, grid->dim + 1, &f->pencils));
+  PetscCall(SolPencilsCreate(grid->points, 2 * SOL_BATCH_PENCILS * batches, 2 * SOL_BATCH_PENCILS, grid->dim + 1,
+                             &f->pencils));
   PetscCall(SolPencilsAllocate(f->pencils, grid->dim));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

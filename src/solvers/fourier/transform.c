@@ -55,49 +55,49 @@ static inline void Interleave(PetscInt n, PetscScalar *const rows[], PetscScalar
   for (; i + SOL_LANES <= n; i += SOL_LANES) {
     PetscScalar *entries[SOL_LANES];
 
-    for (int a = 0; a < SOL_LANES; a++) entries[a] = block + (i + a) * SOL_BATCH;
-    for (int b = 0; b < SOL_BATCH; b += SOL_LANES) {
+    for (int a = 0; a < SOL_LANES; a++) entries[a] = block + (i + a) * SOL_BATCH_LINES;
+    for (int b = 0; b < SOL_BATCH_LINES; b += SOL_LANES) {
       if (into_block) SolTranspose(rows + b, i, entries, b);
       else SolTranspose(entries, b, rows + b, i);
     }
   }
   for (; i < n; i++)
-    for (int b = 0; b < SOL_BATCH; b++) {
-      if (into_block) block[i * SOL_BATCH + b] = rows[b][i];
-      else rows[b][i] = block[i * SOL_BATCH + b];
+    for (int b = 0; b < SOL_BATCH_LINES; b++) {
+      if (into_block) block[i * SOL_BATCH_LINES + b] = rows[b][i];
+      else rows[b][i] = block[i * SOL_BATCH_LINES + b];
     }
 }
 
 /* Transforms rows [first, end) along x, between the slab's values and the work planes. */
-SOL_KERNEL static void AlongRows(const Transform *t, SolDirection direction, PetscInt first, PetscInt end,
+SOL_KERNEL static void AlongRows(const Transform *t, SolTransformDirection direction, PetscInt first, PetscInt end,
                                  PetscScalar values[])
 {
   const PetscInt n            = t->slabs.n[0];
   PetscScalar *restrict block = t->block;
 
-  for (; first < end; first += SOL_BATCH) {
-    PetscScalar *rows[2][SOL_BATCH]; /* a short batch repeats its last row */
+  for (; first < end; first += SOL_BATCH_LINES) {
+    PetscScalar *rows[2][SOL_BATCH_LINES]; /* a short batch repeats its last row */
 
-    for (PetscInt b = 0; b < SOL_BATCH; b++) {
+    for (PetscInt b = 0; b < SOL_BATCH_LINES; b++) {
       const PetscInt row = PetscMin(first + b, end - 1);
 
       rows[SOL_TO_MODES][b]   = values + row * n;
       rows[SOL_FROM_MODES][b] = WorkRow(t, row);
     }
     Interleave(n, rows[direction], block, PETSC_TRUE);
-    SolBasisApply(&t->basis[0], direction, block, SOL_BATCH);
+    SolBasisApply(&t->basis[0], direction, block, SOL_BATCH_LINES);
     Interleave(n, rows[!direction], block, PETSC_FALSE);
   }
 }
 
 /* Every axis but the slowest, a plane at a time while it is in cache. */
-static void WithinSlab(const Transform *t, SolDirection direction, PetscScalar values[])
+static void WithinSlab(const Transform *t, SolTransformDirection direction, PetscScalar values[])
 {
   const PetscInt rows = SolRowsCount(&t->slabs), height = t->slabs.dim == 3 ? t->slabs.n[1] : rows;
 
   for (PetscInt first = 0; first < rows; first += height) {
     if (direction == SOL_TO_MODES) AlongRows(t, direction, first, first + height, values);
-    for (PetscInt column = 0; column < t->pitch && t->slabs.dim == 3; column += SOL_BATCH)
+    for (PetscInt column = 0; column < t->pitch && t->slabs.dim == 3; column += SOL_BATCH_LINES)
       SolBasisApply(&t->basis[1], direction, WorkRow(t, first) + column, t->pitch);
     if (direction == SOL_FROM_MODES) AlongRows(t, direction, first, first + height, values);
   }
@@ -107,20 +107,20 @@ static void WithinSlab(const Transform *t, SolDirection direction, PetscScalar v
 SOL_KERNEL static void Divide(const SolBasis *basis, const PetscReal stiffness[], const PetscReal mass[],
                               PetscScalar *const planes[], PetscInt offset, PetscScalar block[restrict])
 {
-  const size_t row = SOL_BATCH * sizeof(*block);
+  const size_t row = SOL_BATCH_LINES * sizeof(*block);
 
-  for (PetscInt k = 0; k < basis->n; k++) memcpy(block + k * SOL_BATCH, planes[k] + offset, row);
-  SolBasisApply(basis, SOL_TO_MODES, block, SOL_BATCH);
+  for (PetscInt k = 0; k < basis->n; k++) memcpy(block + k * SOL_BATCH_LINES, planes[k] + offset, row);
+  SolBasisApply(basis, SOL_TO_MODES, block, SOL_BATCH_LINES);
   for (PetscInt k = 0; k < basis->n; k++) {
 #pragma omp simd
-    for (int b = 0; b < SOL_BATCH; b++) {
+    for (int b = 0; b < SOL_BATCH_LINES; b++) {
       const PetscReal eigenvalue = stiffness[b] * basis->mass[k] + mass[b] * basis->stiffness[k];
 
-      block[k * SOL_BATCH + b] /= eigenvalue > 0 ? eigenvalue : INFINITY;
+      block[k * SOL_BATCH_LINES + b] /= eigenvalue > 0 ? eigenvalue : INFINITY;
     }
   }
-  SolBasisApply(basis, SOL_FROM_MODES, block, SOL_BATCH);
-  for (PetscInt k = 0; k < basis->n; k++) memcpy(planes[k] + offset, block + k * SOL_BATCH, row);
+  SolBasisApply(basis, SOL_FROM_MODES, block, SOL_BATCH_LINES);
+  for (PetscInt k = 0; k < basis->n; k++) memcpy(planes[k] + offset, block + k * SOL_BATCH_LINES, row);
 }
 
 /* Each mode of a plane leaves a system along the slowest axis. */
@@ -130,9 +130,9 @@ static void AlongPencils(void *context, PetscInt column, PetscScalar *const plan
   const SolBasis  *x = &t->basis[0], *y = &t->basis[1];
   const PetscInt   i = column % t->pitch, j = column / t->pitch, last = t->slabs.dim - 1;
   const PetscReal  y_mass = last == 2 ? y->mass[j] : 1, y_stiffness = last == 2 ? y->stiffness[j] : 0;
-  PetscReal        stiffness[SOL_BATCH] = {0}, mass[SOL_BATCH] = {0};
+  PetscReal        stiffness[SOL_BATCH_LINES] = {0}, mass[SOL_BATCH_LINES] = {0};
 
-  for (PetscInt b = 0; b < PetscMin(SOL_BATCH, x->n - i); b++) {
+  for (PetscInt b = 0; b < PetscMin(SOL_BATCH_LINES, x->n - i); b++) {
     stiffness[b] = x->stiffness[i + b] * y_mass + x->mass[i + b] * y_stiffness;
     mass[b]      = x->mass[i + b] * y_mass;
   }
@@ -214,12 +214,12 @@ static PetscErrorCode SetUp(PC pc)
 
   PetscCall(Reset(pc));
   t->A     = A;
-  t->pitch = (n[0] + SOL_BATCH - 1) / SOL_BATCH * SOL_BATCH;
+  t->pitch = (n[0] + SOL_BATCH_LINES - 1) / SOL_BATCH_LINES * SOL_BATCH_LINES;
   PetscCall(FindSlabs(t));
   for (PetscInt d = 0; d < TransformedAxes(A); d++) PetscCall(SolBasisCreate(&A->line[d], n, &t->basis[d]));
-  PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->rows.dim == 3 ? n[1] : 1), SOL_BATCH, 1, &t->pencils));
+  PetscCall(SolPencilsCreate(&t->slabs, t->pitch * (A->rows.dim == 3 ? n[1] : 1), SOL_BATCH_LINES, 1, &t->pencils));
   PetscCall(SolPencilsAllocate(t->pencils, 1));
-  PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH * PetscMax(n[0], n[A->rows.dim - 1]), &t->block));
+  PetscCall(SolArrayCreate((size_t)2 * SOL_BATCH_LINES * PetscMax(n[0], n[A->rows.dim - 1]), &t->block));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -53,7 +53,7 @@ typedef struct {
   PetscInt        n_pins;
 } * SolLaplacian;
 
-static inline PetscReal *SolLaplacianRoom(SolLaplacian A, PetscInt row)
+static inline PetscReal *SolLaplacianLinkStorage(SolLaplacian A, PetscInt row)
 {
   return A->links + (size_t)row * A->sides * A->rows.n[0];
 }
@@ -61,7 +61,7 @@ static inline PetscReal *SolLaplacianRoom(SolLaplacian A, PetscInt row)
 /* The links of an owned row, or NULL if it is plain. */
 static inline const PetscReal *SolLaplacianOwnLinks(SolLaplacian A, PetscInt row)
 {
-  return A->kind[row] == SOL_ROW_PLAIN ? NULL : SolLaplacianRoom(A, row);
+  return A->kind[row] == SOL_ROW_PLAIN ? NULL : SolLaplacianLinkStorage(A, row);
 }
 
 /* A link of the value at `index`, whose row has these links of its own, or NULL. */

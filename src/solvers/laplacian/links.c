@@ -49,9 +49,10 @@ void SolLaplacianSetLinks(SolLaplacian A, PetscInt j, PetscInt k, const PetscRea
     SolLaplacianPlainLinks(A, j, k, A->plain);
     kind = KindOf(n, links, A->plain);
   }
-  if (kind == A->kind[row] && (kind == SOL_ROW_PLAIN || memcmp((void *)links, SolLaplacianRoom(A, row), bytes) == 0))
+  if (kind == A->kind[row] &&
+      (kind == SOL_ROW_PLAIN || memcmp((void *)links, SolLaplacianLinkStorage(A, row), bytes) == 0))
     return;
-  if (kind != SOL_ROW_PLAIN) memcpy(SolLaplacianRoom(A, row), links, bytes);
+  if (kind != SOL_ROW_PLAIN) memcpy(SolLaplacianLinkStorage(A, row), links, bytes);
   A->kind[row]       = kind;
   A->changed_in[row] = A->version + 1;
 }

@@ -60,7 +60,7 @@ static PetscErrorCode FetchChildren(SolCoarsening step)
       const PetscInt row = SolRowNumber(&fine->rows, j, k);
 
       if (readers[row] && fine->kind[row] == SOL_ROW_PLAIN)
-        SolLaplacianPlainLinks(fine, j, k, SolLaplacianRoom(fine, row));
+        SolLaplacianPlainLinks(fine, j, k, SolLaplacianLinkStorage(fine, row));
     }
   }
   PetscCall(SolHaloUpdate(&step->links, fine->links));

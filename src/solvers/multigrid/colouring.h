@@ -29,8 +29,9 @@ PetscErrorCode SolColouringDestroy(SolColouring *colouring);
 
 /* Each of the stages first <= stage < end follows the one before it through memory, a link behind. Rows within that
    many links of a ghost are `late`: they wait for its new values, and catch up a stage at a time. */
-SOL_INLINE void SolWave(const SolColouring *colouring, PetscInt first, PetscInt end, PetscBool backward, PetscBool late,
-                        void (*run)(const void *context, PetscInt stage, PetscInt row), const void *context)
+SOL_INLINE void SolWavefront(const SolColouring *colouring, PetscInt first, PetscInt end, PetscBool backward,
+                             PetscBool   late, void (*run)(const void *context, PetscInt stage, PetscInt row),
+                             const void *context)
 {
   SolLaplacian   A     = colouring->A;
   const PetscInt count = SolRowsCount(&A->rows);

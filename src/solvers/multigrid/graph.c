@@ -16,7 +16,7 @@ typedef struct {
   PetscInt        n_remote, *remote; /* the far ends of the links to other ranks, in the order visited */
 } Builder;
 
-typedef PetscErrorCode VisitFn(Builder *builder, PetscInt p, const PetscInt cell[3], const SolEdge *edge);
+typedef PetscErrorCode VisitFn(Builder *builder, PetscInt p, const PetscInt cell[3], const SolGraphEdge *edge);
 
 SOL_INLINE PetscErrorCode VisitRow(Builder *builder, PetscInt j, PetscInt k, VisitFn *visit)
 {
@@ -31,7 +31,7 @@ SOL_INLINE PetscErrorCode VisitRow(Builder *builder, PetscInt j, PetscInt k, Vis
     for (int s = 0; s < A->sides; s++) {
       const PetscInt cell[3] = {i, j, k};
       PetscInt       to      = s < 2 ? A->line[0].to[s][i] : i;
-      SolEdge        edge    = {.side = s, .link = SolLaplacianLink(A, own, cell, s)};
+      SolGraphEdge   edge    = {.side = s, .link = SolLaplacianLink(A, own, cell, s)};
 
       if (edge.link == 0) continue;
       edge.to = rows[s] >= 0 && SolRowsFold(&A->rows, 0, &to) ? rows[s] + to : -1;
@@ -55,7 +55,7 @@ SOL_INLINE PetscErrorCode VisitLinks(Builder *builder, VisitFn *visit)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static inline int IsLocal(const Builder *builder, const SolEdge *edge)
+static inline int IsLocal(const Builder *builder, const SolGraphEdge *edge)
 {
   return edge->to >= builder->first && edge->to < builder->first + builder->graph->n_fine;
 }
@@ -70,7 +70,7 @@ static inline PetscReal Ratio(const Builder *builder, const PetscInt cell[3], in
   return m->end[side % 2][c] == cell[side / 2] ? m->ratio[side % 2][c] : 0;
 }
 
-static PetscErrorCode JoinPieces(Builder *builder, PetscInt p, const PetscInt cell[3], const SolEdge *edge)
+static PetscErrorCode JoinPieces(Builder *builder, PetscInt p, const PetscInt cell[3], const SolGraphEdge *edge)
 {
   if (IsLocal(builder, edge) && Ratio(builder, cell, edge->side) == 0) {
     if (edge->to < builder->first + p) SolJoin(builder->tree, p, edge->to - builder->first);
@@ -79,7 +79,7 @@ static PetscErrorCode JoinPieces(Builder *builder, PetscInt p, const PetscInt ce
   return PETSC_SUCCESS;
 }
 
-static PetscErrorCode ListRemote(Builder *builder, PetscInt p, const PetscInt cell[3], const SolEdge *edge)
+static PetscErrorCode ListRemote(Builder *builder, PetscInt p, const PetscInt cell[3], const SolGraphEdge *edge)
 {
   if (edge->to >= 0 && !IsLocal(builder, edge)) builder->remote[builder->n_remote++] = edge->to;
   return PETSC_SUCCESS;
@@ -126,7 +126,7 @@ static PetscErrorCode FetchRemote(Builder *builder, PetscLayout layout)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddLink(Builder *builder, PetscInt p, const PetscInt cell[3], const SolEdge *edge)
+static PetscErrorCode AddLink(Builder *builder, PetscInt p, const PetscInt cell[3], const SolGraphEdge *edge)
 {
   SolGraph      *graph = builder->graph;
   const PetscInt u     = graph->label[p];
@@ -143,8 +143,8 @@ static PetscErrorCode AddLink(Builder *builder, PetscInt p, const PetscInt cell[
   for (int d = 0; e < 0 && d < 3; d++) graph->cell[u][d] = builder->step->axis[d].parent[cell[d]];
   while (e >= 0 && (graph->edge[e].to != to || graph->edge[e].side != side)) e = graph->edge[e].next;
   if (e < 0) {
-    if (graph->n_edges == graph->room) PetscCall(PetscRealloc((graph->room *= 2) * sizeof(SolEdge), &graph->edge));
-    graph->edge[e = graph->n_edges++] = (SolEdge){to, graph->head[u], side, 0};
+    if (graph->n_edges == graph->room) PetscCall(PetscRealloc((graph->room *= 2) * sizeof(SolGraphEdge), &graph->edge));
+    graph->edge[e = graph->n_edges++] = (SolGraphEdge){to, graph->head[u], side, 0};
     graph->head[u]                    = e;
   }
   graph->edge[e].link += edge->link * (ratio > 0 ? ratio : edge->side == WITHIN ? 0.5 : 1);

@@ -10,13 +10,13 @@ typedef struct {
   PetscInt  next; /* of the same unknown, or -1 */
   int       side;
   PetscReal link;
-} SolEdge;
+} SolGraphEdge;
 
 typedef struct {
   MPI_Comm comm;
   PetscInt n, first; /* this rank's unknowns */
   PetscInt (*cell)[3], *head;
-  SolEdge         *edge;
+  SolGraphEdge    *edge;
   PetscInt         n_edges, room;
   PetscInt         n_fine, *label; /* per finer value: its unknown, on the same rank; -1 if its piece has no link */
   SolInterpolation interpolation;

@@ -42,7 +42,7 @@ static PetscErrorCode Relax(PC pc, PetscInt sweeps, Vec b, Vec x)
   PetscCall(VecGetArray(x, &sor->x));
   for (PetscInt s = 0; s < (A->halo.forest ? half_sweeps : 1); s++) {
     PetscCall(SolHaloUpdate(&A->halo, sor->x));
-    SolWave(&sor->colouring, s, s ? s + 1 : half_sweeps, PETSC_FALSE, (PetscBool)(s > 0), RelaxRow, sor);
+    SolWavefront(&sor->colouring, s, s ? s + 1 : half_sweeps, PETSC_FALSE, (PetscBool)(s > 0), RelaxRow, sor);
   }
   PetscCall(VecRestoreArray(x, &sor->x));
   PetscCall(VecRestoreArrayRead(b, &sor->b));

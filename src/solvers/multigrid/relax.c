@@ -79,7 +79,7 @@ SOL_INLINE void RunStage(const void *context, PetscInt stage, PetscInt r)
 
 SOL_KERNEL static void RunWave(const Run *run, PetscInt first, PetscInt end, PetscBool late)
 {
-  SolWave(&run->level->colouring, first, end, run->pass->backward, late, RunStage, run);
+  SolWavefront(&run->level->colouring, first, end, run->pass->backward, late, RunStage, run);
 }
 
 PetscErrorCode SolLevelRelax(SolLevel *level, const SolPass *pass)

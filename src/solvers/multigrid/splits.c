@@ -132,7 +132,7 @@ static void CountInRow(SolCoarsening step, PetscInt j, PetscInt k, PetscReal cou
     const PetscInt row = SolRowNumber(&A->rows, children[c][0], children[c][1]);
 
     if (!SolRowsOwn(&A->rows, children[c][0], children[c][1]) || A->kind[row] != SOL_ROW_BLOCKED) continue;
-    blocked[c] = SolLaplacianRoom(A, first = row);
+    blocked[c] = SolLaplacianLinkStorage(A, first = row);
   }
   for (PetscInt i = 0; first == SolRowNumber(&A->rows, j, k) && i < step->coarse->rows.n[0]; i++)
     if (IsPartlyBlocked(step, i, n, blocked)) CountCell(step, (PetscInt[]){i, J, K}, counts);
