@@ -35,7 +35,7 @@ static inline void SolNormalize(PetscReal v[3])
   for (int a = 0; a < 3; a++) v[a] *= factor;
 }
 
-/* Twice as long as the triangle's area. */
+/* The triangle's normal, whose length is twice its area. */
 static inline void SolTriangleNormal(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3],
                                      PetscReal normal[3])
 {
@@ -63,7 +63,8 @@ static inline PetscReal SolBoundsSize(const SolBounds *bounds)
               bounds->high[2] - bounds->low[2]);
 }
 
-/* Of n points with dim coordinates each. Fails, giving `name`, unless they are fit to compute with. */
+/* The bounds of n points with dim coordinates each. Fails, giving `name`, if one is not finite or is huge, or if all
+   coincide. */
 PetscErrorCode SolBoundsOfPoints(MPI_Comm comm, const char name[], int dim, PetscInt n, const PetscReal x[],
                                  SolBounds *bounds);
 

@@ -10,7 +10,8 @@ void SolChordSetNormal(const SolScanLine *line, int end, const PetscReal normal[
   for (int a = 0; a < 3; a++) chord->normal[end][a] = (float)(sign * n[a]);
 }
 
-/* Of an old chord that reaches beyond one end of the new: returns 1 if it leaves a rest there. */
+/* Handles an old chord that sticks out beyond one end of the new one. If both are of one solid, the new one grows.
+   Otherwise what sticks out is kept in `rest`, and the result is 1. */
 static int Overlay(const SolChord *old, int end, SolChord *chord, SolChord *rest)
 {
   if (end ? old->end[1] <= chord->end[1] : old->end[0] >= chord->end[0]) return 0;
@@ -51,11 +52,11 @@ PetscErrorCode SolChordsPaint(SolChords *chords, SolChord chord)
 
 /* In the frame q = map (x - center) the curved side is the unit sphere, or the unit circle in the first two axes. */
 typedef struct {
-  int      round; /* axes */
+  int      round; /* how many axes are curved */
   SolPoint map[3];
 } Quadric;
 
-/* Without obstacles a curved side shrinks by the slack, so that a line that only touches it has no chord. */
+/* For areas, a curved side shrinks a little, so that a line that only touches it has no chord. */
 static Quadric MakeQuadric(const SolScanLine *line, const SolImage *image)
 {
   SolBody body    = image->body;
@@ -86,7 +87,7 @@ static void MapLine(const Quadric *quadric, const SolScanLine *line, const SolIm
 }
 
 /* The range of t with |origin + t step| <= 1, if there is one. */
-static PetscBool MeetSphere(const PetscReal origin[3], const PetscReal step[3], PetscReal t[2])
+static PetscBool IntersectSphere(const PetscReal origin[3], const PetscReal step[3], PetscReal t[2])
 {
   const PetscReal square = SolDot(step, step), middle = square > 0 ? -SolDot(origin, step) / square : 0;
   const SolPoint  nearest = {origin[0] + middle * step[0], origin[1] + middle * step[1], origin[2] + middle * step[2]};
@@ -110,10 +111,11 @@ PetscErrorCode SolScanLineIntersectQuadric(SolScanLine *line, int solid)
   PetscFunctionBeginHot;
   MapLine(&quadric, line, image, origin, step);
   if (quadric.round == 2) {
-    if (!MeetSphere((SolPoint){origin[2]}, (SolPoint){step[2]}, flat)) PetscFunctionReturn(PETSC_SUCCESS);
+    if (!IntersectSphere((SolPoint){origin[2]}, (SolPoint){step[2]}, flat)) PetscFunctionReturn(PETSC_SUCCESS);
     origin[2] = step[2] = 0;
   }
-  if (!MeetSphere(origin, step, side) || side[0] > flat[1] || side[1] < flat[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!IntersectSphere(origin, step, side) || side[0] > flat[1] || side[1] < flat[0])
+    PetscFunctionReturn(PETSC_SUCCESS);
   for (int end = 0; end < 2; end++) {
     const int       curved = end ? side[1] < flat[1] : side[0] > flat[0];
     const PetscReal t      = curved ? side[end] : flat[end];
@@ -129,7 +131,8 @@ PetscErrorCode SolScanLineIntersectQuadric(SolScanLine *line, int solid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Seen along the lines, their plane is a line again. */
+/* Projected along the lines, the plane that they sweep is one line. Where that crosses the unit sphere, they are
+   tangent. */
 PetscBool SolScanLineFindTangents(const SolScanLine *line, int solid, int across, PetscReal ends[2])
 {
   const SolImage *image   = &line->scene->solid[solid].image;
@@ -142,7 +145,7 @@ PetscBool SolScanLineFindTangents(const SolScanLine *line, int solid, int across
   SolNormalize(step);
   const PetscReal along[2] = {SolDot(origin, step), SolDot(shift, step)};
   for (int b = 0; b < 3; b++) origin[b] -= along[0] * step[b], shift[b] -= along[1] * step[b];
-  if (!MeetSphere(origin, shift, ends)) return PETSC_FALSE;
+  if (!IntersectSphere(origin, shift, ends)) return PETSC_FALSE;
   for (int end = 0; end < 2; end++) ends[end] += line->x[across];
   return PETSC_TRUE;
 }

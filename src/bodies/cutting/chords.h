@@ -1,4 +1,4 @@
-/* The parts of a line along an axis that lie in bodies. */
+/* Chords: the intervals in which a line parallel to an axis lies inside bodies. */
 #ifndef SOL_CHORDS_H
 #define SOL_CHORDS_H
 
@@ -16,8 +16,8 @@ typedef struct {
   size_t    n, room;
 } SolChords;
 
-/* The line through x along an axis, with x[along] = 0. To measure areas its chords are exact. To find obstacles they
-   are grown by the slack, and have normals. */
+/* The line through x along an axis, with x[along] = 0. It serves one of two purposes. To measure areas, its chords are
+   exact. With `obstacles` set, to find what blocks a link, they are grown by the rounding slack and have normals. */
 typedef struct {
   const SolScene *scene;
   int             along;
@@ -29,21 +29,24 @@ typedef struct {
 /* Gives one end of a chord the direction of `normal` or its opposite, whichever points out along the line. */
 void SolChordSetNormal(const SolScanLine *line, int end, const PetscReal normal[3], SolChord *chord);
 
-/* Lays a chord over those of earlier solids, and joins it to those of its own. */
+/* Adds a chord as in the painter's algorithm: it hides what it overlaps of other solids' chords, and merges with those
+   of its own solid. */
 PetscErrorCode SolChordsPaint(SolChords *chords, SolChord chord);
 
 /* Paints the chord of a ball, an ellipsoid or a cylinder. */
 PetscErrorCode SolScanLineIntersectQuadric(SolScanLine *line, int solid);
-/* Where along an axis such lines begin and cease to meet its curved side, if they do. */
+/* Moves the line sideways along the axis `across`, and gives the two coordinates at which it is tangent to the
+   quadric's curved side. False if it never is. */
 PetscBool SolScanLineFindTangents(const SolScanLine *line, int solid, int across, PetscReal ends[2]);
 
-/* Whether a solid has parts that only its distance tells of: it is a function, or has an offset and is no ball. */
+/* Whether some of a body's surface has no formula, and must be found from its distance by sphere tracing: that of a
+   distance function, and the offset of any shape but a ball. */
 static inline PetscBool SolIsTraced(SolBody body)
 {
   return (PetscBool)(body->shape == SOL_SHAPE_FUNCTION || (body->offset > 0 && body->shape != SOL_SHAPE_BALL));
 }
 
-/* Paints those parts, between the chords that the solid has already. */
+/* Paints the chords that tracing finds between those that the solid has already. */
 PetscErrorCode SolScanLineTrace(SolScanLine *line, int solid);
 
 #endif

@@ -4,11 +4,11 @@
 static PetscErrorCode Cut(PetscInt n, const SolBody bodies[], SolScene *scene, PetscBool fractions, SolSpans *spans,
                           SolCuts cuts[3], int touched[])
 {
-  const SolVelocitySites *sites = scene->sites;
-  const PetscBool         thick = SolSceneHasNoThinParts(scene);
+  const SolVelocitySites *sites         = scene->sites;
+  const PetscBool         no_thin_parts = SolSceneHasNoThinParts(scene);
 
   PetscFunctionBegin;
-  if (!scene->solids || (thick && !fractions)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!scene->solids || (no_thin_parts && !fractions)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolSceneSetUp(scene));
   for (int c = 0; c < sites->dim && fractions; c++) {
     if (scene->staggered) spans->n = 0;
@@ -16,7 +16,7 @@ static PetscErrorCode Cut(PetscInt n, const SolBody bodies[], SolScene *scene, P
       PetscCall(SolBodyMark(bodies[b], &sites->lattice[c], spans));
     PetscCall(SolSceneCutFaces(scene, c, spans, &cuts[c], touched));
   }
-  if (!thick) PetscCall(SolSceneCloseThin(scene, cuts, touched));
+  if (!no_thin_parts) PetscCall(SolSceneCloseThin(scene, cuts, touched));
   for (PetscInt c = 0; c < sites->dim; c++) PetscCall(SolCutsSort(&cuts[c], &sites->lattice[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

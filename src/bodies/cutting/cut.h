@@ -15,12 +15,13 @@ typedef struct {
   SolLattice     lattice[3]; /* per component */
 } SolVelocitySites;
 
-/* In place of a body: a wall, the ground or the mask, with u_b known; or the mask, with u_b yet to be fetched. */
+/* Values of `body` that are no index. SOL_NO_BODY is a wall, the ground or the mask, whose u_b is known.
+   SOL_BESIDE_MASK is the mask where u_b must still be fetched from a neighbouring value. */
 enum { SOL_NO_BODY = -1, SOL_BESIDE_MASK = -2 };
 
 typedef struct {
   PetscInt    i, j, k;
-  int         body;     /* its place in the list, or one of those */
+  int         body;     /* its index in the list of bodies, or one of the two above */
   PetscReal   open;     /* m, from 0 to 1 */
   PetscReal   velocity; /* this component of u_b; the calls below give that of the rigid motion */
   signed char from[3];  /* beside the mask: the steps to the value that has u_b */
@@ -51,8 +52,8 @@ PetscErrorCode SolBodiesCut(PetscInt n, const SolBody bodies[], const SolVelocit
 PetscErrorCode SolBodiesLayer(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites, PetscReal thickness,
                               SolCuts layer[3], int touched[]);
 
-/* Adds to a layer the values that have a body within one step along an axis, with the openness 1 / (1 + lambda dt) that
-   its friction leaves them. Where the layer has the value already, the less open holds. */
+/* Adds to a layer the values that have a body within one step along an axis. Friction gives them the openness 1 / (1 +
+   lambda dt); see friction.h. A value that the layer has already keeps the smaller openness. */
 PetscErrorCode SolBodiesAddFriction(PetscInt n, const SolBody bodies[], const SolVelocitySites *sites,
                                     PetscReal viscosity, PetscReal dt, SolCuts layer[3]);
 

@@ -1,5 +1,5 @@
-/* The open part of each face, and the bodies' mean velocity over the rest. A face is one tile of its plane, or on nodes
-   two by two. */
+/* The open fraction of each face, and the bodies' mean velocity over the rest of it. The cell edges divide a plane into
+   tiles. On a staggered grid a face is one tile; on nodes it is the two by two tiles around its node. */
 #include "bodies/cutting/tiles.h"
 
 typedef struct {
@@ -13,8 +13,8 @@ typedef struct {
   SolCuts *cuts;
 } Cutter;
 
-/* The place of value (i, j) of the plane in `marked`. */
-static PetscInt Place(const Cutter *cutter, PetscInt i, PetscInt j)
+/* The offset of value (i, j) of the plane in `marked`. */
+static PetscInt MarkOffset(const Cutter *cutter, PetscInt i, PetscInt j)
 {
   const PetscInt *start = cutter->lattice->start, *end = cutter->lattice->end;
 
@@ -31,7 +31,7 @@ static void MarkPlane(Cutter *cutter, const SolSpans *spans, PetscInt plane)
     const PetscInt begin = low[cutter->along], end = high[cutter->along], j = low[cutter->across];
     PetscInt      *range = cutter->marks[j - cutter->lattice->start[cutter->across]];
 
-    memset(cutter->marked + Place(cutter, begin, j), 1, end - begin);
+    memset(cutter->marked + MarkOffset(cutter, begin, j), 1, end - begin);
     range[0] = range[0] < range[1] ? PetscMin(range[0], begin) : begin;
     range[1] = PetscMax(range[1], end);
   }
@@ -41,7 +41,7 @@ static void MarkPlane(Cutter *cutter, const SolSpans *spans, PetscInt plane)
 static void FindRange(const Cutter *cutter, PetscInt j, PetscInt *begin, PetscInt *end)
 {
   const SolTileRow *row    = cutter->row;
-  const PetscInt    origin = cutter->tiler.posts->origin,
+  const PetscInt    origin = cutter->tiler.tile_edges->origin,
                  *marks    = cutter->marks[j - cutter->lattice->start[cutter->across]];
 
   *begin = PetscMin(row[0].begin, row[1].begin) - origin;
@@ -51,22 +51,22 @@ static void FindRange(const Cutter *cutter, PetscInt j, PetscInt *begin, PetscIn
   *end   = PetscMin(*end, cutter->lattice->end[cutter->along]);
 }
 
-/* Lists the faces of the row through `at` that differ from their marks, and wipes those. */
+/* Lists the faces of the row through `at` whose openness is not what their mark implies, and clears the marks. */
 static PetscErrorCode ListRow(Cutter *cutter, PetscInt at[3], PetscReal height)
 {
-  const SolScene     *scene = cutter->tiler.section.line.scene;
-  const SolPositions *posts = cutter->tiler.posts;
+  const SolScene     *scene      = cutter->tiler.section.line.scene;
+  const SolPositions *tile_edges = cutter->tiler.tile_edges;
   const SolTile      *below = cutter->row[0].tile, *above = cutter->row[1].tile;
   PetscInt            begin, end;
 
   PetscFunctionBegin;
   FindRange(cutter, at[cutter->across], &begin, &end);
-  for (PetscInt i = begin, place = Place(cutter, begin, at[cutter->across]); i < end; i++, place++) {
-    const PetscInt first  = PetscMax(posts->origin + i - cutter->back, 0),
-                   beyond = PetscMin(posts->origin + i + 1, posts->n - 1);
-    const PetscReal width = posts->x[beyond] - posts->x[first], whole = width * height;
-    const PetscReal rim      = scene->slack * (height + (scene->whole.dim == 3 ? width : 0));
-    const PetscReal rounding = PetscMin(1e-12 * whole + rim, whole / 64);
+  for (PetscInt i = begin, place = MarkOffset(cutter, begin, at[cutter->across]); i < end; i++, place++) {
+    const PetscInt first  = PetscMax(tile_edges->origin + i - cutter->back, 0),
+                   beyond = PetscMin(tile_edges->origin + i + 1, tile_edges->n - 1);
+    const PetscReal width = tile_edges->x[beyond] - tile_edges->x[first], whole = width * height;
+    const PetscReal rim_area = scene->slack * (height + (scene->whole.dim == 3 ? width : 0));
+    const PetscReal rounding = PetscMin(1e-12 * whole + rim_area, whole / 64);
     const int       marked   = cutter->marked[place];
     PetscReal       area = 0, flux = 0;
     PetscInt        body = 0;
@@ -102,7 +102,7 @@ static PetscErrorCode CutPlane(Cutter *cutter, const SolSpans *spans, PetscInt p
     const PetscInt  j      = levels->origin + at[across];
     const PetscReal height = levels->x[PetscMin(j + 1, levels->n - 1)] - levels->x[PetscMax(j - back, 0)];
 
-    PetscCall(SolTilerSweep(&cutter->tiler, j, &cutter->row[back & at[across]]));
+    PetscCall(SolTilerSweep(&cutter->tiler, j, &cutter->row[back && at[across] % 2]));
     if (at[across] >= start) PetscCall(ListRow(cutter, at, wide ? height : 1));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -115,8 +115,8 @@ static PetscErrorCode CutPlanes(Cutter *cutter, const SolSpans *spans)
   const SolLattice   *lattice = cutter->lattice;
   const int           normal = cutter->normal, across = cutter->across, wide = lattice->dim == 3;
   const SolPositions *levels = &section->line.scene->edges[across];
-  const PetscInt      posts = cutter->tiler.posts->n, start = lattice->start[across], end = lattice->end[across];
-  SolStack           *planes = &section->planes, *rows = &section->rows;
+  const PetscInt tile_edges = cutter->tiler.tile_edges->n, start = lattice->start[across], end = lattice->end[across];
+  SolStack      *planes = &section->planes, *rows = &section->rows;
 
   PetscFunctionBegin;
   *planes = (SolStack){normal, lattice->x[normal], lattice->start[normal], lattice->end[normal], 0};
@@ -125,10 +125,10 @@ static PetscErrorCode CutPlanes(Cutter *cutter, const SolSpans *spans)
   SolNarrowRange(planes->x, bounds->low[normal], bounds->high[normal], 0, &planes->begin, &planes->end);
   SolNarrowRange(rows->x, bounds->low[across], bounds->high[across], 1, &rows->begin, &rows->end);
   PetscCall(SolSectionSetUp(section));
-  PetscCall(PetscCalloc4(posts, &cutter->row[0].tile, posts, &cutter->row[1].tile,
-                         Place(cutter, lattice->start[cutter->along], end), &cutter->marked, end - start,
+  PetscCall(PetscCalloc4(tile_edges, &cutter->row[0].tile, tile_edges, &cutter->row[1].tile,
+                         MarkOffset(cutter, lattice->start[cutter->along], end), &cutter->marked, end - start,
                          &cutter->marks));
-  cutter->row[1].begin = posts;
+  cutter->row[1].begin = tile_edges;
   for (PetscInt plane = planes->begin; plane < planes->end; plane++) PetscCall(CutPlane(cutter, spans, plane));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,14 +136,15 @@ static PetscErrorCode CutPlanes(Cutter *cutter, const SolSpans *spans)
 PetscErrorCode SolSceneCutFaces(const SolScene *scene, int c, const SolSpans *spans, SolCuts *cuts, int touched[])
 {
   const int along  = c == 0;
-  Cutter    cutter = {
-         .tiler = {.section.line = {.scene = scene, .along = along}, .posts = &scene->edges[along], .touched = touched},
-         .lattice = &scene->sites->lattice[c],
-         .normal  = c,
-         .along   = along,
-         .across  = c == 2 ? 1 : 2,
-         .back    = !scene->staggered,
-         .cuts    = cuts};
+  Cutter    cutter = {.tiler   = {.section.line = {.scene = scene, .along = along},
+                                  .tile_edges   = &scene->edges[along],
+                                  .touched      = touched},
+                      .lattice = &scene->sites->lattice[c],
+                      .normal  = c,
+                      .along   = along,
+                      .across  = c == 2 ? 1 : 2,
+                      .back    = !scene->staggered,
+                      .cuts    = cuts};
 
   PetscFunctionBegin;
   for (int a = 0; a < 3; a++)

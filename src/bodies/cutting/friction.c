@@ -13,8 +13,8 @@ typedef struct {
   SolCuts          *arms; /* with each arm's part of lambda in place of the openness */
 } Lines;
 
-/* From the point x of a line back to the wall that lies between it and chord c; 0 if x is covered. */
-static PetscReal Beyond(const SolChords *chords, size_t c, int side, PetscReal x)
+/* For a neighbour at x, on the far side of chord c: its distance to the last wall before it, or 0 if it is covered. */
+static PetscReal DistanceBehindWall(const SolChords *chords, size_t c, int side, PetscReal x)
 {
   if (side) {
     while (c + 1 < chords->n && chords->chord[c + 1].end[0] <= x) c++;
@@ -47,10 +47,11 @@ static PetscErrorCode AddArm(Lines *lines, PetscInt at[3], size_t c, int end)
   point[a]        = wall;
   PetscReal speed = SolImageVelocity(&solid->image, a, point);
   PetscCall(SolAnchorAddDeformation(&lines->anchors[solid->body], point, a, &speed));
-  const PetscReal beyond = Beyond(chords, c, side, side ? x + h : x - h);
+  const PetscReal beyond = DistanceBehindWall(chords, c, side, side ? x + h : x - h);
   const PetscReal lambda = SolArmFriction(lines->viscosity, speed, h, delta, beyond) / sites->weight[i];
 
-  /* The host reads u_b a step away. So a body's velocity that is linear along the arm counts at the value itself. */
+  /* The host reads u_b a step away, and not at the wall. For a rigid motion, which is linear along the arm, the two
+     errors cancel if the friction pulls towards u_b at the value's own point. */
   point[a] = x;
   at[a]    = i;
   PetscCall(SolCutsAdd(lines->arms, at, solid->body, lambda, SolImageVelocity(&solid->image, lines->c, point)));
@@ -86,22 +87,22 @@ static PetscErrorCode ListArms(Lines *lines)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A value's arms add up, and it belongs to the body of the strongest. */
+/* Sums lambda over the arms of each value, and assigns the value to the body of its strongest arm. */
 static PetscErrorCode SumArms(const SolCuts *arms, PetscReal dt, SolCuts *layer)
 {
   PetscFunctionBegin;
   for (PetscInt e = 0; e < arms->n;) {
     const SolCut *strongest = &arms->cut[e];
-    PetscReal     lambda = 0, pull = 0;
+    PetscReal     lambda = 0, weighted_velocity = 0;
 
     for (; e < arms->n && SolCutCompare(strongest, &arms->cut[e]) == 0; e++) {
       lambda += arms->cut[e].open;
-      pull += arms->cut[e].open * arms->cut[e].velocity;
+      weighted_velocity += arms->cut[e].open * arms->cut[e].velocity;
       if (arms->cut[e].open > strongest->open) strongest = &arms->cut[e];
     }
     if (lambda > 0)
       PetscCall(SolCutsAdd(layer, (PetscInt[]){strongest->i, strongest->j, strongest->k}, strongest->body,
-                           1 / (1 + lambda * dt), pull / lambda));
+                           1 / (1 + lambda * dt), weighted_velocity / lambda));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

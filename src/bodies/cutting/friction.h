@@ -11,9 +11,9 @@
 
 #include "base/base.h"
 
-/* One arm's part of lambda, times the width. Behind a plate the neighbour is fluid, at a distance `beyond` from the
-   wall, and the host reads its velocity. With the same shear on both sides, that is beyond / delta times the value's
-   own. */
+/* One arm's part of lambda, times the width. `beyond` is 0 if the neighbour is covered. Behind a thin plate the
+   neighbour is fluid, `beyond` away from the wall, and the host reads that fluid's velocity instead of u_b. With equal
+   shear on both sides of the plate, this is beyond / delta times the value's own, relative to the wall. */
 static inline PetscReal SolArmFriction(PetscReal viscosity, PetscReal speed, PetscReal h, PetscReal delta,
                                        PetscReal beyond)
 {

@@ -5,7 +5,7 @@
 /* The layer on one lattice, which serves the components first <= c < end. */
 typedef struct {
   const SolLattice *lattice;
-  PetscInt          first, end, body; /* the body that is being laid */
+  PetscInt          first, end, body; /* the body at hand */
   PetscReal         thickness;
   SolSpans          spans;
   SolBuckets        rows; /* of spans */
@@ -18,7 +18,7 @@ static PetscInt Row(const SolLattice *lattice, PetscInt j, PetscInt k)
   return j - lattice->start[1] + (lattice->end[1] - lattice->start[1]) * (k - lattice->start[2]);
 }
 
-/* Moves at[0] out of the bodies, and returns where the next one begins, or `end`. */
+/* Advances at[0] to the next point outside the bodies. Returns where that stretch of fluid ends, at most `end`. */
 static PetscInt NextGap(const Layer *layer, PetscInt at[3], PetscInt end)
 {
   PetscInt from, stop;
@@ -36,7 +36,7 @@ static PetscInt NextGap(const Layer *layer, PetscInt at[3], PetscInt end)
   return stop;
 }
 
-static PetscErrorCode LayPoint(SolWalk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance)
+static PetscErrorCode AddPoint(SolWalk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance)
 {
   const Layer    *layer = walk->context;
   const PetscReal open  = SolLayerOpenness(PetscMax(distance - walk->image->body->offset, 0) / layer->thickness);
@@ -49,10 +49,10 @@ static PetscErrorCode LayPoint(SolWalk *walk, const PetscInt at[3], const PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LayImage(SolImage *image, void *context)
+static PetscErrorCode AddImage(SolImage *image, void *context)
 {
   const Layer *layer = context;
-  SolWalk      walk  = {image, image->body->offset + layer->thickness, LayPoint, context, {0}};
+  SolWalk      walk  = {image, image->body->offset + layer->thickness, AddPoint, context, {0}};
   PetscInt     at[3];
 
   PetscFunctionBegin;
@@ -63,7 +63,7 @@ static PetscErrorCode LayImage(SolImage *image, void *context)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Lay(PetscInt n, const SolBody bodies[], Layer *layer)
+static PetscErrorCode FindLayer(PetscInt n, const SolBody bodies[], Layer *layer)
 {
   const SolLattice *lattice = layer->lattice;
 
@@ -73,7 +73,7 @@ static PetscErrorCode Lay(PetscInt n, const SolBody bodies[], Layer *layer)
   for (int s = 0; s < layer->spans.n; s++)
     PetscCall(SolBucketsAdd(&layer->rows, Row(lattice, layer->spans.span[s].j, layer->spans.span[s].k), s));
   for (layer->body = 0; layer->body < n; layer->body++)
-    PetscCall(SolBodyVisitImages(bodies[layer->body], lattice, layer->thickness, LayImage, layer));
+    PetscCall(SolBodyVisitImages(bodies[layer->body], lattice, layer->thickness, AddImage, layer));
   for (PetscInt c = layer->first; c < layer->end; c++) PetscCall(SolCutsSort(&layer->cuts[c], lattice));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -92,7 +92,7 @@ PetscErrorCode SolBodiesLayer(PetscInt n, const SolBody bodies[], const SolVeloc
                                   .thickness = thickness,
                                   .cuts      = layer,
                                   .touched   = touched};
-    const PetscErrorCode error = Lay(n, bodies, &work);
+    const PetscErrorCode error = FindLayer(n, bodies, &work);
 
     PetscCall(PetscFree(work.spans.span));
     PetscCall(SolBucketsDestroy(&work.rows));

@@ -9,7 +9,7 @@ PetscErrorCode SolCutsAdd(SolCuts *cuts, const PetscInt index[3], PetscInt body,
 
 /* Orders the values, and keeps those at one place in the order in which they were added. */
 PetscErrorCode SolCutsStableSort(SolCuts *cuts, const SolLattice *lattice);
-/* The same, but of those at one place it keeps only the least open, and of these the last. */
+/* Also removes duplicates: at each place it keeps the least open value, and in a tie the last one added. */
 PetscErrorCode SolCutsSort(SolCuts *cuts, const SolLattice *lattice);
 
 #endif

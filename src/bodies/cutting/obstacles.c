@@ -2,12 +2,18 @@
 #include "bodies/cutting/obstacles.h"
 #include "bodies/cutting/section.h"
 
-static unsigned char Leans(const float normal[3])
+/* The set of directions along which a unit normal has a clear component. Two normals whose product is below SOL_OPPOSED
+   have such components of opposite signs along some axis. */
+static unsigned char Facing(const float normal[3])
 {
-  int bits = 0;
+  int directions = 0;
 
-  for (int a = 0; a < 3; a++) bits |= (normal[a] > -SOL_OPPOSED / 3) << a | (normal[a] < SOL_OPPOSED / 3) << (3 + a);
-  return (unsigned char)bits;
+  for (int a = 0; a < 3; a++) {
+    const int up = normal[a] > -SOL_OPPOSED / 3, down = normal[a] < SOL_OPPOSED / 3;
+
+    directions |= (up << a) | (down << (SOL_DOWN_BITS + a));
+  }
+  return (unsigned char)directions;
 }
 
 static PetscErrorCode ListLines(SolObstacles *obstacles, SolSection *section)
@@ -35,7 +41,7 @@ static PetscErrorCode ListLines(SolObstacles *obstacles, SolSection *section)
             (SolObstacle){first,
                           beyond - 1,
                           chords->chord[c],
-                          {Leans(chords->chord[c].normal[0]), Leans(chords->chord[c].normal[1])}};
+                          {Facing(chords->chord[c].normal[0]), Facing(chords->chord[c].normal[1])}};
       }
       *++start = (int)obstacles->n[a];
     }

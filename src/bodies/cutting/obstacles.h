@@ -1,22 +1,38 @@
-/* Where bodies block the lines of the fine lattice, and what that tells of a control volume. */
+/* Obstacles: where bodies block the lines of the fine lattice (see scene.h). They show which control volumes hold a
+   part of a body that is thinner than a cell. */
 #ifndef SOL_OBSTACLES_H
 #define SOL_OBSTACLES_H
 
 #include "bodies/cutting/chords.h"
 
-/* How many steps of the fine lattice a verdict on a control volume looks beyond its middle. */
+/* How many steps of the fine lattice the test for a thin part looks beyond the middle of a control volume. */
 enum { SOL_THIN_REACH = SOL_SCENE_PADDING - 2 };
-/* Neighbouring links ask about the same volumes, so this many verdicts are remembered. */
+/* Neighbouring links ask about the same volumes, so this many answers are cached. */
 enum { SOL_THIN_CACHE_SIZE = 2048 };
 
 /* The cosine between outward normals below which two sides are back to back: a wedge sharper than about 55 degrees. */
 #define SOL_OPPOSED (-0.57f)
 
-/* A chord, which covers the points first <= f <= last of its line. With none it lies between `last` and `first`. */
+/* A set of directions has bit a for "up axis a", and bit SOL_DOWN_BITS + a for "down axis a". */
+enum { SOL_DOWN_BITS = 3 };
+
+static inline int SolHasOppositeDirections(int directions)
+{
+  return directions & (directions >> SOL_DOWN_BITS);
+}
+
+/* The cached answer for the control volume around a fine point. */
+typedef struct {
+  int point[3];
+  enum { SOL_NOT_TESTED, SOL_NOT_THIN, SOL_THIN } answer;
+} SolThinTest;
+
+/* A chord, which covers the fine points first <= f <= last of its line. One that covers none lies between two
+   neighbouring points, and has first = last + 1. */
 typedef struct {
   PetscInt      first, last;
   SolChord      chord;
-  unsigned char leans[2]; /* per end: bits a and 3 + a, if its normal points well up or down axis a */
+  unsigned char facing[2]; /* per end: the directions that its normal clearly points in */
 } SolObstacle;
 
 /* The lines through the fine points begin <= f < end. Line l along axis a has obstacle[a][start[a][l]] and those that
@@ -27,10 +43,11 @@ typedef struct {
   SolObstacle    *obstacle[3];
   size_t          n[3], room[3];
   int            *start[3];
-  int             verdict[SOL_THIN_CACHE_SIZE][4]; /* a point, and 1 + whether its volume is thin */
+  SolThinTest     cache[SOL_THIN_CACHE_SIZE];
 } SolObstacles;
 
-/* Given the scene and a box of fine points, which it narrows to the solids. Destroy after an error too. */
+/* The caller sets `scene`, and in `begin` and `end` a box of fine points, which this narrows to the solids' bounds.
+   Destroy after an error too. */
 PetscErrorCode SolObstaclesSetUp(SolObstacles *obstacles);
 PetscErrorCode SolObstaclesDestroy(SolObstacles *obstacles);
 

@@ -36,13 +36,13 @@ PetscErrorCode SolSceneCreate(PetscInt n, const SolBody bodies[], const SolVeloc
   *scene           = (SolScene){.sites = sites, .staggered = sites->axis[0].staggered, .bounds = SolBoundsEmpty()};
   scene->whole.dim = sites->dim;
   for (int a = 0; a < 3; a++) {
-    const SolSites *faces  = &sites->axis[a].at[SOL_FACES];
-    const PetscReal period = a < sites->dim ? sites->lattice[0].period[a] : 0;
-    const PetscInt  halo   = period > 0 ? SOL_SCENE_PADDING : 0;
+    const SolSites *faces   = &sites->axis[a].at[SOL_FACES];
+    const PetscReal period  = a < sites->dim ? sites->lattice[0].period[a] : 0;
+    const PetscInt  padding = period > 0 ? SOL_SCENE_PADDING : 0;
 
-    scene->edges[a] = (SolPositions){a < sites->dim ? faces->n + 2 * halo : 1, halo, NULL};
-    if (a < sites->dim) scene->ends[a][0] = Site(faces, period, -halo);
-    if (a < sites->dim) scene->ends[a][1] = Site(faces, period, faces->n - 1 + halo);
+    scene->edges[a] = (SolPositions){a < sites->dim ? faces->n + 2 * padding : 1, padding, NULL};
+    if (a < sites->dim) scene->ends[a][0] = Site(faces, period, -padding);
+    if (a < sites->dim) scene->ends[a][1] = Site(faces, period, faces->n - 1 + padding);
     scene->whole.x[a]      = scene->ends[a];
     scene->whole.end[a]    = 2;
     scene->whole.period[a] = period;
@@ -62,7 +62,7 @@ PetscErrorCode SolSceneCreate(PetscInt n, const SolBody bodies[], const SolVeloc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode MakeLevels(SolScene *scene, int a)
+static PetscErrorCode MakePositions(SolScene *scene, int a)
 {
   SolPositions  *edges = &scene->edges[a], *fine = &scene->fine[a];
   const PetscInt split = scene->staggered ? 2 : 1;
@@ -94,7 +94,7 @@ static PetscErrorCode MakePrism(int n, SolPoint point[], PetscReal half, PetscIn
   PetscFunctionBegin;
   *mesh = (SolSurface){.vertices = 2 * n, .triangles = dim == 3 ? 4 * n - 4 : 2 * n, .shells = 1};
   PetscCall(AllocateMesh(mesh));
-  mesh->shell[0] = (SolShell){.caps = 2 * n, .end = mesh->triangles, .test = ~0, .sign = 1};
+  mesh->shell[0] = (SolShell){.caps = 2 * n, .end = mesh->triangles, .winding_mask = SOL_NONZERO_RULE, .sign = 1};
   mesh->bounds   = SolBoundsEmpty();
   for (int p = 0; p < n; p++) {
     const int q = (p + 1) % n;
@@ -108,7 +108,8 @@ static PetscErrorCode MakePrism(int n, SolPoint point[], PetscReal half, PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* What is endless is cut off well outside the grid. */
+/* Gives a surface, an outline or a box its triangles, placed on the grid. An endless shape is cut off well outside the
+   grid. */
 static PetscErrorCode MakeMesh(const SolScene *scene, const SolImage *image, SolSurface *mesh)
 {
   SolBody   body = image->body;
@@ -141,7 +142,7 @@ PetscErrorCode SolSceneSetUp(SolScene *scene)
 {
   PetscFunctionBegin;
   scene->step = INFINITY;
-  for (int a = 0; a < 3; a++) PetscCall(MakeLevels(scene, a));
+  for (int a = 0; a < 3; a++) PetscCall(MakePositions(scene, a));
   for (size_t s = 0; s < scene->solids; s++)
     if (!scene->solid[s].outside) PetscCall(MakeMesh(scene, &scene->solid[s].image, &scene->solid[s].mesh));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,7 @@
-/* All images of all bodies on the whole grid, and the two lattices on which they are cut. No rank's share enters
-   here, which is why every rank finds the same bits. */
+/* The scene: every periodic image of every body, placed on the whole grid. It does not depend on how the ranks share
+   the grid, so every rank finds the same bits.
+   Bodies are cut on two lattices. The cell edges bound the faces, whose open fractions are measured. The fine lattice
+   has three points across each control volume, and finds thin parts. */
 #ifndef SOL_SCENE_H
 #define SOL_SCENE_H
 
@@ -25,11 +27,11 @@ typedef struct {
 typedef struct {
   const SolVelocitySites *sites;
   PetscBool               staggered;
-  SolLattice              whole; /* two points per axis: the ends of the halo */
+  SolLattice              whole; /* two points per axis: the ends of the padded grid */
   PetscReal               ends[3][2];
   SolPositions            edges[3]; /* of cells: the faces, or the nodes */
   SolPositions            fine[3];  /* three to a control volume: faces and cell centres, or the nodes */
-  SolSolid               *solid;    /* later ones hold where they overlap */
+  SolSolid               *solid;    /* where two overlap, the later one wins */
   size_t                  solids, room;
   SolBounds               bounds;
   PetscReal               slack, step; /* the largest slack, and the least step between edges */
@@ -40,10 +42,11 @@ PetscErrorCode SolSceneCreate(PetscInt n, const SolBody bodies[], const SolVeloc
 PetscErrorCode SolSceneSetUp(SolScene *scene);
 PetscErrorCode SolSceneDestroy(SolScene *scene);
 
-/* Narrows the range of x[] to the entries from low to high, and `extra` more on each side. */
+/* Narrows [*begin, *end) to the indices with low <= x[i] < high, and `extra` more on each side. */
 void SolNarrowRange(const PetscReal x[], PetscReal low, PetscReal high, PetscInt extra, PetscInt *begin, PetscInt *end);
 
-/* Appends component c's faces that are cut, or whose cover differs from that of their value's point. */
+/* Appends component c's faces whose openness is not what `spans` imply: those that a surface cuts, and those that are
+   open though their point is covered, or the reverse. */
 PetscErrorCode SolSceneCutFaces(const SolScene *scene, int c, const SolSpans *spans, SolCuts *cuts, int touched[]);
 
 /* Whether the solids are apart, and known to be thicker everywhere than a control volume. */

@@ -37,7 +37,7 @@ PetscErrorCode SolSectionSetPlane(SolSection *section, PetscInt plane)
 }
 
 /* Paints what is not a mesh. */
-static PetscErrorCode MeetCurves(SolScanLine *line, int s)
+static PetscErrorCode PaintCurved(SolScanLine *line, int s)
 {
   const SolSolid *solid = &line->scene->solid[s];
 
@@ -49,7 +49,7 @@ static PetscErrorCode MeetCurves(SolScanLine *line, int s)
 }
 
 /* `which` and `lines` are as in SolSlicerFindChords(). */
-static PetscErrorCode MeetShape(SolSection *section, int s, PetscInt row, int which, int *lines)
+static PetscErrorCode PaintShape(SolSection *section, int s, PetscInt row, int which, int *lines)
 {
   const SolSolid *solid  = &section->line.scene->solid[s];
   const int       across = section->rows.axis;
@@ -59,12 +59,12 @@ static PetscErrorCode MeetShape(SolSection *section, int s, PetscInt row, int wh
   if (!section->slicer[s].sides || y < solid->image.bounds.low[across] || y > solid->image.bounds.high[across])
     PetscFunctionReturn(PETSC_SUCCESS);
   if (solid->mesh.triangles) PetscCall(SolSlicerFindChords(section, s, row, y, which, lines));
-  if (!solid->mesh.triangles || which + 1 >= *lines) PetscCall(MeetCurves(&section->line, s));
+  if (!solid->mesh.triangles || which + 1 >= *lines) PetscCall(PaintCurved(&section->line, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Paints the gaps between the chords of an inverted body's images. */
-static PetscErrorCode MeetOutside(SolSection *section, int s, PetscInt row, int which, int *lines)
+static PetscErrorCode PaintOutside(SolSection *section, int s, PetscInt row, int which, int *lines)
 {
   SolScanLine     *line   = &section->line;
   const SolSolid  *solid  = line->scene->solid;
@@ -77,7 +77,7 @@ static PetscErrorCode MeetOutside(SolSection *section, int s, PetscInt row, int 
   line->chords   = section->inside;
   line->chords.n = 0;
   for (int image = s - 1; !error && image >= 0 && solid[image].body == solid[s].body; image--)
-    error = MeetShape(section, image, row, which, lines);
+    error = PaintShape(section, image, row, which, lines);
   section->inside = line->chords;
   line->chords    = others;
   PetscCall(error);
@@ -105,8 +105,8 @@ PetscErrorCode SolSectionFindChords(SolSection *section, PetscInt row, PetscReal
     const SolSolid *solid = &line->scene->solid[s];
 
     for (int which = 0, lines = 1; which < lines; which++) {
-      if (solid->outside) PetscCall(MeetOutside(section, s, row, which, &lines));
-      else if (!solid->image.body->inverted) PetscCall(MeetShape(section, s, row, which, &lines));
+      if (solid->outside) PetscCall(PaintOutside(section, s, row, which, &lines));
+      else if (!solid->image.body->inverted) PetscCall(PaintShape(section, s, row, which, &lines));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -123,45 +123,48 @@ static PetscErrorCode AddKink(SolSection *section, PetscReal y)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode KinksOfSegment(SolSection *section, const SolSegment *s, const SolPositions *posts)
+static PetscErrorCode KinksOfSegment(SolSection *section, const SolSegment *s, const SolPositions *tile_edges)
 {
   const PetscReal low = PetscMin(s->x[0], s->x[1]), high = PetscMax(s->x[0], s->x[1]);
 
   PetscFunctionBeginHot;
   PetscCall(AddKink(section, s->y[0]));
-  for (PetscInt i = SolFirstAtLeast(posts->x, 0, posts->n, low); i < posts->n && posts->x[i] < high; i++)
-    PetscCall(AddKink(section, s->y[0] + (posts->x[i] - s->x[0]) / (s->x[1] - s->x[0]) * (s->y[1] - s->y[0])));
+  for (PetscInt i = SolFirstAtLeast(tile_edges->x, 0, tile_edges->n, low); i < tile_edges->n && tile_edges->x[i] < high;
+       i++)
+    PetscCall(AddKink(section, s->y[0] + (tile_edges->x[i] - s->x[0]) / (s->x[1] - s->x[0]) * (s->y[1] - s->y[0])));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The posts are lines of the plane too, along its other axis. */
-static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolPositions *posts, SolScanLine *post)
+/* A curved outline crosses a tile edge at the ends of that edge's own chords. `edge_line` finds them, along the plane's
+   other axis. */
+static PetscErrorCode KinksOfCurves(SolSection *section, int s, const SolPositions *tile_edges, SolScanLine *edge_line)
 {
-  const SolImage *image = &post->scene->solid[s].image;
+  const SolImage *image = &edge_line->scene->solid[s].image;
   const int       along = section->line.along;
-  PetscInt        begin = 0, end = posts->n;
+  PetscInt        begin = 0, end = tile_edges->n;
   PetscReal       ends[2];
 
   PetscFunctionBegin;
-  post->x[section->planes.axis] = section->line.x[section->planes.axis];
-  SolNarrowRange(posts->x, image->bounds.low[along], image->bounds.high[along], 0, &begin, &end);
+  edge_line->x[section->planes.axis] = section->line.x[section->planes.axis];
+  SolNarrowRange(tile_edges->x, image->bounds.low[along], image->bounds.high[along], 0, &begin, &end);
   for (PetscInt i = begin; i < end; i++) {
-    post->chords.n = 0;
-    post->x[along] = posts->x[i];
-    PetscCall(MeetCurves(post, s));
-    for (size_t e = 0; e < 2 * post->chords.n; e++) PetscCall(AddKink(section, post->chords.chord[e / 2].end[e % 2]));
+    edge_line->chords.n = 0;
+    edge_line->x[along] = tile_edges->x[i];
+    PetscCall(PaintCurved(edge_line, s));
+    for (size_t e = 0; e < 2 * edge_line->chords.n; e++)
+      PetscCall(AddKink(section, edge_line->chords.chord[e / 2].end[e % 2]));
   }
-  section->line.x[post->along] = image->center[post->along];
-  if (!SolIsTraced(image->body) && SolScanLineFindTangents(&section->line, s, post->along, ends))
+  section->line.x[edge_line->along] = image->center[edge_line->along];
+  if (!SolIsTraced(image->body) && SolScanLineFindTangents(&section->line, s, edge_line->along, ends))
     for (int e = 0; e < 2; e++) PetscCall(AddKink(section, ends[e]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *posts)
+PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *tile_edges)
 {
-  const SolScene *scene = section->line.scene;
-  SolScanLine     post  = {.scene = scene, .along = section->rows.axis};
-  PetscErrorCode  error = PETSC_SUCCESS;
+  const SolScene *scene     = section->line.scene;
+  SolScanLine     edge_line = {.scene = scene, .along = section->rows.axis};
+  PetscErrorCode  error     = PETSC_SUCCESS;
 
   PetscFunctionBegin;
   section->kinks = 0;
@@ -170,11 +173,11 @@ PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *post
 
     if (!slicer->sides || scene->solid[s].outside) continue;
     if (!scene->solid[s].mesh.triangles || SolIsTraced(scene->solid[s].image.body))
-      error = KinksOfCurves(section, s, posts, &post);
+      error = KinksOfCurves(section, s, tile_edges, &edge_line);
     else
-      for (size_t e = 0; e < slicer->segments; e++) PetscCall(KinksOfSegment(section, &slicer->segment[e], posts));
+      for (size_t e = 0; e < slicer->segments; e++) PetscCall(KinksOfSegment(section, &slicer->segment[e], tile_edges));
   }
-  PetscCall(PetscFree(post.chords.chord));
+  PetscCall(PetscFree(edge_line.chords.chord));
   PetscCall(error);
   if (section->kinks) PetscCall(PetscSortReal((PetscInt)section->kinks, section->kink));
   PetscFunctionReturn(PETSC_SUCCESS);

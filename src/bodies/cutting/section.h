@@ -13,7 +13,7 @@ typedef struct {
 
 typedef struct SolSlicer SolSlicer;
 
-/* The caller sets the line's scene, axis and purpose, and the two stacks. */
+/* The caller sets the line's `scene`, `along` and `obstacles`, and the two stacks. */
 typedef struct {
   SolScanLine line;
   SolStack    planes, rows;
@@ -30,7 +30,8 @@ PetscErrorCode SolSectionSetPlane(SolSection *section, PetscInt plane);
 /* Finds the chords of the line at the level y, which lies in the given row. */
 PetscErrorCode SolSectionFindChords(SolSection *section, PetscInt row, PetscReal y);
 
-/* Lists, in order, the levels at which the plane's outlines have a corner, turn back, or cross one of `posts`. */
-PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *posts);
+/* Lists the kinks in order: the levels at which the covered length of some tile is not smooth. There an outline in the
+   plane has a corner, turns back, or crosses one of `tile_edges`. */
+PetscErrorCode SolSectionFindKinks(SolSection *section, const SolPositions *tile_edges);
 
 #endif

@@ -1,6 +1,7 @@
-/* A plane cuts a mesh in segments, and a line crosses those: a sweep over the crossings keeps the winding number of
-   every shell. A plane or a line that passes a vertex, to rounding, is replaced by one on each side of it, and takes
-   what either covers. So whatever lies in the surface is in the solid. */
+/* A plane cuts a mesh in segments, and a line crosses those. A sweep over the crossings keeps the winding number of
+   every shell, and so finds the chords.
+   A plane or a line that passes a vertex, to rounding, is replaced by two, one just on each side of it. What either
+   finds covered counts as covered, so a point on the surface belongs to the solid. */
 #include "bodies/cutting/slicer.h"
 
 /* The fan that caps a hole which is not convex folds over itself. What it encloses there is thinner than this part of
@@ -12,7 +13,8 @@ typedef struct SolCrossing {
   int       triangle, step;
 } SolCrossing;
 
-static PetscErrorCode Stack(const SolStack *stack, PetscReal low, PetscReal high, int item, SolBuckets *lists)
+/* Adds an item to the bucket of each plane or row of the stack that meets [low, high]. */
+static PetscErrorCode AddToBuckets(const SolStack *stack, PetscReal low, PetscReal high, int item, SolBuckets *lists)
 {
   PetscFunctionBeginHot;
   for (PetscInt i = SolFirstAtLeast(stack->x + stack->width, stack->begin, stack->end, low);
@@ -43,7 +45,7 @@ PetscErrorCode SolSlicerSetUp(SolSection *section, int s)
         low = PetscMin(low, z), high = PetscMax(high, z);
       }
       slicer->shell[t] = shell;
-      PetscCall(Stack(&section->planes, low - slack, high + slack, t, &slicer->planes));
+      PetscCall(AddToBuckets(&section->planes, low - slack, high + slack, t, &slicer->planes));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -60,7 +62,8 @@ PetscErrorCode SolSlicerDestroy(SolSlicer *slicer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The shift of one of the two planes or lines that stand for one, or of the only one. */
+/* How far a replacement plane or line lies from the true one: half the slack to either side, or 0 if there is only
+   one. */
 static PetscReal Shift(const SolSolid *solid, int side, int sides)
 {
   return sides == 1 ? 0 : (side - 0.5) * solid->image.slack;
@@ -77,8 +80,8 @@ static PetscErrorCode CutTriangle(const SolSection *section, const SolSolid *sol
     for (int a = 0; a < 3; a++) triangle[c][a] = solid->mesh.vertex[solid->mesh.corner[3 * t + c]][axis[a]];
   if (!SolSliceTriangle(triangle, section->line.x[axis[2]] + Shift(solid, side, slicer->sides), cut))
     PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(Stack(&section->rows, PetscMin(cut[0][1], cut[1][1]) - slack, PetscMax(cut[0][1], cut[1][1]) + slack,
-                  (int)slicer->segments, &slicer->rows));
+  PetscCall(AddToBuckets(&section->rows, PetscMin(cut[0][1], cut[1][1]) - slack, PetscMax(cut[0][1], cut[1][1]) + slack,
+                         (int)slicer->segments, &slicer->rows));
   PetscCall(SolMakeRoom(slicer->segments, sizeof(SolSegment), &slicer->room, &slicer->segment));
   slicer->segment[slicer->segments++] = (SolSegment){{cut[0][0], cut[1][0]}, {cut[0][1], cut[1][1]}, t, side};
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -110,7 +113,7 @@ PetscErrorCode SolSlicerCut(SolSection *section, int s, PetscInt plane)
 
 /* Lists the crossings in order. An end at the level counts as below it, and a segment gives the same bits in either
    direction. */
-static PetscErrorCode Cross(const SolSection *section, SolSlicer *slicer, PetscInt row, int side, PetscReal y)
+static PetscErrorCode FindCrossings(const SolSection *section, SolSlicer *slicer, PetscInt row, int side, PetscReal y)
 {
   PetscFunctionBeginHot;
   slicer->crossings = 0;
@@ -179,7 +182,7 @@ static PetscErrorCode Sweep(SolSection *section, int s)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A line that only samples a wider row stays single. */
+/* A line that is a quadrature point within a row of tiles is not doubled, since a single line covers no area. */
 PetscErrorCode SolSlicerFindChords(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines)
 {
   const SolSolid *solid    = &section->line.scene->solid[s];
@@ -196,8 +199,8 @@ PetscErrorCode SolSlicerFindChords(SolSection *section, int s, PetscInt row, Pet
     }
   }
   *lines = PetscMax(*lines, slicer->sides * in_plane);
-  PetscCall(
-      Cross(section, slicer, row, which / in_plane % slicer->sides, y + Shift(solid, which % in_plane, in_plane)));
+  PetscCall(FindCrossings(section, slicer, row, which / in_plane % slicer->sides,
+                          y + Shift(solid, which % in_plane, in_plane)));
   PetscCall(Sweep(section, s));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,20 +10,20 @@ typedef struct {
 } SolSegment;
 
 struct SolSlicer {
-  SolBuckets          planes, rows; /* of triangles, and of segments */
-  SolSegment         *segment;
-  size_t              segments, room;
-  int                *shell, *winding; /* per triangle, and per shell */
-  int                 sides;           /* of the present plane; 0 if it misses the solid */
-  struct SolCrossing *crossing;        /* of the present line */
+  SolBuckets  planes, rows; /* of triangles, and of segments */
+  SolSegment *segment;
+  size_t      segments, room;
+  int        *shell, *winding; /* per triangle, and per shell */
+  int         sides; /* planes that stand for the present one: 2 if it passes a vertex; 0 if it misses the solid */
+  struct SolCrossing *crossing; /* of the present line */
   size_t              crossings, crossing_room;
 };
 
 /* Each takes solid s of the section. */
 PetscErrorCode SolSlicerSetUp(SolSection *section, int s);
 PetscErrorCode SolSlicerCut(SolSection *section, int s, PetscInt plane);
-/* Up to four lines stand for one that passes a vertex or an edge. This paints the chords of one of them, and raises
- *lines to their number. */
+/* A line that passes a vertex or an edge is replaced by two or four slightly shifted ones; see slicer.c. This paints
+   the chords of number `which`, and raises the count in `lines` to how many there are. */
 PetscErrorCode SolSlicerFindChords(SolSection *section, int s, PetscInt row, PetscReal y, int which, int *lines);
 
 PetscErrorCode SolSlicerDestroy(SolSlicer *slicer);

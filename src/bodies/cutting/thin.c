@@ -1,13 +1,16 @@
-/* Closes the links through thin parts. A link runs from one fine point before its value to one after it, and joins the
-   control volumes around those two. It is closed if it meets a body and either volume holds a thin part. It is closed
-   too if its face is open only between its fine points, where nothing shows which side the opening belongs to.
+/* Closes the links that would let fluid through a part thinner than a cell. A link runs from the fine point before its
+   velocity value to the one after it, and joins the control volumes around those two. It is closed
+   - if it meets a body, and either volume holds a thin part (see volumes.c), or
+   - if all fine points of its face are covered: the face may be open between them, but nothing shows to which side of
+   the body that opening belongs.
 
-   Nothing leaks then. Give each volume the side of its fluid points or, if it holds a thin part, of its middle. Every
-   link that stays open has a fluid point on its face that is joined to both. */
+   Why nothing leaks: assign each volume to the side of the body that its fluid points are on or, if it holds a thin
+   part, that its middle is on. A link that stays open has a fluid point on its face that is connected to both volumes,
+   so both are on the same side. */
 #include "bodies/cutting/obstacles.h"
 
 /* The diagonal of the largest control volume at a solid. */
-static PetscReal Diagonal(const SolScene *scene, const SolBounds *bounds)
+static PetscReal LargestDiagonal(const SolScene *scene, const SolBounds *bounds)
 {
   SolPoint width = {0, 0, 0};
 
@@ -51,7 +54,7 @@ PetscBool SolSceneHasNoThinParts(const SolScene *scene)
 
   for (size_t s = 0; s < scene->solids; s++) {
     if (solid[s].image.body->inverted) return PETSC_FALSE;
-    if (2 * HalfThickness(&solid[s].image) <= Diagonal(scene, &solid[s].image.bounds)) return PETSC_FALSE;
+    if (2 * HalfThickness(&solid[s].image) <= LargestDiagonal(scene, &solid[s].image.bounds)) return PETSC_FALSE;
     for (size_t t = 0; solid[t].body < solid[s].body; t++)
       if (Overlap(&solid[s].image.bounds, &solid[t].image.bounds)) return PETSC_FALSE;
   }
@@ -59,33 +62,35 @@ PetscBool SolSceneHasNoThinParts(const SolScene *scene)
 }
 
 /* The fine index along an axis of component c's value i. */
-static PetscInt Fine(const SolScene *scene, int c, int axis, PetscInt i)
+static PetscInt FineIndex(const SolScene *scene, int c, int axis, PetscInt i)
 {
   return scene->fine[axis].origin + (scene->staggered && axis < scene->whole.dim ? 2 * i + (axis != c) : i);
 }
 
-/* Of the obstacles within `reach` steps of f along an axis, that of the latest solid. */
-static const SolObstacle *Meet(const SolObstacles *obstacles, int axis, const PetscInt f[3], PetscInt reach)
+/* The obstacle within `reach` steps of f along an axis, or NULL. Of several, that of the last solid wins. */
+static const SolObstacle *FindObstacle(const SolObstacles *obstacles, int axis, const PetscInt f[3], PetscInt reach)
 {
-  const SolObstacle *list, *met = NULL;
+  const SolObstacle *list, *obstacle = NULL;
   const int          n = SolObstaclesOnLine(obstacles, axis, f, &list);
 
   for (int o = 0; o < n && list[o].first <= f[axis] + reach; o++)
-    if (list[o].last >= f[axis] - reach && (!met || list[o].chord.solid > met->chord.solid)) met = &list[o];
-  return met;
+    if (list[o].last >= f[axis] - reach && (!obstacle || list[o].chord.solid > obstacle->chord.solid))
+      obstacle = &list[o];
+  return obstacle;
 }
 
-/* A point in a sheet is seen only from the lines that cross the sheet. */
-static const SolObstacle *Cover(const SolObstacles *obstacles, const PetscInt f[3])
+/* The obstacle that covers f, or NULL. All axes are tried, since only the lines that cross a sheet find it. */
+static const SolObstacle *CoveringObstacle(const SolObstacles *obstacles, const PetscInt f[3])
 {
-  const SolObstacle *met = NULL;
+  const SolObstacle *obstacle = NULL;
 
-  for (int a = 0; a < (obstacles->scene->whole.dim == 2 ? 2 : 3) && !met; a++) met = Meet(obstacles, a, f, 0);
-  return met;
+  for (int a = 0; a < (obstacles->scene->whole.dim == 2 ? 2 : 3) && !obstacle; a++)
+    obstacle = FindObstacle(obstacles, a, f, 0);
+  return obstacle;
 }
 
 /* Whether the fine points of the face around f are all covered. Corners come first, as the likeliest not to be. */
-static PetscBool FaceIsHidden(const SolObstacles *obstacles, int c, const PetscInt f[3])
+static PetscBool FacePointsAreCovered(const SolObstacles *obstacles, int c, const PetscInt f[3])
 {
   static const int shift[8][2] = {{-1, -1}, {1, 1}, {-1, 1}, {1, -1}, {0, -1}, {0, 1}, {-1, 0}, {1, 0}};
 
@@ -97,13 +102,14 @@ static PetscBool FaceIsHidden(const SolObstacles *obstacles, int c, const PetscI
 
       point[a] = PetscClipInterval(f[a] + shift[p][n], 0, obstacles->scene->fine[a].n - 1);
     }
-    if (!Cover(obstacles, point)) return PETSC_FALSE;
+    if (!CoveringObstacle(obstacles, point)) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }
 
-/* On a staggered grid, the box's end has no volume beyond it. On nodes, its value joins the first two volumes. */
-static PetscBool JoinsThin(SolObstacles *obstacles, int c, const PetscInt f[3])
+/* Whether either volume that the link at f joins holds a thin part. At an end of the box, a staggered grid's link has
+   only one volume; on nodes it joins the first two. */
+static PetscBool TouchesThinVolume(SolObstacles *obstacles, int c, const PetscInt f[3])
 {
   for (int side = -1; side <= 1; side += 2) {
     PetscInt middle[3] = {f[0], f[1], f[2]};
@@ -115,9 +121,10 @@ static PetscBool JoinsThin(SolObstacles *obstacles, int c, const PetscInt f[3])
   return PETSC_FALSE;
 }
 
-static void Close(const SolScene *scene, int c, const PetscInt f[3], const SolObstacle *met, SolCut *cut, int touched[])
+static void CloseLink(const SolScene *scene, int c, const PetscInt f[3], const SolObstacle *obstacle, SolCut *cut,
+                      int touched[])
 {
-  const SolSolid *solid = &scene->solid[met->chord.solid];
+  const SolSolid *solid = &scene->solid[obstacle->chord.solid];
   const SolPoint  x     = {scene->fine[0].x[f[0]], scene->fine[1].x[f[1]], scene->fine[2].x[f[2]]};
 
   cut->body            = (int)solid->body;
@@ -127,30 +134,33 @@ static void Close(const SolScene *scene, int c, const PetscInt f[3], const SolOb
   touched[solid->body] = 1;
 }
 
-/* The values that are listed, and themselves covered. A plate may lie in the link, with a side in each volume. */
+/* Closes the links of listed values whose own point is covered. One is `pierced` if a plate passes right through that
+   point, and so shows just one of its sides to each volume. */
 static void CloseCovered(SolObstacles *obstacles, int c, SolCuts *cuts, int touched[])
 {
   const SolScene *scene = obstacles->scene;
 
   for (PetscInt v = 0; v < cuts->n; v++) {
-    SolCut            *cut  = &cuts->cut[v];
-    const PetscInt     f[3] = {Fine(scene, c, 0, cut->i), Fine(scene, c, 1, cut->j), Fine(scene, c, 2, cut->k)};
-    const SolObstacle *met  = Cover(obstacles, f);
+    SolCut            *cut      = &cuts->cut[v];
+    const PetscInt     f[3]     = {FineIndex(scene, c, 0, cut->i), FineIndex(scene, c, 1, cut->j),
+                                   FineIndex(scene, c, 2, cut->k)};
+    const SolObstacle *obstacle = CoveringObstacle(obstacles, f);
 
-    if (!met) continue;
-    const SolObstacle *own     = Meet(obstacles, c, f, 0);
+    if (!obstacle) continue;
+    const SolObstacle *own     = FindObstacle(obstacles, c, f, 0);
     const int          pierced = own && own->first == own->last && SolObstaclesAreThin(obstacles, f);
 
-    if (pierced || JoinsThin(obstacles, c, f) || FaceIsHidden(obstacles, c, f)) Close(scene, c, f, met, cut, touched);
+    if (pierced || TouchesThinVolume(obstacles, c, f) || FacePointsAreCovered(obstacles, c, f))
+      CloseLink(scene, c, f, obstacle, cut, touched);
   }
 }
 
-/* The values of the line through `at` that lie between its obstacles, and next to one. */
+/* Closes the links of uncovered values that have an obstacle within one fine step, on the line through `at`. */
 static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3], SolCuts *cuts, int touched[])
 {
-  const SolScene    *scene   = obstacles->scene;
-  const SolLattice  *lattice = &scene->sites->lattice[c];
-  PetscInt           f[3]    = {Fine(scene, c, 0, at[0]), Fine(scene, c, 1, at[1]), Fine(scene, c, 2, at[2])};
+  const SolScene   *scene   = obstacles->scene;
+  const SolLattice *lattice = &scene->sites->lattice[c];
+  PetscInt f[3] = {FineIndex(scene, c, 0, at[0]), FineIndex(scene, c, 1, at[1]), FineIndex(scene, c, 2, at[2])};
   const SolObstacle *list;
   const int          n = SolObstaclesOnLine(obstacles, c, f, &list), split = scene->staggered ? 2 : 1;
 
@@ -160,9 +170,9 @@ static PetscErrorCode CloseBeside(SolObstacles *obstacles, int c, PetscInt at[3]
 
     f[c]  = end % 2 ? list[end / 2].last + 1 : list[end / 2].first - 1;
     at[c] = (f[c] - scene->fine[c].origin) / split;
-    if (Fine(scene, c, c, at[c]) != f[c] || at[c] < lattice->start[c] || at[c] >= lattice->end[c]) continue;
-    if (Meet(obstacles, c, f, 0) || !JoinsThin(obstacles, c, f)) continue;
-    Close(scene, c, f, Meet(obstacles, c, f, 1), &cut, touched);
+    if (FineIndex(scene, c, c, at[c]) != f[c] || at[c] < lattice->start[c] || at[c] >= lattice->end[c]) continue;
+    if (FindObstacle(obstacles, c, f, 0) || !TouchesThinVolume(obstacles, c, f)) continue;
+    CloseLink(scene, c, f, FindObstacle(obstacles, c, f, 1), &cut, touched);
     PetscCall(SolCutsAdd(cuts, at, cut.body, cut.open, cut.velocity));
     cuts->cut[cuts->n - 1].thin = cut.thin;
   }
@@ -178,8 +188,8 @@ static PetscErrorCode CloseAll(SolObstacles *obstacles, SolCuts cuts[3], int tou
     PetscInt begin = scene->fine[a].n, end = 0;
 
     for (int c = 0; c < scene->whole.dim; c++) {
-      begin = PetscMin(begin, Fine(scene, c, a, scene->sites->lattice[c].start[a]) - 1 - SOL_THIN_REACH);
-      end   = PetscMax(end, Fine(scene, c, a, scene->sites->lattice[c].end[a]) + 1 + SOL_THIN_REACH);
+      begin = PetscMin(begin, FineIndex(scene, c, a, scene->sites->lattice[c].start[a]) - 1 - SOL_THIN_REACH);
+      end   = PetscMax(end, FineIndex(scene, c, a, scene->sites->lattice[c].end[a]) + 1 + SOL_THIN_REACH);
     }
     obstacles->begin[a] = PetscMax(begin, 0);
     obstacles->end[a]   = PetscClipInterval(end, obstacles->begin[a], scene->fine[a].n);

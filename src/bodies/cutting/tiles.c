@@ -9,11 +9,11 @@ static const PetscReal FLAT = 1e-3;
 /* Kinks closer than this part of a row are one, and lines keep twice as far from them. */
 static const PetscReal CLOSE = 1e-9;
 
-static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, PetscReal shift, SolTileSample *sample)
+static PetscErrorCode TakeSample(SolTiler *tiler, PetscInt row, PetscReal level, PetscReal shift, SolTileSample *sample)
 {
   SolChords      *found = &tiler->section.line.chords;
   const SolChords spare = sample->chords;
-  const PetscReal low = tiler->posts->x[0], high = tiler->posts->x[tiler->posts->n - 1];
+  const PetscReal low = tiler->tile_edges->x[0], high = tiler->tile_edges->x[tiler->tile_edges->n - 1];
 
   PetscFunctionBeginHot;
   PetscCall(SolSectionFindChords(&tiler->section, row, level + shift));
@@ -26,10 +26,11 @@ static PetscErrorCode Take(SolTiler *tiler, PetscInt row, PetscReal level, Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Adds the chords of one quadrature point to the row's tiles. The normal velocity along a chord is a + b x. */
 static void Deposit(SolTiler *tiler, const SolTileSample *sample, PetscReal weight, SolTileRow *row)
 {
   SolScanLine     *line   = &tiler->section.line;
-  const PetscReal *post   = tiler->posts->x;
+  const PetscReal *edge   = tiler->tile_edges->x;
   const int        normal = tiler->section.planes.axis, across = tiler->section.rows.axis;
 
   line->x[across] = sample->y;
@@ -43,12 +44,12 @@ static void Deposit(SolTiler *tiler, const SolTileSample *sample, PetscReal weig
     PetscInt        holds[2]; /* the tiles of its ends */
 
     for (int end = 0; end < 2; end++) {
-      const PetscInt  i = holds[end] = SolFirstAtLeast(post + 1, 0, tiler->posts->n - 2, chord->end[end]);
-      const PetscReal w = end ? -weight : weight, rest = w * (post[i + 1] - chord->end[end]);
+      const PetscInt  i = holds[end] = SolFirstAtLeast(edge + 1, 0, tiler->tile_edges->n - 2, chord->end[end]);
+      const PetscReal w = end ? -weight : weight, rest = w * (edge[i + 1] - chord->end[end]);
       SolTile        *tile = &row->tile[i];
 
       tile->area += rest;
-      tile->flux += rest * (a + b * (post[i + 1] + chord->end[end]) / 2);
+      tile->flux += rest * (a + b * (edge[i + 1] + chord->end[end]) / 2);
       tile[1].height += w;
       tile[1].a += w * a;
       tile[1].b += w * b;
@@ -61,8 +62,9 @@ static void Deposit(SolTiler *tiler, const SolTileSample *sample, PetscReal weig
   }
 }
 
-/* Where a round tip ends between the samples, they could lie on a line by chance. */
-static PetscReal Bend(const SolTileSample *left, const SolTileSample *middle, const SolTileSample *right)
+/* How far the covered length is from linear. If a sample has no chord, a round tip may end between them and the three
+   be in line by chance. The sum is then returned instead, which forces another halving. */
+static PetscReal SecondDifference(const SolTileSample *left, const SolTileSample *middle, const SolTileSample *right)
 {
   const int tip = !left->chords.n || !middle->chords.n || !right->chords.n;
 
@@ -78,14 +80,14 @@ static PetscErrorCode Integrate(SolTiler *tiler, PetscInt j, PetscReal from, Pet
   SolTileSample *left = tiler->sample, *right = left + 1;
 
   PetscFunctionBeginHot;
-  PetscCall(Take(tiler, j, from, inset, left));
-  PetscCall(Take(tiler, j, to, -inset, right));
+  PetscCall(TakeSample(tiler, j, from, inset, left));
+  PetscCall(TakeSample(tiler, j, to, -inset, right));
   while (right > left) {
     const PetscReal width  = right->level - left->level;
     SolTileSample  *middle = right + 1, passed;
 
-    PetscCall(Take(tiler, j, left->level + width / 2, 0, middle));
-    if (Bend(left, middle, right) * width > flat && right < left + SOL_HALVINGS) {
+    PetscCall(TakeSample(tiler, j, left->level + width / 2, 0, middle));
+    if (SecondDifference(left, middle, right) * width > flat && right < left + SOL_HALVINGS) {
       right++;
       continue;
     }
@@ -103,15 +105,15 @@ static PetscErrorCode Integrate(SolTiler *tiler, PetscInt j, PetscReal from, Pet
 PetscErrorCode SolTilerSweep(SolTiler *tiler, PetscInt j, SolTileRow *row)
 {
   const SolSection *section = &tiler->section;
-  const PetscReal  *y = section->rows.x, *post = tiler->posts->x;
+  const PetscReal  *y = section->rows.x, *edge = tiler->tile_edges->x;
   SolTile           sum = {0};
 
   PetscFunctionBegin;
   if (row->begin < row->end) PetscCall(PetscArrayzero(row->tile + row->begin, row->end + 1 - row->begin));
-  *row = (SolTileRow){row->tile, tiler->posts->n, 0};
+  *row = (SolTileRow){row->tile, tiler->tile_edges->n, 0};
   if (j < section->rows.begin || j >= section->rows.end) PetscFunctionReturn(PETSC_SUCCESS);
   if (!section->rows.width) {
-    PetscCall(Take(tiler, j, y[j], 0, tiler->sample));
+    PetscCall(TakeSample(tiler, j, y[j], 0, tiler->sample));
     Deposit(tiler, tiler->sample, 1, row);
   }
   PetscReal from = y[j];
@@ -129,8 +131,8 @@ PetscErrorCode SolTilerSweep(SolTiler *tiler, PetscInt j, SolTileRow *row)
     SolTile *tile = &row->tile[i];
 
     sum.height += tile->height, sum.a += tile->a, sum.b += tile->b;
-    tile->area += (post[i + 1] - post[i]) * sum.height;
-    tile->flux += (post[i + 1] - post[i]) * (sum.a + sum.b * (post[i + 1] + post[i]) / 2);
+    tile->area += (edge[i + 1] - edge[i]) * sum.height;
+    tile->flux += (edge[i + 1] - edge[i]) * (sum.a + sum.b * (edge[i + 1] + edge[i]) / 2);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,7 +142,7 @@ PetscErrorCode SolTilerSetPlane(SolTiler *tiler, PetscInt plane)
   PetscFunctionBegin;
   tiler->kink = 0;
   PetscCall(SolSectionSetPlane(&tiler->section, plane));
-  if (tiler->section.rows.width) PetscCall(SolSectionFindKinks(&tiler->section, tiler->posts));
+  if (tiler->section.rows.width) PetscCall(SolSectionFindKinks(&tiler->section, tiler->tile_edges));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,13 +1,16 @@
-/* The area that bodies cover of each tile between the cell edges of a plane, and their flux through it. */
+/* The cell edges divide a plane into rectangles, the tiles. This finds the area of each that bodies cover, and the flux
+   of the bodies' velocity through that area. */
 #ifndef SOL_TILES_H
 #define SOL_TILES_H
 
 #include "bodies/cutting/section.h"
 
+/* The most times that the quadrature halves an interval. */
 enum { SOL_HALVINGS = 20 };
 
-/* While a row is swept, a chord's whole tiles enter as a rise at the first and a fall after the last: in the height
-   covered, and in the flux per length a + b x. */
+/* `area` and `flux` are the results. While a row is swept, the tiles that a chord covers whole are not visited one by
+   one. The chord adds to `height`, `a` and `b` where they begin and subtracts where they end, and a running sum along
+   the row then gives the covered height and the flux per length, a + b x. */
 typedef struct {
   PetscReal area, flux, height, a, b;
   PetscInt  body; /* the last in the list of those that reach it */
@@ -26,14 +29,14 @@ typedef struct {
 
 typedef struct {
   SolSection          section;
-  const SolPositions *posts; /* the tiles' edges along the lines */
+  const SolPositions *tile_edges; /* the tiles' edges along the lines */
   SolTileSample       sample[SOL_HALVINGS + 2];
   size_t              kink;    /* the next one */
   int                *touched; /* per body */
 } SolTiler;
 
 PetscErrorCode SolTilerSetPlane(SolTiler *tiler, PetscInt plane);
-/* Fills a row, which has room for a tile per post. The rows of a plane must come in order. */
+/* Fills a row, which has room for as many tiles as there are tile edges. The rows of a plane must come in order. */
 PetscErrorCode SolTilerSweep(SolTiler *tiler, PetscInt j, SolTileRow *row);
 PetscErrorCode SolTilerDestroy(SolTiler *tiler);
 

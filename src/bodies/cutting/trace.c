@@ -1,5 +1,6 @@
-/* The chords of a body that is known by its distance d. A step of |d| along a line cannot pass the surface. Steps have
-   a least length, and one that is longer than |d| at its two ends allows is searched for a thin part. */
+/* Sphere tracing: the chords of a body that is known by its distance d. A step of |d| along a line cannot pass the
+   surface. Steps have a least length, though, so one that is longer than the sum of |d| at its ends is searched for a
+   thin part. */
 #include "bodies/cutting/chords.h"
 
 enum { DEEPEST = 30 };
@@ -15,7 +16,7 @@ typedef struct {
   SolSearch       search;
 } Tracer;
 
-static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
+static PetscErrorCode SignedDistance(Tracer *tracer, const PetscReal x[3], PetscReal *d)
 {
   const SolImage *image = tracer->image;
 
@@ -26,16 +27,17 @@ static PetscErrorCode Probe(Tracer *tracer, const PetscReal x[3], PetscReal *d)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Take(Tracer *tracer, PetscReal t, Sample *sample)
+static PetscErrorCode TakeSample(Tracer *tracer, PetscReal t, Sample *sample)
 {
   const SolScanLine *line = tracer->line;
   SolPoint           x    = {line->x[0], line->x[1], line->x[2]};
 
   x[line->along] = sample->t = t;
-  return Probe(tracer, x, &sample->d);
+  return SignedDistance(tracer, x, &sample->d);
 }
 
-/* The gradient, from a little way outside: there the far side of a thin part does not count. */
+/* The normal is the gradient of d. It is taken a little outside the surface, where the far side of a thin part cannot
+   be the nearer one. */
 static PetscErrorCode FindNormal(Tracer *tracer, int end)
 {
   const SolScanLine *line   = tracer->line;
@@ -44,13 +46,13 @@ static PetscErrorCode FindNormal(Tracer *tracer, int end)
   Sample             base   = {0, 0};
 
   PetscFunctionBeginHot;
-  PetscCall(Take(tracer, tracer->chord.end[end] + (end ? out : -out), &base));
+  PetscCall(TakeSample(tracer, tracer->chord.end[end] + (end ? out : -out), &base));
   for (int a = 0; a < line->scene->whole.dim; a++) {
     SolPoint x = {line->x[0], line->x[1], line->x[2]};
 
     x[line->along] = base.t;
     x[a] += 1e-3 * out;
-    PetscCall(Probe(tracer, x, &normal[a]));
+    PetscCall(SignedDistance(tracer, x, &normal[a]));
     normal[a] -= base.d;
   }
   SolNormalize(normal);
@@ -59,7 +61,7 @@ static PetscErrorCode FindNormal(Tracer *tracer, int end)
 }
 
 /* Begins or ends a chord at the surface between two samples, found by false position in its Illinois form. */
-static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
+static PetscErrorCode FindSurface(Tracer *tracer, Sample a, Sample b)
 {
   const PetscReal near = tracer->image->slack / 4;
   const int       end  = a.d <= 0;
@@ -69,7 +71,7 @@ static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
     const PetscReal part = fabs(a.d) <= 4 * near && step == 0 ? 0.5 : b.d / (b.d - a.d);
     Sample          next = {0, 0};
 
-    PetscCall(Take(tracer, b.t + part * (a.t - b.t), &next));
+    PetscCall(TakeSample(tracer, b.t + part * (a.t - b.t), &next));
     if ((next.d <= 0) != (b.d <= 0)) a = b;
     else a.d /= 2;
     b = next;
@@ -80,20 +82,20 @@ static PetscErrorCode Cross(Tracer *tracer, Sample a, Sample b)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Follows the line from a to b. Between samples outside, it tries where a V through them would touch zero, and goes on
-   to either side until there is no room for a surface, or d is straight. A bend can hide a V once by chance, so for
-   obstacles d must be straight twice running. */
+/* Finds the surfaces between two samples. If both are outside, a thin part between them would make d a V that touches
+   zero. So this samples where the tip of that V would be, and searches both halves, until no surface fits or d is
+   linear. A curved d can look linear once by chance, so for obstacles it must do so twice in a row. */
 static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth, int was_straight)
 {
   Sample middle = {0, 0};
 
   PetscFunctionBeginHot;
-  if ((a.d <= 0) != (b.d <= 0)) PetscCall(Cross(tracer, a, b));
+  if ((a.d <= 0) != (b.d <= 0)) PetscCall(FindSurface(tracer, a, b));
   if (a.d <= 0 || b.d <= 0 || !(a.d + b.d <= 1.001 * (b.t - a.t)) || depth == DEEPEST)
     PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal part = PetscClipInterval(a.d / (a.d + b.d), 0.125, 0.875), between = a.d + part * (b.d - a.d);
 
-  PetscCall(Take(tracer, a.t + part * (b.t - a.t), &middle));
+  PetscCall(TakeSample(tracer, a.t + part * (b.t - a.t), &middle));
   const int straight = middle.d > 0 && fabs(middle.d - between) < 1e-2 * fmin(a.d, b.d) + tracer->image->slack / 16;
 
   if (straight && (was_straight || !tracer->line->obstacles)) PetscFunctionReturn(PETSC_SUCCESS);
@@ -102,9 +104,9 @@ static PetscErrorCode Scan(Tracer *tracer, Sample a, Sample b, int depth, int wa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A function may be no true distance. Its steps shrink by the steepest slope seen, at most double, and are no longer
-   than a cell while it stays level. */
-static PetscReal Wary(const SolScanLine *line, Sample a, Sample b, PetscReal *steepest)
+/* The next step for a user's function, which may not be a true distance. It is |d| over the steepest slope seen so far,
+   but at most twice the last step, or one cell where d is nearly constant. */
+static PetscReal CautiousStep(const SolScanLine *line, Sample a, Sample b, PetscReal *steepest)
 {
   const SolPositions *edges = &line->scene->edges[line->along];
   const PetscReal     slope = fabs(b.d - a.d) / (b.t - a.t);
@@ -122,12 +124,12 @@ static PetscErrorCode Trace(Tracer *tracer, PetscReal low, PetscReal high)
   Sample          a = {0, 0}, b = {0, 0};
 
   PetscFunctionBeginHot;
-  PetscCall(Take(tracer, low - cell / 64, &a));
+  PetscCall(TakeSample(tracer, low - cell / 64, &a));
   tracer->chord = (SolChord){.end = {a.t}, .solid = tracer->chord.solid};
   for (PetscReal step = fmax(least, fmin(fabs(a.d), cell)); a.t <= high; a = b) {
-    PetscCall(Take(tracer, fmin(a.t + step, high + cell / 64), &b));
+    PetscCall(TakeSample(tracer, fmin(a.t + step, high + cell / 64), &b));
     PetscCall(Scan(tracer, a, b, 0, 0));
-    step = fmax(body->shape == SOL_SHAPE_FUNCTION ? Wary(tracer->line, a, b, &steepest) : fabs(b.d), least);
+    step = fmax(body->shape == SOL_SHAPE_FUNCTION ? CautiousStep(tracer->line, a, b, &steepest) : fabs(b.d), least);
   }
   if (a.d > 0) PetscFunctionReturn(PETSC_SUCCESS);
   tracer->chord.end[1] = a.t;

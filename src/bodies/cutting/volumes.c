@@ -5,8 +5,15 @@
 #include "bodies/cutting/obstacles.h"
 
 enum { WIDEST = 2 * SOL_THIN_REACH + 1, MOST_SIDES = 64 };
-enum { COVERED = 8, REACHED = 16 }; /* beside bit a, for a blocked step up axis a */
+enum { COVERED = 8, REACHED = 16 }; /* a point's flags, above those of BlockedStep() */
 
+/* The flag of a point whose step up an axis is blocked. */
+static inline int BlockedStep(int axis)
+{
+  return 1 << axis;
+}
+
+/* A point of a body's surface, with its outward normal. */
 typedef struct {
   SolPoint     x;
   const float *normal;
@@ -45,12 +52,12 @@ static void AddLine(const SolObstacles *obstacles, int a, const PetscInt f[3], u
   for (int o = 0; o < n && list[o].first <= high; o++) {
     if (list[o].last < low) continue;
     for (PetscInt i = PetscMax(list[o].first - 1, low); i <= PetscMin(list[o].last, high); i++)
-      flag[(i - low) * window->stride[a]] |= i < list[o].first ? 1 << a : COVERED;
+      flag[(i - low) * window->stride[a]] |= i < list[o].first ? BlockedStep(a) : COVERED;
     AddSides(obstacles->scene, &list[o], a, f, window);
   }
 }
 
-static void Open(const SolObstacles *obstacles, const PetscInt middle[3], PetscInt reach, Window *window)
+static void FillWindow(const SolObstacles *obstacles, const PetscInt middle[3], PetscInt reach, Window *window)
 {
   const PetscInt *low = window->low, *high = window->high, *stride = window->stride;
   PetscInt        f[3];
@@ -74,7 +81,8 @@ static void Open(const SolObstacles *obstacles, const PetscInt middle[3], PetscI
   }
 }
 
-/* Across a narrow gap, sides are opposed too, but face each other. */
+/* Whether two sides have opposed normals that point away from each other. Across a narrow gap they are opposed too, but
+   point at each other. */
 static PetscBool BackToBack(const Window *window)
 {
   for (const Side *p = window->side; p < window->side + window->sides; p++) {
@@ -107,7 +115,7 @@ static void Flood(Window *window, PetscInt seed)
       for (int up = 0; up < 2; up++) {
         const PetscInt q = up ? p + window->stride[a] : p - window->stride[a];
 
-        if (i == (up ? size - 1 : 0) || flag[q] & (COVERED | REACHED) || flag[up ? p : q] & 1 << a) continue;
+        if (i == (up ? size - 1 : 0) || flag[q] & (COVERED | REACHED) || flag[up ? p : q] & BlockedStep(a)) continue;
         flag[q] |= REACHED;
         stack[n++] = (short)q;
       }
@@ -116,7 +124,7 @@ static void Flood(Window *window, PetscInt seed)
 }
 
 /* Whether the fluid points next to the middle fall apart within the window. */
-static PetscBool Split(Window *window, const PetscInt middle[3])
+static PetscBool FluidIsSplit(Window *window, const PetscInt middle[3])
 {
   int seeds = 0;
 
@@ -133,76 +141,118 @@ static PetscBool Split(Window *window, const PetscInt middle[3])
   return PETSC_FALSE;
 }
 
-/* The volume's 27 points as bits, 1, 3 and 9 apart along the axes. */
-typedef struct {
-  unsigned fluid, free[3]; /* the steps up each axis */
-  int      leans;
-} Glance;
+/* A set of the volume's 27 points: point (i, j, k), each from 0 to 2, is bit i + 3 j + 9 k. */
+typedef unsigned PointSet;
 
-static inline void GlanceAlong(const SolObstacles *obstacles, int a, const PetscInt f[3], Glance *glance)
+enum {
+  ALL_POINTS = (1 << 27) - 1,
+  LOW_X      = 0111111111, /* i = 0; an octal digit is a row along x, and three digits are a plane */
+  LOW_Y      = 0007007007, /* j = 0 */
+  LOW_Z      = 0000000777  /* k = 0 */
+};
+
+/* Moves each point so many steps up an axis, or one step down. */
+static inline PointSet MoveUp(PointSet points, int axis, PetscInt steps)
 {
-  static const int apart[] = {1, 3, 9};
-  const int        b = a == 0, c = a == 2 ? 1 : 2;
-  const PetscInt  *begin = obstacles->begin, *end = obstacles->end, *stride = obstacles->stride[a];
+  return points << (steps * (axis == 0 ? 1 : axis == 1 ? 3 : 9));
+}
+
+static inline PointSet MoveDown(PointSet points, int axis)
+{
+  return points >> (axis == 0 ? 1 : axis == 1 ? 3 : 9);
+}
+
+/* The nine points with index i along an axis. */
+static inline PointSet Plane(int axis, int i)
+{
+  return MoveUp(axis == 0 ? LOW_X : axis == 1 ? LOW_Y : LOW_Z, axis, i);
+}
+
+static inline PointSet FirstPoint(PointSet points)
+{
+  return points & -points;
+}
+
+/* A control volume in a few words, for the quick test. */
+typedef struct {
+  PointSet fluid;
+  PointSet free[3]; /* the points whose step up each axis is not blocked */
+  int      facing;  /* the directions of all the sides in it */
+} Volume;
+
+/* Enters the obstacles of the nine lines along axis a through the volume around f. */
+static inline void AddObstacles(const SolObstacles *obstacles, int a, const PetscInt f[3], Volume *volume)
+{
+  const int       b = a == 0, c = a == 2 ? 1 : 2;
+  const PetscInt *begin = obstacles->begin, *end = obstacles->end, *stride = obstacles->stride[a];
 
   for (PetscInt j = PetscMax(f[b] - 1, begin[b]); j < PetscMin(f[b] + 2, end[b]); j++) {
     for (PetscInt k = PetscMax(f[c] - 1, begin[c]); k < PetscMin(f[c] + 2, end[c]); k++) {
-      const int     *start = &obstacles->start[a][(j - begin[b]) * stride[b] + k - begin[c]];
-      const unsigned bit   = 1u << ((j + 1 - f[b]) * apart[b] + (k + 1 - f[c]) * apart[c]);
+      const int     *start  = &obstacles->start[a][(j - begin[b]) * stride[b] + k - begin[c]];
+      const PointSet origin = MoveUp(MoveUp(1, b, j + 1 - f[b]), c, k + 1 - f[c]); /* the line's first point */
 
       for (int o = start[0]; o < start[1]; o++) {
         const SolObstacle *obstacle = &obstacles->obstacle[a][o];
         const PetscInt     first = obstacle->first + 1 - f[a], last = obstacle->last + 1 - f[a]; /* 0 to 2 inside */
 
         if (first > 2 || last < 0) continue;
-        glance->leans |= (first >= 0 ? obstacle->leans[0] : 0) | (last <= 2 ? obstacle->leans[1] : 0);
-        if (first > last) glance->free[a] &= ~(bit << last * apart[a]);
-        for (int i = 0; i < 3; i++) glance->fluid &= ~(first <= i && i <= last ? bit << i * apart[a] : 0);
+        volume->facing |= (first >= 0 ? obstacle->facing[0] : 0) | (last <= 2 ? obstacle->facing[1] : 0);
+        if (first > last) volume->free[a] &= ~MoveUp(origin, a, last);
+        for (int i = 0; i < 3; i++) volume->fluid &= ~(first <= i && i <= last ? MoveUp(origin, a, i) : 0);
       }
     }
   }
 }
 
-/* Tells at a glance of most volumes that they hold nothing thin: no two sides lean apart, and the fluid is joined. */
-static PetscBool IsPlain(const SolObstacles *obstacles, const PetscInt f[3])
+/* Whether free steps join all fluid points, by a flood fill from the first. */
+static inline PetscBool FluidIsConnected(const Volume *volume)
 {
-  static const unsigned lowest[]  = {0111111111, 0007007007, 0000000777},
-                        highest[] = {0444444444, 0700700700, 0777000000};
-  Glance glance                   = {0777777777, {~highest[0], ~highest[1], ~highest[2]}, 0};
+  PointSet reached = FirstPoint(volume->fluid);
 
-  for (int a = 0; a < 3; a++)
-    glance.fluid &= ~((f[a] == 0 ? lowest[a] : 0) | (f[a] == obstacles->scene->fine[a].n - 1 ? highest[a] : 0));
-  GlanceAlong(obstacles, 0, f, &glance);
-  GlanceAlong(obstacles, 1, f, &glance);
-  if (obstacles->scene->whole.dim == 3) GlanceAlong(obstacles, 2, f, &glance);
-  if (glance.leans & glance.leans >> 3) return PETSC_FALSE;
-
-  unsigned reached = glance.fluid & -glance.fluid;
-  for (unsigned before = 0; reached != before;) {
+  for (PointSet before = 0; reached != before;) {
     before = reached;
-    for (int a = 0, apart = 1; a < 3; a++, apart *= 3)
-      reached |= ((reached & glance.free[a]) << apart | (reached >> apart & glance.free[a])) & glance.fluid;
+    for (int a = 0; a < 3; a++) {
+      const PointSet above = MoveUp(reached & volume->free[a], a, 1), below = MoveDown(reached, a) & volume->free[a];
+
+      reached |= (above | below) & volume->fluid;
+    }
   }
-  return (PetscBool)(reached == glance.fluid);
+  return (PetscBool)(reached == volume->fluid);
+}
+
+/* A quick test that settles most volumes: no two sides face opposite ways, and the fluid is connected. */
+static PetscBool IsClearlyNotThin(const SolObstacles *obstacles, const PetscInt f[3])
+{
+  Volume volume = {.fluid = ALL_POINTS, .free = {~Plane(0, 2), ~Plane(1, 2), ~Plane(2, 2)}};
+
+  for (int a = 0; a < 3; a++) { /* points beyond the lattice are no fluid */
+    if (f[a] == 0) volume.fluid &= ~Plane(a, 0);
+    if (f[a] == obstacles->scene->fine[a].n - 1) volume.fluid &= ~Plane(a, 2);
+  }
+  AddObstacles(obstacles, 0, f, &volume);
+  AddObstacles(obstacles, 1, f, &volume);
+  if (obstacles->scene->whole.dim == 3) AddObstacles(obstacles, 2, f, &volume);
+  return SolHasOppositeDirections(volume.facing) ? PETSC_FALSE : FluidIsConnected(&volume);
 }
 
 static PetscBool IsThin(const SolObstacles *obstacles, const PetscInt f[3])
 {
   Window window;
 
-  if (IsPlain(obstacles, f)) return PETSC_FALSE;
-  Open(obstacles, f, 1, &window);
+  if (IsClearlyNotThin(obstacles, f)) return PETSC_FALSE;
+  FillWindow(obstacles, f, 1, &window);
   if (BackToBack(&window)) return PETSC_TRUE;
-  if (!Split(&window, f)) return PETSC_FALSE;
-  Open(obstacles, f, SOL_THIN_REACH, &window);
-  return Split(&window, f);
+  if (!FluidIsSplit(&window, f)) return PETSC_FALSE;
+  FillWindow(obstacles, f, SOL_THIN_REACH, &window);
+  return FluidIsSplit(&window, f);
 }
 
 PetscBool SolObstaclesAreThin(SolObstacles *obstacles, const PetscInt f[3])
 {
-  int *verdict = obstacles->verdict[((size_t)f[0] + 131 * (size_t)f[1] + 6007 * (size_t)f[2]) % SOL_THIN_CACHE_SIZE];
+  const size_t hash = (size_t)f[0] + 131 * (size_t)f[1] + 6007 * (size_t)f[2];
+  SolThinTest *test = &obstacles->cache[hash % SOL_THIN_CACHE_SIZE];
 
-  if (!verdict[3] || verdict[0] != f[0] || verdict[1] != f[1] || verdict[2] != f[2])
-    memcpy(verdict, (int[4]){(int)f[0], (int)f[1], (int)f[2], 1 + IsThin(obstacles, f)}, sizeof(int[4]));
-  return (PetscBool)(verdict[3] - 1);
+  if (test->answer == SOL_NOT_TESTED || test->point[0] != f[0] || test->point[1] != f[1] || test->point[2] != f[2])
+    *test = (SolThinTest){{(int)f[0], (int)f[1], (int)f[2]}, IsThin(obstacles, f) ? SOL_THIN : SOL_NOT_THIN};
+  return (PetscBool)(test->answer == SOL_THIN);
 }

@@ -2,8 +2,7 @@
 #include "bodies/cutting/friction.h"
 #include "bodies/levels/level_set.h"
 
-enum { ALL_AXES = 7 };
-/* A face that is less open is closed, and one that is less covered is open. */
+/* A face whose open fraction is within this of 0 or 1 counts as closed or as open. */
 #define SLIVER 1e-9
 
 /* One velocity value. */
@@ -22,7 +21,8 @@ static PetscReal OpenLength(PetscReal a, PetscReal b)
   return a > 0 && b > 0 ? 1 : a > 0 || b > 0 ? fmax(a, b) / fabs(a - b) : 0;
 }
 
-/* The same for a triangle: the corner that stands alone cuts off a smaller one. */
+/* The same for a triangle. The zero line cuts off a smaller triangle at the corner whose sign differs from the other
+   two. */
 static PetscReal OpenTriangle(const PetscReal phi[3])
 {
   const int positive = (phi[0] > 0) + (phi[1] > 0) + (phi[2] > 0);
@@ -36,8 +36,8 @@ static PetscReal OpenTriangle(const PetscReal phi[3])
   return positive == 1 ? tip : 1 - tip;
 }
 
-/* Of the tile from corner `at` to the next along the axes a and b: four triangles about its middle, or in 2D two
-   segments along a. On a staggered grid that middle is the value's own point. */
+/* The open fraction of the tile from corner `at` to the next along the axes a and b. It is split into four triangles
+   about its middle, or in 2D into two segments along a. On a staggered grid that middle is the value's own point. */
 static PetscReal OpenTile(const Value *value, const PetscInt at[3], int a, int b)
 {
   const SolLevelSet *set       = value->set;
@@ -48,16 +48,16 @@ static PetscReal OpenTile(const Value *value, const PetscInt at[3], int a, int b
   for (int p = 0; p < corners; p++) {
     corner[a] = at[a] + (p == 1 || p == 2);
     corner[b] = at[b] + (p >= 2);
-    phi[p]    = SolLevelSetSampleFinely(set, corner, ALL_AXES);
+    phi[p]    = SolLevelSetSampleFinely(set, corner, SOL_ALL_AXES);
     middle += phi[p] / corners;
   }
-  if (set->grid->staggered) middle = SolLevelSetSampleFinely(set, at, 1 << value->c);
+  if (set->grid->staggered) middle = SolLevelSetSampleFinely(set, at, SolAxisBit(value->c));
   for (int p = 0; p < corners; p++)
     open += corners == 2 ? OpenLength(phi[p], middle) : OpenTriangle((PetscReal[]){phi[p], phi[(p + 1) % 4], middle});
   return open / corners;
 }
 
-/* Of a tile on nodes, from node i to the next; 0 beyond the box. */
+/* The width of a tile on nodes, from node i to the next; 0 beyond the box. */
 static PetscReal TileWidth(const SolLevelSet *set, int d, PetscInt i)
 {
   if (d >= set->grid->dim) return i == 0;
@@ -96,8 +96,8 @@ static int IsInBox(const Value *value, const int steps[3], PetscInt other[3])
   return inside;
 }
 
-/* A solid whose velocity is the input's has it at the neighbour that lies deepest. One too small to cover any is at
-   rest. */
+/* Sets u_b. If the solid takes its velocity from the input, that is read at the neighbour that lies deepest in the
+   solid. A solid too small to cover any neighbour is at rest. */
 static void ChooseVelocity(const Value *value, SolCut *cut)
 {
   PetscReal deepest = PETSC_MIN_REAL;
@@ -108,7 +108,7 @@ static void ChooseVelocity(const Value *value, SolCut *cut)
     PetscInt  other[3];
 
     if (!IsInBox(value, steps, other)) continue;
-    const PetscReal depth = -SolLevelSetSample(value->set, other, 1 << value->c);
+    const PetscReal depth = -SolLevelSetSample(value->set, other, SolAxisBit(value->c));
 
     if (depth < 0 || depth <= deepest) continue;
     deepest   = depth;
@@ -117,7 +117,7 @@ static void ChooseVelocity(const Value *value, SolCut *cut)
   }
 }
 
-static PetscErrorCode List(const Value *value, PetscReal open, SolCuts *list)
+static PetscErrorCode AddCut(const Value *value, PetscReal open, SolCuts *list)
 {
   PetscFunctionBeginHot;
   PetscCall(SolCutsAdd(list, value->at, SOL_NO_BODY, open, 0));
@@ -125,7 +125,7 @@ static PetscErrorCode List(const Value *value, PetscReal open, SolCuts *list)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each arm that ends in the solid meets the wall where phi is zero. */
+/* lambda, as in cutting/friction.h. An arm of the stencil that ends in the solid meets the wall where phi is zero. */
 static PetscReal Friction(const Value *value)
 {
   PetscReal lambda = 0;
@@ -139,7 +139,8 @@ static PetscReal Friction(const Value *value)
     steps[d] = side % 2 ? 1 : -1;
     const int inward =
         !IsInBox(value, steps, other); /* beyond the box, the ghost lies as far off as the inner neighbour */
-    const PetscReal phi = SolLevelSetSample(value->set, other, 1 << value->c), h = sites->step[value->at[d] + side % 2];
+    const PetscReal phi = SolLevelSetSample(value->set, other, SolAxisBit(value->c)),
+                    h   = sites->step[value->at[d] + side % 2];
     const PetscReal delta =
         phi < 0 ? sites->step[value->at[d] + (side + inward) % 2] * value->phi / (value->phi - phi) : h;
     const PetscReal speed = value->job->velocity ? value->job->velocity[d] : 0;
@@ -149,17 +150,17 @@ static PetscReal Friction(const Value *value)
   return lambda;
 }
 
-/* The steps along the value's own axis to a thin wall that closes it, if there is one. */
+/* Whether a seal closes the value's link. If so, *steps leads along its own axis to the wall: -1, 0 or 1. */
 static int FindSeal(const Value *value, int *steps)
 {
   const SolLevelSet   *set    = value->set;
   const unsigned char *near   = set->near + SolLevelSetOffset(set, value->at);
   const PetscInt       stride = set->stride[value->c];
-  const int            low = SOL_SEALS << 2 * value->c, high = 2 * low;
+  const int            low = SolSeal(2 * value->c), high = SolSeal(2 * value->c + 1);
 
   *steps = 0;
   if (set->grid->staggered) return near[-stride] & high || near[0] & low;
-  if (value->phi <= 0 && (near[0] >= SOL_SEALS || near[-stride] & high || near[stride] & low)) return 1;
+  if (value->phi <= 0 && (near[0] & SOL_ALL_SEALS || near[-stride] & high || near[stride] & low)) return 1;
   *steps = near[-stride] & high ? -1 : near[stride] & low ? 1 : 0;
   return *steps != 0;
 }
@@ -170,7 +171,7 @@ static PetscErrorCode CutValue(Value *value, unsigned char *flags)
   int                   steps;
 
   PetscFunctionBeginHot;
-  value->phi = SolLevelSetSample(value->set, value->at, 1 << value->c);
+  value->phi = SolLevelSetSample(value->set, value->at, SolAxisBit(value->c));
   if (FindSeal(value, &steps) && (steps == 0 || !*flags)) {
     *flags |= job->flag;
     if (steps == 0 || job->velocity) PetscFunctionReturn(PETSC_SUCCESS);
@@ -182,8 +183,8 @@ static PetscErrorCode CutValue(Value *value, unsigned char *flags)
     const PetscReal lambda   = open > 0 && job->surface == SOL_SURFACE_VISCOUS ? Friction(value) : 0;
 
     if (open < SLIVER) *flags |= job->flag;
-    else if (open < 1 - SLIVER) PetscCall(List(value, open, job->cuts));
-    if (lambda > 0) PetscCall(List(value, lambda, job->arms));
+    else if (open < 1 - SLIVER) PetscCall(AddCut(value, open, job->cuts));
+    if (lambda > 0) PetscCall(AddCut(value, lambda, job->arms));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,8 +8,9 @@ static PetscInt Size(const SolLevelSet *set)
   return set->stride[2] * (set->end[2] - set->start[2]);
 }
 
-/* A margin is no part of the box, and ends a period. */
-static PetscErrorCode Describe(SolLevelSet *set)
+/* Sets the ranges and the coordinates. The margin does not count as part of the box, and an axis that has one does not
+   wrap. */
+static PetscErrorCode SetUpAxes(SolLevelSet *set)
 {
   const SolGrid *grid   = set->grid;
   const SolRows  window = SolPlaceWindow(grid, grid->place);
@@ -40,7 +41,7 @@ static PetscErrorCode Describe(SolLevelSet *set)
 }
 
 /* Half of phi'' along an axis, at the point p, whose index along it is i. */
-static PetscReal Bend(const SolLevelSet *set, int d, PetscInt i, PetscInt p)
+static PetscReal HalfCurvature(const SolLevelSet *set, int d, PetscInt i, PetscInt p)
 {
   const PetscReal   *x   = set->x[d] + (i - set->start[d]);
   const PetscScalar *phi = set->phi + p;
@@ -49,8 +50,8 @@ static PetscReal Bend(const SolLevelSet *set, int d, PetscInt i, PetscInt p)
          (x[1] - x[-1]);
 }
 
-/* The smaller of two bends, and none where they differ in sign, as they do at the edge of an image. */
-static PetscReal Lesser(PetscReal a, PetscReal b)
+/* The smaller of two curvatures, or 0 if they differ in sign, as they do where phi jumps. */
+static PetscReal Minmod(PetscReal a, PetscReal b)
 {
   return a * b <= 0 ? 0 : fabs(a) < fabs(b) ? a : b;
 }
@@ -68,15 +69,15 @@ static void Extrapolate(SolLevelSet *set, int d)
 
       for (PetscInt first = (i - set->start[d]) * run; first < Size(set); first += period)
         for (PetscInt p = first; p < first + run; p++)
-          set->phi[p] =
-              2 * set->phi[p + next] - set->phi[p + 2 * next] +
-              2 * step * step *
-                  Lesser(Bend(set, d, i + 2 * inward, p + 2 * next), Bend(set, d, i + 3 * inward, p + 3 * next));
+          set->phi[p] = 2 * set->phi[p + next] - set->phi[p + 2 * next] +
+                        2 * step * step *
+                            Minmod(HalfCurvature(set, d, i + 2 * inward, p + 2 * next),
+                                   HalfCurvature(set, d, i + 3 * inward, p + 3 * next));
     }
   }
 }
 
-static void Copy(SolLevelSet *set, const SolHalo *halo)
+static void CopyWithGhosts(SolLevelSet *set, const SolHalo *halo)
 {
   const PetscInt n = set->grid->points->n[0], begin = PetscMax(set->low[0], 0), end = PetscMin(set->high[0], n);
 
@@ -96,12 +97,12 @@ SOL_KERNEL static void Classify(size_t n, const PetscScalar phi[], unsigned char
   for (size_t p = 0; p < n; p++) near[p] = phi[p] > 0 ? SOL_NEAR_FLUID : SOL_NEAR_SOLID;
 }
 
-SOL_KERNEL static void Spread(size_t n, size_t stride, const unsigned char in[], unsigned char out[restrict])
+SOL_KERNEL static void Dilate(size_t n, size_t stride, const unsigned char in[], unsigned char out[restrict])
 {
   for (size_t p = stride; p + stride < n; p++) out[p] = in[p - stride] | in[p] | in[p + stride];
 }
 
-/* It is right at all points but the outermost ghosts. */
+/* Sets SOL_NEAR_FLUID and SOL_NEAR_SOLID, which are right at all points but the outermost ghosts. */
 static PetscErrorCode FindNear(SolLevelSet *set)
 {
   unsigned char *spare;
@@ -113,7 +114,7 @@ static PetscErrorCode FindNear(SolLevelSet *set)
   for (int d = 0; d < set->grid->dim; d++) {
     unsigned char *spread = spare;
 
-    Spread((size_t)Size(set), (size_t)set->stride[d], set->near, spread);
+    Dilate((size_t)Size(set), (size_t)set->stride[d], set->near, spread);
     spare     = set->near;
     set->near = spread;
   }
@@ -126,6 +127,8 @@ typedef struct {
   const char         *name;
 } Check;
 
+/* Stricter than SolArraysCheckFinite(): a value near the largest double, which some codes store for "far away", would
+   overflow in the extrapolation. */
 SOL_KERNEL static int AreFinite(PetscInt n, const PetscScalar values[])
 {
   PetscInt finite = 0;
@@ -156,12 +159,12 @@ static PetscErrorCode Fill(SolLevelSet *set, const SolComponent *values)
   SolHalo halo;
 
   PetscFunctionBegin;
-  PetscCall(Describe(set));
+  PetscCall(SetUpAxes(set));
   PetscCall(PetscMalloc1(Size(set) + 1, &set->phi));
   SolAdviseLarge(set->phi, (size_t)Size(set) * sizeof(*set->phi));
   PetscCall(SolHaloCreateAround(values->rows, GHOSTS, values->rows->n[0] * sizeof(PetscScalar), &halo));
   PetscCall(SolHaloUpdate(&halo, values->data));
-  if (Size(set) > 0) Copy(set, &halo);
+  if (Size(set) > 0) CopyWithGhosts(set, &halo);
   PetscCall(SolHaloDestroy(&halo));
   PetscCall(FindNear(set));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -174,7 +177,8 @@ PetscErrorCode SolLevelSetCreate(const SolGrid *grid, Vec values, const char nam
   PetscFunctionBegin;
   *set = (SolLevelSet){.grid = grid};
   PetscCall(SolArraysGet(grid, SolScalar(values), &arrays));
-  PetscErrorCode status = SolTogether(grid->points->comm, CheckFinite, &(Check){arrays.component, name});
+  PetscErrorCode status =
+      name ? SolTogether(grid->points->comm, CheckFinite, &(Check){arrays.component, name}) : PETSC_SUCCESS;
 
   if (!status) status = Fill(set, arrays.component);
   PetscCall(SolArraysRestore(&arrays));
@@ -213,7 +217,7 @@ static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces,
   stencil->place[0] = SolLevelSetOffset(set, at);
   stencil->share[0] = 1;
   for (int d = 0; set->grid->staggered && d < 3 && d < set->grid->dim; d++) {
-    if (!(faces & 1 << d)) continue;
+    if (!(faces & SolAxisBit(d))) continue;
     const PetscReal *x    = set->x[d] + (at[d] - set->start[d]),
                     upper = (FacePosition(set, d, at[d]) - x[-1]) / (x[0] - x[-1]);
 
@@ -227,7 +231,8 @@ static void FindStencil(const SolLevelSet *set, const PetscInt at[3], int faces,
   }
 }
 
-/* What cancels to rounding lies in the surface. */
+/* `sum` plus the interpolated phi. A result that is zero to rounding becomes exactly zero: the site lies on the
+   surface. */
 static PetscReal Interpolate(const SolLevelSet *set, const Stencil *stencil, PetscReal sum)
 {
   PetscReal size = 0;
@@ -255,14 +260,16 @@ PetscReal SolLevelSetSampleFinely(const SolLevelSet *set, const PetscInt at[3], 
   PetscReal correction = 0;
 
   FindStencil(set, at, faces, &stencil);
+  /* FindStencil() doubles the points for each axis in `faces`: those with `bit` set in their number are the lower ones
+     along d. */
   for (int d = 0, bit = 1; bit < stencil.n; d++) {
-    if (!(faces & 1 << d)) continue;
-    const PetscReal *x    = set->x[d] + (at[d] - set->start[d]);
-    PetscReal        bend = Bend(set, d, at[d], stencil.place[0]);
+    if (!(faces & SolAxisBit(d))) continue;
+    const PetscReal *x         = set->x[d] + (at[d] - set->start[d]);
+    PetscReal        curvature = HalfCurvature(set, d, at[d], stencil.place[0]);
 
-    for (int p = 1; p < stencil.n && bend != 0; p++)
-      bend = Lesser(bend, Bend(set, d, at[d] - ((p & bit) != 0), stencil.place[p]));
-    correction -= bend * stencil.upper[d] * (1 - stencil.upper[d]) * PetscSqr(x[0] - x[-1]);
+    for (int p = 1; p < stencil.n && curvature != 0; p++)
+      curvature = Minmod(curvature, HalfCurvature(set, d, at[d] - ((p & bit) != 0), stencil.place[p]));
+    correction -= curvature * stencil.upper[d] * (1 - stencil.upper[d]) * PetscSqr(x[0] - x[-1]);
     bit *= 2;
   }
   return Interpolate(set, &stencil, correction);
@@ -270,7 +277,7 @@ PetscReal SolLevelSetSampleFinely(const SolLevelSet *set, const PetscInt at[3], 
 
 PetscReal SolLevelSetDistance(const SolLevelSet *set, int c, const PetscInt at[3])
 {
-  const int faces    = 1 << c;
+  const int faces    = SolAxisBit(c);
   SolPoint  gradient = {0, 0, 0};
 
   for (int d = 0; d < 3 && d < set->grid->dim; d++) {

@@ -86,25 +86,27 @@ PetscErrorCode SolBodySetShapeFile(SolBody body, const char name[], const SolSha
 /* Records that the image covers points begin <= i < end of row (j, k). */
 PetscErrorCode SolImageCover(const SolImage *image, PetscInt begin, PetscInt end, PetscInt j, PetscInt k);
 
-/* Marks a shape that can tell of any one point whether it is inside. */
+/* Marks the points inside an analytic shape, an outline or a distance function, by testing each. */
 PetscErrorCode SolImageMarkPoints(const SolImage *image);
 PetscErrorCode SolImageMarkSurface(const SolImage *image);
 /* Marks the points that the offset adds. */
 PetscErrorCode SolImageMarkOffset(const SolImage *image);
 
-/* Measures to the image without its offset; in the plane, on a 2D grid. The distance is not positive inside, except
-   that a surface does not tell its sides apart. Inside an inverted shape it is minus that to the wall. */
+/* The distances from the search's points to the image without its offset; on a 2D grid, within the plane. Inside a
+   solid they are zero or negative, except that triangles give an unsigned distance. Inside an inverted shape they are
+   minus the distance to the wall. */
 PetscErrorCode SolImageSearch(const SolImage *image, SolSearch *search);
 
 enum { SOL_HINTS = 512 };
 
+/* Calls `visit` at the lattice points within the distance `reach` of an image. */
 typedef struct SolWalk SolWalk;
 struct SolWalk {
   const SolImage *image;
   PetscReal       reach;
   PetscErrorCode (*visit)(SolWalk *walk, const PetscInt at[3], const PetscReal x[3], PetscReal distance);
   void *context;
-  int   hint[SOL_HINTS]; /* from the row before */
+  int   hint[SOL_HINTS]; /* the nearest facets in the row before, to be tried first */
 };
 
 /* Visits the points of a row that are within reach of the image, from at[] up to `end`. */

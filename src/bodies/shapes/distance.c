@@ -1,7 +1,7 @@
 /* The Euclidean distance from a point to each kind of body, found in the body's own frame. */
 #include "bodies/shapes/body.h"
 
-static PetscErrorCode PlantTree(SolBody body)
+static PetscErrorCode BuildTree(SolBody body)
 {
   const SolSurface *surface = &body->surface;
   const int         edges   = body->outline.points;
@@ -21,9 +21,9 @@ static PetscErrorCode PlantTree(SolBody body)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Over the first n axes. The nearest point is p r^2 / (r^2 + t), for the t that puts it on the surface. There
-   F = |p r / (r^2 + t)| = 1, and 1 / F is concave in t, so Newton's method on it rises to the root from any t below.
-   From t = 0, a point inside has the distance 0. */
+/* The distance from p to the ellipsoid with the radii r, in the first n axes. The nearest point is p r^2 / (r^2 + t),
+   for the t that puts it on the surface. There F = |p r / (r^2 + t)| = 1, and 1 / F is concave in t, so Newton's method
+   on it rises to the root from any smaller t. Started from t = 0, it gives 0 for a point inside. */
 static PetscReal ToEllipsoid(int n, const PetscReal r[3], const PetscReal p[3], PetscReal t)
 {
   PetscReal sum = 0;
@@ -69,8 +69,8 @@ static PetscReal Depth(SolShape shape, const PetscReal r[3], const PetscReal p[3
   return fmin(shape == SOL_SHAPE_CYLINDER ? DepthInEllipsoid(2, r, p) : to_outline, to_ends);
 }
 
-/* From p in the body's own frame. *d comes as the distance to the tree, if there is one. */
-static PetscErrorCode Measure(const SolImage *image, const PetscReal p[3], PetscReal *d)
+/* The distance from p. For an outline, *d holds on entry the distance to its edges. */
+static PetscErrorCode DistanceInOwnFrame(const SolImage *image, const PetscReal p[3], PetscReal *d)
 {
   SolBody         body = image->body;
   SolPoint        r, beyond;
@@ -134,11 +134,11 @@ PetscErrorCode SolImageSearch(const SolImage *image, SolSearch *search)
     own.distance[p] = 0;
   }
   if (surface || body->shape == SOL_SHAPE_OUTLINE) {
-    if (!body->tree.nodes) PetscCall(PlantTree(body));
+    if (!body->tree.nodes) PetscCall(BuildTree(body));
     SolTreeSearch(&body->tree, flat && surface ? body->rotation[2] : NULL, image->slack / body->scale, &own);
   }
   for (int p = 0; p < search->n; p++) {
-    if (!surface) PetscCall(Measure(image, point[p], &own.distance[p]));
+    if (!surface) PetscCall(DistanceInOwnFrame(image, point[p], &own.distance[p]));
     search->distance[p] = body->scale * own.distance[p];
     search->hint[p]     = own.hint[p];
   }

@@ -36,7 +36,7 @@ static SolBounds OwnBounds(SolBody body)
 }
 
 /* The box around the body once it is scaled, turned and grown, measured from its centre. */
-static SolBounds Reach(SolBody body)
+static SolBounds PlacedBounds(SolBody body)
 {
   const SolBounds own   = OwnBounds(body);
   SolBounds       reach = {{0, 0, 0}, {0, 0, 0}};
@@ -57,7 +57,7 @@ static SolBounds Reach(SolBody body)
 
 SolAnchor SolBodyAnchor(SolBody body, const SolLattice *lattice)
 {
-  const SolBounds reach  = Reach(body);
+  const SolBounds reach  = PlacedBounds(body);
   SolAnchor       anchor = {.body = body, .dim = lattice->dim};
 
   for (int a = 0; a < lattice->dim; a++) {
@@ -68,8 +68,9 @@ SolAnchor SolBodyAnchor(SolBody body, const SolLattice *lattice)
   return anchor;
 }
 
-/* It depends on the body and the periods alone, so that every rank decides a point alike. A huge
-   half-width that stands for "endless" must not blur the faces across it. */
+/* The slack: the distance within which a point counts as on the surface. It depends on the body and the periods alone,
+   so that every rank decides a point alike. A huge half-width that stands for "endless" is capped, or it would make the
+   slack large across the body too. */
 static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds *reach)
 {
   const SolBounds own  = OwnBounds(body);
@@ -85,7 +86,8 @@ static PetscReal Slack(SolBody body, const SolLattice *lattice, const SolBounds 
   return ROUNDING * size + body->scale * body->surface.precision;
 }
 
-/* The body's own axis along which it has the same section, if that lies along this axis of the lattice; or else -1. */
+/* If the body has a constant cross-section along this axis of the lattice, its own axis that is parallel to it; else
+   -1. */
 static int AxisAlong(SolBody body, PetscInt axis)
 {
   const int prism = body->shape == SOL_SHAPE_CYLINDER || body->shape == SOL_SHAPE_OUTLINE;
@@ -137,7 +139,7 @@ static PetscErrorCode FindImages(SolImage *image, PetscInt axis, PetscReal pad, 
 
 /* Moves the image shift[a] periods along each axis, and tells whether it then comes near the lattice. On a 2D grid,
    only a surface keeps the z of its centre, which chooses the section. */
-static PetscBool Place(SolImage *image, const SolBounds *reach, PetscReal pad, const PetscReal shift[3])
+static PetscBool PlaceImage(SolImage *image, const SolBounds *reach, PetscReal pad, const PetscReal shift[3])
 {
   const SolLattice *lattice = image->lattice;
   const int         surface = image->body->shape == SOL_SHAPE_SURFACE;
@@ -159,7 +161,7 @@ static PetscBool Place(SolImage *image, const SolBounds *reach, PetscReal pad, c
 PetscErrorCode SolBodyVisitImages(SolBody body, const SolLattice *lattice, PetscReal pad, SolImageFn *visit,
                                   void *context)
 {
-  SolBounds reach = Reach(body);
+  SolBounds reach = PlacedBounds(body);
   SolImage  image = {.body = body, .lattice = lattice, .slack = Slack(body, lattice, &reach)};
   PetscReal first[3];
   PetscInt  count[3];
@@ -169,7 +171,7 @@ PetscErrorCode SolBodyVisitImages(SolBody body, const SolLattice *lattice, Petsc
   for (PetscInt k = 0; k < count[2]; k++)
     for (PetscInt j = 0; j < count[1]; j++)
       for (PetscInt i = 0; i < count[0]; i++)
-        if (Place(&image, &reach, pad, (PetscReal[3]){first[0] + i, first[1] + j, first[2] + k}))
+        if (PlaceImage(&image, &reach, pad, (PetscReal[3]){first[0] + i, first[1] + j, first[2] + k}))
           PetscCall(visit(&image, context));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -185,7 +187,7 @@ static PetscErrorCode MarkImage(SolImage *image, void *spans)
 
 SolImage SolBodyOutside(SolBody body, const SolLattice *lattice)
 {
-  const SolBounds reach = Reach(body);
+  const SolBounds reach = PlacedBounds(body);
 
   return (SolImage){.body    = body,
                     .lattice = lattice,
@@ -202,7 +204,7 @@ static int CompareSpans(const void *left, const void *right)
   return (excess > 0) - (excess < 0);
 }
 
-/* Covers what the spans inside the shape leave of each row. */
+/* Marks an inverted body: in each row, the points that are not inside the shape. */
 static PetscErrorCode MarkOutside(SolBody body, const SolLattice *lattice, SolSpans *inside, SolSpans *spans)
 {
   SolImage outside = SolBodyOutside(body, lattice);

@@ -28,8 +28,7 @@ typedef struct {
    part of the lattice it is asked about. Every setter increases the body's PetscObjectState. */
 PetscErrorCode SolBodyMark(SolBody body, const SolLattice *lattice, SolSpans *spans);
 
-/* A body as the points of a grid see it. Along a periodic axis, a point belongs to the image with the nearest middle.
- */
+/* Where a body is, for lever arms on a periodic grid. A point refers to the periodic image whose middle is nearest. */
 typedef struct {
   SolBody   body;
   PetscInt  dim;

@@ -39,7 +39,7 @@ static void Range(const Raster *raster, int n, SolPoint polygon[], int axis, Pet
   while (*end < raster->image->end[axis] && raster->image->lattice->x[axis][*end] <= high + raster->slack) ++*end;
 }
 
-static PetscErrorCode Note(Raster *raster, Event event)
+static PetscErrorCode AddEvent(Raster *raster, Event event)
 {
   PetscFunctionBeginHot;
   PetscCall(SolMakeRoom(raster->events, sizeof(Event), &raster->room, &raster->event));
@@ -47,7 +47,7 @@ static PetscErrorCode Note(Raster *raster, Event event)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NoteCrossings(Raster *raster, SolPoint triangle[3], PetscInt k, int shell)
+static PetscErrorCode AddCrossings(Raster *raster, SolPoint triangle[3], PetscInt k, int shell)
 {
   const PetscReal *const *x = raster->image->lattice->x;
   SolPoint                cut[2];
@@ -60,13 +60,13 @@ static PetscErrorCode NoteCrossings(Raster *raster, SolPoint triangle[3], PetscI
     PetscReal crossing;
     const int step = SolSegmentCrossing(cut[0], cut[1], 1, x[1][j], &crossing);
 
-    if (step) PetscCall(Note(raster, (Event){Index(raster, 0, crossing), j, k, shell, step}));
+    if (step) PetscCall(AddEvent(raster, (Event){Index(raster, 0, crossing), j, k, shell, step}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Clips the triangle to a thin slab around plane k, and that to a thin tube around each row. */
-static PetscErrorCode NoteTouches(Raster *raster, SolPoint triangle[3], PetscInt k)
+static PetscErrorCode AddTouches(Raster *raster, SolPoint triangle[3], PetscInt k)
 {
   const PetscReal *const *x = raster->image->lattice->x;
   SolPoint                slab[SOL_MOST_CORNERS], tube[SOL_MOST_CORNERS];
@@ -80,14 +80,14 @@ static PetscErrorCode NoteTouches(Raster *raster, SolPoint triangle[3], PetscInt
 
     Range(raster, SolClipPolygon(corners, slab, 1, x[1][j], raster->slack, tube), tube, 0, &first, &beyond);
     if (first == beyond) continue;
-    PetscCall(Note(raster, (Event){first, j, k, TOUCH, 1}));
-    PetscCall(Note(raster, (Event){beyond, j, k, TOUCH, -1}));
+    PetscCall(AddEvent(raster, (Event){first, j, k, TOUCH, 1}));
+    PetscCall(AddEvent(raster, (Event){beyond, j, k, TOUCH, -1}));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Caps touch nothing, since those of a hole that is not convex reach outside it. */
-static PetscErrorCode NoteShell(Raster *raster, SolPoint placed[], int s)
+/* Points on a cap do not count as touched, since the cap of a hole that is not convex reaches outside the body. */
+static PetscErrorCode AddShell(Raster *raster, SolPoint placed[], int s)
 {
   const SolSurface *surface = &raster->image->body->surface;
   const SolShell   *shell   = &surface->shell[s];
@@ -100,8 +100,8 @@ static PetscErrorCode NoteShell(Raster *raster, SolPoint placed[], int s)
     for (int c = 0; c < 3; c++) memcpy(triangle[c], placed[surface->corner[3 * t + c]], sizeof(SolPoint));
     Range(raster, 3, triangle, 2, &begin, &end);
     for (PetscInt k = begin; k < end; k++) {
-      if (!surface->sheet) PetscCall(NoteCrossings(raster, triangle, k, s));
-      if (t < shell->caps) PetscCall(NoteTouches(raster, triangle, k));
+      if (!surface->sheet) PetscCall(AddCrossings(raster, triangle, k, s));
+      if (t < shell->caps) PetscCall(AddTouches(raster, triangle, k));
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -153,7 +153,7 @@ PetscErrorCode SolImageMarkSurface(const SolImage *image)
   for (int v = 0; v < surface->vertices; v++)
     for (int a = 0; a < 3; a++)
       placed[v][a] = image->center[a] + body->scale * SolDot(body->rotation[a], surface->vertex[v]);
-  for (int s = 0; s < surface->shells; s++) PetscCall(NoteShell(&raster, placed, s));
+  for (int s = 0; s < surface->shells; s++) PetscCall(AddShell(&raster, placed, s));
   if (raster.events) qsort(raster.event, raster.events, sizeof(Event), CompareEvents);
   PetscCall(Sweep(&raster, winding));
   PetscCall(PetscFree(raster.event));

@@ -1,12 +1,13 @@
-/* The points near a body: those that an offset adds to it, and those of a layer around it. A walk along each row
-   leaps over what the last distance shows to be out of reach, so the work follows the surface. */
+/* The points near a body: those that an offset adds to it, and those of a layer around it. A point at the distance d
+   shows that the next d - reach of its row are out of reach. The walk skips those, so its cost grows with the surface
+   and not the volume. */
 #include "bodies/shapes/body.h"
 
-/* A distance function may be a rough one, and is asked at every point. */
+/* A user's function may not be a true distance, so there no point is skipped. */
 PetscErrorCode SolWalkRow(SolWalk *walk, PetscInt at[3], PetscInt end)
 {
   const PetscReal *const *x     = walk->image->lattice->x;
-  const int               leaps = walk->image->body->shape != SOL_SHAPE_FUNCTION;
+  const int               skips = walk->image->body->shape != SOL_SHAPE_FUNCTION;
   SolSearch               search;
   PetscReal               clear = -INFINITY;
 
@@ -26,7 +27,7 @@ PetscErrorCode SolWalkRow(SolWalk *walk, PetscInt at[3], PetscInt end)
       clear                         = search.x[p][0] + 0.999 * (search.distance[p] - walk->reach);
       if (search.distance[p] <= walk->reach) PetscCall(walk->visit(walk, at, search.x[p], search.distance[p]));
     }
-    while (leaps && at[0] < end && x[0][at[0]] < clear) at[0]++;
+    while (skips && at[0] < end && x[0][at[0]] < clear) at[0]++;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -33,11 +33,11 @@ PetscErrorCode SolParseHeightTable(const char name[], const char text[], SolHeig
 /* The points that a text lists between a title and any prose. */
 typedef struct {
   SolPoint *point;
-  int       n, columns;               /* two or three of the latter */
+  int       n, columns;               /* of points, and of numbers in each: 2 or 3 */
   int       named[2];                 /* the columns that a header calls x and y, or -1 */
   PetscBool first_apart;              /* a blank line follows the first point, and none the second */
   PetscReal count;                    /* a lone number above the points, or NaN */
-  size_t    count_line, element_line; /* the latter is where 999 999 starts a second element of an airfoil, or 0 */
+  size_t    count_line, element_line; /* the line of `count`; that of "999 999", which starts a second airfoil, or 0 */
 } SolPointList;
 
 /* Only counts the points if there are fewer than two, or more than `most`. Release `point`, after an error too. */

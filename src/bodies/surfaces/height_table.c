@@ -1,5 +1,5 @@
-/* A table of x, y and height, or of x and height, in any order. Points that fill half of a grid or more are that grid.
- */
+/* A table of x, y and height, or of x and height, with its rows in any order. If the points fill at least half of a
+   rectilinear grid, they are read as that grid; otherwise as scattered points. */
 #include "bodies/surfaces/files.h"
 
 /* The values that a column takes, in order. */

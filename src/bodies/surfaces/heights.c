@@ -8,8 +8,8 @@ static const PetscReal PRECISION = 1e-6;
 /* A plane is fitted to at least so many scattered points. */
 enum { NEIGHBOURS = 8 };
 
-/* The interval that holds x, and the weight of its upper end. Heights stand for cells, so they reach half a step beyond
-   their ends. Returns whether that is far enough. */
+/* Finds the interval that holds x, and the weight of its upper end. Each height stands for a cell, so the data reach
+   half a step beyond the first and the last. Returns whether x is within that range. */
 static int Locate(const PetscReal axis[], PetscInt n, PetscReal x, PetscInt *i, PetscReal *weight)
 {
   *i      = SolFirstAtLeast(axis, 1, n - 1, x) - 1;
@@ -74,8 +74,8 @@ static int Gather(const Cloud *cloud, const PetscReal x[2], PetscReal radius, So
   return count;
 }
 
-/* The radius grows until it holds enough points that are not in one line. If that takes a quarter of the cloud's
-   width, and many times the usual radius, there is a hole. */
+/* The height at x of a plane fitted to the points nearby. The radius grows until it holds enough points that are not in
+   one line. If it would exceed both four buckets and a quarter of the cloud's width, x is in a hole: NaN. */
 static PetscReal Fit(const Cloud *cloud, const PetscReal x[2])
 {
   const PetscReal *low = cloud->bounds.low, *high = cloud->bounds.high;
@@ -141,7 +141,7 @@ static void RaiseTo(SolPoint triangle[3], const SolColumns *columns, PetscReal o
       const SolPoint x      = {columns->x[0][i], columns->x[1][j], 0};
       PetscReal      height = 0, total = 0;
 
-      /* The shares of the corners sum to 1, and to more if a negative one is dropped. */
+      /* Barycentric coordinates, with negative ones set to 0: their total exceeds 1 outside the triangle. */
       for (int c = 0; c < 3; c++) {
         SolPoint part;
 

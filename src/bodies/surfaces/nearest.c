@@ -17,6 +17,7 @@ static inline void ToBox(const SolBranch *box, float x[3][SOL_SEARCH_POINTS], fl
 
     for (int a = 0; a < 3; a++) {
       const float along = box->axis[a][0] * x[0][p] + box->axis[a][1] * x[1][p] + box->axis[a][2] * x[2][p];
+      /* twice = 2 max(out, 0), without a branch */
       const float out = fabsf(along - box->middle[a]) - box->half[a], twice = out + fabsf(out);
 
       sum += twice * twice;
@@ -67,15 +68,15 @@ static PetscReal ToSection(const SolFacet *facet, const PetscReal x[3], const Pe
   return ends == 3 ? ToFacet(facet, x, INFINITY) : ends ? SolSegmentDistance2(end[0], end[ends - 1], x) : INFINITY;
 }
 
-/* Boxes this far from point p need no visit. */
-static inline PetscReal Horizon(const SolSearch *search, int p)
+/* The square of the distance from point p beyond which a box need not be searched. */
+static inline PetscReal SearchRadius2(const SolSearch *search, int p)
 {
   const PetscReal best = search->distance[p], rough = PetscMin(ROUGH * ROUGH * best, search->far * search->far);
 
   return PetscMin(best, PetscMax(p == search->n - 1 ? rough : 0, 1.01 * search->exact * search->exact));
 }
 
-SOL_INLINE void Try(const SolTree *tree, const PetscReal plane[], PetscReal slack, int f, int p, SolSearch *search)
+SOL_INLINE void TryFacet(const SolTree *tree, const PetscReal plane[], PetscReal slack, int f, int p, SolSearch *search)
 {
   const SolFacet *facet = &tree->facet[f];
   PetscReal      *best  = &search->distance[p];
@@ -88,63 +89,75 @@ SOL_INLINE void Try(const SolTree *tree, const PetscReal plane[], PetscReal slac
 typedef struct {
   float away[SOL_SEARCH_POINTS];
   int   next;
-} Visit;
+} Pending;
 
-/* A bit for each point that must look at the branch. */
-static inline unsigned Wanted(const Visit *visit, const float horizon[SOL_SEARCH_POINTS])
+/* A set of the search's points has bit p for point p. */
+static inline int FirstPoint(unsigned points)
+{
+  return __builtin_ctz(points);
+}
+
+static inline unsigned WithoutFirst(unsigned points)
+{
+  return points & (points - 1);
+}
+
+/* The set of points that must search the branch. The table, and a mask that is all ones for "true", let the compiler
+   vectorise the loop. */
+static inline unsigned Wanted(const Pending *pending, const float radius2[SOL_SEARCH_POINTS])
 {
   static const unsigned bit[SOL_SEARCH_POINTS] = {1,   2,   4,    8,    16,   32,   64,    128,
                                                   256, 512, 1024, 2048, 4096, 8192, 16384, 32768};
   unsigned              wanted                 = 0;
 
 #pragma GCC unroll 1
-  for (int p = 0; p < SOL_SEARCH_POINTS; p++) wanted |= bit[p] & -(unsigned)(visit->away[p] < horizon[p]);
+  for (int p = 0; p < SOL_SEARCH_POINTS; p++) wanted |= bit[p] & -(unsigned)(pending->away[p] < radius2[p]);
   return wanted;
 }
 
 /* Puts the branches that are wanted on the stack, with the nearest to point p on top, and returns their number. */
-static inline int Branch(const SolBranch branch[], float x[3][SOL_SEARCH_POINTS], const float horizon[], int p,
-                         Visit stack[])
+static inline int PushBranches(const SolBranch branch[], float x[3][SOL_SEARCH_POINTS], const float radius2[], int p,
+                               Pending stack[])
 {
   int n = 0, nearest = 0;
 
   for (int b = 0; b < SOL_BRANCHES; b++) {
     stack[n].next = branch[b].next;
     ToBox(&branch[b], x, stack[n].away);
-    n += Wanted(&stack[n], horizon) != 0;
+    n += Wanted(&stack[n], radius2) != 0;
   }
   if (n < 2) return n;
   for (int b = 1; b < n; b++) nearest = stack[b].away[p] < stack[nearest].away[p] ? b : nearest;
-  const Visit top = stack[nearest];
-  stack[nearest]  = stack[n - 1];
-  stack[n - 1]    = top;
+  const Pending top = stack[nearest];
+  stack[nearest]    = stack[n - 1];
+  stack[n - 1]      = top;
   return n;
 }
 
 SOL_KERNEL void SolTreeSearch(const SolTree *tree, const PetscReal plane[], PetscReal slack, SolSearch *search)
 {
   const PetscReal inverse = 1 / tree->unit, to_unit = (1 + 4 * SOL_BOX_ROUNDING) * inverse * inverse;
-  float           x[3][SOL_SEARCH_POINTS] = {{0}}, horizon[SOL_SEARCH_POINTS] = {0};
-  Visit           stack[DEEPEST];
+  float           x[3][SOL_SEARCH_POINTS] = {{0}}, radius2[SOL_SEARCH_POINTS] = {0};
+  Pending         stack[DEEPEST];
 
   for (int p = 0; p < search->n; p++) {
     for (int a = 0; a < 3; a++) x[a][p] = (float)((search->x[p][a] - tree->origin[a]) * inverse);
     search->distance[p] = INFINITY;
-    if (search->hint[p]) Try(tree, plane, slack, search->hint[p] - 1, p, search);
-    horizon[p] = (float)(Horizon(search, p) * to_unit) + FLT_MIN;
+    if (search->hint[p]) TryFacet(tree, plane, slack, search->hint[p] - 1, p, search);
+    radius2[p] = (float)(SearchRadius2(search, p) * to_unit) + FLT_MIN;
   }
-  stack[0] = (Visit){{0}, 0};
+  stack[0] = (Pending){{0}, 0};
   for (int n = 1; n--;) {
     const int next   = stack[n].next;
-    unsigned  wanted = Wanted(&stack[n], horizon);
+    unsigned  wanted = Wanted(&stack[n], radius2);
 
-    if (wanted && next >= 0) n += Branch(tree->node[next], x, horizon, __builtin_ctz(wanted), &stack[n]);
-    for (; wanted && next < 0; wanted &= wanted - 1) {
-      const int p = __builtin_ctz(wanted);
+    if (wanted && next >= 0) n += PushBranches(tree->node[next], x, radius2, FirstPoint(wanted), &stack[n]);
+    for (; wanted && next < 0; wanted = WithoutFirst(wanted)) {
+      const int p = FirstPoint(wanted);
 
-      if (search->hint[p] != -next) Try(tree, plane, slack, -1 - next, p, search);
-      horizon[p] = (float)(Horizon(search, p) * to_unit) + FLT_MIN;
+      if (search->hint[p] != -next) TryFacet(tree, plane, slack, -1 - next, p, search);
+      radius2[p] = (float)(SearchRadius2(search, p) * to_unit) + FLT_MIN;
     }
   }
-  for (int p = 0; p < search->n; p++) search->distance[p] = sqrt(Horizon(search, p));
+  for (int p = 0; p < search->n; p++) search->distance[p] = sqrt(SearchRadius2(search, p));
 }

@@ -13,7 +13,7 @@ typedef struct {
 } Line;
 
 /* The bytes of separators at `at`. No-break spaces come from web pages. */
-static size_t Gap(const char *at)
+static size_t SeparatorLength(const char *at)
 {
   size_t length = 0;
 
@@ -34,15 +34,16 @@ static Line ReadLine(const char text[], size_t number, char decimal)
 {
   Line line = {.text = text, .number = number};
 
-  for (const char *at = text; !EndsLine(at + Gap(at));) {
-    const int cell = strspn(at, " ") < Gap(at);
+  for (const char *at = text; !EndsLine(at + SeparatorLength(at));) {
+    const int cell = strspn(at, " ") < SeparatorLength(at);
     double    value;
 
-    at = SolTextNumber(at + Gap(at), decimal, &value);
+    at = SolTextNumber(at + SeparatorLength(at), decimal, &value);
     if (!at && cell && line.columns >= 2) break;
-    if (at && !line.columns && (isfinite(value) || Gap(at))) line.numeric = PETSC_TRUE;
+    if (at && !line.columns && (isfinite(value) || SeparatorLength(at))) line.numeric = PETSC_TRUE;
     /* With decimal commas, 1,2,3 is not a number and a half. */
-    if (!at || !(Gap(at) || EndsLine(at)) || (decimal == ',' && *at == ',' && !Gap(at + 1) && at[1] != '-')) {
+    if (!at || !(SeparatorLength(at) || EndsLine(at)) ||
+        (decimal == ',' && *at == ',' && !SeparatorLength(at + 1) && at[1] != '-')) {
       line.columns = PROSE;
       break;
     }
@@ -79,8 +80,8 @@ static PetscErrorCode NotAPoint(const char name[], const SolPointList *list, con
           line->number, list->columns, (int)PetscMin(strcspn(line->text, "\n"), 60), line->text);
 }
 
-/* Reads from the first point on. What is not a point ends the list, and is a damaged one if more points
-   follow it, or if it starts with a number right below them. */
+/* Reads from the first point on. A line that is no point ends the list. It is an error, as a damaged point, if more
+   points follow it, or if it comes right after a point and starts with a number. */
 static PetscErrorCode ReadPoints(const char name[], char decimal, Line line, SolPointList *list)
 {
   Line   end  = {0};
@@ -111,10 +112,10 @@ static int FindColumn(const char header[], char letter)
 {
   const char *word = header + strspn(header, "# ");
 
-  for (int column = 0; column < MOST_COLUMNS && !EndsLine(word += Gap(word));) {
-    if (*word == letter && (Gap(word + 1) || EndsLine(word + 1))) return column;
+  for (int column = 0; column < MOST_COLUMNS && !EndsLine(word += SeparatorLength(word));) {
+    if (*word == letter && (SeparatorLength(word + 1) || EndsLine(word + 1))) return column;
     column += !strchr("[(", *word);
-    while (!Gap(word) && !EndsLine(word)) word++;
+    while (!SeparatorLength(word) && !EndsLine(word)) word++;
   }
   return -1;
 }

@@ -6,7 +6,7 @@
 
 /* A cone stands out by this part of its width, so that points in the plane of a flat hole are inside. */
 static const PetscReal BULGE = 1e-3;
-/* And a vessel's hole goes on for this part. */
+/* A vessel's hole is extended by a short tube, the stub, as long as this part of its width. */
 static const PetscReal STUB = 0.25;
 
 /* A side with no mate, directed as its triangle now is. */
@@ -31,7 +31,7 @@ static void AddTriangle(SolSurface *surface, int a, int b, int c)
 }
 
 /* Neighbours face the same way if they run along their common edge in opposite directions. */
-static void Visit(Builder *builder, SolShell *shell, int side)
+static void CrossSide(Builder *builder, SolShell *shell, int side)
 {
   const int mate = builder->mate[side], turn = builder->turn[side / 3];
   const int from = builder->corner[side], to = builder->corner[SolNextCorner(side)];
@@ -46,7 +46,7 @@ static void Visit(Builder *builder, SolShell *shell, int side)
     builder->turn[mate / 3]           = wanted;
     builder->queue[builder->queued++] = mate / 3;
   }
-  if (builder->turn[mate / 3] != wanted) shell->test = 1;
+  if (builder->turn[mate / 3] != wanted) shell->winding_mask = SOL_EVEN_ODD_RULE;
 }
 
 /* Copies the triangles connected to `seed`, all facing as it does. */
@@ -60,7 +60,7 @@ static void Flood(Builder *builder, SolShell *shell, int seed)
     const int t = builder->queue[q], *corner = &builder->corner[3 * t], kept = builder->turn[t] > 0;
 
     AddTriangle(builder->surface, corner[0], corner[kept ? 1 : 2], corner[kept ? 2 : 1]);
-    for (int c = 0; c < 3; c++) Visit(builder, shell, 3 * t + c);
+    for (int c = 0; c < 3; c++) CrossSide(builder, shell, 3 * t + c);
   }
 }
 
@@ -73,7 +73,7 @@ static void AreaVector(const PetscReal a[3], const PetscReal b[3], const PetscRe
 
 /* Sets the shell's bounds and facing. Returns 1 if its triangles now face outwards, and -1 if inwards:
    the sign of the volume of the cones from a point of the rim, or of the shell if it has none. */
-static int Measure(const Builder *builder, SolShell *shell)
+static int FindFacing(const Builder *builder, SolShell *shell)
 {
   SolSurface      *surface = builder->surface;
   const PetscReal *origin  = surface->vertex[builder->rims ? builder->rim[0].from : surface->corner[3 * shell->first]];
@@ -153,19 +153,19 @@ static void Cap(SolSurface *surface, const Rim rim[], int n, int outwards)
     area += SolLength(normal);
     open |= rim[r].open;
   }
-  const int is_hole = open && area > surface->precision * SolBoundsSize(&surface->bounds),
-            goes_on = is_hole && surface->vessel;
+  const int is_hole  = open && area > surface->precision * SolBoundsSize(&surface->bounds),
+            has_stub = is_hole && surface->vessel;
 
   if (SolLength(sum) > 0)
-    for (int a = 0; a < 3; a++) shift[a] = outwards * (goes_on ? STUB : BULGE) * sum[a] / sqrt(SolLength(sum));
+    for (int a = 0; a < 3; a++) shift[a] = outwards * (has_stub ? STUB : BULGE) * sum[a] / sqrt(SolLength(sum));
   const int apex = AddShifted(surface, middle, shift);
 
   for (int r = 0; r < n; r++) {
-    const int from = goes_on ? AddShifted(surface, surface->vertex[rim[r].from], shift) : rim[r].from;
-    const int to   = goes_on ? AddShifted(surface, surface->vertex[rim[r].to], shift) : rim[r].to;
+    const int from = has_stub ? AddShifted(surface, surface->vertex[rim[r].from], shift) : rim[r].from;
+    const int to   = has_stub ? AddShifted(surface, surface->vertex[rim[r].to], shift) : rim[r].to;
 
-    if (goes_on) AddTriangle(surface, rim[r].to, rim[r].from, from);
-    if (goes_on) AddTriangle(surface, rim[r].to, from, to);
+    if (has_stub) AddTriangle(surface, rim[r].to, rim[r].from, from);
+    if (has_stub) AddTriangle(surface, rim[r].to, from, to);
     AddTriangle(surface, to, from, apex);
   }
   surface->holes += is_hole;
@@ -178,10 +178,10 @@ static void AddShell(Builder *builder, int seed)
   SolShell   *shell   = &surface->shell[surface->shells++];
   const Rim  *rim     = builder->rim;
 
-  *shell = (SolShell){.first = surface->triangles, .test = ~0, .sign = 1};
+  *shell = (SolShell){.first = surface->triangles, .winding_mask = SOL_NONZERO_RULE, .sign = 1};
   Flood(builder, shell, seed);
   shell->caps        = surface->triangles;
-  const int outwards = Measure(builder, shell);
+  const int outwards = FindFacing(builder, shell);
   SortIntoLoops(builder);
   for (int first = 0, end = 0; first < builder->rims; first = end) {
     while (end < builder->rims && rim[end].loop == rim[first].loop) end++;

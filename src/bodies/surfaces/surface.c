@@ -53,7 +53,7 @@ static PetscBool Contains(const SolSurface *surface, const SolShell *shell, cons
     const int direction = SolSegmentCrossing(cut[0], cut[1], 1, x[1], &crossing);
     if (direction && crossing > x[0]) winding += direction;
   }
-  return (PetscBool)((winding & shell->test) != 0);
+  return (PetscBool)SolShellIsInside(shell, winding);
 }
 
 /* Judged by the bounds, and by a few vertices spread over the inner shell. */
@@ -77,7 +77,8 @@ static int CompareSizes(const void *left, const void *right)
   return excess != 0 ? (excess > 0) - (excess < 0) : a->first - b->first;
 }
 
-/* A shell within a solid is a cavity unless both clearly face the same way, and likewise further in. */
+/* A shell inside another is of the opposite kind, a cavity in a solid or a solid in a cavity, unless both were clearly
+   given facing the same way. */
 static void FindCavities(SolSurface *surface)
 {
   SolShell *shell  = surface->shell;

@@ -6,13 +6,16 @@
 
 enum { SOL_MOST_TRIANGLES = 10000000 };
 
-/* A connected, closed part of a surface: the triangles first <= t < end, of which those from `caps` on
-   close its holes. A point is inside if (winding number & test) != 0. */
+/* The two rules for "inside", as masks on the winding number: it is not zero, or it is odd. */
+enum { SOL_NONZERO_RULE = ~0, SOL_EVEN_ODD_RULE = 1 };
+
+/* A connected, closed part of a surface: the triangles first <= t < end, of which those from `caps` on close its
+   holes. */
 typedef struct {
   int       first, caps, end;
-  int       test;   /* all bits; or the lowest, for parity, if the triangles cannot all face one way */
-  int       facing; /* as they were given: 1 outwards, -1 inwards, 0 mixed */
-  int       sign;   /* 1 for a solid, -1 for a cavity */
+  int       winding_mask; /* the even-odd rule if the triangles cannot all face one way */
+  int       facing;       /* as they were given: 1 outwards, -1 inwards, 0 mixed */
+  int       sign;         /* 1 for a solid, -1 for a cavity */
   SolBounds bounds;
 } SolShell;
 
@@ -37,13 +40,18 @@ static inline int SolNextCorner(int side)
   return side % 3 == 2 ? side - 2 : side + 1;
 }
 
+static inline int SolShellIsInside(const SolShell *shell, int winding)
+{
+  return (winding & shell->winding_mask) != 0;
+}
+
 /* Adds `step` to a shell's winding number. Returns the change in the solids around the point, less the cavities. */
 static inline int SolShellCross(const SolShell *shell, int step, int *winding)
 {
-  const int before = (*winding & shell->test) != 0;
+  const int before = SolShellIsInside(shell, *winding);
 
   *winding += step;
-  return (((*winding & shell->test) != 0) - before) * shell->sign;
+  return (SolShellIsInside(shell, *winding) - before) * shell->sign;
 }
 
 /* Does not communicate. Errors give `name`, and leave nothing to destroy. */

@@ -1,4 +1,4 @@
-/* Builds the tree: parts the facets in four again and again, and fits a box to each part. */
+/* Builds the tree: splits the facets into four groups, recursively, and fits a box to each group. */
 #include "bodies/surfaces/tree.h"
 
 /* Three orthogonal axes that suit the facets: their longest edge, and their mean normal. */
@@ -29,14 +29,15 @@ static void FitAxes(const SolFacet facet[], int n, SolPoint axis[3])
   SolCross(axis[0], axis[1], axis[2]);
 }
 
+/* Three times the coordinate of the facet's centroid along an axis. */
 static PetscReal Middle(const SolFacet *facet, const PetscReal axis[3])
 {
   return SolDot(facet->corner[0], axis) + SolDot(facet->corner[1], axis) + SolDot(facet->corner[2], axis);
 }
 
-/* Parts n facets across the longest side of the box around their middles, and returns the size of the first part. No
-   part gets much less than a third, which bounds the depth. */
-static int Part(SolFacet facet[], int n)
+/* Splits n facets in two across the longest side of the box around their centroids, and returns the size of the first
+   group. Neither gets much less than a third, which bounds the depth. */
+static int Partition(SolFacet facet[], int n)
 {
   SolBounds box = SolBoundsEmpty();
   SolPoint  axis[3];
@@ -87,11 +88,12 @@ static void FitBox(const SolTree *tree, const SolFacet facet[], int n, SolBranch
 }
 
 /* Adds the node of n facets, and the nodes below it. */
-static PetscErrorCode Grow(SolTree *tree, int first, int n)
+static PetscErrorCode AddNode(SolTree *tree, int first, int n)
 {
   SolFacet    *facet = tree->facet + first;
   const size_t at    = tree->nodes;
-  const int    half = Part(facet, n), start[] = {0, Part(facet, half), half, half + Part(facet + half, n - half), n};
+  const int    half  = Partition(facet, n),
+            start[]  = {0, Partition(facet, half), half, half + Partition(facet + half, n - half), n};
 
   PetscFunctionBeginHot;
   PetscCall(SolMakeRoom(tree->nodes++, sizeof(SolTreeNode), &tree->room, &tree->node));
@@ -100,7 +102,7 @@ static PetscErrorCode Grow(SolTree *tree, int first, int n)
 
     FitBox(tree, facet + start[branch], size, &tree->node[at][branch]);
     tree->node[at][branch].next = size > 1 ? (int)tree->nodes : -1 - (first + start[branch]);
-    if (size > 1) PetscCall(Grow(tree, first + start[branch], size));
+    if (size > 1) PetscCall(AddNode(tree, first + start[branch], size));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -114,7 +116,7 @@ PetscErrorCode SolTreeSetUp(SolTree *tree, int n, const SolBounds *bounds)
   }
   memcpy(tree->origin, bounds->low, sizeof(SolPoint));
   tree->unit = SolBoundsSize(bounds);
-  PetscCall(Grow(tree, 0, n));
+  PetscCall(AddNode(tree, 0, n));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -12,8 +12,8 @@ typedef struct {
 
 enum { SOL_BRANCHES = 4, SOL_SEARCH_POINTS = 16 };
 
-/* Boxes are in single precision. They are wider by this part of the tree's unit, and nearer by this part of their
-   distance, so that rounding never hides a facet. */
+/* Boxes are in single precision. So that rounding never hides a facet, each is widened by this fraction of the tree's
+   unit, and searches reach further by a few times this fraction. */
 #define SOL_BOX_ROUNDING 2e-6f
 
 /* A box turned to fit what it holds, |axis[a] . (x - origin) - middle[a]| <= half[a] in the tree's unit. It leads to
@@ -33,9 +33,9 @@ typedef struct {
   PetscReal    unit;
 } SolTree;
 
-/* The distances of n points that lie close together, and so share one search. A distance beyond `exact` may be given
-   too small, though still beyond it; only the last point's is then followed further, up to `far`. A hint is 1 + a facet
-   to try first, or 0, and becomes the nearest. */
+/* One search for the distances of n points that lie close together. Distances up to `exact` are exact. A larger one may
+   be underestimated, but stays above `exact`; only for the last point is that estimate improved, up to `far`. A hint is
+   1 + the facet to try first, or 0 for none; on return it names the nearest facet found. */
 typedef struct {
   int       n, hint[SOL_SEARCH_POINTS];
   PetscReal exact, far, distance[SOL_SEARCH_POINTS];

@@ -20,11 +20,14 @@ static int Cell(const Table *table, int axis, PetscReal x)
   return (int)((x - table->surface->bounds.low[axis]) / (8 * table->tolerance));
 }
 
+/* Fibonacci hashing of the cell's three indices, packed into 21 bits each. */
 static int *Bucket(const Table *table, int i, int j, int k)
 {
-  const uint64_t key = ((uint64_t)k << 42 | (uint64_t)j << 21 | (uint64_t)i) * UINT64_C(0x9E3779B97F4A7C15);
+  const uint64_t golden = UINT64_C(0x9E3779B97F4A7C15); /* 2^64 over the golden ratio */
+  const uint64_t key    = ((uint64_t)k << 42) | ((uint64_t)j << 21) | (uint64_t)i;
+  const uint64_t hash   = (key * golden) >> 32;
 
-  return &table->head[(key >> 32) * (uint64_t)table->buckets >> 32];
+  return &table->head[(hash * (uint64_t)table->buckets) >> 32]; /* scales [0, 2^32) to [0, buckets) */
 }
 
 static int FindInChain(const Table *table, int link, const PetscReal x[3])
