@@ -44,7 +44,7 @@ PetscBool SolFlagRejects(SolFlagRule rule, PetscReal flag)
   if (rule.reject == SOL_REJECT_NONE || isnan(flag)) return PETSC_FALSE;
   if (rule.reject == SOL_REJECT_STATUS) return (PetscBool)(fabs(flag) < INT_MAX && ((int)flag & REJECTED_OR_OUTSIDE));
   if (rule.reject == SOL_REJECT_LEGEND)
-    return (PetscBool)(flag < 0 || flag >= LEGEND_FLAGS || !(rule.good >> (int)flag & 1));
+    return (PetscBool)(flag < 0 || flag >= LEGEND_FLAGS || !(rule.good & (UINT64_C(1) << (int)flag)));
   return (PetscBool)(rule.reject == SOL_REJECT_NONZERO ? flag != 0 : flag <= 0);
 }
 

@@ -31,7 +31,7 @@ typedef struct {
   PC           pc; /* borrowed */
   SolHierarchy hierarchy;
   PetscInt     asked_levels;               /* or 0 */
-  PetscBool    has_levels, chooses_cycles; /* the PC has had levels from us; and their cycles are ours to choose */
+  PetscBool    has_levels, chooses_cycles; /* we have set its levels before; we also choose V or W for each */
 } SolPCMG;
 
 /* Collective. Gives the KSP's PCMG its levels, transfers and smoothers, and lets the options change them. */

@@ -1,15 +1,16 @@
 /* Runs a prepared KSP, so that no result is silently unconverged.
 
-   The default preconditioner is watched. When it stalls or breaks down, the solve goes on with classicalamg, which
-   costs far more to set up but follows any links. It goes on from the last iterate: CG makes each one better in energy
-   than all before, and the watch stops it before rounding can undo that. */
+   The convergence of the default preconditioner is watched. If it stalls or breaks down, the solve goes on with
+   classicalamg, which costs far more to set up but copes with any links. It continues from the last iterate, which is
+   the best so far: CG lowers the energy at each step, and the watch stops it before rounding can undo that. */
 #include "solvers/solver.h"
 
 enum { MOST_RETRIES = 3 };
 /* The default has stalled if, at the pace of the last WINDOW iterations, a solve would take more than BUDGET. */
 enum { WINDOW = 10, BUDGET = 45 };
-/* Where a region floats, rounding leaves a part of the residual that no x removes. CG falls to that floor and then
-   rises as fast. It has reached the floor if the residual fell by the first factor, and rose again by the second. */
+/* In a floating region, rounding leaves a part of the residual that no x removes. CG falls to that floor and then
+   diverges. The floor counts as reached once the residual has fallen below FALLEN |b|, and then risen to RISEN times
+   its least value. */
 #define FALLEN 1e-8
 #define RISEN  10
 
@@ -22,7 +23,8 @@ typedef struct {
   PetscBool stalled;
 } Watch;
 
-static PetscErrorCode Judge(KSP ksp, PetscInt iteration, PetscReal residual, KSPConvergedReason *reason, void *context)
+static PetscErrorCode TestConvergence(KSP ksp, PetscInt iteration, PetscReal residual, KSPConvergedReason *reason,
+                                      void *context)
 {
   Watch *watch = context;
 
@@ -63,7 +65,7 @@ static PetscErrorCode Run(SolSolver *solver, PetscReal rtol, PetscBool guess, Wa
     PetscCall(VecNorm(solver->b, NORM_2, &watch->size));
     watch->goal = rtol * watch->size;
     PetscCall(KSPGetAndClearConvergenceTest(ksp, &watch->test, &watch->context, (void *)&watch->destroy));
-    PetscCall(KSPSetConvergenceTest(ksp, Judge, watch, NULL));
+    PetscCall(KSPSetConvergenceTest(ksp, TestConvergence, watch, NULL));
   }
   const PetscErrorCode status = KSPSolve(ksp, solver->b, solver->x);
   if (watches) PetscCall(KSPSetConvergenceTest(ksp, watch->test, watch->context, watch->destroy));
@@ -76,7 +78,8 @@ static PetscErrorCode Run(SolSolver *solver, PetscReal rtol, PetscBool guess, Wa
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Options for PCMG choose it, as -pc_type would. */
+/* Only CG with the default preconditioner falls back, and only once for the same links. An option for PCMG counts as
+   the user's choice of preconditioner. */
 static PetscErrorCode MayFallBack(const SolSolver *solver, PetscBool *may)
 {
   PetscFunctionBegin;
@@ -155,8 +158,8 @@ static PetscErrorCode CheckReason(const SolSolver *solver, PetscInt iterations)
           KSPConvergedReasons[reason], iterations, solver->prepared_for, residual, advice);
 }
 
-/* At the floor that rounding sets, the caller finds the true residual and solves again. A user's limit on the
-   iterations is no breakdown. */
+/* A solve that stops at the floor of rounding returns normally: the caller checks the true residual, and solves again
+   if it must. Reaching the user's limit on the iterations is an error, and no reason to fall back. */
 PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations)
 {
   KSPConvergedReason reason;
@@ -212,7 +215,8 @@ static PetscErrorCode Verify(SolSolver *solver, PetscReal goal, PetscReal *resid
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A KSP that watches another norm may stop early; it then goes on from where it stopped, asked for more. */
+/* A KSP that tests another norm than the true residual may stop too early. It is then run again from its result, with a
+   tighter tolerance. */
 PetscErrorCode SolSolverSolve(SolSolver *solver)
 {
   PetscReal rtol, atol, size, residual = 0;

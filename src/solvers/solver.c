@@ -6,7 +6,8 @@
 /* No user asks for this tolerance, so it can mean "not chosen". */
 #define UNCHOSEN_RTOL (PETSC_MACHINE_EPSILON * PETSC_MACHINE_EPSILON)
 
-/* Below this, links are weak for GAMG. Its own default takes those of a stretched cell for alike. */
+/* GAMG ignores links weaker than this. With its own default it would treat the strong and the weak links of a stretched
+   cell alike. */
 #define GAMG_THRESHOLD 0.05
 
 /* Under this key a KSP keeps its DMDA until it is shown. */
@@ -257,8 +258,8 @@ PetscErrorCode SolSolverHasDefault(const SolSolver *solver, PetscBool *has_defau
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PCMG stands in for stencilmg where options are meant for it, and under a Krylov method that needs a preconditioner
-   to be linear to the last digit. */
+/* PCMG replaces stencilmg if options are meant for PCMG, if the matrices are to be assembled, or if the Krylov method
+   needs an exactly linear preconditioner, which one in single precision is not. */
 static PetscErrorCode ChooseDefault(SolSolver *solver)
 {
   PCType    type = solver->suited;
@@ -291,7 +292,8 @@ static PetscErrorCode PrepareGAMG(const SolSolver *solver, PC pc)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether what was prepared for other links must be made anew. The transform and stencilmg see to themselves. */
+/* Whether the preconditioner must be rebuilt now that the links have changed. The transform and stencilmg update
+   themselves. */
 static PetscErrorCode IsStale(SolSolver *solver, PetscBool *stale)
 {
   PetscFunctionBegin;

@@ -10,8 +10,8 @@ typedef struct {
   PetscBool shows_ksp; /* the host holds the KSP, and may use its DM */
   PetscErrorCode (*monitor)(KSP, PetscInt, PetscReal, void *);
   void     *context;
-  PetscInt  solves, iterations; /* the largest count */
-  PetscBool fell_back;          /* some solve used the last resort */
+  PetscInt  solves, iterations; /* `iterations` is the most that any solve took */
+  PetscBool fell_back;          /* some solve went on with classicalamg */
   PetscReal residual;           /* the largest true relative one */
 } SolSolveLog;
 
@@ -22,7 +22,7 @@ typedef struct {
   SolSolveLog *log;
   SolPCMG      mg;
   PCType       suited;       /* the preconditioner that suits the operator: the transform, or stencilmg */
-  PCType       default_pc;   /* what that has become for the options and the KSP; NULL if the user chose by a call */
+  PCType       default_pc;   /* what is used for it under these options; NULL if the user chose by a call */
   PetscBool    pc_given;     /* by an option */
   PetscBool    mg_given;     /* an option for PCMG */
   PetscReal    default_rtol; /* 0 if the user chose */
@@ -56,9 +56,10 @@ PetscErrorCode SolSolverHasDefault(const SolSolver *solver, PetscBool *has_defau
 PetscErrorCode SolSolverPrepare(SolSolver *solver);
 
 /* solve.c. Solves A x = b to this tolerance, from x if it is a `guess`, and adds to *iterations. Where the default
-   preconditioner stalls, it goes on with the last resort. Fails if the KSP still says it diverged. */
+   preconditioner stalls, it goes on with classicalamg. Fails if the KSP still says it diverged. */
 PetscErrorCode SolSolverIterate(SolSolver *solver, PetscReal rtol, PetscBool guess, PetscInt *iterations);
-/* Collective. Makes later solves on these links use the last resort, if they may and do not yet. */
+/* Collective. Switches the default preconditioner to classicalamg until the links change. It leaves a user's choice
+   alone. */
 PetscErrorCode SolSolverFallBack(SolSolver *solver);
 /* Solves to the KSP's tolerance, and checks the true residual. */
 PetscErrorCode SolSolverSolve(SolSolver *solver);

@@ -8,10 +8,20 @@
 /* IEEE half precision: a sign, 5 bits of exponent and 10 of fraction. */
 static double Half(uint16_t bits)
 {
-  const int    exponent = bits >> 10 & 31, fraction = bits & 1023;
+  const int    exponent = (bits >> 10) & 31, fraction = bits & 1023;
   const double size = exponent ? ldexp(1024 + fraction, exponent - 25) : ldexp(fraction, -24);
 
   return exponent == 31 ? NAN : bits >> 15 ? -size : size;
+}
+
+/* The inverse, for a value that half precision holds. The exponent's bias is 15: the significand's leading 1 adds the
+   last of it. */
+static uint64_t HalfBits(double value)
+{
+  const int      exponent = value == 0 ? -14 : PetscMax(ilogb(value), -14);
+  const uint64_t sign = signbit(value) != 0, significand = (uint64_t)ldexp(fabs(value), 10 - exponent);
+
+  return (sign << 15) + ((uint64_t)(exponent + 14) << 10) + significand;
 }
 
 double SolValueAt(SolValueType type, const char bytes[])
@@ -66,10 +76,7 @@ static uint64_t Bits(SolValueType type, double value)
   if (type.kind != 'f') return type.kind == 'i' ? (uint64_t)(int64_t)value : (uint64_t)value;
   memcpy(&word, &single, sizeof(word));
   memcpy(&bits, &value, sizeof(bits));
-  if (type.size != 2) return type.size == 4 ? word : bits;
-  const int exponent = value == 0 ? -14 : PetscMax(ilogb(value), -14);
-
-  return (bits >> 63 << 15) + ((uint64_t)(exponent + 14) << 10) + (uint64_t)ldexp(fabs(value), 10 - exponent);
+  return type.size == 2 ? HalfBits(value) : type.size == 4 ? word : bits;
 }
 
 static void StoreValue(SolValueType type, double value, char bytes[])
@@ -77,7 +84,7 @@ static void StoreValue(SolValueType type, double value, char bytes[])
   const uint64_t bits = Bits(type, value);
   const int      big  = !type.swap != !SOL_BIG_ENDIAN;
 
-  for (int i = 0; i < type.size; i++) bytes[big ? type.size - 1 - i : i] = (char)(bits >> 8 * i & 0xff);
+  for (int i = 0; i < type.size; i++) bytes[big ? type.size - 1 - i : i] = (char)((bits >> (8 * i)) & 0xff);
 }
 
 static void ReadRow(SolValueType type, const char in[], ptrdiff_t step, ptrdiff_t n, double out[])

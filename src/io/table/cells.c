@@ -50,12 +50,18 @@ const char *SolAfterWord(const char text[], const char word[])
   return strncasecmp(text, word, strlen(word)) == 0 ? text + strlen(word) : NULL;
 }
 
+/* In UTF-8, every byte of a character but the first starts with the bits 10. */
+static int ContinuesCharacter(char byte)
+{
+  return (byte & 0xC0) == 0x80;
+}
+
 char *SolTextSpanToString(SolTextSpan span, char out[], size_t size)
 {
   size_t length = (size_t)(span.end - span.first);
 
   if (length >= size)
-    for (length = size - 1; length && (span.first[length] & 0xC0) == 0x80;) length--;
+    for (length = size - 1; length && ContinuesCharacter(span.first[length]);) length--;
   memcpy(out, span.first, length);
   out[length] = '\0';
   for (char *at = out; (at = strchr(at, SOL_QUOTED_BREAK));) *at = ' ';

@@ -9,10 +9,25 @@ static const PetscReal JITTER = 0.02; /* of a step: the widest that one line may
 /* The bits of a double, changed so that they order as it does. */
 static uint64_t Key(PetscReal value)
 {
-  uint64_t word;
+  const uint64_t sign = UINT64_C(1) << 63;
+  uint64_t       word;
 
   memcpy(&word, &value, sizeof(word));
-  return word >> 63 ? ~word : word | UINT64_C(1) << 63;
+  return word & sign ? ~word : word | sign;
+}
+
+/* The digit of a value's key that one pass sorts by. */
+static inline uint64_t Digit(PetscReal value, int pass)
+{
+  return (Key(value) >> (pass * DIGIT_BITS)) % DIGITS;
+}
+
+/* Fibonacci hashing of a key to so many bits. */
+static inline uint64_t Hash(uint64_t key, int bits)
+{
+  const uint64_t golden = UINT64_C(0x9E3779B97F4A7C15); /* 2^64 over the golden ratio */
+
+  return ((key ^ (key >> 32)) * golden) >> (64 - bits);
 }
 
 /* A radix sort, since under jitter every row has a coordinate of its own. The passes are even in number. */
@@ -27,9 +42,9 @@ static PetscErrorCode Sort(PetscInt n, PetscReal x[])
     PetscReal       *to                 = pass % 2 ? x : spare;
     PetscInt         starts[DIGITS + 1] = {0};
 
-    for (PetscInt i = 0; i < n; i++) starts[(Key(from[i]) >> pass * DIGIT_BITS) % DIGITS + 1]++;
+    for (PetscInt i = 0; i < n; i++) starts[Digit(from[i], pass) + 1]++;
     for (int digit = 0; digit < DIGITS; digit++) starts[digit + 1] += starts[digit];
-    for (PetscInt i = 0; i < n; i++) to[starts[(Key(from[i]) >> pass * DIGIT_BITS) % DIGITS]++] = from[i];
+    for (PetscInt i = 0; i < n; i++) to[starts[Digit(from[i], pass)]++] = from[i];
   }
   PetscCall(PetscFree(spare));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -46,7 +61,7 @@ static PetscErrorCode DropRepeats(PetscInt n, const PetscReal values[], SolGridL
   PetscCall(PetscCalloc1((size_t)1 << bits, &seen)); /* no finite value has the key 0 */
   for (PetscInt i = 0; i < n; i++) {
     const uint64_t word = Key(values[i]);
-    uint64_t      *slot = &seen[(word ^ word >> 32) * UINT64_C(0x9E3779B97F4A7C15) >> (64 - bits)];
+    uint64_t      *slot = &seen[Hash(word, bits)];
 
     if (*slot != word) lines->x[lines->n++] = values[i];
     *slot = word;

@@ -136,6 +136,7 @@ static PetscErrorCode SkipStrings(Parser *parser, double count, PetscBool binary
       TakeLine(parser);
       continue;
     }
+    /* A string starts with its length, in 8, 4, 2 or 1 bytes. The top two bits say which, and are no part of it. */
     const int size   = 8 >> ((unsigned char)*parser->at >> 6);
     double    length = *parser->at & 0x3f;
 

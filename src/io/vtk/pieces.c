@@ -134,7 +134,7 @@ static double Value(const SolVtk *vtk, PetscInt64 i)
  */
 static void FindDirections(SolVtk *vtk, const PetscInt64 strides[3])
 {
-  int taken = 0;
+  int taken[3] = {0};
 
   for (int flat = 0; flat < 2; flat++)
     for (int d = 0; d < 3; d++) {
@@ -145,9 +145,9 @@ static void FindDirections(SolVtk *vtk, const PetscInt64 strides[3])
       for (int k = 0; k < 3; k++) {
         const double change = fmax(fabs(Value(vtk, last + k) - Value(vtk, k)), 0);
 
-        if (!(taken >> k & 1) && change > largest) largest = change, vtk->direction[d] = k;
+        if (!taken[k] && change > largest) largest = change, vtk->direction[d] = k;
       }
-      taken |= 1 << vtk->direction[d];
+      taken[vtk->direction[d]] = 1;
     }
 }
 

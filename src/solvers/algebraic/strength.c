@@ -83,7 +83,7 @@ PetscErrorCode SolStrengthDestroy(SolStrength *strength)
 }
 
 /* Combines the ghosts' entries into their owners' by `op`, unless it is null, and copies the owners' to the ghosts. */
-static PetscErrorCode Share(const SolStrength *strength, MPI_Op op, PetscInt values[])
+static PetscErrorCode Exchange(const SolStrength *strength, MPI_Op op, PetscInt values[])
 {
   PetscInt *ghosts = values + strength->n;
 
@@ -97,8 +97,8 @@ static PetscErrorCode Share(const SolStrength *strength, MPI_Op op, PetscInt val
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A one-to-one scrambling of the global index, to break ties as if at random. */
-static uint64_t Lot(const SolStrength *strength, PetscInt u)
+/* A one-to-one hash of the global index, to break ties as if at random. */
+static uint64_t TieBreaker(const SolStrength *strength, PetscInt u)
 {
   const uint64_t golden = 0x9e3779b97f4a7c15U;
   const uint64_t x      = golden * (uint64_t)(u < strength->n ? strength->first + u : strength->ghost[u - strength->n]);
@@ -108,21 +108,23 @@ static uint64_t Lot(const SolStrength *strength, PetscInt u)
 
 enum { FINE = -1, UNDECIDED, COARSE, BEATEN };
 
-/* An undecided unknown becomes coarse if more unknowns depend on it than on any undecided one that it is linked with.
-   Those that depend on it then become fine. Gives how many are left, on all ranks. */
-static PetscErrorCode Elect(const SolStrength *strength, const PetscInt dependents[], PetscInt state[], PetscInt *left)
+/* One round of PMIS. An undecided unknown becomes coarse if more unknowns depend on it than on any undecided neighbour;
+   the losers of those comparisons are BEATEN until the round ends. The unknowns that depend on a coarse one then become
+   fine. Gives how many are still undecided, on all ranks. */
+static PetscErrorCode SelectRound(const SolStrength *strength, const PetscInt dependents[], PetscInt state[],
+                                  PetscInt *left)
 {
   PetscFunctionBegin;
   for (PetscInt u = 0; u < strength->n; u++)
     for (PetscInt e = strength->start[u]; (state[u] == UNDECIDED || state[u] == BEATEN) && e < strength->start[u + 1];
          e++) {
-      const PetscInt v = strength->to[e];
-      const int      wins =
-          dependents[u] != dependents[v] ? dependents[u] > dependents[v] : Lot(strength, u) > Lot(strength, v);
+      const PetscInt v    = strength->to[e];
+      const int      wins = dependents[u] != dependents[v] ? dependents[u] > dependents[v]
+                                                           : TieBreaker(strength, u) > TieBreaker(strength, v);
 
       if (state[v] == UNDECIDED || state[v] == BEATEN) state[wins ? v : u] = BEATEN;
     }
-  PetscCall(Share(strength, MPI_MAX, state));
+  PetscCall(Exchange(strength, MPI_MAX, state));
   for (PetscInt u = 0; u < strength->n + strength->n_ghosts; u++)
     state[u] = state[u] == UNDECIDED ? COARSE : state[u] == BEATEN ? UNDECIDED : state[u];
   *left = 0;
@@ -131,7 +133,7 @@ static PetscErrorCode Elect(const SolStrength *strength, const PetscInt dependen
       if (state[strength->to[e]] == COARSE) state[u] = FINE;
     *left += state[u] == UNDECIDED;
   }
-  PetscCall(Share(strength, MPI_OP_NULL, state));
+  PetscCall(Exchange(strength, MPI_OP_NULL, state));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, left, 1, MPIU_INT, MPI_SUM, strength->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -144,10 +146,10 @@ PetscErrorCode SolStrengthSelect(const SolStrength *strength, PetscInt coarse[],
   PetscFunctionBegin;
   PetscCall(PetscCalloc1(strength->n + strength->n_ghosts + 1, &dependents));
   for (PetscInt e = 0; e < strength->start[strength->n]; e++) dependents[strength->to[e]]++;
-  PetscCall(Share(strength, MPI_SUM, dependents));
+  PetscCall(Exchange(strength, MPI_SUM, dependents));
   for (PetscInt u = 0; u < strength->n; u++) state[u] = strength->start[u + 1] > strength->start[u] ? UNDECIDED : FINE;
-  PetscCall(Share(strength, MPI_OP_NULL, state));
-  for (PetscInt left = 1; left > 0;) PetscCall(Elect(strength, dependents, state, &left));
+  PetscCall(Exchange(strength, MPI_OP_NULL, state));
+  for (PetscInt left = 1; left > 0;) PetscCall(SelectRound(strength, dependents, state, &left));
   PetscCall(PetscFree(dependents));
 
   *n_coarse = 0;
@@ -155,6 +157,6 @@ PetscErrorCode SolStrengthSelect(const SolStrength *strength, PetscInt coarse[],
   PetscCallMPI(MPI_Scan(n_coarse, &next, 1, MPIU_INT, MPI_SUM, strength->comm));
   next -= *n_coarse;
   for (PetscInt u = 0; u < strength->n; u++) coarse[u] = state[u] == COARSE ? next++ : -1;
-  PetscCall(Share(strength, MPI_OP_NULL, coarse));
+  PetscCall(Exchange(strength, MPI_OP_NULL, coarse));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

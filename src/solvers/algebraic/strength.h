@@ -13,7 +13,7 @@ typedef struct {
   MPI_Comm   comm;
   PetscInt   n, first; /* this rank's unknowns */
   PetscInt  *start, *to;
-  PetscReal *weight; /* per link: its share of the unknown's value, once the weak links have joined the diagonal */
+  PetscReal *weight;           /* per link: its interpolation weight, with the weak links added to the diagonal */
   PetscInt   n_ghosts, *ghost; /* their global indices */
   PetscSF    forest;           /* from the owners to the ghosts */
 } SolStrength;

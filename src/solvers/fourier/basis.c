@@ -1,22 +1,23 @@
 /* Trigonometric modes, and the choice between them and dense ones.
 
-   Every sine and cosine transform is a complex FFT of the line, padded with zeros to a ring, after which a mode
-   is a blend of two opposite frequencies. That is linear over the complex numbers, so two real lines ride in each
-   complex one; and FFTW's complex transforms are vectorised, while its sine transforms are not. */
+   Every sine and cosine transform is done by a complex FFT of the line, padded with zeros. Each mode is then a linear
+   combination (a blend) of two opposite frequencies. That is linear over the complex numbers, so one FFT transforms two
+   real lines, as its real and imaginary parts. FFTW vectorises its complex transforms, but not its sine transforms. */
 #include "solvers/fourier/basis.h"
 #include "solvers/fourier/lanes.h"
 
 enum { PAIRS = SOL_BATCH_LINES / 2 };
 enum { LARGEST_KERNEL = 13 }; /* the largest prime for which FFTW has a short kernel */
 
-/* Mode k at slot j is cos(theta_k (j + shift) + phase), with theta_k = 2 pi (first + step k) / ring. */
+/* A family of modes. A slot is a position in the FFT's input. Mode k at slot j is cos(theta_k (j + shift) + phase),
+   with theta_k = 2 pi (first + step k) / fft_length. */
 typedef struct {
   const char *name;
-  PetscInt    ring, first, step;
+  PetscInt    fft_length, first, step;
   PetscReal   shift, phase;
   PetscReal   length; /* in slots */
   PetscReal   link;   /* how many slots a link spans */
-  PetscBool   unfolded, exact;
+  PetscBool   reordered, exact;
 } Family;
 
 /* Where an end lies beyond the last entry, in steps: 1 for a grounded node, 1/2 for a cell's face, 0 on nodes. */
@@ -36,43 +37,47 @@ static Family FindFamily(const SolLine *line)
   /* Joined ends make one chain of the even and odd entries, which is uniform but for the joints. */
   if (joined == 2) return (Family){"Hartley", n, 0, 1, 0, -PETSC_PI / 4, n, 1, PETSC_TRUE, PETSC_FALSE};
   if (joined == 1) return (Family){"cosine", 2 * n, 0, 1, 0.5, 0, n, 1, PETSC_TRUE, PETSC_FALSE};
-  /* Unfolded, the cosines of cells between closed ends need a ring only half as long. */
+  /* With the entries reordered as in Slot(), the cosines of cells between closed ends need an FFT of only half the
+     length (Makhoul's method). */
   if (line->reach == 1 && !low && !high) return (Family){"cosine", n, 0, 1, 0.25, 0, n, 0.5, PETSC_TRUE, PETSC_TRUE};
 
   const PetscReal length  = n - 1 + Overhang(line, 0) + Overhang(line, 1);
   const PetscInt  quarter = low != high; /* unlike ends fit odd numbers of quarter waves */
 
-  return (Family){.name   = low ? "sine" : "cosine",
-                  .ring   = (PetscInt)(2 * length) * (1 + quarter),
-                  .first  = low || high,
-                  .step   = 1 + quarter,
-                  .shift  = Overhang(line, 0),
-                  .phase  = low ? -PETSC_PI / 2 : 0,
-                  .length = length,
-                  .link   = line->reach,
-                  .exact  = (PetscBool)(line->mass[0] > 0 && line->mass[n - 1] > 0)};
+  return (Family){.name       = low ? "sine" : "cosine",
+                  .fft_length = (PetscInt)(2 * length) * (1 + quarter),
+                  .first      = low || high,
+                  .step       = 1 + quarter,
+                  .shift      = Overhang(line, 0),
+                  .phase      = low ? -PETSC_PI / 2 : 0,
+                  .length     = length,
+                  .link       = line->reach,
+                  .exact      = (PetscBool)(line->mass[0] > 0 && line->mass[n - 1] > 0)};
 }
 
-/* Unfolded, the even entries run up and the odd ones back down; a joined chain starts at its closed end. */
+/* The slot of entry i. Reordered, the even entries come first, and then the odd ones backwards. A joined chain starts
+   at its closed end. */
 static PetscInt Slot(const SolLine *line, const Family *family, PetscInt i)
 {
   const PetscInt n = line->n, slot = i % 2 ? n - 1 - i / 2 : i / 2;
 
-  if (!family->unfolded) return i;
+  if (!family->reordered) return i;
   return line->end[0] == SOL_END_JOINED && line->end[1] == SOL_END_CLOSED ? (slot + n / 2) % n : slot;
 }
 
 static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBasis *basis)
 {
-  const PetscInt  f = family->first + family->step * k, ring = family->ring, opposite = (ring - f) % ring;
-  const PetscReal h = line->step[1], theta = 2 * PETSC_PI * f / ring, angle = theta * family->shift + family->phase;
+  const PetscInt f = family->first + family->step * k, fft_length = family->fft_length,
+                 opposite = (fft_length - f) % fft_length;
+  const PetscReal h = line->step[1], theta = 2 * PETSC_PI * f / fft_length,
+                  angle = theta * family->shift + family->phase;
   /* The mean square of a mode is 1/2, unless it is constant or alternates. */
   const PetscReal  square = f == opposite ? PetscSqr(cos(angle)) : 0.5;
   const SolComplex factor =
       SolComplexScale(0.5 / sqrt(square * family->length * h), (SolComplex){cos(angle), -sin(angle)});
 
   basis->mass[k]                = 1;
-  basis->stiffness[k]           = fmod(family->link * f, ring) != 0
+  basis->stiffness[k]           = fmod(family->link * f, fft_length) != 0
                                       ? line->conductance * PetscSqr(2 * sin(family->link * theta / 2) / (line->reach * h))
                                       : 0;
   basis->blend[SOL_TO_MODES][k] = (SolBlend){{f, opposite}, {factor, SolComplexConjugate(factor)}};
@@ -86,22 +91,22 @@ static void AddMode(const SolLine *line, const Family *family, PetscInt k, SolBa
 
 static PetscErrorCode TrigonometricCreate(const SolLine *line, const Family *family, unsigned effort, SolBasis *basis)
 {
-  const int ring = (int)family->ring;
+  const int fft_length = (int)family->fft_length;
 
   PetscFunctionBegin;
-  basis->name = family->name;
-  basis->ring = ring;
-  PetscCall(
-      PetscCalloc3(line->n, &basis->slot, line->n, &basis->blend[SOL_TO_MODES], ring, &basis->blend[SOL_FROM_MODES]));
+  basis->name       = family->name;
+  basis->fft_length = fft_length;
+  PetscCall(PetscCalloc3(line->n, &basis->slot, line->n, &basis->blend[SOL_TO_MODES], fft_length,
+                         &basis->blend[SOL_FROM_MODES]));
   for (PetscInt i = 0; i < line->n; i++) {
     basis->slot[i] = Slot(line, family, i);
     AddMode(line, family, i, basis);
   }
-  for (int w = 0; w < 2; w++) PetscCall(SolArrayCreate((size_t)ring * SOL_BATCH_LINES, &basis->work[w]));
+  for (int w = 0; w < 2; w++) PetscCall(SolArrayCreate((size_t)fft_length * SOL_BATCH_LINES, &basis->work[w]));
   basis->plan =
-      fftw_plan_many_dft(1, &ring, PAIRS, (fftw_complex *)basis->work[0], NULL, PAIRS, 1,
+      fftw_plan_many_dft(1, &fft_length, PAIRS, (fftw_complex *)basis->work[0], NULL, PAIRS, 1,
                          (fftw_complex *)basis->work[1], NULL, PAIRS, 1, FFTW_FORWARD, effort | FFTW_DESTROY_INPUT);
-  PetscCheck(basis->plan, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan of length %d", ring);
+  PetscCheck(basis->plan, PETSC_COMM_SELF, PETSC_ERR_LIB, "FFTW has no plan of length %d", fft_length);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -112,7 +117,7 @@ static int IsDense(const SolLine *line, const PetscInt size[3])
   const Family family = FindFamily(line);
 
   return SolDenseBasisOrder(line) <= (size[2] > 1 ? 192 : 64) &&
-         !(family.exact && SolHasSmallFactors(family.ring, LARGEST_KERNEL));
+         !(family.exact && SolHasSmallFactors(family.fft_length, LARGEST_KERNEL));
 }
 
 PetscBool SolBasisIsExact(const SolLine *line, const PetscInt size[3])
@@ -174,11 +179,11 @@ SOL_KERNEL void SolBasisApply(const SolBasis *basis, SolTransformDirection direc
   else if (direction == SOL_TO_MODES) {
     for (PetscInt i = 0; i < basis->n; i++)
       memcpy(basis->work[0] + basis->slot[i] * SOL_BATCH_LINES, block + i * stride, row);
-    memset(basis->work[0] + basis->n * SOL_BATCH_LINES, 0, (basis->ring - basis->n) * row);
+    memset(basis->work[0] + basis->n * SOL_BATCH_LINES, 0, (basis->fft_length - basis->n) * row);
     fftw_execute(basis->plan);
     Blend(basis->n, basis->blend[direction], basis->work[1], SOL_BATCH_LINES, block, stride);
   } else {
-    Blend(basis->ring, basis->blend[direction], block, stride, basis->work[0], SOL_BATCH_LINES);
+    Blend(basis->fft_length, basis->blend[direction], block, stride, basis->work[0], SOL_BATCH_LINES);
     fftw_execute(basis->plan);
     for (PetscInt i = 0; i < basis->n; i++)
       memcpy(block + i * stride, basis->work[1] + basis->slot[i] * SOL_BATCH_LINES, row);

@@ -27,12 +27,12 @@ typedef struct {
   PetscScalar *work[2];
 
   /* Trigonometric */
-  PetscInt  ring, *slot; /* the FFT's length, and the place of each entry in it */
-  SolBlend *blend[2];    /* by direction */
+  PetscInt  fft_length, *slot; /* the FFT's length, and the place of each entry in it */
+  SolBlend *blend[2];          /* by direction */
   fftw_plan plan;
 
   /* Dense */
-  PetscInt   chains;    /* 2 if even and odd entries are not linked */
+  PetscInt   chains;    /* 2 if the even and the odd entries form separate chains, else 1 */
   PetscReal *matrix[2]; /* by direction: Q' and Q, one block per chain */
 } SolBasis;
 
@@ -44,7 +44,8 @@ PetscErrorCode SolBasisDestroy(SolBasis *basis);
 /* block = Q' block or Q block, where block[i] starts at i * stride. */
 void SolBasisApply(const SolBasis *basis, SolTransformDirection direction, PetscScalar block[], PetscInt stride);
 
-/* Whether each chain of the line is a path, so that elimination can stand in for its modes. */
+/* Whether no chain of the line closes on itself or joins the other, so that Gaussian elimination can replace its
+   transform. */
 PetscBool SolLineIsTridiagonal(const SolLine *line);
 /* Solves (mass[b] L + stiffness[b] B) x = y in place for a batch, whose entry k is at planes[k] + offset.
    `work` has room for two blocks. */

@@ -1,7 +1,7 @@
 /* Transforms a batch of pencils, multiplies their modes, and transforms them back. */
 #include "solvers/fourier/batch.h"
 
-/* The room for one entry of each pencil; and how many planes ahead they are fetched. */
+/* PITCH is the stride between successive entries of a pencil in `values`. Planes are prefetched AHEAD of their use. */
 enum { PITCH = SOL_BATCH_PENCILS + 4, AHEAD = 8 };
 
 /* The derivative's symbol at index m of an axis: exactly zero where it should be. */
@@ -77,13 +77,13 @@ void SolBatchBegin(SolBatch *batch, SolFourierOperator op, PetscBool rolled, Pet
 typedef struct {
   SolBatch           *batch;
   PetscScalar *const *planes;
-  PetscInt            offset, last; /* the latter is the pencils' axis */
+  PetscInt            offset, last; /* `last` is the axis along the pencils */
   SolComplex          d[2][SOL_BATCH_PENCILS];
-  PetscReal           square[SOL_BATCH_PENCILS]; /* of those */
+  PetscReal           square[SOL_BATCH_PENCILS]; /* |d|^2, summed over the axes of the planes */
   PetscReal           keep[SOL_BATCH_PENCILS];   /* 0 for a mode that a solve drops, else 1 */
 } Pencils;
 
-static Pencils Describe(SolBatch *batch, PetscInt column, PetscScalar *const planes[], PetscInt offset)
+static Pencils DescribePencils(SolBatch *batch, PetscInt column, PetscScalar *const planes[], PetscInt offset)
 {
   const PetscInt *n = batch->grid->points->n, last = batch->grid->dim - 1, height = last == 2 ? n[1] : 1;
   Pencils         p = {.batch = batch, .planes = planes, .offset = offset, .last = last};
@@ -100,7 +100,8 @@ static Pencils Describe(SolBatch *batch, PetscInt column, PetscScalar *const pla
   return p;
 }
 
-/* Entry k of each pencil, in an array. No hardware follows a stride of a plane, so a reader must `fetch` ahead. */
+/* Entry k of each pencil, in an array. Hardware prefetchers do not follow a stride as long as a plane, so a reader sets
+   `fetch`. */
 SOL_INLINE SolComplex *Entries(const Pencils *p, PetscInt array, PetscInt k, PetscBool fetch)
 {
   PetscScalar *const *planes = p->planes + array * p->batch->n;
@@ -174,7 +175,7 @@ SOL_INLINE void MultiplyPencil(const Pencils *p, PetscInt m)
 
 SOL_KERNEL void SolBatchMultiply(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
 {
-  const Pencils p   = Describe(context, column, planes, offset);
+  const Pencils p   = DescribePencils(context, column, planes, offset);
   PetscReal     sum = 0;
 
   for (PetscInt c = 0; c < p.batch->n_in; c++) {
@@ -188,7 +189,7 @@ SOL_KERNEL void SolBatchMultiply(void *context, PetscInt column, PetscScalar *co
 
 SOL_KERNEL void SolBatchFilter(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
 {
-  const Pencils   p = Describe(context, column, planes, offset);
+  const Pencils   p = DescribePencils(context, column, planes, offset);
   const PetscInt *n = p.batch->grid->points->n, height = p.last == 2 ? n[1] : 1;
 
   for (PetscInt c = 0; c <= p.last; c++) Load(&p, c, c == p.last ? 2 : c);
@@ -251,8 +252,9 @@ SOL_INLINE void SolvePencil(const Pencils *p, PetscInt m)
   }
 }
 
-/* Turns the sums into what each entry loses with the dropped modes. A pencil that is kept drops at most its mean and
-   its Nyquist mode. */
+/* The components within the planes are never transformed along the pencil, so the modes that the projection drops are
+   subtracted from their entries instead. Those can only be the mean and the Nyquist mode, which follow from the sums
+   over the even and the odd entries. This turns the sums into what to add to an even and to an odd entry. */
 SOL_INLINE void FindDropped(const Pencils *p, PetscBool keeps_mean, Sums sums)
 {
   const SolBatch *batch = p->batch;
@@ -296,7 +298,7 @@ SOL_INLINE void AddGradient(const Pencils *p, Sums lost)
 
 SOL_KERNEL void SolBatchProject(void *context, PetscInt column, PetscScalar *const planes[], PetscInt offset)
 {
-  const Pencils   p          = Describe(context, column, planes, offset);
+  const Pencils   p          = DescribePencils(context, column, planes, offset);
   const PetscBool keeps_mean = (PetscBool)(column == 0 && p.batch->mean == SOL_MEAN_KEEP);
   Sums            sums       = {{{{0}}}};
 

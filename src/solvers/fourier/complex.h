@@ -39,7 +39,9 @@ static inline PetscReal SolComplexSquare(SolComplex a)
 /* Room for n values in an odd number of cache lines, so that a column of such rows is spread over the cache. */
 static inline PetscInt SolComplexPitch(PetscInt n)
 {
-  return 4 * ((n + 3) / 4 | 1);
+  const PetscInt per_line = 4, lines = (n + per_line - 1) / per_line;
+
+  return per_line * (lines | 1); /* rounds up to odd */
 }
 
 /* Measuring plans pays only on a large grid. */

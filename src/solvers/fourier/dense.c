@@ -30,9 +30,10 @@ static size_t Height(const SolBasis *basis)
   return (size_t)(ChainLength(basis, 0) + GROUP - 1) / GROUP * GROUP;
 }
 
-/* L and L + sigma B on one chain. B may be singular, and L too, but their sum is definite. */
-static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, size_t m, PetscReal links[],
-                       PetscReal sum[])
+/* The two matrices of one chain's generalised eigenproblem, L and L + sigma B. LAPACK needs the second to be definite:
+   L and B may each be singular, but their sum is not. */
+static void FillEigenproblem(const SolLine *line, PetscInt chains, PetscInt chain, size_t m, PetscReal links[],
+                             PetscReal sum[])
 {
   PetscReal length = 0, shortest = PETSC_MAX_REAL;
 
@@ -51,7 +52,7 @@ static void FillPencil(const SolLine *line, PetscInt chains, PetscInt chain, siz
     }
     memcpy(sum + a * m, links + a * m, m * sizeof(*sum));
     sum[a * m + a] += line->conductance * line->mass[i] /
-                      (length * shortest); /* mid-spectrum, so both ends of it keep their digits */
+                      (length * shortest); /* sigma is mid-spectrum, so that neither end loses digits */
   }
 }
 
@@ -91,7 +92,7 @@ PetscErrorCode SolDenseBasisCreate(const SolLine *line, SolBasis *basis)
     PetscReal   *vectors, *sum, *values, *work;
 
     PetscCall(PetscCalloc4(m * m, &vectors, m * m, &sum, m, &values, room, &work));
-    FillPencil(line, basis->chains, chain, m, vectors, sum);
+    FillEigenproblem(line, basis->chains, chain, m, vectors, sum);
     PetscCallBLAS("LAPACKsygv",
                   LAPACKsygv_(&problem, "V", "L", &order, vectors, &order, sum, &order, values, work, &room, &failed));
     if (!failed) TakeModes(line, chain, vectors, values, basis);

@@ -1,8 +1,8 @@
-/* A batch of systems (mass L + stiffness B) x = b along one line, by Gaussian elimination.
+/* Solves a batch of systems (mass L + stiffness B) x = b along one line, by Gaussian elimination.
 
-   A pivot is kept as the link to the next entry plus an excess, the conductance to the ground of all that was
-   eliminated. Both are sums of positive terms, so the pivot of a floating chain's last entry is exactly zero,
-   and that entry is pinned. */
+   Each pivot is computed as the link to the next entry plus an excess, which is the conductance to the ground through
+   the entries already eliminated. Neither needs a subtraction. So the last pivot of a singular (floating) chain is
+   exactly zero, and that entry is set to zero. */
 #include "solvers/fourier/basis.h"
 
 PetscBool SolLineIsTridiagonal(const SolLine *line)

@@ -81,8 +81,8 @@ static PetscScalar *RowOf(const SolPlanes *p, const SolComponent *u, PetscInt ro
   return u->data + (size_t)row * p->slabs->n[0] * u->stride;
 }
 
-/* Asks for one of so many parts of a row that is soon needed. */
-SOL_INLINE void Fetch(const SolPlanes *p, const SolComponent *u, PetscInt row, PetscInt part, PetscInt parts)
+/* Prefetches one of `parts` equal parts of the row that is ROWS_AHEAD further on. */
+SOL_INLINE void Prefetch(const SolPlanes *p, const SolComponent *u, PetscInt row, PetscInt part, PetscInt parts)
 {
   const PetscInt length = p->slabs->n[0] * u->stride / parts;
 
@@ -107,7 +107,7 @@ void SolPlanesForward(const SolPlanes *p, const SolArrays *field, SolPencils pen
         if (together == 3) Separate(n, RowOf(p, u, row), p->row[0], p->row[1], p->row[2]);
         else SolGather(n, RowOf(p, u, row), u->stride, p->row[0]);
         for (PetscInt c = 0; c < together; c++) {
-          Fetch(p, u, row, c, together);
+          Prefetch(p, u, row, c, together);
           fftw_execute_dft_r2c(p->along_x, p->row[c], ModesOf(p, c, j));
         }
       }
@@ -141,7 +141,7 @@ void SolPlanesBackward(const SolPlanes *p, SolPencils pencils, PetscInt array, c
         BackAlongY(p, SolPencilsPlane(pencils, array + first - field->begin + c, k), c);
       for (PetscInt j = 0, row = k * p->height; j < p->height; j++, row++) {
         for (PetscInt c = 0; c < together; c++) {
-          Fetch(p, u, row, c, together);
+          Prefetch(p, u, row, c, together);
           fftw_execute_dft_c2r(p->back_along_x, ModesOf(p, c, j), p->row[c]);
           if (viewer) viewer->see(viewer->context, first + c, row, p->row[c]);
         }

@@ -101,7 +101,8 @@ PetscErrorCode SolLaplacianAssemble(SolLaplacian A, Mat *matrix)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A Krylov method needs the true operator, since not every preconditioner knows of the pins. */
+/* The Krylov method gets the operator without pins: with them it would be another system, which not every
+   preconditioner approximates. */
 PetscErrorCode SolLaplacianAttach(SolLaplacian A, PetscBool assembled, KSP ksp)
 {
   Mat       entries = A->stencil, unpinned = NULL;

@@ -9,8 +9,9 @@ typedef struct {
   const PetscScalar *x, *beside[4];
 } Row;
 
-SOL_INLINE PetscScalar Flow(const Row *row, const SolLine *line, const PetscReal own[], int sides, PetscInt i,
-                            PetscScalar low, PetscScalar high)
+/* (A x)_i, the sum over the sides of link (x_i - x_neighbour). `low` and `high` are the neighbours along the row. */
+SOL_INLINE PetscScalar NetFlux(const Row *row, const SolLine *line, const PetscReal own[], int sides, PetscInt i,
+                               PetscScalar low, PetscScalar high)
 {
   const PetscScalar x      = row->x[i];
   const PetscInt    n      = line->n;
@@ -26,7 +27,8 @@ SOL_INLINE void Interior(const Row *row, const SolLine *line, const PetscReal ow
   const PetscInt reach = line->reach, end = line->n - reach;
 
 #pragma omp simd
-  for (PetscInt i = reach; i < end; i++) out[i] = Flow(row, line, own, sides, i, row->x[i - reach], row->x[i + reach]);
+  for (PetscInt i = reach; i < end; i++)
+    out[i] = NetFlux(row, line, own, sides, i, row->x[i - reach], row->x[i + reach]);
 }
 
 SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscScalar out[restrict])
@@ -46,11 +48,12 @@ SOL_KERNEL void SolLaplacianRow(SolLaplacian A, PetscInt j, PetscInt k, PetscSca
   if (!own) Interior(&row, &line, NULL, 6, out);
   else if (A->sides == 6) Interior(&row, &line, own, 6, out);
   else Interior(&row, &line, own, 4, out);
+  /* The first and the last `reach` values, whose neighbours may lie past an end. */
   for (PetscInt i = 0; i < n; i = i + 1 == reach ? PetscMax(reach, n - reach) : i + 1) {
     const PetscScalar low  = SolRowValue(row.x, n, A->rows.periodic[0], line.to[0][i]);
     const PetscScalar high = SolRowValue(row.x, n, A->rows.periodic[0], line.to[1][i]);
 
-    out[i] = Flow(&row, &line, own, A->sides == 6 ? 6 : 4, i, low, high);
+    out[i] = NetFlux(&row, &line, own, A->sides == 6 ? 6 : 4, i, low, high);
   }
 }
 

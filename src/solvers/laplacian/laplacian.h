@@ -37,22 +37,23 @@ typedef struct {
   PetscInt        sides;
   PetscReal       length; /* a typical step of the finest grid */
   SolHalo         halo;
-  Mat             stencil, assembled; /* the latter is definite, and NULL until it is needed */
+  Mat             stencil, assembled; /* `assembled` is definite, and NULL until it is needed */
   SolOperatorForm form;
 
   /* `links` has room for every row, [row][side][i], but the memory of a plain one is never touched. */
-  PetscReal     *links, *plain; /* and one row to work in */
+  PetscReal     *links, *plain; /* `plain` is work space for one row */
   unsigned char *kind;
   PetscInt       version, *changed_in; /* per row: the version that last changed it */
   PetscInt       own_rows;             /* on all ranks: those that are not plain */
 
-  PetscBool       may_float;     /* so that the assembled matrix has pins, and only preconditions */
+  PetscBool       may_float; /* a region may be singular: then the assembled matrix has pins, and only preconditions */
   PetscBool       keeps_pattern; /* the assembled matrix stores blocked links too, and is refilled in place */
   PetscInt        assembled_in;
   const PetscInt *pins; /* local values that the assembled matrix grounds, to be definite */
   PetscInt        n_pins;
 } * SolLaplacian;
 
+/* Where the links of an owned row are stored, if it has its own. */
 static inline PetscReal *SolLaplacianLinkStorage(SolLaplacian A, PetscInt row)
 {
   return A->links + (size_t)row * A->sides * A->rows.n[0];

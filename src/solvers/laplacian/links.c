@@ -1,8 +1,9 @@
-/* Rows whose links differ from the lines'. Each notes when it changed, so that what derives from the operator need
-   only follow those. */
+/* Rows whose links differ from the lines'. Each records the version in which it last changed, so that coarse grids and
+   other copies update only those rows. */
 #include "solvers/laplacian/laplacian.h"
 
-/* Sums of plain links, as a coarse grid has them, are plain to this. */
+/* Links within this relative distance of the lines' count as plain. A coarse grid's sums of plain links differ by that
+   much. */
 #define ROUNDING (16 * PETSC_MACHINE_EPSILON)
 
 SOL_KERNEL void SolLaplacianPlainLinks(SolLaplacian A, PetscInt j, PetscInt k, PetscReal links[restrict])

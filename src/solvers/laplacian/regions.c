@@ -1,4 +1,5 @@
-/* Regions by union-find on each rank; the least id then spreads across the cuts until nothing changes. */
+/* Finds the regions. Each rank finds its own parts by union-find. Parts that are linked across ranks then take each
+   other's least id, until nothing changes. */
 #include "solvers/laplacian/regions.h"
 
 PetscErrorCode SolRegionsCreate(SolLaplacian A, const PetscReal *const weight[3], SolRegions *regions)
@@ -21,13 +22,21 @@ PetscErrorCode SolRegionsDestroy(SolRegions *regions)
 
 /* In the forest, node 0 is the ground and node p + 1 is value p. */
 
-/* Makes the trees of a row, and joins them along it. `node` is its first. */
-static void PlantRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt k, PetscInt node, PetscInt parent[])
+/* i % reach, for a reach of 1 or 2. */
+static inline PetscInt Chain(PetscInt i, PetscInt reach)
+{
+  return i & (reach - 1);
+}
+
+/* Starts the nodes of a row, the first of which is `node`, and joins them along it. In a whole row only the ends need a
+   look. */
+static void JoinAlongRow(SolLaplacian A, const PetscReal own[], PetscInt j, PetscInt k, PetscInt node,
+                         PetscInt parent[])
 {
   const PetscInt n = A->rows.n[0], reach = A->line[0].reach;
   const int      whole = SolRowIsWhole(A, j, k);
 
-  for (PetscInt i = 0; whole && i < n; i++) parent[node + i] = node + (i & (reach - 1));
+  for (PetscInt i = 0; whole && i < n; i++) parent[node + i] = node + Chain(i, reach);
   for (PetscInt i = 0; i < n; i = whole && i + 1 == reach ? PetscMax(reach, n - reach) : i + 1) {
     const PetscInt index[3] = {i, j, k};
     int            linked   = 0;
@@ -55,7 +64,7 @@ static void JoinRow(SolLaplacian A, PetscInt j, PetscInt k, PetscInt parent[])
   const PetscInt   node = SolRowOffset(rows, j, k) + 1;
   const PetscReal *own  = SolLaplacianOwnLinks(A, SolRowNumber(rows, j, k));
 
-  PlantRow(A, own, j, k, node, parent);
+  JoinAlongRow(A, own, j, k, node, parent);
   for (int s = 2; s < A->sides; s++) {
     const int d     = s / 2;
     PetscInt  to[3] = {0, j, k}, n = rows->n[0];
@@ -105,7 +114,7 @@ static PetscErrorCode LabelParts(SolRegions *regions)
 }
 
 /* Lowers the ids of a row's parts to those across a cut, marks them as shared, and returns whether any fell. */
-static int MeetNeighbours(SolRegions *regions, PetscInt j, PetscInt k)
+static int TakeLowerIds(SolRegions *regions, PetscInt j, PetscInt k)
 {
   SolLaplacian     A      = regions->A;
   const PetscInt   offset = SolRowOffset(&A->rows, j, k);
@@ -145,7 +154,7 @@ static PetscErrorCode SpreadIds(SolRegions *regions, PetscScalar ids[])
     }
     PetscCall(SolHaloUpdate(&regions->A->halo, ids));
     SolForRows (rows, j, k)
-      if (SolRowDepth(rows, j, k) < reach) fell |= MeetNeighbours(regions, j, k);
+      if (SolRowDepth(rows, j, k) < reach) fell |= TakeLowerIds(regions, j, k);
     PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fell, 1, MPI_INT, MPI_MAX, rows->comm));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -8,10 +8,10 @@
 /* The labels of a value with no link at all, and of one that is linked to the ground on this rank. */
 enum { SOL_LOCKED = -1, SOL_GROUNDED = 0 };
 
-/* What this rank holds of a region. */
+/* A part: a piece of a region that is connected within this rank. */
 typedef struct {
-  PetscReal id, own_id; /* the least own_id of the region's parts; 0 if it is grounded */
-  PetscInt  first;      /* value */
+  PetscReal id, own_id; /* `id` names the region: the least own_id of its parts, or 0 if it is grounded */
+  PetscInt  first;      /* the index of its first value */
   PetscInt  shared;     /* its place among the regions that have several parts, or -1 */
   PetscReal volume, sum;
 } SolPart;
@@ -26,7 +26,7 @@ typedef struct {
   PetscInt         n_shared;
 } SolRegions;
 
-/* Union-find. A parent is never above its child. */
+/* Union-find. A parent's index is never larger than its child's. */
 static inline PetscInt SolRoot(PetscInt parent[], PetscInt node)
 {
   while (parent[node] != node) node = parent[node] = parent[parent[node]];
@@ -45,13 +45,14 @@ static inline int SolPartFloats(const SolPart *part)
   return part->id > 0;
 }
 
-/* One part of each floating region speaks for it. */
+/* Each floating region has exactly one leading part, so that it is counted and pinned once. */
 static inline int SolPartLeads(const SolPart *part)
 {
   return SolPartFloats(part) && part->id == part->own_id;
 }
 
-/* Whether each chain of a row hangs together, and so has one label. */
+/* Whether no link along the row is blocked, so that each of its chains has one label. A row is one chain, or on nodes
+   two: its even and its odd values. */
 static inline int SolRowIsWhole(SolLaplacian A, PetscInt j, PetscInt k)
 {
   return A->kind[SolRowNumber(&A->rows, j, k)] != SOL_ROW_BLOCKED && A->line[1].mass[j] * A->line[2].mass[k] > 0;
@@ -70,7 +71,7 @@ PetscErrorCode SolRegionsSum(SolRegions *regions, const PetscScalar values[]);
    `work` holds a row. */
 PetscErrorCode SolRegionsAverage(SolRegions *regions, const PetscScalar values[], PetscScalar work[]);
 
-/* What was taken from a right-hand side, and what is left. The first two are max norms, over the weights. */
+/* What SolRegionsBalance() subtracted from b, and what remains of b, each as the largest |value| / weight. */
 typedef struct {
   PetscReal taken, left;
   PetscReal flux; /* the sum of the magnitudes of the regions' sums */

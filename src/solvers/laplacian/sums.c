@@ -79,16 +79,16 @@ PetscErrorCode SolRegionsAverage(SolRegions *regions, const PetscScalar values[]
 
 SOL_KERNEL PetscReal SolLargestRatio(PetscInt n, const PetscScalar values[], const PetscReal divisors[])
 {
-  PetscReal largest = 0, poison = 0;
+  PetscReal largest = 0, not_finite = 0;
 
-#pragma omp simd reduction(max : largest) reduction(+ : poison)
+#pragma omp simd reduction(max : largest) reduction(+ : not_finite)
   for (PetscInt i = 0; i < n; i++) {
     const PetscReal ratio = divisors ? fabs(values[i]) / divisors[i] : fabs(values[i]);
 
     largest = ratio > largest ? ratio : largest;
-    poison += 0 * ratio;
+    not_finite += 0 * ratio; /* NaN if the ratio is NaN or infinite */
   }
-  return poison == 0 ? largest : INFINITY;
+  return not_finite == 0 ? largest : INFINITY;
 }
 
 /* Each part's `sum` is the multiple of the weights to take. */

@@ -21,7 +21,7 @@ static void AddChild(SolCoarsening step, const PetscInt at[3], const PetscInt ch
   }
 }
 
-/* A child on another rank may always have changed. */
+/* Sums a coarse row again if one of its fine rows has changed. One on another rank is always taken to have changed. */
 static void UpdateRow(SolCoarsening step, PetscInt j, PetscInt k)
 {
   SolLaplacian fine = step->fine;
@@ -31,7 +31,7 @@ static void UpdateRow(SolCoarsening step, PetscInt j, PetscInt k)
 
   for (int c = 0; c < n; c++) {
     row[c] = SolHaloPlace(&step->links, children[c][0], children[c][1]);
-    changed |= row[c] < 0 || fine->changed_in[row[c]] > step->follows;
+    changed |= row[c] < 0 || fine->changed_in[row[c]] > step->links_version;
     plain &= row[c] >= 0 && fine->kind[row[c]] == SOL_ROW_PLAIN;
   }
   if (!changed) return;
@@ -82,6 +82,6 @@ PetscErrorCode SolCoarseningUpdate(SolCoarsening step)
   PetscCall(SolLaplacianChangeBegin(step->coarse));
   SolForRows (&step->coarse->rows, j, k) UpdateRow(step, j, k);
   PetscCall(SolLaplacianChangeEnd(step->coarse));
-  step->follows = fine->version;
+  step->links_version = fine->version;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,18 @@
 /* Coarse grids for any size and spacing.
 
-   Only neighbours about as close as the grid's closest merge. So the grid is coarsened just where point relaxation
-   smooths: along the finest axis of an anisotropic grid, and in the fine part of a stretched one. On nodes a line has
-   two interleaved chains of links, which merge alike and stay interleaved; a slot is one entry of each. An open face or
-   an odd period joins the two chains, and then the last slot's entries merge too. */
+   Point relaxation smooths the error only where the spacing is finest, so only there do neighbours merge. On flat
+   cells, the finely spaced axis alone is coarsened until the cells are about square. On a stretched axis, the fine part
+   is coarsened first.
+
+   On nodes, the even and the odd entries of a line form two chains. A slot is one entry of each. Slots merge as a
+   whole, so the chains stay interleaved. An open face or an odd period joins the two chains; once a single slot is
+   left, its two entries then merge too. */
 #include "solvers/multigrid/coarsen.h"
 
 enum { LEAST_PER_RANK = 2048 };
 
-/* From entry i to the next of its chain, as the operator feels it: a weaker link is a longer one. */
+/* The effective distance from entry i to the next of its chain, sqrt(mass / link): a weaker link counts as a longer
+   one. */
 static PetscReal Distance(const SolLine *line, PetscInt i)
 {
   return sqrt(fmax(line->mass[i], line->mass[i + line->reach]) / line->link[1][i]);
@@ -35,7 +39,7 @@ PetscReal SolFinestSpacing(SolLaplacian A)
 
 /* Numbers the coarse entries in `parent`, and returns how many there are. Alternate levels pair from opposite ends,
    so that a left-over slot is merged first. */
-static PetscInt Pair(const SolLine *line, PetscReal spacing, PetscInt level, PetscInt parent[])
+static PetscInt PairEntries(const SolLine *line, PetscReal spacing, PetscInt level, PetscInt parent[])
 {
   const PetscInt reach = line->reach, slots = (line->n + reach - 1) / reach;
   PetscInt       n = 0;
@@ -58,13 +62,14 @@ static PetscInt Pair(const SolLine *line, PetscReal spacing, PetscInt level, Pet
 }
 
 /* The resistance from the middle of a coarse entry to either of its ends. */
-static PetscReal Inner(const SolLine *fine, const SolMerging *merging, PetscInt c)
+static PetscReal InnerResistance(const SolLine *fine, const SolMerging *merging, PetscInt c)
 {
   return merging->end[1][c] > merging->end[0][c] ? 0.5 / fine->link[1][merging->end[0][c]] : 0;
 }
 
-/* A coarse link is the fine one between its two entries, lengthened to reach their middles. No more than twice, which
-   keeps the correction below twice the error, and so a W cycle positive. */
+/* A coarse link is the fine link between two merged entries, in series with their inner resistances. It is weakened by
+   at most half. That keeps the coarse correction below twice the error, which a W cycle needs to be positive
+   definite. */
 static void MergeLink(const SolLine *fine, SolMerging *merging, PetscInt c, int side, SolLine *coarse)
 {
   const PetscInt  i = merging->end[side][c], to = fine->to[side][i], beyond = to < 0 ? -1 : to >= fine->n;
@@ -74,7 +79,7 @@ static void MergeLink(const SolLine *fine, SolMerging *merging, PetscInt c, int 
 
   coarse->to[side][c] = c;
   if (link == 0 || other == c) return;
-  const PetscReal inner = Inner(fine, merging, c) + (ground ? 0 : Inner(fine, merging, other));
+  const PetscReal inner = InnerResistance(fine, merging, c) + (ground ? 0 : InnerResistance(fine, merging, other));
 
   coarse->to[side][c]     = ground ? c + 2 * side - 1 : other + beyond * coarse->n;
   merging->ratio[side][c] = fmax(1 / (1 + link * inner), 0.5);
@@ -131,7 +136,7 @@ PetscErrorCode SolCoarseningCreate(SolLaplacian fine, PetscReal *spacing, PetscI
   step->fine = fine;
   for (PetscInt d = 0; d < 3; d++) PetscCall(PetscMalloc1(fine->rows.n[d], &step->axis[d].parent));
   do {
-    for (PetscInt d = 0; d < 3; d++) n[d] = Pair(&fine->line[d], *spacing, level, step->axis[d].parent);
+    for (PetscInt d = 0; d < 3; d++) n[d] = PairEntries(&fine->line[d], *spacing, level, step->axis[d].parent);
     *spacing *= 2;
   } while (SolVolume(n) == SolVolume(fine->rows.n));
   PetscCall(CreateCoarse(step, n));

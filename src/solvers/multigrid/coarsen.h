@@ -25,14 +25,14 @@ typedef struct {
   SolHalo          values[2]; /* by SolRelative */
   SolHalo          links;     /* of the children */
   PetscReal       *work;
-  PetscInt         follows; /* the version of the fine links */
+  PetscInt         links_version; /* the version of the fine links */
   SolInterpolation interpolation;
 } * SolCoarsening;
 
 /* The distance between the nearest neighbours of the grid. */
 PetscReal SolFinestSpacing(SolLaplacian A);
-/* Merges the neighbours that are about *spacing apart or less, and doubles *spacing; more than once if none would
-   merge. Gives NULL when none can. */
+/* Merges the neighbours that are about *spacing apart or less, and doubles *spacing. It repeats that until some do
+   merge, and gives NULL if none ever can. */
 PetscErrorCode SolCoarseningCreate(SolLaplacian fine, PetscReal *spacing, PetscInt level, SolCoarsening *coarsening);
 PetscErrorCode SolCoarseningDestroy(SolCoarsening *coarsening);
 /* Collective. The children of this rank's coarse rows, or the parents of its fine ones. */

@@ -1,7 +1,8 @@
 /* The colours of a Laplacian's values. */
 #include "solvers/multigrid/colouring.h"
 
-/* Linked values of one colour, at a seam, may relax at once. Below 1 that is stable however strong their link. */
+/* At a seam, such as that of an odd period, linked values have the same colour and relax at the same time. A factor
+   below 1 keeps that stable, however strong their link. */
 #define SEAM_OMEGA 0.95
 
 /* Alternates along each chain, and across the joint of the two at the low end. */

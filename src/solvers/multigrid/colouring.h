@@ -1,5 +1,6 @@
-/* Red-black order, which gives the same result on any number of ranks, and the way to run several half-sweeps in one
-   pass over memory. Both colours of a row are computed and one is kept: whole vectors beat a stride of two. */
+/* Red-black order, which gives the same result on any number of ranks, and a wavefront that runs several half-sweeps in
+   one pass over memory. Both colours of a row are computed and only one is kept, since whole SIMD vectors are quicker
+   than a stride of two. */
 #ifndef SOL_COLOURING_H
 #define SOL_COLOURING_H
 
@@ -18,6 +19,13 @@ typedef struct {
   PetscReal      *omega[2][2]; /* by a row's seam and colour: the relaxation factors, 0 at the other colour */
 } SolColouring;
 
+/* A value's colour is the sum, modulo 2, of its row's colour and its colour along x. This gives the colour along x of
+   the row's values that have `colour`. */
+static inline int SolColourAlongRow(const SolColouredRow *row, int colour)
+{
+  return colour ^ row->colour;
+}
+
 /* Slight over-relaxation smooths best. */
 static inline PetscReal SolSmoothingOmega(SolLaplacian A)
 {
@@ -27,8 +35,9 @@ static inline PetscReal SolSmoothingOmega(SolLaplacian A)
 PetscErrorCode SolColouringCreate(SolLaplacian A, PetscReal omega, SolColouring *colouring);
 PetscErrorCode SolColouringDestroy(SolColouring *colouring);
 
-/* Each of the stages first <= stage < end follows the one before it through memory, a link behind. Rows within that
-   many links of a ghost are `late`: they wait for its new values, and catch up a stage at a time. */
+/* Runs the stages first <= stage < end on all rows in one pass. Each stage trails the one before it by just enough rows
+   that its neighbours are ready, and still in cache. A row within `stage` links of a ghost needs the ghost's new
+   values, and is skipped. After each halo update, the caller runs one stage on those rows with `late` set. */
 SOL_INLINE void SolWavefront(const SolColouring *colouring, PetscInt first, PetscInt end, PetscBool backward,
                              PetscBool   late, void (*run)(const void *context, PetscInt stage, PetscInt row),
                              const void *context)

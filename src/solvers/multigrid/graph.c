@@ -2,8 +2,8 @@
 #include "solvers/multigrid/graph.h"
 #include "solvers/laplacian/regions.h"
 
-/* The side of a link between two ranks' pieces of one cell. It halves at each later step, as that between cells does.
- */
+/* A seventh side, for the link between two pieces of one cell that lie on different ranks. Like a link between cells,
+   it is halved at each later step. */
 enum { WITHIN = 6 };
 
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
   SolGraph       *graph;
   PetscInt        first;             /* this rank's finer value */
   PetscInt       *tree;              /* the union-find forest */
-  unsigned char  *leaves;            /* per finer value: whether it has a link out of its piece */
+  unsigned char  *has_exit;          /* per finer value: whether it has a link out of its piece */
   PetscInt        n_remote, *remote; /* the far ends of the links to other ranks, in the order visited */
 } Builder;
 
@@ -74,7 +74,7 @@ static PetscErrorCode JoinPieces(Builder *builder, PetscInt p, const PetscInt ce
 {
   if (IsLocal(builder, edge) && Ratio(builder, cell, edge->side) == 0) {
     if (edge->to < builder->first + p) SolJoin(builder->tree, p, edge->to - builder->first);
-  } else builder->leaves[p] = 1;
+  } else builder->has_exit[p] = 1;
   if (edge->to >= 0 && !IsLocal(builder, edge)) builder->n_remote++;
   return PETSC_SUCCESS;
 }
@@ -92,11 +92,11 @@ static PetscErrorCode NumberPieces(Builder *builder)
   PetscMPIInt rank;
 
   PetscFunctionBegin;
-  for (PetscInt p = 0; p < graph->n_fine; p++) builder->leaves[SolRoot(builder->tree, p)] |= builder->leaves[p];
+  for (PetscInt p = 0; p < graph->n_fine; p++) builder->has_exit[SolRoot(builder->tree, p)] |= builder->has_exit[p];
   for (PetscInt p = 0; p < graph->n_fine; p++) {
     const PetscInt root = SolRoot(builder->tree, p);
 
-    graph->label[p] = root < p ? graph->label[root] : builder->leaves[p] ? graph->n++ : -1;
+    graph->label[p] = root < p ? graph->label[root] : builder->has_exit[p] ? graph->n++ : -1;
   }
   PetscCallMPI(MPI_Exscan(&graph->n, &graph->first, 1, MPIU_INT, MPI_SUM, graph->comm));
   PetscCallMPI(MPI_Comm_rank(graph->comm, &rank));
@@ -154,7 +154,7 @@ static PetscErrorCode AddLink(Builder *builder, PetscInt p, const PetscInt cell[
 enum { DEGREES = 16 };
 
 /* Red cells before black ones, and each by its number of links. */
-static PetscInt Class(const SolGraph *graph, const PetscInt reach[3], PetscInt u)
+static PetscInt SortKey(const SolGraph *graph, const PetscInt reach[3], PetscInt u)
 {
   PetscInt degree = 0, colour = 0;
 
@@ -173,7 +173,7 @@ static PetscErrorCode Renumber(Builder *builder, PetscLayout layout)
 
   PetscFunctionBegin;
   for (PetscInt u = 0; u < graph->n; u++) {
-    place[u] = Class(graph, (PetscInt[]){line[0].reach, line[1].reach, line[2].reach}, u);
+    place[u] = SortKey(graph, (PetscInt[]){line[0].reach, line[1].reach, line[2].reach}, u);
     next[place[u] + 1]++;
   }
   for (int c = 1; c < 2 * DEGREES; c++) next[c] += next[c - 1];
@@ -199,7 +199,7 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
   PetscCall(PetscLayoutCreateFromSizes(graph->comm, n, PETSC_DETERMINE, 1, &layout));
   PetscCall(PetscLayoutGetRange(layout, &builder.first, NULL));
   PetscCall(PetscMalloc1(n + 1, &graph->label));
-  PetscCall(PetscCalloc2(n + 1, &builder.tree, n + 1, &builder.leaves));
+  PetscCall(PetscCalloc2(n + 1, &builder.tree, n + 1, &builder.has_exit));
   for (PetscInt p = 0; p < n; p++) builder.tree[p] = p;
   PetscCall(VisitLinks(&builder, JoinPieces));
   PetscCall(NumberPieces(&builder));
@@ -207,7 +207,7 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
   PetscCall(VisitLinks(&builder, AddLink));
   PetscCall(Renumber(&builder, layout));
   PetscCall(PetscFree(builder.remote));
-  PetscCall(PetscFree2(builder.tree, builder.leaves));
+  PetscCall(PetscFree2(builder.tree, builder.has_exit));
   PetscCall(PetscLayoutDestroy(&layout));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -22,9 +22,13 @@ typedef struct {
   SolInterpolation interpolation;
 } SolGraph;
 
-/* How many of a step's cells are split: too few to slow the cycle; only where a piece is a dead end, as in the steps
-   of any surface; those along thin bodies; or many throughout. */
-typedef enum { SOL_UNSPLIT, SOL_DEAD_ENDS, SOL_SPLIT, SOL_POROUS } SolSplitting;
+/* How a step splits the fluid of its merged cells. */
+typedef enum {
+  SOL_UNSPLIT,   /* in too few cells to slow the cycle */
+  SOL_DEAD_ENDS, /* only by cutting off dead ends, as any staircase surface does */
+  SOL_SPLIT,     /* along thin bodies */
+  SOL_POROUS     /* in many cells throughout */
+} SolSplitting;
 
 /* Collective. */
 PetscErrorCode SolCoarseningSplits(SolCoarsening step, SolSplitting *splitting);

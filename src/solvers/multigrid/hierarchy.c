@@ -2,8 +2,8 @@
 #include "solvers/multigrid/hierarchy.h"
 
 enum { COARSEST_SIZE = 64 };
-/* What a visit to a level costs beside its values, in values. */
-enum { VISIT = 1000 };
+/* The fixed cost of a visit to a level, as the number of values that take as long. */
+enum { VISIT_COST = 1000 };
 /* The share of rows with links of their own from which an operator is rough. */
 #define ROUGH 0.3
 /* The pieces of a porous operator are long and thin, and take more smoothing. */
@@ -34,9 +34,10 @@ static PetscErrorCode Coarsen(SolHierarchy hierarchy, PetscInt levels)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sums the links down to the first step that splits cells, and gives the number of steps that lead to grids. A body
-   that is thin on one level may already leak through dead ends on the one above. */
-static PetscErrorCode FollowLinks(SolHierarchy hierarchy, PetscInt *regular)
+/* Sums the links from level to level, down to the first step that splits cells. Gives the number of steps before it,
+   which lead to grids. If the step above has dead ends, a thin body may already leak there, so the graphs begin one
+   step earlier. */
+static PetscErrorCode UpdateLinks(SolHierarchy hierarchy, PetscInt *regular)
 {
   SolLaplacian A     = hierarchy->finest;
   SolSplitting above = SOL_UNSPLIT, here = SOL_UNSPLIT;
@@ -88,18 +89,19 @@ PetscErrorCode SolHierarchyCreate(SolLaplacian A, PetscInt levels, PetscBool gri
   hierarchy->finest     = A;
   hierarchy->grids_only = grids_only;
   PetscCall(Coarsen(hierarchy, levels));
-  PetscCall(FollowLinks(hierarchy, &hierarchy->n_regular));
+  PetscCall(UpdateLinks(hierarchy, &hierarchy->n_regular));
   PetscCall(CreateGraphs(hierarchy, (PetscBool)(levels == 0)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Graphs change their sizes with the links. */
+/* Graphs cannot be updated in place, since their sizes depend on the links: a hierarchy that has or needs any is
+   stale. */
 PetscErrorCode SolHierarchyUpdate(SolHierarchy hierarchy, PetscBool *stale)
 {
   PetscInt regular = hierarchy->n_regular;
 
   PetscFunctionBegin;
-  if (regular == hierarchy->n_steps) PetscCall(FollowLinks(hierarchy, &regular));
+  if (regular == hierarchy->n_steps) PetscCall(UpdateLinks(hierarchy, &regular));
   *stale = (PetscBool)(regular < hierarchy->n_steps);
   for (PetscInt depth = 0; depth <= hierarchy->n_steps && !*stale; depth++)
     if (SolHierarchyGrid(hierarchy, depth)->assembled)
@@ -123,7 +125,8 @@ PetscErrorCode SolHierarchyDestroy(SolHierarchy *doomed)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Whether the graphs begin where some axis does not coarsen yet. They are then many, and each adds its error. */
+/* Whether the graphs begin on flat cells, where some axis is not coarsened yet. There are then many levels of graphs,
+   and each adds its error. */
 static int HasFlatGraphs(SolHierarchy hierarchy)
 {
   SolCoarsening step = hierarchy->splitting ? hierarchy->steps[hierarchy->n_regular] : NULL;
@@ -133,16 +136,17 @@ static int HasFlatGraphs(SolHierarchy hierarchy)
   return 0;
 }
 
-/* A coarse grid stands less well for a rough operator, and a second visit makes up for that. So the cycle is a W from
-   the finest level at which that costs at most three visits to the finest grid, or six on flat cells. A W above a V
-   would not be positive. */
+/* How often a level visits the next. Coarse grids approximate a rough operator less well, and a second visit makes up
+   for that. So the cycle is a W from the finest level at which that costs at most three visits to the finest grid, or
+   six on flat cells. Above that level it is a V. The reverse, a W above a V, would not be positive definite. */
 static PetscInt Visits(SolHierarchy hierarchy, PetscInt depth)
 {
-  const PetscReal budget = (HasFlatGraphs(hierarchy) ? 6.0 : 3.0) * (SolVolume(hierarchy->finest->rows.n) + 10 * VISIT);
-  PetscReal       cost   = VISIT;
+  const PetscReal budget =
+      (HasFlatGraphs(hierarchy) ? 6.0 : 3.0) * (SolVolume(hierarchy->finest->rows.n) + 10 * VISIT_COST);
+  PetscReal cost = VISIT_COST;
 
   for (PetscInt s = hierarchy->n_steps - 1; s >= depth; s--)
-    cost = SolVolume(hierarchy->steps[s]->fine->rows.n) + VISIT + 2 * cost;
+    cost = SolVolume(hierarchy->steps[s]->fine->rows.n) + VISIT_COST + 2 * cost;
   return (hierarchy->rough || hierarchy->splitting) && cost <= budget && depth + 1 < hierarchy->n_steps ? 2 : 1;
 }
 

@@ -74,9 +74,17 @@ PetscErrorCode SolLevelDestroy(SolLevel *level)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-SOL_KERNEL static void Round(PetscInt n, PetscReal scale, const PetscScalar from[], float to[restrict])
+SOL_KERNEL static void ToSingle(PetscInt n, PetscReal scale, const PetscScalar from[], float to[restrict])
 {
   for (PetscInt i = 0; i < n; i++) to[i] = (float)(scale * from[i]);
+}
+
+/* The first address from `memory` on at which a whole SIMD vector is aligned. */
+static float *AlignUp(float *memory)
+{
+  const size_t past = (size_t)memory / sizeof(float) % SOL_FLOAT_LANES;
+
+  return memory + (SOL_FLOAT_LANES - past) % SOL_FLOAT_LANES;
 }
 
 PetscErrorCode SolLevelUpdate(SolLevel *level)
@@ -87,19 +95,19 @@ PetscErrorCode SolLevelUpdate(SolLevel *level)
   PetscFunctionBegin;
   if (A->links && !level->links) {
     PetscCall(PetscMalloc1((size_t)count * A->sides * level->width + SOL_FLOAT_LANES, &level->links_memory));
-    level->links = level->links_memory + -((size_t)level->links_memory / sizeof(float)) % SOL_FLOAT_LANES;
+    level->links = AlignUp(level->links_memory);
   }
-  for (PetscInt row = 0; row < count && level->follows != A->version; row++) {
+  for (PetscInt row = 0; row < count && level->links_version != A->version; row++) {
     const PetscReal *own = SolLaplacianOwnLinks(A, row);
 
-    for (int s = 0; own && A->changed_in[row] > level->follows && s < A->sides; s++) {
+    for (int s = 0; own && A->changed_in[row] > level->links_version && s < A->sides; s++) {
       float *links = SolLevelLinks(level, row) + s * level->width;
 
-      Round(n, level->scale, own + s * n, links);
+      ToSingle(n, level->scale, own + s * n, links);
       PetscCall(PetscArrayzero(links + n, level->width - n));
     }
   }
-  level->follows = A->version;
+  level->links_version = A->version;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,10 +116,10 @@ void SolLevelLoad(void *context, PetscInt row)
   const SolLevelVectors *vectors = context;
   const PetscInt         n       = vectors->level->A->rows.n[0];
 
-  Round(n, vectors->scale, vectors->b + row * n, SolLevelB(vectors->level, row));
+  ToSingle(n, vectors->scale, vectors->b + row * n, SolLevelB(vectors->level, row));
 }
 
-SOL_KERNEL static void Widen(PetscInt n, PetscReal scale, const float from[], PetscScalar to[restrict])
+SOL_KERNEL static void ToDouble(PetscInt n, PetscReal scale, const float from[], PetscScalar to[restrict])
 {
   for (PetscInt i = 0; i < n; i++) to[i] = scale * from[i];
 }
@@ -121,7 +129,7 @@ void SolLevelStore(void *context, PetscInt row)
   const SolLevelVectors *vectors = context;
   const PetscInt         n       = vectors->level->A->rows.n[0];
 
-  Widen(n, vectors->level->scale / vectors->scale, SolLevelX(vectors->level, row), vectors->x + row * n);
+  ToDouble(n, vectors->level->scale / vectors->scale, SolLevelX(vectors->level, row), vectors->x + row * n);
 }
 
 void SolLevelStoreResidual(void *context, PetscInt row)
@@ -129,7 +137,7 @@ void SolLevelStoreResidual(void *context, PetscInt row)
   const SolLevelVectors *vectors = context;
   const PetscInt         n       = vectors->level->A->rows.n[0];
 
-  Widen(n, 1 / vectors->level->scale, vectors->level->work, vectors->x + row * n);
+  ToDouble(n, 1 / vectors->level->scale, vectors->level->work, vectors->x + row * n);
 }
 
 SOL_KERNEL void SolLevelAddCorrection(void *context, PetscInt row)

@@ -26,7 +26,7 @@ typedef struct {
   float       *link[2], *mass;       /* along x */
   float       *omega[2][2];          /* the colouring's */
   float       *links, *links_memory; /* of the rows that have their own */
-  PetscInt     follows;              /* the version of those */
+  PetscInt     links_version;        /* the version of A's links that those copy */
   PetscInt     n_pads, pad[4][2];    /* x[pad[0]] repeats x[pad[1]] */
   SolLevelRow *row;
   SolHalo      halo;

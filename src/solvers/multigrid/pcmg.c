@@ -103,8 +103,9 @@ static PetscErrorCode ChooseCycles(const SolPCMG *mg)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A PCMG that has read its options has one level unless they said otherwise. A host that set the levels by a call may
-   have set their cycles too. */
+/* Makes the hierarchy, and gives the PCMG as many levels. A PCMG has one level by default, so one counts as the user's
+   choice only if -pc_mg_levels is given. If a host set the levels by a call, it may have set their cycles too, and
+   those are left alone. */
 static PetscErrorCode CreateLevels(SolLaplacian A, SolPCMG *mg)
 {
   PetscInt         levels;
@@ -115,7 +116,7 @@ static PetscErrorCode CreateLevels(SolLaplacian A, SolPCMG *mg)
   PetscCall(IsGiven(mg, mg->pc, "-pc_mg_levels", &given[0]));
   PetscCall(IsGiven(mg, mg->pc, "-pc_mg_cycle_type", &given[1]));
   PetscCall(
-      IsGiven(mg, mg->pc, "-mg_levels_pc_type", &given[2])); /* with a weak smoother a W cycle is hardly positive */
+      IsGiven(mg, mg->pc, "-mg_levels_pc_type", &given[2])); /* with a weak smoother a W cycle may be indefinite */
   PetscCall(PCMGGetLevels(mg->pc, &levels));
   if (!mg->has_levels) {
     mg->asked_levels   = levels > 1 ? levels : given[0] ? 1 : 0;

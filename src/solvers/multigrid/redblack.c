@@ -22,7 +22,7 @@ SOL_KERNEL static void RelaxRow(const void *context, PetscInt half_sweep, PetscI
   const RedBlack       *sor   = context;
   const SolColouredRow *row   = &sor->colouring.row[r];
   const PetscInt        n     = sor->colouring.A->rows.n[0];
-  const PetscReal      *omega = sor->colouring.omega[row->seam][row->colour ^ (half_sweep & 1)];
+  const PetscReal      *omega = sor->colouring.omega[row->seam][SolColourAlongRow(row, (int)(half_sweep & 1))];
   const PetscScalar    *b = sor->b + r * n, *product = sor->product, *diagonal = sor->diagonal;
   PetscScalar *restrict x = sor->x + r * n;
 
@@ -68,8 +68,9 @@ static PetscErrorCode Smooth(PC pc, Vec b, Vec x, Vec work, PetscReal rtol, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Young's factor 2 / (1 + sqrt(1 - rho^2)), where rho is the spectral radius of Jacobi's method on the box. Its slowest
-   mode has half a wave along an axis with walls, and none along any other; if that is all, along the longest. */
+/* Young's factor 2 / (1 + sqrt(1 - rho^2)), where rho is the spectral radius of Jacobi's method on the box. The slowest
+   mode has half a wave along each axis with a grounded end, and is constant along the others. If no axis has one, it
+   has half a wave along the longest. */
 static PetscReal BestOmega(SolLaplacian A)
 {
   PetscReal diagonal = 0, walled = 0, longest = PETSC_MAX_REAL;

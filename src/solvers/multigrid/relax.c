@@ -6,17 +6,19 @@ typedef enum { START, RELAX, RESIDUAL } Job; /* START relaxes from x = 0 */
 /* A value whose links sum to less is left alone. */
 #define LEAST_DIAGONAL 1e-24F
 
-/* Each vector of results is stored one turn late: a load that straddles a fresh store would wait for it. */
+/* Relaxes one colour of row r, x += omega (b - A x) / diagonal, or puts its residual b - A x into `work`. Each SIMD
+   vector of results is stored one iteration late: the next iteration loads values that overlap it, and would have to
+   wait for the store. */
 SOL_INLINE void Compute(const SolLevel *level, PetscInt r, int colour, Job job, int has_own, int sides)
 {
   const SolLevelRow row   = level->row[r];
   const size_t      width = (size_t)level->width, reach = (size_t)level->A->line[0].reach;
   const float      *b = SolLevelB(level, r), *own = has_own ? SolLevelLinks(level, r) : NULL;
   const float      *low = level->link[0], *high = level->link[1], *mass = level->mass;
-  const float      *omega = level->omega[level->colouring.row[r].seam][colour ^ level->colouring.row[r].colour];
-  const float       total = row.across[0] + row.across[1] + row.across[2] + row.across[3];
-  float            *x = SolLevelX(level, r), *out = job == RESIDUAL ? level->work : x, *waiting = level->work;
-  float             last[SOL_FLOAT_LANES] = {0};
+  const float *omega = level->omega[level->colouring.row[r].seam][SolColourAlongRow(&level->colouring.row[r], colour)];
+  const float  total = row.across[0] + row.across[1] + row.across[2] + row.across[3];
+  float       *x = SolLevelX(level, r), *out = job == RESIDUAL ? level->work : x, *waiting = level->work;
+  float        last[SOL_FLOAT_LANES] = {0};
 
   for (size_t first = 0; first < width; first += SOL_FLOAT_LANES) {
     float next[SOL_FLOAT_LANES];

@@ -18,20 +18,28 @@ typedef struct {
 
 static int IsHigh(int child, int axis)
 {
-  return child >> axis & 1;
+  return (child >> axis) & 1;
 }
 
+/* The set of this child alone. */
 static int Only(int child)
 {
   return 1 << child;
 }
 
+/* The child beside it along an axis. */
 static int Sibling(int child, int axis)
 {
-  return child ^ 1 << axis;
+  return child ^ (1 << axis);
 }
 
-/* Children on other ranks are left out. */
+/* The set of just the first of these children. */
+static int OnlyFirst(int children)
+{
+  return children & -children;
+}
+
+/* Finds how the children of a merged cell are linked. Those on other ranks are left out. */
 static Cell Inspect(SolCoarsening step, const PetscInt coarse[3])
 {
   SolLaplacian A    = step->fine;
@@ -61,9 +69,9 @@ static Cell Inspect(SolCoarsening step, const PetscInt coarse[3])
 }
 
 /* The children that the first of `seeds` reaches within the cell. */
-static int Reach(const Cell *cell, int seeds)
+static int Flood(const Cell *cell, int seeds)
 {
-  int reached = seeds & -seeds;
+  int reached = OnlyFirst(seeds);
 
   for (int before = 0; reached != before;) {
     before = reached;
@@ -90,12 +98,13 @@ static PetscReal Anisotropy(SolCoarsening step, const PetscInt coarse[3])
   return strongest / weakest;
 }
 
-/* In a flat cell, merging what a body parts ties two columns of values together that only weak links joined. One such
-   tie stalls the cycle, so it counts by the anisotropy, even where it is a dead end. */
+/* Adds a cell to the counts if its fluid is in several pieces. In a flat cell, merging across a body ties together two
+   columns of values that only weak links joined. A single such tie can stall the cycle, so there the cell counts as
+   many times as its anisotropy, even if the piece is a dead end. */
 static void CountCell(SolCoarsening step, const PetscInt coarse[3], PetscReal counts[])
 {
   const Cell cell    = Inspect(step, coarse);
-  const int  reached = Reach(&cell, cell.through ? cell.through : cell.linked);
+  const int  reached = Flood(&cell, cell.through ? cell.through : cell.linked);
 
   if (reached == cell.linked) return;
   const PetscReal anisotropy = Anisotropy(step, coarse);

@@ -14,7 +14,7 @@
 
 typedef struct {
   SolHierarchy   hierarchy;
-  PetscInt       follows; /* the version of the links */
+  PetscInt       links_version; /* the version of the links */
   PetscInt       n_fused;
   SolLevel       levels[SOL_MOST_LEVELS];
   SolRowTransfer transfers[SOL_MOST_LEVELS];
@@ -45,18 +45,19 @@ static PetscErrorCode VisitMatrices(StencilMG *mg, PetscInt visits, SolPass down
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A visit with no step to take b is a second one, which goes on from the first. */
-static PetscErrorCode Visit(StencilMG *mg, PetscInt depth, SolRowStep take, SolRowStep give)
+/* One visit to a level. `load_b` fills each row of b first, and `store_x` hands on each row of x at the end. Without
+   `load_b` this is the second visit of a W cycle, which goes on from the x of the first. */
+static PetscErrorCode Visit(StencilMG *mg, PetscInt depth, SolRowStep load_b, SolRowStep store_x)
 {
   const SolSchedule schedule = SolHierarchySchedule(mg->hierarchy, depth);
   SolRowTransfer   *transfer = &mg->transfers[depth];
   const SolRowStep  none = {0}, restriction = {SolRowTransferRestrict, transfer};
-  const SolPass     down = {take,
+  const SolPass     down = {load_b,
                             {SolRowTransferFold, transfer},
                             2 * schedule.sweeps + 1,
-                            .from_zero = (PetscBool) !!take.run,
+                            .from_zero = (PetscBool) !!load_b.run,
                             .residual  = PETSC_TRUE};
-  const SolPass     up   = {{SolRowTransferProlong, transfer}, give, down.half_sweeps, .backward = PETSC_TRUE};
+  const SolPass     up   = {{SolRowTransferProlong, transfer}, store_x, down.half_sweeps, .backward = PETSC_TRUE};
 
   PetscFunctionBegin;
   if (depth + 1 == mg->n_fused) {
@@ -153,7 +154,7 @@ static PetscErrorCode SetUp(PC pc)
     PetscCall(CreateMatrixLevels(mg));
     PetscCall(CreateFusedLevels(mg));
   }
-  mg->follows = A->version;
+  mg->links_version = A->version;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,7 +164,7 @@ static PetscErrorCode Apply(PC pc, Vec b, Vec x)
   PetscReal  norm;
 
   PetscFunctionBegin;
-  if (!mg->matrices.coarsest || mg->follows != mg->hierarchy->finest->version) PetscCall(SetUp(pc));
+  if (!mg->matrices.coarsest || mg->links_version != mg->hierarchy->finest->version) PetscCall(SetUp(pc));
   if (mg->n_fused == 0) {
     PetscCall(SolMatrixCycleApply(&mg->matrices, 1, b, x));
     PetscFunctionReturn(PETSC_SUCCESS);
