@@ -11,7 +11,7 @@ typedef struct {
   const SolGraph *finer;
   SolGraph       *graph;
   PetscInt        first;             /* this rank's finer value */
-  PetscInt       *tree;              /* the union-find forest */
+  PetscInt       *tree;              /* the union-find forest; after FetchRemote(), each value's unknown */
   unsigned char  *has_exit;          /* per finer value: whether it has a link out of its piece */
   PetscInt        n_remote, *remote; /* the far ends of the links to other ranks, in the order visited */
 } Builder;
@@ -108,21 +108,30 @@ static PetscErrorCode NumberPieces(Builder *builder)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Replaces each far end by its coarse unknown. */
+/* Collective. Replaces each of n global indices by the entry of `owned` that its owner has for it. */
+static PetscErrorCode LookUp(MPI_Comm comm, PetscLayout layout, const PetscInt owned[], PetscInt n, PetscInt indices[])
+{
+  PetscSF forest;
+
+  PetscFunctionBegin;
+  PetscCall(PetscSFCreate(comm, &forest));
+  PetscCall(PetscSFSetGraphLayout(forest, layout, n, NULL, PETSC_COPY_VALUES, indices));
+  PetscCall(PetscSFBcastBegin(forest, MPIU_INT, owned, indices, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(forest, MPIU_INT, owned, indices, MPI_REPLACE));
+  PetscCall(PetscSFDestroy(&forest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Finds the global coarse unknown of each finer value, in `tree`, and of each far end, in `remote`. */
 static PetscErrorCode FetchRemote(Builder *builder, PetscLayout layout)
 {
   const SolGraph *graph = builder->graph;
-  PetscSF         forest;
 
   PetscFunctionBegin;
   PetscCall(PetscMalloc1(builder->n_remote + 1, &builder->remote));
   if (builder->n_remote > 0) PetscCall(VisitLinks(builder, ListRemote));
   for (PetscInt p = 0; p < graph->n_fine; p++) builder->tree[p] = graph->first + graph->label[p];
-  PetscCall(PetscSFCreate(graph->comm, &forest));
-  PetscCall(PetscSFSetGraphLayout(forest, layout, builder->n_remote, NULL, PETSC_COPY_VALUES, builder->remote));
-  PetscCall(PetscSFBcastBegin(forest, MPIU_INT, builder->tree, builder->remote, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(forest, MPIU_INT, builder->tree, builder->remote, MPI_REPLACE));
-  PetscCall(PetscSFDestroy(&forest));
+  PetscCall(LookUp(graph->comm, layout, builder->tree, builder->n_remote, builder->remote));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -163,28 +172,63 @@ static PetscInt SortKey(const SolGraph *graph, const PetscInt reach[3], PetscInt
   return colour % 2 * DEGREES + PetscMin(degree, DEGREES - 1);
 }
 
-/* Sorts the unknowns by class, and links them anew. SOR then runs over rows of one length that do not wait for each
-   other. */
-static PetscErrorCode Renumber(Builder *builder, PetscLayout layout)
+static inline int LeadsToOtherRank(const SolGraph *graph, const SolGraphEdge *edge)
 {
-  SolGraph      *graph                 = builder->graph;
-  const SolLine *line                  = builder->step->coarse->line;
-  PetscInt       next[2 * DEGREES + 1] = {0}, *place = graph->head;
+  return edge->to >= 0 && (edge->to < graph->first || edge->to >= graph->first + graph->n);
+}
+
+/* Collective. Points the edges at the new global indices, which `renamed` has for this rank's unknowns. */
+static PetscErrorCode RenumberEdges(SolGraph *graph, const PetscInt renamed[])
+{
+  SolGraphEdge *edge = graph->edge;
+  PetscInt     *remote, n_remote = 0;
+  PetscLayout   layout;
 
   PetscFunctionBegin;
-  for (PetscInt u = 0; u < graph->n; u++) {
-    place[u] = SortKey(graph, (PetscInt[]){line[0].reach, line[1].reach, line[2].reach}, u);
-    next[place[u] + 1]++;
+  for (PetscInt e = 0; e < graph->n_edges; e++) n_remote += LeadsToOtherRank(graph, &edge[e]);
+  PetscCall(PetscMalloc1(n_remote + 1, &remote));
+  for (PetscInt e = 0, r = 0; e < graph->n_edges; e++)
+    if (LeadsToOtherRank(graph, &edge[e])) remote[r++] = edge[e].to;
+  PetscCall(PetscLayoutCreateFromSizes(graph->comm, graph->n, PETSC_DETERMINE, 1, &layout));
+  PetscCall(LookUp(graph->comm, layout, renamed, n_remote, remote));
+  PetscCall(PetscLayoutDestroy(&layout));
+  for (PetscInt e = 0, r = 0; e < graph->n_edges; e++) {
+    if (LeadsToOtherRank(graph, &edge[e])) edge[e].to = remote[r++];
+    else if (edge[e].to >= 0) edge[e].to = renamed[edge[e].to - graph->first];
   }
-  for (int c = 1; c < 2 * DEGREES; c++) next[c] += next[c - 1];
-  for (PetscInt u = 0; u < graph->n; u++) place[u] = next[place[u]]++;
+  PetscCall(PetscFree(remote));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Collective. Sorts each rank's unknowns by their key. In SOR, successive rows then have the same length and do not
+   depend on each other, which is quicker. */
+static PetscErrorCode Renumber(SolGraph *graph, const SolLine line[3])
+{
+  const PetscInt reach[3]              = {line[0].reach, line[1].reach, line[2].reach};
+  PetscInt       next[2 * DEGREES + 1] = {0}, *renamed, *head, (*cell)[3];
+
+  PetscFunctionBegin;
+  PetscCall(PetscMalloc1(graph->n + 1, &renamed));
+  PetscCall(PetscMalloc2(graph->n, &cell, graph->n, &head));
+  for (PetscInt u = 0; u < graph->n; u++) {
+    renamed[u] = SortKey(graph, reach, u);
+    next[renamed[u] + 1]++;
+  }
+  for (int key = 1; key < 2 * DEGREES; key++) next[key] += next[key - 1];
+  for (PetscInt u = 0; u < graph->n; u++) {
+    const PetscInt place = next[renamed[u]]++;
+
+    renamed[u]  = graph->first + place;
+    head[place] = graph->head[u];
+    memcpy(cell[place], graph->cell[u], sizeof(*cell));
+  }
+  PetscCall(PetscFree2(graph->cell, graph->head));
+  graph->cell = cell;
+  graph->head = head;
   for (PetscInt p = 0; p < graph->n_fine; p++)
-    if (graph->label[p] >= 0) graph->label[p] = place[graph->label[p]];
-  for (PetscInt u = 0; u < graph->n; u++) graph->head[u] = -1;
-  graph->n_edges = 0;
-  PetscCall(PetscFree(builder->remote));
-  PetscCall(FetchRemote(builder, layout));
-  PetscCall(VisitLinks(builder, AddLink));
+    if (graph->label[p] >= 0) graph->label[p] = renamed[graph->label[p]] - graph->first;
+  PetscCall(RenumberEdges(graph, renamed));
+  PetscCall(PetscFree(renamed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -205,10 +249,10 @@ PetscErrorCode SolGraphCreate(SolCoarsening step, const SolGraph *finer, SolGrap
   PetscCall(NumberPieces(&builder));
   PetscCall(FetchRemote(&builder, layout));
   PetscCall(VisitLinks(&builder, AddLink));
-  PetscCall(Renumber(&builder, layout));
   PetscCall(PetscFree(builder.remote));
   PetscCall(PetscFree2(builder.tree, builder.has_exit));
   PetscCall(PetscLayoutDestroy(&layout));
+  PetscCall(Renumber(graph, step->coarse->line));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
