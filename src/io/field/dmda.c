@@ -3,10 +3,6 @@
 
 #include "io/field/data.h"
 
-#if defined(__GLIBC__)
-  #include <malloc.h>
-#endif
-
 /* What a DMDA is made from. */
 typedef struct {
   PetscInt       dim, size[3], ranks[3];
@@ -87,8 +83,10 @@ static PetscErrorCode ChooseRanks(const SolData *data, const SolPartition *parti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* PETSc's default ranges of the points. Along a component's own axis the last rank takes up the difference. */
-static PetscErrorCode Describe(MPI_Comm comm, const Shape *shape, SolLocation location, PetscInt component, DM *da)
+/* The DMDA of one component, or of the points for -1. It is not set up, since that is slow and a spare rank never needs
+   it. The points have PETSc's default ranges. Where a component has one entry more or less along its own axis, the last
+   rank takes up the difference. */
+static PetscErrorCode CreateDMDA(MPI_Comm comm, const Shape *shape, SolLocation location, PetscInt component, DM *da)
 {
   const PetscInt *ranks = shape->ranks;
   PetscInt        size[3], *ranges[3];
@@ -150,16 +148,14 @@ static PetscErrorCode CreateDMs(const Shape *shape, SolData *data)
   const int all = SolVolume(shape->ranks) == total;
 
   if (!all) PetscCallMPI(MPI_Comm_split(data->comm, data->spare, 0, &comm));
-  PetscCall(Describe(comm, shape, data->location, -1, &data->points));
+  PetscCall(CreateDMDA(comm, shape, data->location, -1, &data->points));
   for (PetscInt c = 0; c < data->dim; c++) {
-    PetscCall(nodes ? Share(data->points, &data->da[c]) : Describe(comm, shape, data->location, c, &data->da[c]));
+    PetscCall(nodes ? Share(data->points, &data->da[c]) : CreateDMDA(comm, shape, data->location, c, &data->da[c]));
     if (!data->spare) PetscCall(DMSetUp(data->da[c]));
   }
   if (all) PetscCall(nodes ? Share(data->points, &data->dm) : Compose(data));
   else PetscCallMPI(MPI_Comm_free(&comm));
-#if defined(__GLIBC__)
-  (void)malloc_trim(0); /* the work arrays of DMSetUp(), 8 bytes a point, would stay resident */
-#endif
+  SolReturnFreedMemory(); /* the work arrays of DMSetUp(), 8 bytes a point, would stay resident */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
