@@ -35,8 +35,8 @@ typedef struct {
   SolPartition partition;
 } SolReadOptions;
 
-/* Recognises the format by content. `path` may be "u.nc,v.nc". Invalid vectors (NaN, Inf, rejected,
-   missing) come back as NaN, on nodes in every component, marked in `gaps` and counted. */
+/* Recognises the format by content. `path` may be "u.nc,v.nc". Invalid vectors (NaN, Inf, rejected, missing) come back
+   as NaN, and are counted. On nodes they are NaN in every component, and are marked in `gaps`. */
 PetscErrorCode SolDataRead(MPI_Comm comm, const char path[], const SolReadOptions *options, SolData **data);
 /* Whether a file is in a format that needs options->size. */
 PetscErrorCode SolDataMayLackGrid(MPI_Comm comm, const char path[], PetscBool *bare);

@@ -287,6 +287,6 @@ PetscErrorCode SolDataSettleValues(SolData *data, const char path[], const SolRe
   data->provenance.gaps = 0;
   if (clean) PetscFunctionReturn(PETSC_SUCCESS);
   if (inner) PetscCall(RefuseFaces(data, path, ", and a PetIBM solution can have no gaps"));
-  else PetscCall(data->location == SOL_LOCATION_NODES ? MarkGaps(data) : SolDataMarkGapCells(data));
+  else PetscCall(data->location == SOL_LOCATION_NODES ? MarkGaps(data) : SolDataCountGapFaces(data));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

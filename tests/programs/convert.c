@@ -7,7 +7,7 @@
 #include <signal.h>
 #include <sys/resource.h>
 
-#include "io/field/data.h"
+#include "io/field/layout.h"
 #include "io/geometry.h"
 #include "io/scalar.h"
 
@@ -46,6 +46,26 @@ static PetscErrorCode Rewrite(Job job, const SolReadOptions *options, SolData *d
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* On a staggered grid the reader only counts the gaps. As in the command, the library tells which cells they are. */
+static PetscErrorCode MarkGapCells(SolData *data)
+{
+  SolProjector projector;
+  Vec          prepared;
+
+  PetscFunctionBegin;
+  PetscCall(SolDataCreateProjector(data, &projector));
+  for (int face = 0; face < 2 * data->dim; face++)
+    if (data->provenance.periodic[face / 2])
+      PetscCall(SolProjectorSetBoundary(projector, (SolFace)face, SOL_BC_PERIODIC));
+  PetscCall(SolProjectorSetGaps(projector, SOL_GAPS_SOLID));
+  PetscCall(VecDuplicate(data->velocity, &prepared));
+  PetscCall(SolProjectorPrepare(projector, data->velocity, prepared));
+  PetscCall(SolProjectorGetGaps(projector, data->gaps));
+  PetscCall(VecDestroy(&prepared));
+  PetscCall(SolProjectorDestroy(&projector));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(Job job, SolData **data)
 {
   const char    *path = Value(job, "input"), *gaps = Value(job, "gaps");
@@ -76,6 +96,7 @@ static PetscErrorCode Read(Job job, SolData **data)
   for (PetscInt axis = Numbers(job, "ranks", ranks); axis--;) options.partition.ranks[axis] = (PetscInt)ranks[axis];
   if (Value(job, "grid_only")) PetscCall(SolDataReadGrid(PETSC_COMM_WORLD, path, &options.partition, data));
   else PetscCall(SolDataRead(PETSC_COMM_WORLD, path, &options, data));
+  if ((*data)->gaps && (*data)->location == SOL_LOCATION_FACES) PetscCall(MarkGapCells(*data));
   if (gaps && strcmp(gaps, "fill") == 0) PetscCall(SolDataFillGaps(*data));
   if (gaps && strcmp(gaps, "error") == 0) PetscCall(SolDataRefuseGaps(*data, path));
   if (Numbers(job, "sphere_radius", radius)) (*data)->provenance.sphere_radius = radius[0];

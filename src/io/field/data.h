@@ -111,9 +111,9 @@ PetscErrorCode SolDataCreateFetch(const SolData *data, PetscInt component, Petsc
 
 /* gap_faces.c. Sets the velocity at the points where a Vec is not zero; if staggered, on all faces of those cells. */
 PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value);
-/* Counts the faces without a value, and marks as gaps the cells that have such a face and none that moves. If neither
-   cell at such a face is one, both become gaps. The faces of the box do not count. */
-PetscErrorCode SolDataMarkGapCells(SolData *data);
+/* Collective. Counts the faces without a value, and makes `gaps`, all zero. Which cells are gaps is for the library to
+   say: see SolProjectorGetGaps(). */
+PetscErrorCode SolDataCountGapFaces(SolData *data);
 /* Fills the gaps smoothly from their neighbours; they stay marked. */
 PetscErrorCode SolDataFillGaps(SolData *data);
 

@@ -1,9 +1,8 @@
-/* Gaps between points and faces. On a staggered grid a gap is a face without a value, and a body is made of cells. */
+/* Gaps on a staggered grid, where a gap is a face without a value but flags belong to cells. */
 #include "io/field/data.h"
 
 /* A cell's low and high face along an axis, and at the ends of a periodic one the other copy of its face. */
 enum { LEAVES = 3 };
-enum { LOST = 1, MOVING = 2, STRAY = 4 };
 
 /* From one component's faces to the cells. */
 typedef struct {
@@ -89,54 +88,17 @@ PetscErrorCode SolDataSetAtPoints(SolData *data, Vec points, PetscScalar value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Adds to each cell's state what its faces along one axis are. With `dead`, a lost face is stray unless it touches a
-   dead cell. One on a face of the box is a wall, and says nothing of its cell. */
-static PetscErrorCode Gather(const SolData *data, PetscInt c, const PetscScalar u[], const PetscScalar dead[],
-                             int states[])
+PetscErrorCode SolDataCountGapFaces(SolData *data)
 {
-  Link link;
-
-  PetscFunctionBegin;
-  PetscCall(LinkCreate(data, c, &link));
-  if (dead) PetscCall(Spread(&link, dead));
-  for (PetscInt i = 0; i < SolVolume(link.faces.count); i++) {
-    const PetscScalar value = u[link.faces.offset + i];
-    PetscInt          index[3];
-
-    (void)SolBlockLocate(&link.faces, i, index);
-    const int is_wall = !data->provenance.periodic[c] && (index[c] == 0 || index[c] == link.faces.size[c] - 1);
-
-    link.roots[i] = isfinite(value) ? MOVING * (value != 0) : is_wall ? 0 : dead && link.roots[i] == 0 ? STRAY : LOST;
-  }
-  PetscCall(PetscSFBcastBegin(link.sf, MPIU_SCALAR, link.roots, link.leaves, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(link.sf, MPIU_SCALAR, link.roots, link.leaves, MPI_REPLACE));
-  for (PetscInt leaf = 0; leaf < LEAVES * link.cells; leaf++) states[leaf / LEAVES] |= (int)link.leaves[leaf];
-  PetscCall(LinkDestroy(&link));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode SolDataMarkGapCells(SolData *data)
-{
-  const PetscInt     n = SolDataOwned(data, -1);
   const PetscScalar *u;
-  PetscScalar       *gaps;
-  PetscInt           length, lost = 0;
-  int               *states;
+  PetscInt           n, lost = 0;
 
   PetscFunctionBegin;
-  PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
-  PetscCall(PetscCalloc1(n, &states));
-  PetscCall(VecGetLocalSize(data->velocity, &length));
+  PetscCall(VecGetLocalSize(data->velocity, &n));
   PetscCall(VecGetArrayRead(data->velocity, &u));
-  PetscCall(VecGetArray(data->gaps, &gaps));
-  for (int pass = 0; pass < 2; pass++) {
-    for (PetscInt c = 0; c < data->dim; c++) PetscCall(Gather(data, c, u, pass ? gaps : NULL, states));
-    for (PetscInt i = 0; i < n; i++) gaps[i] = states[i] == LOST || states[i] & STRAY;
-  }
-  for (PetscInt i = 0; i < length; i++) lost += !isfinite(u[i]);
-  PetscCall(VecRestoreArray(data->gaps, &gaps));
+  for (PetscInt i = 0; i < n; i++) lost += !isfinite(u[i]);
   PetscCall(VecRestoreArrayRead(data->velocity, &u));
-  PetscCall(PetscFree(states));
   PetscCallMPI(MPI_Allreduce(&lost, &data->provenance.gaps, 1, MPIU_INT, MPI_SUM, data->comm));
+  PetscCall(SolDataCreatePointVec(data, 1, &data->gaps));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
