@@ -84,7 +84,9 @@ def test_every_shipped_solver_serves_the_exact_method(ranks, package):
     need_petsc(package)
     files = [" ".join(line.split("#")[0] for line in path.read_text().splitlines())
              for path in sorted((ROOT / "options" / "solvers").glob("*.opts"))]
-    agree([options for options in files if package_in(options) == package], ranks)
+    solvers = [options for options in files if package_in(options) == package]
+    assert solvers
+    agree(solvers, ranks)
 
 
 @pytest.mark.parametrize("ranks, variant", [(1, ""), (2, "sanitize")])

@@ -10,6 +10,9 @@ from model import Grid, flat
 from support import ROOT, need_petsc, package_in, summary
 
 NOT_CONVERGED = 91
+# What -ksp_view prints for the assembled matrix of 128 x 128 nodes, and for levels that are stencils.
+FINE_MATRIX = "total: nonzeros=78876"
+STENCILS = ["type: shell", "stencil on"]
 
 
 def noise(size, spacing=(1, 1, 1), faces="dirichlet", options="", staggered=False):
@@ -92,14 +95,20 @@ def test_the_view_shows_what_runs_and_no_fine_matrix(options, view):
     assert re.search(r"PC Object.*\n *type: (\w+)", one.printed)[1] == view
     assert all(part in one.printed for part in (["levels=5", "type: redblack"] if view == "mg" else
                                                 ["level 3: single-precision stencil on 16 x 16", "level 4: aij"]))
-    assert "rows=15876" in one.printed and "total: nonzeros=78876" not in one.printed
+    assert "rows=15876" in one.printed and FINE_MATRIX not in one.printed
+
+
+def test_the_view_has_the_words_whose_absence_other_tests_check():
+    default, assembled = run([noise((128, 128), options=f"-ksp_view {more}") for more in ("", "-dm_mat_type aij")])
+    assert all(words in default.printed for words in STENCILS)
+    assert FINE_MATRIX in assembled.printed
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
 @pytest.mark.parametrize("preconditioner", ["", "-pc_type mg", "-pc_type stencilmg", "-pc_type fft", "-pc_type jacobi"])
 def test_aij_is_assembled_on_every_level(preconditioner, ranks):
     one, = run([noise((66, 66), options=f"-dm_mat_type aij -ksp_view {preconditioner}")], ranks)
-    assert "aij" in one.printed and "type: shell" not in one.printed and "stencil on" not in one.printed
+    assert "aij" in one.printed and not any(words in one.printed for words in STENCILS)
     assert distance(one, model.kinematic(one.grid, one.input)) < 1e-8
 
 
