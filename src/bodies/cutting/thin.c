@@ -2,7 +2,7 @@
    velocity value to the one after it, and joins the control volumes around those two. It is closed
    - if it meets a body, and either volume holds a thin part (see volumes.c), or
    - if all fine points of its face are covered: the face may be open between them, but nothing shows to which side of
-   the body that opening belongs.
+     the body that opening belongs.
 
    Why nothing leaks: assign each volume to the side of the body that its fluid points are on or, if it holds a thin
    part, that its middle is on. A link that stays open has a fluid point on its face that is connected to both volumes,

@@ -2,7 +2,7 @@
    let that through. The candidates are the solid points whose block of 3 x 3 x 3 points has its fluid in several
    connected pieces.
    - In a mask on nodes, the point keeps its links to the piece that has most of them, as it would beside a thick mask.
-   Its links to other pieces are sealed.
+     Its links to other pieces are sealed.
    - In a level set, all its links are sealed if two pieces lie on opposite sides. The flanks of a round tip do not. */
 #include "bodies/levels/level_set.h"
 
