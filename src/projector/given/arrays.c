@@ -66,7 +66,7 @@ static PetscErrorCode SealMask(SolProjector projector)
   PetscFunctionBegin;
   PetscCall(VecScale(plan->scratch, -1));
   PetscCall(VecShift(plan->scratch, 0.5));
-  PetscCall(SolLevelSetCreate(&plan->grid, plan->scratch, "mask", &set));
+  PetscCall(SolLevelSetCreate(&plan->grid, plan->scratch, NULL, &set));
   SolLevelSetFindSeals(&set, PETSC_TRUE);
   PetscCall(Cut(projector, &set, MaskJob(projector, PETSC_TRUE)));
   PetscCall(SolLevelSetDestroy(&set));
@@ -101,7 +101,7 @@ static PetscErrorCode MarkTerrain(SolProjector projector, SolLevelSet *set)
     for (PetscInt i = 0; i < grid->points->n[0]; i++) row[i] = SolTerrainClearance(plan, (PetscInt[]){i, j, k});
   }
   PetscCall(SolArraysRestore(&phi));
-  PetscCall(SolLevelSetCreate(grid, plan->scratch, "terrain", set));
+  PetscCall(SolLevelSetCreate(grid, plan->scratch, NULL, set));
   PetscCall(Cut(projector, set, (SolLevelSetJob){.flag = SOL_IN_GROUND, .velocity = AT_REST}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
