@@ -123,7 +123,7 @@ typedef enum {
   SOL_FINDING_THICK_LAYER,       /* the share of a stream that the layer takes */
   SOL_FINDING_IDLE_OPTION,       /* none */
   SOL_FINDING_NOISE,             /* a rough estimate of the noise in a field that is not smoothed */
-  SOL_FINDING_GAPS,              /* how many were filled: without smoothing, or in a large part of the field */
+  SOL_FINDING_GAPS,              /* how many the finding is about */
   SOL_FINDING_SLICE              /* the divergent share of the long waves' energy, which smoothing takes for noise */
 } SolFinding;
 

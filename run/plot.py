@@ -2,8 +2,8 @@
 """Draws a field file: its speed and streamlines, and its divergence, vorticity, streamfunction and potential if it
 holds them. With --before it draws the input, the result and what was removed.
 
-    run/plot.py clean.h5 --output clean.png
-    run/plot.py clean.h5 --before field.vec --output picture.png
+    %(prog)s clean.h5 --output clean.png
+    %(prog)s clean.h5 --before field.vec --output picture.png
 
 Options that are not listed here, such as -input_fields, go to the solenoid command, which then reads the file. With
 --before they are for that file, and for the result only if it is the same kind of file."""
@@ -65,10 +65,10 @@ def draw_comparison(axes: list[Axes], before: Field, after: Field, names: list[s
     drawing.draw_arrows(axes[0], before, f"before: {names[0]}", top)
     drawing.draw_arrows(axes[1], after, f"after: {names[1]}", top)
     drawing.draw_arrows(axes[2], removed, "removed" + f", magnified {zoom:g} times" * (zoom > 1), top / zoom)
-    drawing.mark_gaps(axes[0], before)
-    drawing.mark_gaps(axes[2], removed)
+    for panel, field in zip(axes, (before, after, removed)):
+        drawing.mark_gaps(panel, field)
     if axes[0].get_legend_handles_labels()[0]:
-        axes[0].legend(loc="upper right", frameon=True, framealpha=0.9, fontsize="small")
+        axes[0].legend(loc="lower right", bbox_to_anchor=(1, 1.05), ncols=2, frameon=False, fontsize="small")
 
 
 def main() -> None:

@@ -1,8 +1,11 @@
 """Shares the tests between `make test` and `make test-sanitize`, and ends a run with the line `N passed, N failed`."""
 import inspect
 import re
+import sys
 
-from support import VARIANTS
+from support import BUILD, VARIANTS
+
+sys.path.insert(0, str(BUILD / "python"))  # also in pytest's main process, which rebuilds the workers' warnings
 
 
 def pytest_collection_modifyitems(items):

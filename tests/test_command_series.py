@@ -100,3 +100,15 @@ def test_a_first_file_that_does_not_suit_the_options_is_one_bad_file(tmp_path):
     assert "a.h5" in refusal("-input", "a.h5", "b.h5", "-bc", "open", "-body_shape", "ball", "-body_center", "8,4",
                              "-body_radius", 2, "-output", "out.h5", cwd=tmp_path)
     assert [path.name for path in tmp_path.glob("out*.h5")] == ["out_0001.h5"]
+
+
+def test_one_kind_of_error_is_reported_once(tmp_path):
+    velocity = np.ones((6, 7, 8, 2))
+    for frame in 1, 2, 4:
+        velocity[frame, frame, 2] = np.nan
+        native.write(tmp_path / f"run{'abcde'[frame]}.h5", [np.arange(8.), np.arange(7.)], velocity=velocity[frame])
+    native.write(tmp_path / "movie.h5", [np.arange(8.), np.arange(7.)], velocity=velocity)
+    for series in "movie.h5", "run*.h5":
+        done = solenoid("-input", series, "-bc", "open", "-summary", "s.json", cwd=tmp_path)
+        assert done.returncode == 2 and len(done.stderr.splitlines()) == 1 and done.stdout.count("failed") == 2
+        assert sum("error" in entry for entry in json.loads((tmp_path / "s.json").read_text())["series"]) == 3

@@ -9,6 +9,8 @@ from native import centres, face_axes, mesh
 from support import need_format, refusal, summary
 from test_python import solenoid
 
+pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")
+
 SPHERE = {"geometry": "lonlat", "sphere_radius": 1}
 FACES = ("xmin", "xmax", "ymin", "ymax")
 

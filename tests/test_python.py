@@ -15,7 +15,6 @@ import pytest
 
 from support import BUILD, launch, summary
 
-sys.path.insert(0, str(BUILD / "python"))
 solenoid = importlib.import_module("solenoid")
 
 pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")

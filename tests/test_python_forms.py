@@ -140,7 +140,8 @@ def test_staggered_dimensions(xr, part, bc):
     u, v = faces(6, 8)
     given = xr.Dataset({"u": (("y", "xu"), u[:, part]), "v": (("yv", "x"), v[part])},
                        {"xu": x[part], "yv": y[part], "x": (x[1:] + x[:-1]) / 2, "y": y[1:] - 0.5})
-    result = solenoid.project(given.isel(y=slice(None, None, -1), yv=slice(None, None, -1)), bc=bc, **OUTPUTS)
+    result = solenoid.project(given.isel(y=slice(None, None, -1), yv=slice(None, None, -1)), bc=bc, **OUTPUTS,
+                              output_streamfunction=True)
     u[...], v[...] = 0, 0
     u[:, part], v[part] = result.velocity.u[::-1], result.velocity.v[::-1]
     if bc == "periodic":
@@ -148,6 +149,9 @@ def test_staggered_dimensions(xr, part, bc):
         v[0] = v[-1] = v[0] + v[-1]
     assert abs(np.diff(u, axis=1) / np.diff(x) + np.diff(v, axis=0)).max() < 1e-8 and abs(u).max() > 0.3
     assert result.potential.dims == ("y", "x")
+    psi = result.streamfunction
+    assert_close(np.diff(psi[::-1], axis=0), u)
+    assert_close(psi[psi.dims[1]], x)
     assert_close(result.coordinates[0], x)
 
 

@@ -1,4 +1,6 @@
 """The smooth fit and the search for outliers, on fields with a known answer."""
+import re
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,8 @@ import native
 import turbulence
 from support import refusal, sample, solenoid as command, summary
 from test_python import solenoid
+
+pytestmark = pytest.mark.filterwarnings("ignore::solenoid.ProjectionWarning")
 
 CLEAN = {"bc": "open", "smooth": True, "outliers": True}
 # The errors of the same fit in NumPy, with a dense margin and tight tolerances.
@@ -160,3 +164,18 @@ def test_what_cannot_be_fitted_is_refused(name, options, words, status, tmp_path
 def test_real_piv_files_are_cleaned(name):
     report = summary("-input", sample(name), "-bc", "open", "-smooth", "-outliers")
     assert report["outliers"] > 0 and report["smooth_length"] > 0 and report["change"] < 0.7
+
+
+def test_gaps_that_block_the_flow_or_lie_in_the_mask_are_named():
+    x, y = native.mesh([np.arange(30.), np.arange(20.)])
+    stream = np.stack([1 + 0 * x, 0 * x], -1) + 0.02 * np.random.default_rng(0).normal(size=(20, 30, 2))
+    walls, frame = abs(y - 9.5) > 7, (abs(y - 9.5) > 7) | (abs(x - 14.5) > 12)
+
+    def said(lost, **options):
+        report = solenoid.project(np.where(lost[..., None], np.nan, stream), **CLEAN, **options).summary
+        return " ".join(report["warnings"] + report["notes"])
+
+    with pytest.warns(solenoid.ProjectionWarning):
+        assert "block the flow" in said(frame, gaps="solid") and "block" not in said(walls, gaps="solid")
+        assert "mask_velocity" in said(walls, mask=walls)
+        assert not re.search("mask_velocity|layer", said(walls, mask=walls, mask_velocity=(0, 0)))

@@ -84,11 +84,13 @@ PetscErrorCode AppDMCheckSizes(const SolData *data, const char path[])
   PetscCall(ReadSizes(sizes, &refinements));
   AppGridName(data, " x ", name);
   PetscCheck(!refinements, data->comm, PETSC_ERR_USER_INPUT,
-             "-da_refine cannot change the %s grid of %s: -regrid_size interpolates to another", name, path);
+             "-da_refine cannot change the %s grid of %s: leave out -da_refine, and use -regrid_size to interpolate",
+             name, path);
   for (PetscInt axis = 0; axis < 3; axis++)
     PetscCheck(!sizes[axis] || sizes[axis] == SolDataSize(data, axis), data->comm, PETSC_ERR_USER_INPUT,
-               "-da_grid_%c %" PetscInt_FMT " contradicts the %s grid of %s: -regrid_size interpolates to another",
-               SolAxisName(axis), sizes[axis], name, path);
+               "-da_grid_%c %" PetscInt_FMT
+               " contradicts the %s grid of %s: leave out -da_grid_%c, and use -regrid_size to interpolate",
+               SolAxisName(axis), sizes[axis], name, path, SolAxisName(axis));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

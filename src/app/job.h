@@ -61,6 +61,7 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job);
 PetscErrorCode AppJobPrintResult(const AppJob *job);
 /* One line of a series. Each kind of note or warning is printed once, and kept in `said`. */
 PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWarnings *said);
+void           AppPrintFailedAgain(const char field[], PetscInt i, PetscInt n);
 
 /* summary.c: for scripts. */
 PetscErrorCode AppJobSummarize(const AppJob *job, AppJson *json);

@@ -14,7 +14,7 @@ PetscErrorCode AppCheckOwnFile(const AppSource *source, const AppOutput *output)
              "-output_layout input copies the file of -input, and a built-in flow has none: leave it out");
   PetscCheck(!source->regrid_to && !source->regrid.n[0] && !source->regrid.location, PETSC_COMM_WORLD,
              PETSC_ERR_USER_INPUT,
-             "-output_layout input keeps the input's grid: leave it out, or the -regrid_ options");
+             "-output_layout input keeps the input's grid: leave out -output_layout, or do not regrid");
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

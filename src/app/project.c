@@ -23,7 +23,7 @@ typedef struct {
 
   PetscInt    setups, done, failed;
   PetscReal   worst[APP_STATISTICS];
-  AppWarnings said;
+  AppWarnings said, errors; /* each kind is printed once */
   AppFailure  last_failure;
   AppJson     json;
   char       *summary;
@@ -190,14 +190,40 @@ static PetscErrorCode RecordSuccess(Run *run, PetscInt i)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void RecordFailure(Run *run, const AppFailure *failure)
+/* Two errors are of one kind if they differ only in their files and figures. Remembers this one's. */
+static int IsNewKind(Run *run, const char message[])
+{
+  const char *const files[2]                          = {run->job.field.path, run->job.output};
+  char              kind[sizeof(run->errors.text[0])] = "";
+
+  for (size_t n = 0; *message && n + 1 < sizeof(kind);) {
+    char *rest;
+
+    (void)strtod(message, &rest);
+    size_t skipped = (size_t)(rest - message);
+
+    for (int f = 0; f < 2; f++)
+      if (files[f] && !strncmp(message, files[f], strlen(files[f]))) skipped = PetscMax(skipped, strlen(files[f]));
+    if (skipped) message += skipped;
+    else kind[n++] = *message++;
+  }
+  for (PetscInt e = 0; e < run->errors.n; e++)
+    if (!strcmp(kind, run->errors.text[e])) return 0;
+  AppWarn(&run->errors, "%s", kind);
+  return 1;
+}
+
+static void RecordFailure(Run *run, PetscInt i, const AppFailure *failure)
 {
   const AppField *field = &run->job.field;
   char            frame[32];
 
   (void)snprintf(frame, sizeof(frame), "frame %" PetscInt_FMT, field->frame);
+  const char *subject = run->series.n_files > 1 ? field->path : frame;
+
   if (run->series.n == 1 || run->blame == THE_OPTIONS) AppFailurePrint(failure, NULL);
-  else AppFailurePrint(failure, run->series.n_files > 1 ? field->path : frame);
+  else if (IsNewKind(run, failure->message)) AppFailurePrint(failure, subject);
+  else AppPrintFailedAgain(subject, i, run->series.n);
   AppJsonString(&run->json, "input", field->path);
   AppJsonNumber(&run->json, "frame", (double)field->frame);
   AppJsonString(&run->json, "error", failure->message);
@@ -254,7 +280,7 @@ static PetscErrorCode Execute(Run *run, int *status)
     if (run->blame == EITHER && !strcmp(failure.message, run->last_failure.message)) PetscFunctionReturn(PETSC_SUCCESS);
     if (listed) AppJsonOpen(&run->json, NULL, '{');
     AppJsonNumber(&run->json, "status", failure.status);
-    if (failure.status) RecordFailure(run, &failure);
+    if (failure.status) RecordFailure(run, i, &failure);
     else PetscCall(RecordSuccess(run, i));
     if (listed) AppJsonClose(&run->json, '}');
     if (!*status) *status = failure.status;

@@ -20,6 +20,16 @@ static PETSC_ATTRIBUTE_FORMAT(1, 2) void Say(const char format[], ...)
   (void)fflush(stdout);
 }
 
+static const char *Plural(PetscReal count)
+{
+  return count == 1 ? "" : "s";
+}
+
+static void SayOutliers(const PetscReal s[])
+{
+  if (s[SOL_STAT_OUTLIERS] > 0) Say("outliers    %.0f replaced\n", s[SOL_STAT_OUTLIERS]);
+}
+
 static void SayInput(const AppField *field)
 {
   const SolProvenance *file = &field->data->provenance;
@@ -36,7 +46,9 @@ static void SayInput(const AppField *field)
   if (file->levels > 1) Say("; level %" PetscInt_FMT " of %" PetscInt_FMT, file->level, file->levels);
   if (isfinite(file->time)) Say("; time %g", file->time);
   if (!file->gaps) Say("; no gaps\n");
-  else Say("; %" PetscInt_FMT " gaps, %s\n", file->gaps, field->gaps == SOL_GAPS_FILL ? "filled" : "made solid");
+  else
+    Say("; %" PetscInt_FMT " gap%s, %s\n", file->gaps, Plural((PetscReal)file->gaps),
+        field->gaps == SOL_GAPS_FILL ? "filled" : "made solid");
 }
 
 static void SayGrid(const SolData *data)
@@ -139,12 +151,14 @@ static void SayProjection(const PetscReal s[], const char scheme[])
   if (s[SOL_STAT_SMOOTH_LENGTH] > 0)
     Say("smoothing   length %.4g; noise %.4g\n", s[SOL_STAT_SMOOTH_LENGTH], s[SOL_STAT_NOISE]);
   else if (s[SOL_STAT_NOISE] > 0) Say("smoothing   none needed: the noise is only %.2g\n", s[SOL_STAT_NOISE]);
+  SayOutliers(s);
   Say("change      %.6g relative, %.5g at most; the fluid's kinetic energy is %.6g\n", s[SOL_STAT_CHANGE],
       s[SOL_STAT_LARGEST_CHANGE], s[SOL_STAT_KINETIC_ENERGY]);
   if (s[SOL_STAT_BODY_POINTS] > 0)
     Say("bodies      %.0f points; velocity error %.5g\n", s[SOL_STAT_BODY_POINTS], s[SOL_STAT_BODY_ERROR]);
   if (s[SOL_STAT_ITERATIONS] > 0)
-    Say("solver      %.0f iterations; residual %.2e\n", s[SOL_STAT_ITERATIONS], s[SOL_STAT_RESIDUAL]);
+    Say("solver      %.0f iteration%s; residual %.2e\n", s[SOL_STAT_ITERATIONS], Plural(s[SOL_STAT_ITERATIONS]),
+        s[SOL_STAT_RESIDUAL]);
   Say("time        %.3g s to set up, %.3g s to project\n", s[SOL_STAT_TIME_SETUP], s[SOL_STAT_TIME_APPLY]);
 }
 
@@ -173,6 +187,7 @@ static void SayMeasurement(const AppJob *job, const char scheme[])
   Say("divergence  %.4e (%s, max norm) at ", job->statistic[SOL_STAT_DIVERGENCE_BEFORE], scheme);
   for (PetscInt axis = 0; axis < job->field.data->dim; axis++) Say("%s%g", axis ? ", " : "(", job->divergence_at[axis]);
   Say("); root mean square %.4e\n", job->divergence_rms);
+  SayOutliers(job->statistic);
   if (job->statistic[SOL_STAT_BODY_POINTS] > 0) Say("bodies      %.0f points\n", job->statistic[SOL_STAT_BODY_POINTS]);
 }
 
@@ -210,7 +225,6 @@ PetscErrorCode AppJobPrintResult(const AppJob *job)
   PetscCall(SolProjectorGetScheme(job->projector, &scheme));
   if (job->projects) SayProjection(job->statistic, SolSchemes[scheme]);
   else SayMeasurement(job, SolSchemes[scheme]);
-  if (job->statistic[SOL_STAT_OUTLIERS] > 0) Say("outliers    %.0f replaced\n", job->statistic[SOL_STAT_OUTLIERS]);
   if (job->projects) PetscCall(SayImpulses(job->projector));
   if (job->output[0]) Say("output      %s\n", job->output);
   else if (job->projects) Say("output      none: -output FILE saves the field\n");
@@ -232,10 +246,16 @@ PetscErrorCode AppJobPrintLine(const AppJob *job, PetscInt i, PetscInt n, AppWar
   Say(": %s divergence %.4e", SolSchemes[scheme], job->statistic[SOL_STAT_DIVERGENCE_BEFORE]);
   if (job->projects)
     Say(" to %.4e, change %.4g", job->statistic[SOL_STAT_DIVERGENCE_AFTER], job->statistic[SOL_STAT_CHANGE]);
-  if (file->gaps) Say(", %" PetscInt_FMT " gaps", file->gaps);
-  if (job->statistic[SOL_STAT_OUTLIERS] > 0) Say(", %.0f outliers", job->statistic[SOL_STAT_OUTLIERS]);
+  if (file->gaps) Say(", %" PetscInt_FMT " gap%s", file->gaps, Plural((PetscReal)file->gaps));
+  if (job->statistic[SOL_STAT_OUTLIERS] > 0)
+    Say(", %.0f outlier%s", job->statistic[SOL_STAT_OUTLIERS], Plural(job->statistic[SOL_STAT_OUTLIERS]));
   if (job->statistic[SOL_STAT_SMOOTH_LENGTH] > 0) Say(", length %.4g", job->statistic[SOL_STAT_SMOOTH_LENGTH]);
   Say("\n");
   SayRemarks(&job->field, said);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void AppPrintFailedAgain(const char field[], PetscInt i, PetscInt n)
+{
+  Say("[%" PetscInt_FMT "/%" PetscInt_FMT "] %s: failed, with an error like an earlier one\n", i + 1, n, field);
 }

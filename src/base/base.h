@@ -62,6 +62,14 @@ static inline int SolHasSmallFactors(PetscInt64 n, int largest)
 }
 
 /* The letter of an axis. */
+/* A set of axes is the sum of their bits. */
+enum { SOL_ALL_AXES = 7 };
+
+static inline int SolAxisBit(PetscInt axis)
+{
+  return 1 << axis;
+}
+
 static inline char SolAxisName(PetscInt axis)
 {
   return (char)('x' + axis);

@@ -1,18 +1,18 @@
 /* The DMDAs of a grid, and their Vecs. */
 #include "grid/grid.h"
 
-static PetscErrorCode CreatePlace(const SolRows *points, int bits, SolGrid *grid)
+static PetscErrorCode CreatePlace(const SolRows *points, int axes, SolGrid *grid)
 {
-  SolPlace *place = &grid->place[bits];
+  SolPlace *place = &grid->place[axes];
   PetscInt  n[3];
 
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) {
-    place->at[d]    = bits >> d & 1;
+    place->at[d]    = axes & SolAxisBit(d) ? SOL_FACES : SOL_POINTS;
     place->sites[d] = &grid->axis[d].at[place->at[d]];
     n[d]            = place->sites[d]->n;
   }
-  if (bits) PetscCall(SolRowsCreateAligned(points, n, NULL, &place->rows));
+  if (axes) PetscCall(SolRowsCreateAligned(points, n, NULL, &place->rows));
   else place->rows = *points;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -24,8 +24,8 @@ PetscErrorCode SolGridSetUp(const SolRows *points, const SolBoundary faces[], So
   grid->points    = &grid->place[0].rows;
   grid->dim       = points->dim;
   grid->staggered = grid->axis[0].staggered;
-  for (int bits = 0; bits < (!grid->staggered ? 1 : grid->dim == 2 ? 4 : 7); bits++)
-    PetscCall(CreatePlace(points, bits, grid));
+  for (int axes = 0; axes < (!grid->staggered ? 1 : grid->dim == 2 ? SolAxisBit(2) : SOL_ALL_AXES); axes++)
+    PetscCall(CreatePlace(points, axes, grid));
   for (PetscInt d = 0; d < grid->dim; d++)
     PetscCall(SolStencilsCreate(&grid->axis[d], d, &faces[2 * d], &grid->stencils[d]));
   PetscCall(DMSetApplicationContext(grid->dm, grid));
@@ -36,20 +36,22 @@ PetscErrorCode SolGridDestroy(SolGrid *grid)
 {
   PetscFunctionBegin;
   for (PetscInt d = 0; d < 3; d++) {
-    for (int bits = 0; bits < 8; bits++) PetscCall(SolHaloDestroy(&grid->place[bits].halo[d]));
+    for (int axes = 0; axes <= SOL_ALL_AXES; axes++) PetscCall(SolHaloDestroy(&grid->place[axes].halo[d]));
     PetscCall(SolStencilsDestroy(&grid->stencils[d]));
     PetscCall(SolAxisDestroy(&grid->axis[d]));
   }
-  for (int bits = 0; bits < 8; bits++) PetscCall(SolRowsDestroy(&grid->place[bits].rows));
+  for (int axes = 0; axes <= SOL_ALL_AXES; axes++) PetscCall(SolRowsDestroy(&grid->place[axes].rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 SolPlace *SolGridPlace(const SolGrid *grid, SolQuantity quantity, PetscInt c)
 {
   const int has  = quantity == SOL_SCALAR ? c == 0 : grid->dim == 3 || (c == 2) != (quantity == SOL_VELOCITY);
-  const int bits = quantity == SOL_VELOCITY ? 1 << c : quantity == SOL_VORTICITY ? 7 - (1 << c) : 0;
+  const int axes = quantity == SOL_VELOCITY    ? SolAxisBit(c)
+                   : quantity == SOL_VORTICITY ? SOL_ALL_AXES - SolAxisBit(c)
+                                               : 0;
 
-  return has ? (SolPlace *)&grid->place[grid->staggered ? bits : 0] : NULL;
+  return has ? (SolPlace *)&grid->place[grid->staggered ? axes : 0] : NULL;
 }
 
 PetscErrorCode SolGridCreateVecs(SolGrid *grid, SolQuantity quantity, Vec vecs[])

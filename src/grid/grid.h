@@ -25,8 +25,8 @@ typedef struct {
   PetscBool      staggered;
   SolAxis        axis[3];
   SolStencils    stencils[3];
-  SolPlace       place[8]; /* by a bit for each axis along which the values lie on faces */
-  SolTransfer    host;     /* to and from the host's velocity */
+  SolPlace       place[SOL_ALL_AXES + 1]; /* by the set of axes along which the values lie on faces */
+  SolTransfer    host;                    /* to and from the host's velocity */
 } SolGrid;
 
 typedef enum {

@@ -14,8 +14,12 @@ static PetscInt ValuesBefore(PetscInt dim, const PetscInt dof[4], int partial, i
 {
   PetscInt values = 0;
 
-  for (int l = (1 << dim) - 1; l > location; l--)
-    if ((l & partial) == partial) values += dof[dim - (l & 1) - (l >> 1 & 1) - (l >> 2)];
+  for (int other = SolAxisBit(dim) - 1; other > location; other--) {
+    PetscInt stratum = dim; /* 0 for a vertex, and dim for the centre */
+
+    for (PetscInt d = 0; d < dim; d++) stratum -= (other & SolAxisBit(d)) != 0;
+    if ((other & partial) == partial) values += dof[stratum];
+  }
   return values;
 }
 
@@ -28,8 +32,8 @@ static void AddElements(const PetscInt dof[4], int partial, const PetscInt start
   for (PetscInt c = 0; c < host->dim; c++) {
     SolBlock *block = &host->blocks[host->n_blocks];
 
-    if (partial & ~(1 << c)) continue;
-    *block = (SolBlock){.offset = host->size + ValuesBefore(host->dim, dof, partial, 1 << c), .stride = stride};
+    if (partial && partial != SolAxisBit(c)) continue;
+    *block = (SolBlock){.offset = host->size + ValuesBefore(host->dim, dof, partial, SolAxisBit(c)), .stride = stride};
     for (PetscInt d = 0; d < 3; d++) {
       block->size[d]  = d == c ? host->length[d] : host->n[d];
       block->start[d] = start[d];
@@ -52,12 +56,12 @@ static PetscErrorCode FindBlocks(const PetscInt dof[4], const PetscInt extra[3],
   }
   for (PetscInt k = 0; k < count[2] + extra[2]; k++)
     for (PetscInt j = 0; j < count[1] + extra[1]; j++) {
-      const int partial = 2 * (j == count[1]) + 4 * (k == count[2]);
+      const int partial = SolAxisBit(1) * (j == count[1]) + SolAxisBit(2) * (k == count[2]);
 
       AddElements(dof, partial, (PetscInt[]){start[0], start[1] + j, start[2] + k}, (PetscInt[]){count[0], 1, 1}, host);
       if (extra[0])
-        AddElements(dof, partial + 1, (PetscInt[]){host->n[0], start[1] + j, start[2] + k}, (PetscInt[]){1, 1, 1},
-                    host);
+        AddElements(dof, partial + SolAxisBit(0), (PetscInt[]){host->n[0], start[1] + j, start[2] + k},
+                    (PetscInt[]){1, 1, 1}, host);
     }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -75,7 +75,7 @@ void SolWarnUnusedFlags(SolProvenance *provenance, const char what[], const char
 
   SolProvenanceWarn(provenance,
                     "%s looks like flags, but rejects no vector: give -valid %s%s%s if it is positive at good vectors, "
-                    "or -invalid %s%s%s if it is zero there",
+                    "or -invalid %s%s%s if it is zero there; if it marks a solid, use -mask",
                     what, quote, name, quote, quote, name, quote);
 }
 

@@ -6,11 +6,11 @@
 
 static const char *const array_names[SOL_N_ARRAYS] = {"mask", "level set", "weight", "source", "density"};
 
-static PetscErrorCode DestroySide(SolSide *side)
+static PetscErrorCode DestroyBare(SolBareField *bare)
 {
   PetscFunctionBegin;
-  PetscCall(SolFieldDestroy(&side->field));
-  PetscCall(SolPlanDestroy(&side->plan));
+  PetscCall(SolFieldDestroy(&bare->field));
+  PetscCall(SolPlanDestroy(&bare->plan));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -19,8 +19,8 @@ PetscErrorCode SolPreparedForget(SolProjector projector, PetscBool with_moved)
   SolPrepared *prepared = &projector->prepared;
 
   PetscFunctionBegin;
-  PetscCall(DestroySide(&prepared->from));
-  PetscCall(DestroySide(&prepared->own));
+  PetscCall(DestroyBare(&prepared->from));
+  PetscCall(DestroyBare(&prepared->own));
   *prepared             = (SolPrepared){0};
   projector->findings.n = projector->findings.of_input = 0;
   for (int s = SOL_STAT_GAPS; s < SOL_N_STATISTICS; s++) projector->statistics[s] = 0;
@@ -33,49 +33,49 @@ PetscErrorCode SolPreparedForget(SolProjector projector, PetscBool with_moved)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode CreateSide(SolProjector projector, SolProjector owner, SolSide *side)
+static PetscErrorCode CreateBare(SolProjector projector, SolProjector owner, SolBareField *bare)
 {
   PetscFunctionBegin;
-  PetscCall(SolPlanCreateBare(projector, owner, side == &projector->prepared.from ? projector->prepared.own.plan : NULL,
-                              &side->plan));
-  side->field.grid = &side->plan->grid;
+  PetscCall(SolPlanCreateBare(projector, owner, bare == &projector->prepared.from ? projector->prepared.own.plan : NULL,
+                              &bare->plan));
+  bare->field.grid = &bare->plan->grid;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes the velocity and the owner's arrays onto the side's grid. */
-static PetscErrorCode Load(SolProjector owner, Vec velocity, SolSide *side)
+/* Takes the velocity and the owner's arrays onto the bare plan's grid. */
+static PetscErrorCode Load(SolProjector owner, Vec velocity, SolBareField *bare)
 {
-  SolField *field = &side->field;
+  SolField *field = &bare->field;
 
   PetscFunctionBegin;
   PetscCall(SolGridCreateVecs(field->grid, SOL_VELOCITY, field->velocity));
   PetscCall(SolExtend(field->grid->dm, velocity, field->velocity));
-  if (side->plan->host.location == SOL_LOCATION_INNER_FACES) PetscCall(SolFieldExtrapolateFaces(field));
+  if (bare->plan->host.location == SOL_LOCATION_INNER_FACES) PetscCall(SolFieldExtrapolateFaces(field));
   for (int a = 0; a < SOL_N_ARRAYS; a++) {
     const Vec given = SolWatchedBase(SolProjectorArray(owner, a));
 
-    if (given) PetscCall(SolPlanExtendScalar(side->plan, given, array_names[a], &field->array[a]));
+    if (given) PetscCall(SolPlanExtendScalar(bare->plan, given, array_names[a], &field->array[a]));
   }
   if (field->array[SOL_MASK]) PetscCall(SolVecThreshold(field->array[SOL_MASK], 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The other values of a global `out` stay as they are, and so do the ghosts beyond the box of a local one. */
-static PetscErrorCode Store(SolSide *side, Vec out)
+static PetscErrorCode Store(SolBareField *bare, Vec out)
 {
   Vec global;
 
   PetscFunctionBegin;
-  PetscCall(SolPlanGetGlobal(side->plan, out, &global));
-  PetscCall(SolCrop(side->plan->grid.dm, side->field.velocity, global));
-  if (global != out) PetscCall(DMGlobalToLocal(side->plan->host.dm, global, INSERT_VALUES, out));
+  PetscCall(SolPlanGetGlobal(bare->plan, out, &global));
+  PetscCall(SolCrop(bare->plan->grid.dm, bare->field.velocity, global));
+  if (global != out) PetscCall(DMGlobalToLocal(bare->plan->host.dm, global, INSERT_VALUES, out));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Hands the projector the arrays of its own side: as moved from another grid, or as changed by the gaps. */
+/* Hands the projector the arrays of its own bare field: as moved from another grid, or as changed by the gaps. */
 static PetscErrorCode UseArrays(SolProjector projector, PetscBool moved)
 {
-  SolSide *own = &projector->prepared.own;
+  SolBareField *own = &projector->prepared.own;
 
   PetscFunctionBegin;
   for (int a = 0; a < SOL_N_ARRAYS; a++) {
@@ -105,6 +105,8 @@ static PetscErrorCode Clean(SolProjector projector, SolField *field, PetscBool b
   if (has_gaps) PetscCall(SolFieldFindGaps(field));
   if (has_gaps) PetscCall(SolFieldCompleteArrays(field));
   if (has_gaps && treatment == SOL_GAPS_SOLID) PetscCall(SolFieldSolidify(field));
+  else if (has_gaps && field->array[SOL_MASK] && !projector->has_mask_velocity)
+    PetscCall(VecDot(field->gaps, field->array[SOL_MASK], &projector->prepared.gaps_in_mask));
   if (projector->outliers) PetscCall(SolFieldFindOutliers(field));
   if (projector->outliers) PetscCall(SolFieldCountOutliers(field, &projector->statistics[SOL_STAT_OUTLIERS]));
   if (erases) PetscCall(SolFieldEraseOutliers(field, field->velocity));
@@ -124,21 +126,21 @@ static PetscErrorCode Inspect(SolProjector projector, SolProjector owner, SolPla
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Leaves the new velocity on the projector's own side, which has none if the input needs no change. */
+/* Leaves the new velocity in the projector's own bare field, which has none if the input needs no change. */
 static PetscErrorCode Prepare(SolProjector projector, Vec in)
 {
-  SolSide *own = &projector->prepared.own;
+  SolBareField *own = &projector->prepared.own;
 
   PetscFunctionBegin;
   PetscCall(SolPreparedForget(projector, PETSC_FALSE));
   if (!projector->advise && !projector->outliers && SolProjectorGapTreatment(projector) == SOL_GAPS_ERROR)
     PetscFunctionReturn(PETSC_SUCCESS);
-  if (!projector->plan) PetscCall(CreateSide(projector, projector, own));
+  if (!projector->plan) PetscCall(CreateBare(projector, projector, own));
   PetscCall(Inspect(projector, projector, own->plan ? own->plan : projector->plan, &in));
   const int has_gaps = projector->statistics[SOL_STAT_GAPS] > 0;
 
-  if (!has_gaps && !projector->outliers) PetscFunctionReturn(DestroySide(own));
-  if (!own->plan) PetscCall(CreateSide(projector, projector, own));
+  if (!has_gaps && !projector->outliers) PetscFunctionReturn(DestroyBare(own));
+  if (!own->plan) PetscCall(CreateBare(projector, projector, own));
   PetscCall(Load(projector, in, own));
   PetscCall(Clean(projector, &own->field, projector->asked.smooth));
   if (has_gaps) PetscCall(UseArrays(projector, PETSC_FALSE));
@@ -207,7 +209,7 @@ static PetscErrorCode CloseFaces(SolProjector projector, SolField *field)
 
 PetscErrorCode SolProjectorRegrid(SolProjector projector, SolProjector from, Vec in, Vec out)
 {
-  SolSide *source = &projector->prepared.from, *own = &projector->prepared.own;
+  SolBareField *source = &projector->prepared.from, *own = &projector->prepared.own;
 
   PetscFunctionBegin;
   SolValidProjector(projector);
@@ -217,8 +219,8 @@ PetscErrorCode SolProjectorRegrid(SolProjector projector, SolProjector from, Vec
              "The new grid is %" PetscInt_FMT "D, but the field is %" PetscInt_FMT "D", projector->dim, from->dim);
   PetscCall(SolCheckSameComm(projector, (PetscObject)from, "input's projector"));
   PetscCall(SolPreparedForget(projector, PETSC_TRUE));
-  PetscCall(CreateSide(projector, projector, own));
-  PetscCall(CreateSide(projector, from, source));
+  PetscCall(CreateBare(projector, projector, own));
+  PetscCall(CreateBare(projector, from, source));
   PetscCall(SolFindCover(projector, &source->plan->grid, &own->plan->grid));
   PetscCall(Inspect(projector, from, source->plan, &in));
   PetscCall(Load(from, in, source));
@@ -268,7 +270,8 @@ PetscErrorCode SolRegrid(DM from, Vec in, DM to, Vec out, SolRegridMethod method
 
 static PetscErrorCode Carry(SolProjector projector, Vec in, Vec out, Vec work[2])
 {
-  SolSide *own = &projector->prepared.own, *first = projector->prepared.from.plan ? &projector->prepared.from : own;
+  SolBareField *own   = &projector->prepared.own,
+               *first = projector->prepared.from.plan ? &projector->prepared.from : own;
 
   PetscFunctionBegin;
   PetscCall(SolPlanExtendScalar(first->plan, in, "input", &work[0]));
@@ -300,7 +303,7 @@ PetscErrorCode SolProjectorCarry(SolProjector projector, Vec in, Vec out)
 
   PetscFunctionBegin;
   SolValidProjector(projector);
-  if (!projector->prepared.own.plan) PetscCall(CreateSide(projector, projector, &projector->prepared.own));
+  if (!projector->prepared.own.plan) PetscCall(CreateBare(projector, projector, &projector->prepared.own));
   const PetscErrorCode status = Carry(projector, in, out, work);
 
   PetscCall(SolDestroyVecs(work));
@@ -310,8 +313,8 @@ PetscErrorCode SolProjectorCarry(SolProjector projector, Vec in, Vec out)
 
 PetscErrorCode SolProjectorGetGaps(SolProjector projector, Vec gaps)
 {
-  const SolSide *own   = &projector->prepared.own;
-  Vec            marks = NULL;
+  const SolBareField *own   = &projector->prepared.own;
+  Vec                 marks = NULL;
 
   PetscFunctionBegin;
   SolValidProjector(projector);

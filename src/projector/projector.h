@@ -98,15 +98,16 @@ typedef struct {
 typedef struct {
   SolPlan *plan;
   SolField field;
-} SolSide;
+} SolBareField;
 
 /* What is left of preparing the last field. */
 typedef struct {
-  SolSide    from, own; /* on the grid that it came from, if that is another; on the projector's, if it changed */
-  SolWatched result;    /* only its id and state; no reference is kept */
-  PetscBool  noisy_mask;
-  PetscReal  noise, size; /* a rough estimate, and the root mean square of the velocity */
-  PetscReal  slice_share; /* as the smoothing found it */
+  SolBareField from, own; /* on the grid that it came from, if that is another; on the projector's, if it changed */
+  SolWatched   result;    /* only its id and state; no reference is kept */
+  PetscBool    noisy_mask;
+  PetscReal    gaps_in_mask; /* where the mask has no velocity of its own */
+  PetscReal    noise, size;  /* a rough estimate, and the root mean square of the velocity */
+  PetscReal    slice_share;  /* as the smoothing found it */
 } SolPrepared;
 
 typedef struct {

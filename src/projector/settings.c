@@ -160,10 +160,12 @@ static PetscErrorCode ResolveMargins(const SolHost *host, const SolSettings *set
     if (added[0] < 0)
       SolAxisFastMargin(host->n[d], SolHostIsStaggered(host), periodic,
                         settings->margin[d] < 0 ? usual : settings->margin[d], added);
-    PetscCheck(added[1] == 0 ||
-                   (settings->boundary[2 * d] != SOL_BC_UNBOUNDED && settings->boundary[2 * d + 1] != SOL_BC_UNBOUNDED),
-               host->comm, PETSC_ERR_USER_INPUT,
-               "The %c axis has an unbounded face, which is its own margin: give it a margin of 0", SolAxisName(d));
+    PetscCheck(
+        added[1] == 0 ||
+            (settings->boundary[2 * d] != SOL_BC_UNBOUNDED && settings->boundary[2 * d + 1] != SOL_BC_UNBOUNDED),
+        host->comm, PETSC_ERR_USER_INPUT,
+        "The %c axis has an unbounded face, which is its own margin: give it a margin of 0, as -margin 0 does for all",
+        SolAxisName(d));
     values *= (double)(host->n[d] + 1 + added[0] + added[1]);
     margin[d][0] = (PetscInt)added[0];
     margin[d][1] = (PetscInt)added[1];

@@ -289,9 +289,8 @@ static PetscErrorCode Iterate(System *system, PetscReal tolerance)
   PetscCall(KSPGetConvergedReason(system->ksp, &reason));
   PetscCall(KSPGetIterationNumber(system->ksp, &iterations));
   PetscCheck(reason > 0, job->grid->points->comm, PETSC_ERR_NOT_CONVERGED,
-             "The smooth fit did not converge: %s after %" PetscInt_FMT " iterations; raise -%ssmooth_ksp_max_it, or "
-             "give -%ssmooth a greater length than %.3g",
-             KSPConvergedReasons[reason], iterations, job->prefix, job->prefix, system->length);
+             "The smooth fit did not converge: %s after %" PetscInt_FMT " iterations; raise -%ssmooth_ksp_max_it",
+             KSPConvergedReasons[reason], iterations, job->prefix);
   job->log->solves++;
   PetscCall(KSPDestroy(&system->ksp));
   PetscCall(VecDestroy(&system->b));

@@ -10,7 +10,7 @@ enum { COVERED = 8, REACHED = 16 }; /* a point's flags, above those of BlockedSt
 /* The flag of a point whose step up an axis is blocked. */
 static inline int BlockedStep(int axis)
 {
-  return 1 << axis;
+  return SolAxisBit(axis);
 }
 
 /* A point of a body's surface, with its outward normal. */

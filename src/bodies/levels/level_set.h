@@ -19,14 +19,6 @@ static inline int SolSeal(int side)
   return SOL_FIRST_SEAL << side;
 }
 
-/* A set of axes is the sum of their bits. */
-enum { SOL_ALL_AXES = 7 };
-
-static inline int SolAxisBit(int axis)
-{
-  return 1 << axis;
-}
-
 /* This rank's part of the host's points, and ghosts. Beyond the box phi goes on as a parabola. */
 typedef struct {
   const SolGrid *grid;

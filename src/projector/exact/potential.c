@@ -13,7 +13,7 @@ SOL_KERNEL static void WriteRow(const SolRegions *regions, PetscInt j, PetscInt 
     const PetscReal even = regions->parts[label[0]].sum, odd = regions->parts[label[regions->A->line[0].reach - 1]].sum;
 
 #pragma omp simd
-    for (PetscInt i = 0; i < n; i++) phi[i] = scale * signs[i] * (q[i] - (i & 1 ? odd : even));
+    for (PetscInt i = 0; i < n; i++) phi[i] = scale * signs[i] * (q[i] - (i % 2 ? odd : even));
   } else
     for (PetscInt i = 0; i < n; i++)
       phi[i] = label[i] == SOL_LOCKED ? 0 : scale * signs[i] * (q[i] - regions->parts[label[i]].sum);

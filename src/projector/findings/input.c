@@ -28,7 +28,7 @@ PetscErrorCode SolFindInInput(SolProjector projector, SolProjector owner, const 
 
   PetscFunctionBegin;
   if (!SolIsCurved(&projector->asked)) PetscCall(FindOrientation(projector, host, velocity));
-  if (projector->measure && !projector->asked.smooth)
+  if (projector->measure)
     PetscCall(SolEstimateNoise(host, velocity, &projector->prepared.noise, &projector->prepared.size));
   if ((mask || level_set) && !projector->has_mask_velocity)
     PetscCall(

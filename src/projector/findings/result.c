@@ -101,7 +101,8 @@ static PetscErrorCode FindInExact(SolProjector projector)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A mask has no surface to cut, and where it is most of the grid a layer would fill the passages that are left. */
+/* A mask has no surface to cut, and where it is most of the grid a layer would fill the passages that are left. In a
+ * measurement a layer would slow the vectors that are there. */
 static PetscErrorCode FindStaircase(SolProjector projector)
 {
   const SolPlan  *plan   = projector->plan;
@@ -111,7 +112,7 @@ static PetscErrorCode FindStaircase(SolProjector projector)
   char            layer[64];
 
   PetscFunctionBegin;
-  if (projector->chose_surface) PetscFunctionReturn(PETSC_SUCCESS);
+  if (projector->chose_surface || projector->asked.smooth) PetscFunctionReturn(PETSC_SUCCESS);
   SolAdviseLayer(&plan->host, layer);
   if (projector->n_bodies && plan->host.location == SOL_LOCATION_INNER_FACES)
     PetscCall(SolNote(projector, SOL_FINDING_STAIRCASE, masked,
@@ -144,6 +145,28 @@ static PetscErrorCode FindBalance(SolProjector projector)
                     "beside a top speed of %.4g",
                     values, change, speed));
   SolFindingRaise(projector, change > 0.1 * speed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Noise explains a change of about its own size. */
+static PetscErrorCode FindInGaps(SolProjector projector)
+{
+  const SolPrepared *input  = &projector->prepared;
+  const PetscReal    gaps   = projector->statistics[SOL_STAT_GAPS];
+  const PetscReal    change = projector->plan->measured ? projector->statistics[SOL_STAT_CHANGE] : 0;
+
+  PetscFunctionBegin;
+  if (gaps > 0 && SolProjectorGapTreatment(projector) == SOL_GAPS_SOLID && change > 0.5 &&
+      change * input->size > 3 * input->noise)
+    PetscCall(SolWarn(projector, SOL_FINDING_GAPS, gaps,
+                      "as solids the gaps block the flow, and the projection changed it by %.0f%%: if fluid passes "
+                      "through some of them, use -gaps fill, and -mask for the true walls",
+                      100 * change));
+  if (input->gaps_in_mask > 0)
+    PetscCall(SolNote(projector, SOL_FINDING_GAPS, input->gaps_in_mask,
+                      "%.0f points of the mask were gaps, and keep the velocity that they were filled with: "
+                      "-mask_velocity 0,0,0 puts the mask at rest",
+                      input->gaps_in_mask));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -197,6 +220,7 @@ PetscErrorCode SolFindInResult(SolProjector projector)
                       "the mask at rest"));
   if (plan->measured) PetscCall(plan->ops == &SolExactOps ? FindInExact(projector) : FindInKinematic(projector));
   PetscCall(FindStaircase(projector));
+  PetscCall(FindInGaps(projector));
   PetscCall(FindNoise(projector));
   PetscCall(FindBalance(projector));
   if (projector->statistics[SOL_STAT_FALLBACK] > 0)

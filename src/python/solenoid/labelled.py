@@ -143,9 +143,11 @@ class LabelledForm(ArrayForm):
         named = labelled.variables if is_xarray(labelled, "Dataset") else labelled.coords
         return [name for name, values in named.items() if dims & set(values.dims)]
 
-    def label(self, values: NDArray[Any], c: int | None, like: Any, grid: Any) -> Any:
-        """A DataArray of component c or of the points, with those coordinates of `like` that hold for it."""
+    def label(self, values: NDArray[Any], c: int | None, like: Any, grid: Any, at_corners: bool = False) -> Any:
+        """A DataArray of component c, the points or the corners, with those coordinates of `like` that hold for it."""
         target, stale = self.grid.moved(grid) if grid.is_new else self.grid, self.stale(like, grid)
+        if at_corners:
+            target = target.corners(grid)
         is_vector = values.ndim > len(self.batch) + self.dim
         dims = target.dims_of(c) + [self.component_dim or "component"] * is_vector
         coords = {name: coordinate.variable for name, coordinate in like.coords.items()
@@ -170,7 +172,8 @@ class LabelledForm(ArrayForm):
         return new[0] if len(new) == 1 else tuple(new.get(at, old) for at, old in enumerate(self.components))
 
     def values(self, name: str, array: NDArray[Any], grid: Any) -> Any:
-        return self.label(array, None, self.given[0], grid).rename(name)
+        at_corners = name == "streamfunction" and grid.staggered
+        return self.label(array, None, self.given[0], grid, at_corners).rename(name)
 
 
 def grid_of(target: Any, reading: Reading) -> LabelledGrid:

@@ -51,21 +51,25 @@ class LabelledGrid(Indices):
             raise Error("one axis begins with a face and another with a cell's centre: give every face of the box")
         return edges, "inner_faces" if inner.pop() else "faces"
 
+    def anew(self, axes: list[Axis], places: list[Array], suffix: str = "") -> list[Axis]:
+        """These axes at other places, which rise. They keep their directions."""
+        return [Axis(f"{axis.dim}{suffix}", f"{axis.name or axis.dim}{suffix}", sys.modules["xarray"].Variable(
+            f"{axis.dim}{suffix}", x[::-1 if letter in self.falling else 1],
+            {} if axis.coordinate is None else axis.coordinate.attrs)) for axis, x, letter in zip(axes, places, "xyz")]
+
     def moved(self, grid: Any) -> LabelledGrid:
         """On the ArrayGrid that a field was regridded to: with its labels, or else these names and directions."""
         if grid.labels:
             return LabelledGrid(self.order, grid.labels.points_at, grid.labels.faces_at, self.batch, True)
-
-        def anew(axis: Axis, x: Array, letter: str, suffix: str = "") -> Axis:
-            dim, name = (f"{word}{suffix}" for word in (axis.dim, axis.name or axis.dim))
-            attributes = {} if axis.coordinate is None else axis.coordinate.attrs
-            return Axis(dim, name, sys.modules["xarray"].Variable(dim, x[::-1 if letter in self.falling else 1],
-                                                                  attributes))
-
-        points = [anew(axis, x, letter) for axis, x, letter in zip(self.points_at, grid.centers(), "xyz")]
-        faces = [anew(axis, x, letter, "" if self.staggered else "_face")
-                 for axis, x, letter in zip(self.faces_at, grid.faces(), "xyz")]
+        points = self.anew(self.points_at, grid.centers())
+        faces = self.anew(self.faces_at, grid.faces(), "" if self.staggered else "_face")
         return LabelledGrid(self.order, points, faces if grid.staggered else points, self.batch, True)
+
+    def corners(self, grid: Any) -> LabelledGrid:
+        """Its points are the corners of the cells. They have the faces' dimensions if no face is left out."""
+        is_whole = all(x.size == faces.size for x, faces in zip(grid.axes, grid.faces()))
+        axes = self.faces_at if is_whole else self.anew(self.points_at, grid.axes, "_corner")
+        return LabelledGrid(self.order, axes, axes, self.batch, self.placed)
 
     def unlabel(self, name: str, values: Any, axes: list[Axis], batch: list[Any]) -> NDArray[Any]:
         """A DataArray's values in the order of these axes, with an index of length 1 for each that it lacks."""
