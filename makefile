@@ -145,7 +145,7 @@ install-command: $(BUILD)/solenoid
 	  "$(DESTDIR)$(PREFIX)/share/solenoid/examples"
 	install -m 644 run/drawing.py run/fields.py "$(DESTDIR)$(PREFIX)/share/solenoid/plot"
 	@for name in plot plot_study; do script="$(DESTDIR)$(PREFIX)/share/solenoid/plot/$$name.py"; \
-	  sed '1s|.*|#!/usr/bin/env $(PYTHON)|' run/$$name.py > "$$script" && chmod 755 "$$script" && \
+	  sed '1s|.*|#!$(or $(shell command -v $(PYTHON)),/usr/bin/env python3)|' run/$$name.py > "$$script" && chmod 755 "$$script" && \
 	  ln -sf ../share/solenoid/plot/$$name.py "$(DESTDIR)$(PREFIX)/bin/solenoid-$$(echo $$name | tr _ -)" || exit; done
 
 include src/python/python.mk src/fortran/fortran.mk

@@ -136,7 +136,8 @@ def test_the_command_line_overrides_files_wherever_it_stands(tmp_path):
 
     native.noise(tmp_path / "in.h5")
     result = summary("-input", tmp_path / "in.h5", "-margin", 0, "-case", "chandrasekhar_reid_dirichlet")
-    assert result["grid_size"] == [12, 9] and result["margin_cells"] == [0] * 4 and "-grid_size" in result["notes"][0]
+    assert result["grid_size"] == [12, 9] and result["margin_cells"] == [0] * 4
+    assert any("-grid_size" in note for note in result["notes"])
 
 
 def test_prefix_push(tmp_path):

@@ -149,7 +149,7 @@ def test_bad_weights_sources_and_combinations_are_named(ranks):
 
     attempts = [("", {"weight": but(0)}, "weight is 0 at (2, 7, 0)"), ("", {"weight": but(-1)}, "positive"),
                 ("", {"weight": but(np.inf)}, "at (2, 7, 0)"), ("", {"source": but(np.nan)}, "source is"),
-                ("", {"source": ones}, "make the source sum"), ("-margin_cells 2", {"weight": ones}, "no weights"),
+                ("", {"source": ones}, "make the source sum"), ("-margin_cells 2", {"weight": ones}, "no weight"),
                 ("-method kinematic", {"weight": ones}, "takes no weight"),
                 ("-method kinematic -surface cut", {}, "-sol_method exact"),
                 ("-method kinematic -layer 1", {}, "takes no layer"), ("-layer 1 -layer_cells 2", {}, "keep one"),

@@ -66,7 +66,8 @@ def test_faces_agree_with_a_dense_solve(tmp_path, geometry, ranks, variant):
         truth = curved.project(geometry, edges, velocity, density, mask, is_open, periodic)
         fluxes = [area[c] * curved.on_faces(density, c, periodic and c == 0) * truth[c] for c in range(2)]
         assert largest([ours[name] * (a > 1e-13) for name, a in zip("uv", area)], truth) < 1e-8
-        assert largest([np.diff(ours["streamfunction"], axis=0), -np.diff(ours["streamfunction"], axis=1)], fluxes) < 1e-8
+        psi = ours["streamfunction"]
+        assert largest([np.diff(psi, axis=0), -np.diff(psi, axis=1)], fluxes) < 1e-8
         assert report["divergence_after"] < 1e-8 * report["divergence_before"] and report["geometry"] == geometry
 
 
@@ -76,11 +77,12 @@ def test_nodes_in_r_and_z_converge_at_second_order(geometry):
         r, z = mesh([np.linspace(0, 1, n)] * 2)
         psi = r**2 * (1 - r**2) * np.sin(np.pi * z)
         truth = np.stack([np.pi * r * (1 - r**2) * np.cos(np.pi * z), (4 * r**2 - 2) * np.sin(np.pi * z), r * z], -1)
-        field = truth + np.stack([np.sin(np.pi * r) * np.cos(np.pi * z), np.cos(np.pi * r) * np.sin(np.pi * z), 0 * r], -1)
+        gradient = [np.sin(np.pi * r) * np.cos(np.pi * z), np.cos(np.pi * r) * np.sin(np.pi * z), 0 * r]
+        field = truth + np.stack(gradient, -1)
         if geometry == "zr":
             field, truth, psi = field.swapaxes(0, 1)[..., [1, 0, 2]], truth.swapaxes(0, 1)[..., [1, 0, 2]], -psi.T
-        result = solenoid.project(tuple(np.moveaxis(field, -1, 0)), spacing=1 / (n - 1), geometry=geometry, bc="slip",
-                                  output_streamfunction=True)
+        result = solenoid.project(tuple(np.moveaxis(field, -1, 0)), spacing=1 / (n - 1), geometry=geometry,
+                                  bc="slip", output_streamfunction=True)
         assert largest(result.velocity, np.moveaxis(truth, -1, 0)) < 1.5 * reference
         assert (result.velocity[2] == truth[..., 2]).all() and result.summary["divergence_after"] < 1e-10
         assert np.abs(result.streamfunction - psi).max() < reference / 2
@@ -136,7 +138,7 @@ def test_the_added_mass_of_a_sphere_is_half_the_displaced_mass(layout, surface, 
                      "0,3,-3,3", "-geometry", "rz", "-bc", "unbounded", "-surface", surface, "-body_shape", "ball",
                      "-body_radius", 1, "-body_center", "0,0", "-body_velocity", "0,1")
     (impulse,), (displaced,) = report["impulse"], report["displaced_mass"]
-    assert displaced == pytest.approx(4 * np.pi / 3, rel=tolerance)
+    assert displaced == pytest.approx(4 * np.pi / 3, rel=tolerance) and report["geometry"] == "rz"
     assert impulse[1] / (4 * np.pi / 3) - 1 == pytest.approx(0.5, rel=tolerance) and impulse[0] == 0
 
 
@@ -235,7 +237,8 @@ def test_a_density_profile_balances_the_mass_flux_on_nodes_in_3d(tmp_path, ranks
     assert np.abs(velocity - ours["velocity"] - gradient)[1:-1, 1:-1, 1:-1].max() < 1e-8
 
 
-REFUSED = [("-domain -1,1,0,1 -geometry rz", "cannot be negative"), ("-domain 0,90,0,100 -geometry lonlat", "beyond 90"),
+REFUSED = [("-domain -1,1,0,1 -geometry rz", "cannot be negative"),
+           ("-domain 0,90,0,100 -geometry lonlat", "beyond 90"),
            ("-domain 0,400,0,10 -geometry lonlat", "more than a circle"),
            ("-geometry rz -method kinematic", "-method exact"), ("-geometry zr -smooth", "leave out -smooth"),
            ("-geometry rz -bc periodic", "cannot be periodic"), ("-geometry rz -margin 0.2", "no margin"),

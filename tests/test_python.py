@@ -147,7 +147,7 @@ def test_options_stay_with_their_projector_in_any_thread():
     with ThreadPoolExecutor(4) as pool:
         residuals = list(pool.map(lambda one: one(velocity).summary["residual"], [loose, tight] * 8))
     assert min(residuals[::2]) > 1e-5 and max(residuals[1::2]) < 1e-9
-    assert "ksp_rtol" in solenoid.project(random(8, 8, 2), bc="periodic", ksp_rtol=1e-3).summary["notes"][0]
+    assert "ksp_rtol" in " ".join(solenoid.project(random(8, 8, 2), bc="periodic", ksp_rtol=1e-3).summary["notes"])
 
 
 @pytest.mark.parametrize("velocity, keywords, cause", [

@@ -14,31 +14,32 @@ VALUES = {"-viscosity": "1", "-time_step": "0.1", "-body_radius": "0.2", "-frame
           "-regrid_size": "9", "-bc_xmax": "open", "-bc_xmin": "slip", "-bc_y": "slip", "-least_squares": "",
           "-balance": "", "-smooth": "0.1", "-smooth_ksp_max_it": "3000", "-ksp_max_it": "1000", "-pc_mg_levels": "2",
           "-mask": "solid.npy", "-body_scale": "1", "-weight_axes": "1,1"}
-REFUSED = [f"{FLOW} {options}" for options in (
-    "-method kinematic -output_potential -output o.h5", "-method kinematic -output_streamfunction -output o.h5",
-    "-method kinematic -bc open", "-method kinematic -layer 0.1", "-method kinematic -geometry rz",
-    "-method kinematic -smooth", "-scheme spectral", f"{BALL} -surface viscous", f"{BALL} -surface viscous -time_step 1",
-    "-smooth -margin 0.2", "-smooth 1000", "-smooth -geometry zr", "-geometry rz -margin 0.2",
-    "-geometry rz -bc periodic", "-geometry rz -domain 1,2,0,1 -bc unbounded", "-geometry rz -domain -1,1,0,1",
-    "-geometry lonlat -domain 0,400,0,9", "-geometry lonlat -domain 0,9,0,99", "-geometry lonlat -bc periodic",
-    "-geometry lonlat -bc unbounded", f"-geometry lonlat {BALL} -surface viscous -viscosity 1 -time_step 1",
-    "-geometry rz -grid_size 6,6,6 -domain 0,1", "-method exact -margin 0.2 -output_streamfunction -output o.h5",
-    "-method exact -margin 0.2 -bc unbounded", "-bc_xmin_velocity 0,1 -layout staggered", "-weight_axes 1,0",
-    "-layout staggered -bc_xmin fixed -bc_xmin_velocity 1,0", "-body_shape ball", "-body_shape ball -body_radius 0.2,0.3",
-    f"{BALL} -body_invert -body_offset 0.1", "-output_layout staggered -output o.h5",
-    "-layout staggered -output_streamfunction -output_layout nodes -output o.h5", "-pc_type mg -pc_mg_levels 9",
-    f"{BALL} -method exact -ksp_max_it 1", "-layout staggered -geometry rz -regrid_size 9 -regrid_method solenoidal")] + [
-    "-input in.h5", "-input in.h5 -bc open -da_grid_x 9",
-    "-input in.h5 -bc open -da_refine 1", "-input gap.h5 -bc open", "-input in.h5 movie.h5 -bc open",
-    "-input in.h5 -bc open -regrid_to in.h5 -regrid_size 9", "-input in.h5 -bc open -mask_threshold 0.5",
-    "-input in.h5 -bc open -regrid_size 9 -output_layout input -output o.h5",
-    "-input in.h5 -bc open -smooth 0.3 -smooth_ksp_max_it 1", "-input stretched.h5 -bc open -smooth",
-    "-input stretched.h5 -bc periodic -method kinematic"]
+OF_FLOWS = f"""
+    -method kinematic -output_potential -output o.h5 | -method kinematic -output_streamfunction -output o.h5
+    -method kinematic -bc open | -method kinematic -layer 0.1 | -method kinematic -geometry rz
+    -method kinematic -smooth | -scheme spectral | {BALL} -surface viscous | {BALL} -surface viscous -time_step 1
+    -smooth -margin 0.2 | -smooth 1000 | -smooth -geometry zr | -geometry rz -margin 0.2 | -geometry rz -bc periodic
+    -geometry rz -domain 1,2,0,1 -bc unbounded | -geometry rz -domain -1,1,0,1 | -geometry lonlat -domain 0,400,0,9
+    -geometry lonlat -domain 0,9,0,99 | -geometry lonlat -bc periodic | -geometry lonlat -bc unbounded
+    -geometry lonlat {BALL} -surface viscous -viscosity 1 -time_step 1 | -geometry rz -grid_size 6,6,6 -domain 0,1
+    -method exact -margin 0.2 -output_streamfunction -output o.h5 | -method exact -margin 0.2 -bc unbounded
+    -bc_xmin_velocity 0,1 -layout staggered | -weight_axes 1,0 | -layout staggered -bc_xmin fixed -bc_xmin_velocity 1,0
+    -body_shape ball | -body_shape ball -body_radius 0.2,0.3 | {BALL} -body_invert -body_offset 0.1
+    -output_layout staggered -output o.h5 | -layout staggered -output_streamfunction -output_layout nodes -output o.h5
+    -pc_type mg -pc_mg_levels 9 | {BALL} -method exact -ksp_max_it 1
+    -layout staggered -geometry rz -regrid_size 9 -regrid_method solenoidal"""
+OF_FILES = """
+    in.h5 | in.h5 -bc open -da_grid_x 9 | in.h5 -bc open -da_refine 1 | gap.h5 -bc open | in.h5 movie.h5 -bc open
+    in.h5 -bc open -regrid_to in.h5 -regrid_size 9 | in.h5 -bc open -mask_threshold 0.5
+    in.h5 -bc open -regrid_size 9 -output_layout input -output o.h5 | in.h5 -bc open -smooth 0.3 -smooth_ksp_max_it 1
+    stretched.h5 -bc open -smooth | stretched.h5 -bc periodic -method kinematic"""
+REFUSED = [f"{start} {rest}" for start, jobs in ((FLOW, OF_FLOWS), ("-input", OF_FILES))
+           for rest in re.split(r"\s*[|\n]\s*", jobs.strip())]
 WORDS = "0|exact|open|fixed|unbounded|cut|fill|solid|central2|linear|cartesian|zr|cg|classicalamg|ellipsoid"
 
 
 def parsed(command):
-    return {f"-{name}": value.strip() for name, value in re.findall(r"(?:^| )-([a-z]\w+)((?: (?!-[a-z])\S+)*)", command)}
+    return {name: value.strip() for name, value in re.findall(r"(?:^| )(-[a-z]\w+)((?: (?!-[a-z])\S+)*)", command)}
 
 
 def changes(clause):

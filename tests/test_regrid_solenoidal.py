@@ -138,8 +138,8 @@ def test_doubling_a_turbulent_box_keeps_its_energy(staggered, tmp_path):
 
 def test_a_petibm_solution_stays_solenoidal_up_to_the_faces_that_it_lacks(tmp_path):
     edges = [np.sinh(np.linspace(-2, 2, 13)), np.linspace(-2, 2, 10)]
-    source, job = write_petibm(tmp_path, edges), ("-bc_x", "fixed", "-bc_xmin_velocity", "1,0", "-bc_xmax_velocity", "1,0",
-                                                  "-bc_y", "slip")
+    source = write_petibm(tmp_path, edges)
+    job = ("-bc_x", "fixed", "-bc_xmin_velocity", "1,0", "-bc_xmax_velocity", "1,0", "-bc_y", "slip")
     summary("-input", source, *job, "-output", tmp_path / "in.h5")
     (tmp_path / "new").mkdir()
     finer = [np.sinh(np.linspace(-2, 2, 31)), np.linspace(-2, 2, 20)]

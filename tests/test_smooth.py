@@ -90,15 +90,18 @@ def test_outliers_are_found_marked_and_replaced_in_all_three_components(smooth, 
     measured[3, 4] = np.nan
     stray[3, 4] = False
     native.write(tmp_path / "in.h5", [np.arange(96.)] * 2, velocity=measured, carried=1 + 50. * stray)
-    report = summary("-input", "in.h5", "-bc", "open", "-outliers", *["-smooth"] * smooth, "-output", "out.h5", cwd=tmp_path)
+    report = summary("-input", "in.h5", "-bc", "open", "-outliers", *["-smooth"] * smooth, "-output", "out.h5",
+                     cwd=tmp_path)
     result = native.read(tmp_path / "out.h5")
     found = result["gaps"] == 2
     assert (report["outliers"], report["gaps"], result["gaps"][3, 4]) == (found.sum(), 1, 1)
-    assert (found & stray).sum() > 0.95 * stray.sum() and (found & ~stray).sum() < (0.02 if smooth else 0.1) * stray.sum()
+    assert (found & stray).sum() > 0.95 * stray.sum()
+    assert (found & ~stray).sum() < (0.02 if smooth else 0.1) * stray.sum()
     assert error(result["velocity"], truth) < (0.03 if smooth else 0.08) and np.median(result["carried"][found]) < 1.1
 
 
-@pytest.mark.parametrize("dim, staggered, ranks, variant", [(2, False, 4, "sanitize"), (3, True, 3, "sanitize"), (3, False, 2, "int64")])
+@pytest.mark.parametrize("dim, staggered, ranks, variant", [(2, False, 4, "sanitize"), (3, True, 3, "sanitize"),
+                                                            (3, False, 2, "int64")])
 def test_any_ranks_give_the_same_fit(dim, staggered, ranks, variant, tmp_path):
     rng = np.random.default_rng(dim)
     measured = turbulence.spoil(rng, turbulence.window(rng, 22, dim, staggered), "outliers")[0][:15, 3:]
@@ -106,7 +109,8 @@ def test_any_ranks_give_the_same_fit(dim, staggered, ranks, variant, tmp_path):
     axes = [h * np.arange(n) for h, n in zip((1, 1.3, 0.8), measured.shape[-2::-1])]
     field = dict(zip("uvw", turbulence.faces(measured))) if staggered else {"velocity": measured}
     native.write(tmp_path / "in.h5", axes, **field)
-    job = ("-input", "in.h5", "-bc", "open", "-smooth", "-outliers", "-smooth_ksp_atol", 1e-3, "-malloc_dump", "-output")
+    job = ("-input", "in.h5", "-bc", "open", "-smooth", "-outliers", "-smooth_ksp_atol", 1e-3, "-malloc_dump",
+           "-output")
     one, many = summary(*job, "1.h5", cwd=tmp_path), summary(*job, "n.h5", cwd=tmp_path, ranks=ranks, variant=variant)
     assert (many["outliers"], many["smooth_length"]) == (one["outliers"], pytest.approx(one["smooth_length"]))
     for name in field:
@@ -115,7 +119,8 @@ def test_any_ranks_give_the_same_fit(dim, staggered, ranks, variant, tmp_path):
 
 def test_a_wide_gap_stays_within_the_speeds_that_were_measured():
     x, _ = native.mesh([np.arange(60.), np.arange(30.)])
-    measured = np.stack([0 * x, np.where(x < 30, x / 29, np.nan)], -1) + 0.01 * np.random.default_rng(0).normal(size=(30, 60, 2))
+    measured = np.stack([0 * x, np.where(x < 30, x / 29, np.nan)], -1)
+    measured += 0.01 * np.random.default_rng(0).normal(size=(30, 60, 2))
     with pytest.warns(solenoid.ProjectionWarning, match="50% of the field is gaps"):
         assert np.abs(solenoid.project(measured, **CLEAN).velocity).max() < 1.3
 
@@ -123,7 +128,8 @@ def test_a_wide_gap_stays_within_the_speeds_that_were_measured():
 def test_advice_names_the_options_and_a_slice_gets_a_warning():
     _, measured, _ = measurement(0, 2, "holes")
     notes = solenoid.project(measured, bc="open", gaps="fill").summary
-    assert notes["findings"] == ["noise", "gaps"] and "smooth=True" in notes["notes"][0] and "outliers=True" in notes["notes"][0]
+    assert notes["findings"] == ["noise", "gaps"]
+    assert "smooth=True" in notes["notes"][0] and "outliers=True" in notes["notes"][0]
     assert solenoid.project(measured, **CLEAN).summary["findings"] == []
     with pytest.warns(solenoid.ProjectionWarning, match="slice of a 3D flow"):
         solenoid.project(measurement(0, 3, "white")[1][5, :, :, :2], **CLEAN)

@@ -38,8 +38,8 @@ PetscErrorCode AppFieldLoad(const AppSource *source, const char path[], PetscInt
   if (field->data->location == SOL_LOCATION_INNER_FACES) PetscCall(AppPetibmLoad(source, field));
   for (PetscInt w = 0; w < field->data->provenance.n_warnings; w++)
     AppWarn(&field->warnings, "%s", field->data->provenance.warnings[w]);
-  if (!path && options.geometry) field->data->provenance.geometry = options.geometry;
   if (!path) PetscCall(AppFlowFill(&source->flow, field->data));
+  if (!path && options.geometry) field->data->provenance.geometry = options.geometry;
   if (own_mask) PetscCall(AppMaskLoad(source, field));
   PetscCall(AppTerrainLoad(source, field));
   PetscFunctionReturn(PETSC_SUCCESS);

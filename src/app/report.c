@@ -139,6 +139,7 @@ PetscErrorCode AppJobPrintProblem(const AppJob *job)
   if (layer > 0) Say("; layer of %g", layer);
   PetscCall(SolProjectorGetArrays(job->projector, NULL, NULL, &weight, &source));
   if (weight) Say("; weighted");
+  if (job->field.data->anelastic || (job->field.input && job->field.input->anelastic)) Say("; anelastic");
   Say("%s\n", source ? "; divergences are less the source" : "");
   PetscCall(SayGeometry(job, surface));
   PetscFunctionReturn(PETSC_SUCCESS);

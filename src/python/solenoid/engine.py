@@ -10,7 +10,7 @@ from . import findings, results
 from .callbacks import raising
 from .findings import Finding
 from .grids import ArrayGrid, Grid
-from .library import Array, Error, Owned, bodies_of, call, entered, get, words
+from .library import Array, Error, Owned, bodies_of, call, entered, words
 from .monitor import Monitor
 from .options import Options
 from .regrid import REGRIDDING, reshaped

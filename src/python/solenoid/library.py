@@ -89,8 +89,9 @@ def in_our_words(sentence: bytes) -> str:
 @contextmanager
 def entered(options: Owned | None = None) -> Iterator[None]:
     """Inside, PETSc runs, keeps its errors for `call`, and sees these options alone."""
+    is_nested = LOCK._is_owned()  # type: ignore[attr-defined]
     with LOCK:
-        depth = DEPTH.value
+        depth = DEPTH.value if is_nested else 0  # a signal may have kept an earlier call from leaving
         try:
             call("SolPythonEnter", options, is_child())
             yield
