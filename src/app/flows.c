@@ -60,7 +60,7 @@ PetscErrorCode AppFlowFill(const AppFlow *flow, SolData *data)
   PetscBool    periodic[3];
 
   PetscFunctionBegin;
-  data->provenance = (SolProvenance){.format = "built-in flow", .frames = 1, .time = NAN};
+  data->provenance = (SolProvenance){.format = "built-in flow", .frames = 1, .levels = 1, .time = NAN};
   PetscCall(PetscStrncpy(data->provenance.fields, AppFlowNames[flow->kind], SOL_NOTE_LENGTH));
   if (flow->kind == APP_REST) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(AppGridPeriodic(data, periodic));

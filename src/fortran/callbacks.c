@@ -108,5 +108,5 @@ SOL_STUB(solprojectorgetfindingtext)
   SolStubNeed(projector);
   *ierr = SolProjectorGetFindingText(*projector, *i, PetscMin(*size + 1, (PetscInt)sizeof(sentence)), sentence);
   memset(text, ' ', length);
-  memcpy(text, sentence, PetscMin(strlen(sentence), (size_t)length));
+  for (size_t c = 0; c < (size_t)length && sentence[c]; c++) text[c] = sentence[c];
 }

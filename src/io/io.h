@@ -9,14 +9,13 @@
 
 /* What the user says about a file. All zero means "as the file says". */
 typedef struct {
-  const char *fields;      /* -input_fields: datasets, arrays or columns, joined by commas */
-  const char *coordinates; /* -input_coordinates: likewise */
-  const char *axis_order;  /* -axis_order: array indices, slowest first */
-  const char *grid;        /* -input_grid: PetIBM's grid.h5; by default the one beside the input */
-  PetscInt    n_spacing, n_origin;
+  const char *fields;                /* -input_fields: datasets, arrays or columns, joined by commas */
+  const char *coordinates;           /* -input_coordinates: likewise */
+  const char *axis_order;            /* -axis_order: array indices, slowest first */
+  const char *grid;                  /* -input_grid: PetIBM's grid.h5; by default the one beside the input */
   PetscReal   spacing[3], origin[3]; /* -spacing, -origin; one value serves every axis */
   PetscInt64  size[3];               /* -grid_size, for a PETSc binary Vec */
-  PetscInt    n_size;
+  PetscInt    n_spacing, n_origin, n_size;
   PetscInt    frame; /* which of provenance.frames to read; levels count fastest */
   PetscInt    level; /* -level: of 2D fields on levels, from 0 */
   PetscBool   has_level;

@@ -42,7 +42,7 @@ static PetscErrorCode List(const SolComponent *u, System *system)
   for (PetscInt p = 0; p < SolRowsSize(u->rows); p++) system->n += !isfinite(u->data[p]);
   PetscCall(PetscMalloc1(system->n + 1, &system->at));
   SolForBox (u->rows, i, j, k)
-    if (!isfinite(SolComponentRow(u, j, k)[i])) PetscCall(PetscArraycpy(system->at[g++], ((PetscInt[]){i, j, k}), 3));
+    if (!isfinite(SolComponentRow(u, j, k)[i])) memcpy(system->at[g++], (PetscInt[]){i, j, k}, sizeof(system->at[0]));
   PetscCall(VecCreateMPI(u->rows->comm, system->n, PETSC_DETERMINE, &system->pull));
   PetscCall(VecDuplicate(system->pull, &system->fill));
   PetscFunctionReturn(PETSC_SUCCESS);

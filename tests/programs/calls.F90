@@ -156,6 +156,45 @@ contains
     PetscCallA(PetscPopErrorHandler(ierr))
   end subroutine
 
+  ! A uniform stream with one gap, moved to a grid that reaches too far.
+  subroutine Refine()
+    use, intrinsic :: ieee_arithmetic
+    SolProjector   :: projector(2)
+    SolBlock       :: blocks(2)
+    SolFinding     :: kind
+    SolSeverity    :: severity
+    Vec            :: velocity(2)
+    PetscInt       :: g, m, count
+    PetscReal      :: figure
+    character(200) :: text
+    PetscErrorCode :: ierr
+
+    do g = 1, 2
+      m = g*n
+      blocks(1) = sSolBlock([m, m, m/m], 0, [m, m, m/m], 0, 2)
+      blocks(2) = sSolBlock([m, m, m/m], 0, [m, m, m/m], 1, 2)
+      PetscCallA(SolProjectorCreate(PETSC_COMM_SELF, projector(g), ierr))
+      PetscCallA(SolProjectorSetBlocks(projector(g), two, blocks, ierr))
+      PetscCallA(VecCreateSeq(PETSC_COMM_SELF, 2*m*m, velocity(g), ierr))
+    end do
+    PetscCallA(VecSet(velocity(1), one, ierr))
+    PetscCallA(VecSetValue(velocity(1), 5*n, ieee_value(one, ieee_quiet_nan), INSERT_VALUES, ierr))
+    PetscCallA(SolProjectorSetGaps(projector(2), SOL_GAPS_FILL, ierr))
+    PetscCallA(SolProjectorSetAdvise(projector(2), PETSC_TRUE, ierr))
+    PetscCallA(SolProjectorRegrid(projector(2), projector(1), velocity(1), velocity(2), ierr))
+    PetscCallA(VecSum(velocity(2), figure, ierr))
+    Expect(abs(figure - 2*m*m) < 1d-6)
+    PetscCallA(SolProjectorCountFindings(projector(2), count, ierr))
+    PetscCallA(SolProjectorGetFinding(projector(2), 0*n, kind, severity, figure, ierr))
+    PetscCallA(SolProjectorGetFindingText(projector(2), 0*n, 200 + 0*n, text, ierr))
+    Expect(count > 0 .and. kind == SOL_FINDING_BEYOND_INPUT .and. figure == n)
+    Expect(text(:12) == 'the new grid' .and. text(199:) == ' ')
+    do g = 1, 2
+      PetscCallA(VecDestroy(velocity(g), ierr))
+      PetscCallA(SolProjectorDestroy(projector(g), ierr))
+    end do
+  end subroutine
+
   subroutine Quiet(comm, line, function, file, code, kind, message, context, ierr)
     integer        :: comm, line, code, kind, context
     character(*)   :: function, file, message
@@ -177,5 +216,6 @@ program calls
   PetscCallA(SolGetVersion(version(1), version(2), version(3), ierr))
   Expect(all(version == [SOL_VERSION_MAJOR, SOL_VERSION_MINOR, SOL_VERSION_PATCH]))
   call Channel(outline)
+  call Refine()
   PetscCallA(PetscFinalize(ierr))
 end program

@@ -23,7 +23,7 @@ PetscErrorCode SolDataCreateCentres(const SolData *data, SolData **centres)
 
   PetscFunctionBegin;
   PetscCall(SolDataCreate(data->comm, data->dim, SOL_LOCATION_NODES, n, NULL, &(SolPartition){.like = data}, centres));
-  for (PetscInt axis = 0; axis < data->dim; axis++)
+  for (PetscInt axis = 0; axis < 3 && axis < data->dim; axis++)
     for (PetscInt i = 0; i < n[axis]; i++) (*centres)->x[axis][i] = SolDataPosition(data, -1, axis, i);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
