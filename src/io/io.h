@@ -19,7 +19,6 @@ typedef struct {
   PetscInt    frame; /* which of provenance.frames to read; levels count fastest */
   PetscInt    level; /* -level: of 2D fields on levels, from 0 */
   PetscBool   has_level;
-  SolGeometry geometry; /* -geometry */
 
   const char *valid, *invalid;    /* -valid, -invalid: positive at valid vectors; non-zero at gaps */
   const char *weight, *anelastic; /* -weight, -anelastic: a further value per point, or a profile along one axis */
@@ -31,6 +30,7 @@ typedef struct {
   PetscBool   mask_invert;    /* -mask_invert: the other points are the given ones */
   PetscBool   has_surface;    /* the threshold is the level of a surface, which the run will cut */
 
+  SolGeometry  geometry; /* -geometry */
   SolPartition partition;
 } SolReadOptions;
 

@@ -162,7 +162,7 @@ contains
     SolProjector   :: projector(2)
     SolBlock       :: blocks(2)
     SolFinding     :: kind
-    SolSeverity    :: severity
+    PetscBool      :: is_warning
     Vec            :: velocity(2)
     PetscInt       :: g, m, count
     PetscReal      :: figure
@@ -185,9 +185,9 @@ contains
     PetscCallA(VecSum(velocity(2), figure, ierr))
     Expect(abs(figure - 2*m*m) < 1d-6)
     PetscCallA(SolProjectorCountFindings(projector(2), count, ierr))
-    PetscCallA(SolProjectorGetFinding(projector(2), 0*n, kind, severity, figure, ierr))
+    PetscCallA(SolProjectorGetFinding(projector(2), 0*n, kind, is_warning, figure, ierr))
     PetscCallA(SolProjectorGetFindingText(projector(2), 0*n, 200 + 0*n, text, ierr))
-    Expect(count > 0 .and. kind == SOL_FINDING_BEYOND_INPUT .and. figure == n)
+    Expect(count > 0 .and. kind == SOL_FINDING_BEYOND_INPUT .and. is_warning .and. figure == n)
     Expect(text(:12) == 'the new grid' .and. text(199:) == ' ')
     do g = 1, 2
       PetscCallA(VecDestroy(velocity(g), ierr))
