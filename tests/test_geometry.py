@@ -111,6 +111,18 @@ def test_nodes_on_a_globe_converge_up_to_the_poles(kind):
     assert (errors[:-1] > 3.2 * errors[1:]).all() and errors[-1].max() < 0.01
 
 
+@pytest.mark.parametrize("staggered", [False, True])
+def test_a_rigid_rotation_of_the_globe_has_twice_its_streamfunction_as_vorticity(staggered):
+    """To second order, and to first beside the poles, where the difference of u cos(lat) is divided by cos(lat)."""
+    errors = []
+    for n in 24, 48:
+        axes = [np.linspace(0, 360, 2 * n + 1), np.linspace(-90, 90, n + 1)]
+        psi, u, v = (curved.rotation(*mesh(face_axes(axes, c) if staggered else axes))[(c + 1) % 3] for c in (2, 0, 1))
+        error = abs(solenoid.project((u, v), coordinates=axes, **SPHERE, output_vorticity=True).vorticity - 2 * psi)
+        errors.append((error[n // 4].max(), error.max()))
+    assert (np.divide(*errors) > (3.8, 1.9)).all()
+
+
 def test_hills_vortex_comes_back_with_its_streamfunction():
     edges = [uneven(np.random.default_rng(0), low, 2, n) for low, n in ((0, 31), (-2, 50))]
     psi = curved.hill(*mesh(edges))

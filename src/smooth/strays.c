@@ -91,10 +91,10 @@ PetscErrorCode SolFitMarkOutliers(SolFit *fit, PetscBool *changed)
     unsigned char *validity = fit->job->validity[c];
 
     for (PetscInt p = 0; p < misfit->n; p++) {
-      const int verdict = misfit->residual[p] > limit * limit && misfit->excess[p] > 0 ? SOL_OUTLIER : SOL_VALID;
+      const int found = misfit->residual[p] > limit * limit && misfit->excess[p] > 0 ? SOL_OUTLIER : SOL_VALID;
 
-      if (validity[p] == SOL_GAP || validity[p] == verdict) continue;
-      validity[p] = (unsigned char)verdict;
+      if (validity[p] == SOL_GAP || validity[p] == found) continue;
+      validity[p] = (unsigned char)found;
       changes     = 1;
     }
   }
