@@ -68,6 +68,21 @@ def test_a_batch_is_the_commands_series(tmp_path):
         assert ours[key] == pytest.approx(theirs[key])
 
 
+def test_a_list_of_layers_is_one_3d_field():
+    velocity = random(5, 6, 8, 3)
+    for order in (None, "yx"):
+        assert_close(*(solenoid.project(given, bc="open", axis_order=order).velocity
+                       for given in (list(velocity), velocity)))
+
+
+def test_a_variable_of_netcdf4_keeps_its_hidden_values(tmp_path):
+    with pytest.importorskip("netCDF4").Dataset(tmp_path / "in.nc", "w") as file:
+        dims = [file.createDimension(name, n) for name, n in zip("yxc", (6, 8, 2))]
+        variable = file.createVariable("velocity", float, dims)
+        variable[1:] = 1
+        assert_close(solenoid.project(variable, bc="open", gaps="fill").velocity, np.ones((6, 8, 2)))
+
+
 def test_a_bad_field_leaves_the_rest_of_its_batch():
     velocity = random(3, 6, 8, 2)
     velocity[1, 2, 3] = np.nan
@@ -133,6 +148,42 @@ def test_data_arrays_and_other_names(xr):
     assert_close(solenoid.project(unnamed, 2, "open").velocity, solenoid.project(unnamed.values, 2, "open").velocity)
 
 
+@pytest.mark.parametrize("dims", map(str.split, ["depth y x", "level lat lon", "lat lon", "z r", "eta xi"]))
+def test_data_arrays_with_a_spacing_are_cartesian_arrays(xr, dims):
+    arrays = tuple(random(len(dims), 5, 6, 8)[(slice(None), *[0] * (3 - len(dims)))])
+    given, weight = tuple(xr.DataArray(array, dims=dims) for array in arrays), 2 + arrays[0]
+    expected = solenoid.project(arrays, 2, "open", weight=weight).velocity
+    for geometry in ("cartesian", None):
+        result = solenoid.project(given, 2, "open", weight=xr.DataArray(weight), geometry=geometry)
+        assert_close(result.velocity, expected)
+    assert any("read as Cartesian" in text for text in result.summary["warnings"]) == (dims[-1] in ("lon", "r"))
+
+
+def test_a_globe_in_xarray(xr):
+    lon, lat, (u, v) = np.arange(0, 360, 30), np.linspace(90, -90, 7), random(2, 7, 12)
+    given = xr.Dataset({"u": (("lat", "lon"), u), "v": (("lat", "lon"), v)}, {"lon": lon, "lat": lat})
+    expected = solenoid.project((u[::-1], v[::-1]), coordinates=(lon, lat[::-1]), geometry="lonlat").velocity[0][::-1]
+    for keywords in ({}, {"input_coordinates": "lon,lat"}, {"axis_order": "yx"}):
+        assert_close(solenoid.project(given, bc="open", **keywords).velocity.u, expected)
+    assert_close(solenoid.project(given.roll(lon=3, roll_coords=True)).velocity.u.sortby("lon"), expected)
+    assert_close(solenoid.project(given[["v", "u"]].rename(u="uo", v="vo").to_array()).velocity[1], expected)
+    on_faces = solenoid.project(given, regrid_layout="staggered").velocity
+    xr.testing.assert_allclose(solenoid.project(on_faces).velocity, on_faces, atol=1e-8)
+    turned = given.assign_coords(lon=given.lon.assign_attrs(units="degrees")).rename(lon="x", lat="y")
+    with pytest.warns(solenoid.ProjectionWarning, match="x, y are read as Cartesian"):
+        solenoid.project(turned, bc="open")
+
+
+def test_the_swirl_is_known_by_its_name(xr):
+    (radial, swirl, axial), names = random(3, 6, 8), ["u_r", "u_theta", "u_z"]
+    given = xr.Dataset({name: (("z", "r"), values) for name, values in zip(names, (radial, swirl, axial))})
+    expected = np.array(solenoid.project((radial, axial, swirl), bc="open", geometry="rz").velocity)[[0, 2, 1]]
+    for keywords in ({}, {"input_fields": names}):
+        assert_close(solenoid.project(given, bc="open", **keywords).velocity.to_array(), expected)
+    for velocity in ([given[name] for name in names], given.to_array("c").assign_coords(c=["r", "theta", "z"])):
+        assert_close(solenoid.project(velocity, bc="open").velocity, expected)
+
+
 @pytest.mark.parametrize("part, bc", [(slice(None), "open"), (slice(1, -1), "slip"), (slice(-1), "periodic"),
                                       (slice(1, None), "periodic")])
 def test_staggered_dimensions(xr, part, bc):
@@ -171,12 +222,20 @@ def test_staggered_dimensions(xr, part, bc):
     (lambda d: [d, d], {}, "itself a batch"),
     (lambda d: d.isel(time=slice(0)), {}, "at least one field"),
     (lambda d: d, {"mask": np.zeros((2, 6, 8))}, r"mask is a batch of the shape \(2,\)"),
+    (lambda d: d.assign(W=d.U).rename(time="depth"), {}, "input_coordinates, or only two for planes"),
+    (lambda d: d.rename(time="theta", x="r", y="z"), {}, "cylindrical"),
+    (lambda d: d.assign(W=d.V.assign_attrs(standard_name="upward_air_velocity")).drop_vars("V").assign_coords(
+        y=d.y.assign_attrs(positive="down")).rename(y="z"), {}, "z grows downward, and W points upward"),
+    (lambda d: d, {"weight": lambda d: d.rho[::-1]}, "weight has other values of time"),
+    (lambda d: [d.isel(time=0), (d.U.values[0], d.U.values[1])], {}, "another grid"),
+    (lambda d: list(random(3, 6, 8, 3)), {}, 'axis_order="yx"'),
     (lambda d: random(6, 6, 2), {"weight": np.ones(6)}, r"\(6, 1\) or \(1, 6\)"),
     (lambda d: random(6, 8, 2), {"axis_order": "xx"}, "each once"),
     (lambda d: random(6, 8, 2), {"mask": "solid"}, "give an array"),
     (lambda d: random(6, 8, 2), {"input_fields": "u,v"}, "xarray"),
 ])
 def test_an_input_that_cannot_be_read_gets_one_line(xr, change, keywords, cause):
+    keywords = {name: value(dataset(xr)) if callable(value) else value for name, value in keywords.items()}
     with pytest.raises(solenoid.Error, match=cause) as caught:
         solenoid.project(change(dataset(xr)), bc="open", **keywords)
     assert "\n" not in str(caught.value)
@@ -188,6 +247,8 @@ def test_a_kept_projector_refuses_other_coordinates(xr):
     assert projector(given.assign(solid=given.solid & False)).summary["setups"] == 0
     with pytest.raises(solenoid.Error, match="other coordinates"):
         projector(given.assign_coords(y=2 * given.y))
+    with pytest.raises(solenoid.Error, match="falling coordinates"):
+        projector((given.U.values, given.U.values))
     with pytest.raises(solenoid.Error, match="other values of y"):
         projector.update(mask=given.solid.assign_coords(y=2 * given.y))
 

@@ -1,4 +1,4 @@
-"""Makes a velocity field on a Cartesian grid divergence-free.
+"""Makes a velocity field on a rectilinear grid divergence-free.
 
     result = solenoid.project(velocity, spacing=0.01, bc="open")
     result.velocity, result.summary["divergence_after"]

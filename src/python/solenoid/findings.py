@@ -31,6 +31,13 @@ def find(projector: Owned) -> list[Finding]:
     return findings
 
 
+def of_axes(curved: str, geometry: object) -> list[Finding]:
+    """`curved` names the axes that do not seem to be lengths."""
+    text = (f"the axes {curved} are read as Cartesian, so their true divergence will not be zero: give geometry one "
+            "of lonlat, rz, zr or cartesian")
+    return [Finding("geometry", True, text)] if curved and geometry is None else []
+
+
 def summarize(findings: list[Finding], other_notes: list[str]) -> dict[str, list[str]]:
     return {"findings": [one.kind for one in findings],
             "notes": [one.text for one in findings if not one.is_warning] + other_notes,

@@ -14,11 +14,13 @@ Parts = Sequence[NDArray[Any]]  # the components, or the one array that holds th
 
 
 class Reading(NamedTuple):
-    """The keywords that say how to read a velocity. `placed` is whether its own coordinates count."""
+    """The keywords that say how to read a velocity. `placed` is whether its own coordinates count, and `is_curved`
+    whether the caller has asked for a curved geometry."""
     axis_order: Any
     input_fields: Any
     input_coordinates: Any
     placed: bool
+    is_curved: bool
 
 
 def check_order(axis_order: Any) -> str:
@@ -32,7 +34,9 @@ class ArrayForm:
     """One NumPy array, or one per component. Indices before those of the axes count the fields of a batch.
 
     parts: views in the library's order. On a plane they may end with a third component, which is carried.
-    keywords, place: what the input says of the options and of the coordinates."""
+    keywords, place: what the input says of the options and of the coordinates.
+    curved: the names of axes that are read as lengths, though they seem to be none."""
+    curved = ""
 
     def __init__(self, velocity: Any, reading: Reading) -> None:
         if reading.input_fields is not None or reading.input_coordinates is not None:
@@ -82,6 +86,9 @@ class ArrayForm:
     def look_up(self, keyword: str, name: str) -> Any:
         raise Error(f"{keyword} is '{name}': give an array, since only an xarray Dataset has variables with names")
 
+    def check_batch(self, keyword: str, values: Any) -> None:
+        """Only labels can show that a mask or its like is for other fields."""
+
     def describe(self, frame: int) -> dict[str, Any]:
         """What the summary says of the input."""
         return {"fields": None, "axis_order": self.order, "length_unit": None, "velocity_unit": None, "time": None}
@@ -107,11 +114,12 @@ class ListForm(ArrayForm):
         for at, form in enumerate(forms):
             if form.batch:
                 raise Error(f"entry {at} of the list is itself a batch: give single fields, or join the batches")
-            if form.shapes != first.shapes or not same_place(form.place, first.place):
+            if form.shapes != first.shapes or not same_place(form.place, first.place) \
+                    or not form.indices.fits(first.indices) or not first.indices.fits(form.indices):
                 raise Error(f"entry {at} of the list has another grid than the first: project it by itself")
         self.forms, self.batch = forms, (len(forms),)
         self.indices, self.dim, self.shapes = first.indices, first.dim, first.shapes
-        self.keywords, self.place = first.keywords, first.place
+        self.keywords, self.place, self.curved = first.keywords, first.place, first.curved
 
     def fields(self) -> Iterator[Any]:
         return (field for form in self.forms for field in form.fields())

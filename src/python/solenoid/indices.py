@@ -17,6 +17,7 @@ def real(values: Any, name: str) -> NDArray[Any]:
         raise Error(f"{name} holds arrays of several shapes: give them one")
     if isinstance(values, (list, tuple)) and any(map(np.ma.is_masked, values)):
         values = np.ma.stack(values)
+    values = np.asanyarray(values)  # a variable of netCDF4 gives a masked array
     array = np.asarray(values)
     if array.dtype.kind not in "fiub":
         raise Error(f"{name} has the type {array.dtype}: give real numbers")
@@ -39,6 +40,10 @@ class Indices:
 
     def __init__(self, order: str, falling: str = "") -> None:
         self.order, self.falling = order, falling
+
+    def fits(self, other: Indices) -> bool:
+        """Whether these arrays can be laid on the other's grid. Without labels they must run the same way."""
+        return (self.order, self.falling) == (other.order, other.falling)
 
     def turn(self, array: NDArray[Any], order: str) -> NDArray[Any]:
         axes = [order.index(letter) - len(order) for letter in self.falling if letter in order]

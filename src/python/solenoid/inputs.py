@@ -11,6 +11,7 @@ from .grids import is_petsc
 from .indices import real
 from .labelled import LabelledForm, is_labelled
 from .labels import component_dimension, is_xarray
+from .library import Error
 
 
 def is_field(thing: Any, reading: Reading) -> bool:
@@ -24,9 +25,19 @@ def is_field(thing: Any, reading: Reading) -> bool:
     return getattr(thing, "ndim", 0) >= max(3, -index) and thing.shape[index] in (2, 3)
 
 
+def is_layer(thing: Any, reading: Reading) -> bool:
+    """Whether the entry of a list is one z of a 3D field, as it would be in an array."""
+    return isinstance(thing, np.ndarray) and thing.ndim == 3 and thing.shape[-1] == 3 and reading.axis_order is None
+
+
 def form_of(velocity: Any, reading: Reading) -> ArrayForm:
-    if isinstance(velocity, (list, tuple)) and velocity and all(is_field(entry, reading) for entry in velocity):
-        return ListForm([form_of(entry, reading) for entry in velocity])
+    entries = velocity if isinstance(velocity, (list, tuple)) else []
+    if entries and all(is_layer(entry, reading) for entry in entries):
+        if len(entries) < 4:
+            raise Error('a list of arrays (ny, nx, 3) is one 3D field, and needs at least 4: for a batch of planes, '
+                        'add axis_order="yx"')
+    elif entries and all(is_field(entry, reading) for entry in entries):
+        return ListForm([form_of(entry, reading) for entry in entries])
     return LabelledForm(velocity, reading) if is_labelled(velocity) else ArrayForm(velocity, reading)
 
 

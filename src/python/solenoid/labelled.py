@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,15 +29,19 @@ class LabelledForm(ArrayForm):
     def __init__(self, velocity: Any, reading: Reading) -> None:
         self.whole, self.several, self.component_dim = velocity, True, None
         self.picked: list[int] = []
+        self.names: Sequence[str] = "uvw"  # for the components of one DataArray, should they have to part
         directions = self.find_variables(reading.input_fields)
         self.components = self.split(self.given[0]) if len(self.given) == 1 else self.given
         axes = [self.find_axes(component, reading) for component in self.components]
         geometry, letters = labels.geometry_of(axes[0])
-        keys = self.pick(letters, directions, geometry)
+        keys = self.pick(letters, directions or self.find_directions(letters), geometry)
         if reading.placed and all(axis.coordinate is None for axis in axes[0].values()):
             labels.check_flat(self.components[0])
         self.grid = self.find_grid([axes[at] for at in self.picked], keys, reading.placed)
         self.order = self.grid.order
+        self.check_vertical()
+        if not geometry and any(axis.is_curved() for axis in self.grid.points_at):
+            self.curved = ", ".join(str(axis.name or axis.dim) for axis in self.grid.points_at)
         self.take([self.unlabel(c, self.components[at]) for c, at in enumerate(self.picked)], self.grid)
         self.place, location = self.grid.place()
         self.keywords = {name: value for name, value in (("geometry", geometry), ("location", location)) if value}
@@ -69,7 +73,8 @@ class LabelledForm(ArrayForm):
         return [array.isel({dim: c}, drop=True) for c in range(array.sizes[dim])]
 
     def find_axes(self, component: Any, reading: Reading) -> dict[str, Axis]:
-        """By axis_order where it is given, or where no name tells."""
+        """By axis_order where it is given, or where no name tells. DataArrays with a spacing or its like are plain
+        arrays, unless their names show Cartesian axes or the caller gives a curved geometry."""
         named = labels.names_in(reading.input_coordinates or ())
         if len(named) > 3:
             raise Error(f"input_coordinates has {len(named)} names: give those of x, y and in 3D z")
@@ -77,13 +82,38 @@ class LabelledForm(ArrayForm):
         if not set(named) <= {name for one in self.components for name in (*one.dims, *one.coords)}:
             raise Error(f"input_coordinates names {', '.join(map(str, named))}, but the velocity has the dimensions "
                         f"{', '.join(map(str, component.dims))}: give those, or coordinates along them")
-        if reading.axis_order is None and len(labels.geometry_of(axes)[1]) > 1:
-            return axes
-        if reading.axis_order is None and axes:
+        is_plain = not (reading.placed or reading.is_curved or named or is_xarray(self.whole, "Dataset"))
+        geometry, letters = labels.geometry_of(axes)
+        unknown = [] if named else labels.unknown_dimensions(component, axes)
+        may_be_3d = len(self.components) == 3 and len(letters) == 2 and not geometry and unknown
+        if reading.axis_order is None and len(letters) > 1 and not may_be_3d and not (geometry and is_plain):
+            if geometry and {"theta", "phi"} & set(unknown):
+                raise Error(f"the dimensions {', '.join(map(str, component.dims))} are cylindrical or spherical: "
+                            "project one plane of an axisymmetric field, or resample it on a Cartesian grid")
+            return labels.with_geometry(axes) if len(named) == 2 else axes
+        if reading.axis_order is None and axes and not is_plain:
             raise Error(f"the dimensions {', '.join(map(str, component.dims))} do not show the axes: name them in the "
-                        "order x, y, z with input_coordinates")
+                        "order x, y, z with input_coordinates" + ", or only two for planes" * bool(may_be_3d))
         order = self.find_order([component.shape] * len(self.components), reading.axis_order)
-        return {letter: labels.candidates(component, dim)[0] for letter, dim in zip(order[::-1], component.dims[::-1])}
+        axes = {letter: labels.candidates(component, dim)[0] for letter, dim in zip(order[::-1], component.dims[::-1])}
+        return axes if is_plain or "z" in axes else labels.with_geometry(axes)
+
+    def find_directions(self, letters: dict[str, str]) -> list[str]:
+        """By the components' names, if they fit the axes. The caller's own order yields only to a radial one."""
+        dim = self.component_dim
+        names = [one.name for one in self.components] if dim is None else self.given[0][dim].values
+        found = labels.directions_of(names)
+        along = {letters.get(direction, direction) for direction in found} & set(letters.values())
+        if len(along) < min(len(letters), len(found)):
+            return []
+        self.names = [f"u_{one}" if set(found) - set("xyz") else "uvw"["xyz".index(one)] for one in found] or "uvw"
+        return found if dim is not None or "r" in found or len(found) == 2 and found == sorted(found) else []
+
+    def check_vertical(self) -> None:
+        z, w = self.grid.points_at[-1], self.components[self.picked[len(self.order) - 1]]
+        if self.grid.placed and z.grows_downward() and "upward" in str(w.attrs.get("standard_name")):
+            raise Error(f"{z.name} grows downward, and {w.name} points upward: use assign_coords({z.name}="
+                        f"-data.{z.name}.values), and name the axes with input_coordinates")
 
     def pick(self, letters: dict[str, str], directions: list[str] | None, geometry: str | None) -> list[str]:
         """Pairs the components with the axes, whose keys it returns. An axis without a component joins the batch, and
@@ -127,6 +157,12 @@ class LabelledForm(ArrayForm):
         return labels.variable(self.whole, keyword, name) if is_xarray(self.whole, "Dataset") \
             else super().look_up(keyword, name)
 
+    def check_batch(self, keyword: str, values: Any) -> None:
+        ours = self.components[self.picked[0]]
+        for dim in self.grid.batch if is_xarray(values, "DataArray") else ():
+            if dim in values.indexes and dim in ours.indexes and not values.indexes[dim].equals(ours.indexes[dim]):
+                raise Error(f"{keyword} has other values of {dim} than the velocity: select those, in the same order")
+
     def describe(self, frame: int) -> dict[str, Any]:
         first, x = self.components[self.picked[0]], self.grid.points_at[0].coordinate
         time = first.coords.variables.get("time")
@@ -162,7 +198,7 @@ class LabelledForm(ArrayForm):
             stacked = np.stack([parts[self.picked.index(at)] for at in range(len(parts))], -1)
             new = {0: self.label(stacked, None, self.given[0], grid).rename(self.given[0].name)}
         else:
-            names = [part.name for part in self.components] if self.component_dim is None else "uvw"
+            names = [part.name for part in self.components] if self.component_dim is None else self.names
             new = {at: self.label(parts[c], c, self.components[at], grid).rename(names[at])
                    for c, at in enumerate(self.picked)}
         for at, array in new.items():

@@ -25,6 +25,9 @@ class LabelledGrid(Indices):
             raise Error(f"the dimension {bare[0]} has no coordinate, as others have: give it one, or give spacing")
         super().__init__(order, "".join(letter for letter, axis in zip("xyz", points) if self.placed and axis.falls()))
 
+    def fits(self, other: Indices) -> bool:
+        return self.placed or not other.falling
+
     def axes_of(self, component: int | None) -> list[Axis]:
         """Those of a component, or of the points, in the order of the indices."""
         return [(self.faces_at if axis == component else self.points_at)[axis] for axis in map("xyz".index, self.order)]
@@ -92,10 +95,14 @@ class LabelledGrid(Indices):
                                                       if axis is not self.points_at[-1]], [])
         return super().heights(values)
 
+    def is_foreign(self, values: Any) -> bool:
+        """Whether a DataArray counts as a plain array: no coordinate and no name ties it to this grid."""
+        return not self.placed and values.ndim == len(self.order) and not set(values.dims) & set(self.dims_of(None))
+
     def points(self, name: str, values: Any, size: list[int], unit: str) -> NDArray[Any]:
         if isinstance(values, list) and all(is_xarray(one, "DataArray") for one in values):
             return np.stack([self.points(name, one, size, unit) for one in values])
-        if is_xarray(values, "DataArray"):
+        if is_xarray(values, "DataArray") and not self.is_foreign(values):
             values = self.unlabel(name, values, self.axes_of(None), self.batch)
             shape = [size[axis] if n == 1 else n
                      for axis, n in zip(map("xyz".index, self.order), values.shape[-len(size):])]

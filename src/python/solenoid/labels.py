@@ -14,9 +14,12 @@ from .library import Array, Error
 COMPONENTS = [r"([uvw])" + ending for ending in ("", "o", "a", "10", "wnd", "vel", "gos")] + [
     stem + r"_?([xyzr]|theta|phi)" for stem in ("u", "v", "b", "vel", "velocity")]
 COMPONENT_DIMENSION = re.compile("c|comp|components?", re.IGNORECASE)
-AXES = {"lon": r"(lon|long|longitude)(_?[uv])?", "lat": r"(lat|latitude)(_?[uv])?", "r": r"(r|radius)(_.*)?",
+AXES = {"lon": r"(lon|long|longitude)(_?[uv]|_faces?)?", "lat": r"(lat|latitude)(_?[uv]|_faces?)?",
+        "r": r"(r|radius)(_.*)?",
         **{letter: letter + r"([a-qs-w]|_.*|faces?|edges?|cent(er|re)s?|coord.*)?" for letter in "xyz"}}
 UNITS = {"lon": r"degrees?_?e(ast)?", "lat": r"degrees?_?n(orth)?"}
+CURVED = (("lon", "lat"), ("r", "z"), ("x", "r"))
+COUNTERS = r"t|.*time.*|(frame|step|snapshot|sample|member|realization|run|case)s?"  # dimensions that are no axes
 
 
 def is_xarray(thing: Any, *kinds: str) -> bool:
@@ -35,10 +38,21 @@ def variable(dataset: Any, keyword: str, name: Any) -> Any:
     return dataset[name]
 
 
+def direction(pattern: str, name: Any) -> str | None:
+    match = re.fullmatch(pattern, str(name).lower())
+    return match[1].translate(str.maketrans("uvw", "xyz")) if match else None
+
+
+def directions_of(names: Sequence[Any]) -> list[str]:
+    """Those of these components, if each name shows another."""
+    patterns = [*COMPONENTS, r"([xyzr]|theta|phi)"]
+    found = [one for name in names for pattern in patterns if (one := direction(pattern, name))]
+    return found if len(set(found)) == len(found) == len(names) else []
+
+
 def find_components(dataset: Any) -> dict[str, Any]:
     """The names of the components by their directions, or that of one variable which holds them all."""
-    sets = [{match[1].translate(str.maketrans("uvw", "xyz")): name for name in dataset.data_vars
-             if (match := re.fullmatch(pattern, str(name).lower()))} for pattern in COMPONENTS]
+    sets = [{one: name for name in dataset.data_vars if (one := direction(pattern, name))} for pattern in COMPONENTS]
     found = [one for one in sets if len(one) > 1] or [
         {"": name} for name in dataset.data_vars if name == "velocity" or component_dimension(dataset[name])]
     if len(found) != 1:
@@ -58,11 +72,24 @@ class Axis(NamedTuple):
     coordinate: Any = None
 
     def vector(self) -> Array:
-        """Single precision would make an even axis look stretched, so its rounding is taken off."""
+        """Single precision would make an even axis look stretched, so its rounding is taken off. Longitudes that
+        jump are made to go on."""
         x = real(self.coordinate.values, f"the coordinate {self.name}")
+        if meaning(self) == "lon" and (x[1:] > x[:-1]).any() and (x[1:] < x[:-1]).any():
+            x = np.unwrap(x.astype(float), period=360).astype(np.result_type(x, np.float32))
         even = np.linspace(float(x[0]), float(x[-1]), x.size)
         is_rounded = x.dtype == np.float32 and abs(x - even).max() <= 2 * np.spacing(abs(x).max())
         return even if is_rounded else x.astype(float)
+
+    def attribute(self, name: str) -> str:
+        return "" if self.coordinate is None else str(self.coordinate.attrs.get(name, "")).lower()
+
+    def is_curved(self) -> bool:
+        return meaning(self) in ("lon", "lat", "r") or self.attribute("units").startswith(("deg", "rad"))
+
+    def grows_downward(self) -> bool:
+        is_depth = self.coordinate is not None and str(self.name).lower().startswith("depth")
+        return self.attribute("positive") == "down" or is_depth and self.vector().mean() > 0
 
     def falls(self) -> bool:
         return self.coordinate is not None and self.coordinate.size > 1 and self.vector()[0] > self.vector()[-1]
@@ -70,8 +97,7 @@ class Axis(NamedTuple):
 
 def meaning(axis: Axis) -> str | None:
     """One of the keys of AXES, by the units, the name or the attribute "axis"."""
-    attributes = {} if axis.coordinate is None else axis.coordinate.attrs
-    clues = [(UNITS, attributes.get("units")), (AXES, axis.name or axis.dim), (AXES, attributes.get("axis"))]
+    clues = [(UNITS, axis.attribute("units")), (AXES, axis.name or axis.dim), (AXES, axis.attribute("axis"))]
     return next((key for patterns, text in clues for key, pattern in patterns.items()
                  if re.fullmatch(pattern, str(text).lower())), None)
 
@@ -92,6 +118,19 @@ def find_axes(array: Any, named: Sequence[Any] = ()) -> dict[str, Axis]:
             if keys or key not in axes:
                 axes[key] = axis
     return axes
+
+
+def with_geometry(axes: dict[str, Axis]) -> dict[str, Axis]:
+    """An x and a y that the caller has chosen go by their meanings, if those show a geometry."""
+    pair = [axes[letter] for letter in "xy" if letter in axes]
+    meanings = tuple(str(meaning(axis)) for axis in pair)
+    return dict(zip(meanings, pair)) if meanings in CURVED else axes
+
+
+def unknown_dimensions(array: Any, axes: dict[str, Axis]) -> list[str]:
+    """Those that are none of these axes, and do not plainly count the fields of a batch."""
+    return [str(dim) for dim in array.dims if array.sizes[dim] > 1 and all(dim != axis.dim for axis in axes.values())
+            and array[dim].dtype.kind in "fiu" and not re.fullmatch(COUNTERS, str(dim).lower())]
 
 
 def check_flat(array: Any) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .engine import FIELDS, OWN, STEPPING, Engine
+from .findings import of_axes
 from .forms import ArrayForm, Reading, VecForm
 from .grids import DMGrid, is_petsc
 from .inputs import form_of, own_copy, stand_in
@@ -29,14 +30,19 @@ class Projector:
     coordinates: instead of those, (x, y[, z]): the nodes, or the cell edges of a staggered grid.
     axis_order: the indices of the arrays, slowest first. By default "zyx", and then the component.
     input_fields, input_coordinates: the names of the components and of the axes in xarray, from x on.
-    mask, level_set, weight, source: one value per node or cell, or the name of a variable in an xarray Dataset. A level
-        set is not positive in the solid. A weight may be a profile along one axis.
+    geometry: "cartesian", "rz", "zr" or "lonlat". By default what the names in xarray show, or else Cartesian.
+    mask, level_set, weight, anelastic, source: one value per node or cell, or the name of a variable in an xarray
+        Dataset. A level set is not positive in the solid. With anelastic=a, div (a u) is what becomes zero. That
+        density and a weight may be profiles along one axis.
     terrain: a file, or heights (ny, nx) or (nx,) with one for each column of nodes or cells.
-    gaps: what becomes of NaN and of hidden values: "fill", "solid" or, by default, "error".
+    gaps: what becomes of NaN and of hidden values: "fill", "solid" or "error". By default they are an error, unless
+        smooth or outliers is on.
+    smooth: True, or a length: first fits a smooth solenoidal field to a measurement.
+    outliers: True finds stray vectors, and fills them as gaps.
     regrid_size, regrid_layout, regrid_to, regrid_method: interpolate first, to so many points, to "nodes" or
         "staggered", or to coordinate vectors, an xarray object's grid or a DM; "linear" or "solenoidal".
     measure: fills in the summary's divergences, change and energy, which can take as long as the projection.
-    output_potential, output_divergence, output_vorticity, output_mask: add these to the result.
+    output_potential, output_streamfunction, output_divergence, output_vorticity, output_mask: add these to the result.
     progress: True shows a long solve's iterations. A function gets the solve, the iteration and the residual.
 
     Every other keyword is an option of the command for the faces, method, bodies or solver, as `solenoid -help`
@@ -50,7 +56,8 @@ class Projector:
                  input_fields: str | Sequence[str] | None = None, input_coordinates: str | Sequence[str] | None = None,
                  **options: Any) -> None:
         self._place = (spacing, origin, coordinates)
-        self._reading = Reading(axis_order, input_fields, input_coordinates, all(one is None for one in self._place))
+        self._reading = Reading(axis_order, input_fields, input_coordinates, all(one is None for one in self._place),
+                                options.get("geometry") not in (None, "cartesian"))
         self._keywords: dict[str, Any] = {}
         self._site: Site | None = None
         self._engine: Engine | None = None
@@ -61,7 +68,8 @@ class Projector:
 
     def update(self, **options: Any) -> None:
         """Changes keywords; None takes one back. Only bodies, given velocities, time_step, viscosity, blend, mask,
-        level_set, weight, source and outputs keep the set-up. After an error the earlier keywords hold."""
+        level_set, weight, anelastic, source, progress and the outputs that leave the method as it is keep the set-up.
+        After an error the earlier keywords hold."""
         options.update({name: own_copy(name, options[name]) for name in (*FIELDS, "terrain") if name in options})
         with entered() if self._site else nullcontext():
             earlier = self._keywords
@@ -84,7 +92,7 @@ class Projector:
         with entered():
             had_engine = self._engine is not None
             form, site, engine = self._meet(velocity)
-            series = Series(form.batch)
+            series = Series(form.batch, of_axes(form.curved, self._keywords.get("geometry")))
             targets, parts = engine.grid.outputs(form, out)
             with self._running(engine):
                 for frame, (field, points, target) in enumerate(zip(form.fields(), site.varying(form), targets)):
@@ -139,6 +147,9 @@ class Projector:
             else form_of(velocity, self._reading)
         site = site or Site.of_arrays(form, self._place, self._keywords)
         site.grid.check_form(form)
+        if not form.indices.fits(site.indices):
+            raise Error("the projector's first field had falling coordinates or another order of the indices, and this "
+                        "one does not show its own: give it as that one was given")
         engine = self._engine or self._configure(site, {})
         self._site = site
         return form, site, engine

@@ -22,11 +22,12 @@ def status_of(error: Error) -> int:
 class Series:
     """Gathers the summaries and the extra outputs. Those of a field that failed are NaN, or zero."""
 
-    def __init__(self, batch: tuple[int, ...]) -> None:
+    def __init__(self, batch: tuple[int, ...], of_input: list[Finding]) -> None:
+        """`of_input` are the warnings about how the batch was read."""
         self.batch, self.count = batch, math.prod(batch)
         self.summaries: list[dict[str, Any]] = []
         self.arrays: dict[str, NDArray[Any]] = {}
-        self.warnings: list[Finding] = []
+        self.of_input, self.warnings = [one.text for one in of_input], list(of_input)
         self.errors: list[tuple[int, Error]] = []
 
     def add(self, summary: dict[str, Any], outputs: dict[str, NDArray[Any]], findings: list[Finding]) -> None:
@@ -41,7 +42,7 @@ class Series:
                 blank = np.nan if values.dtype == float else 0
                 self.arrays[name] = np.full((self.count, *values.shape), blank, values.dtype)
             self.arrays[name][len(self.summaries)] = values
-        self.summaries.append(summary)
+        self.summaries.append({**summary, "warnings": self.of_input + summary["warnings"]})
 
     def fail(self, error: Error) -> None:
         """If the first two fields fail in the same way, the keywords are at fault."""

@@ -65,6 +65,7 @@ class Site:
         arrays = {}
         for name, values in self.per_field.items():
             values = form.look_up(name, values) if isinstance(values, str) else values
+            form.check_batch(name, values)
             array = self.grid.points(form.indices, name, values)
             batch = array.shape[:-form.dim]
             if len(batch) > len(form.batch) or any(n not in (1, m) for n, m in zip(batch[::-1], form.batch[::-1])):
