@@ -133,6 +133,7 @@ def test_a_dataset_comes_back_with_its_labels(xr):
 def test_data_arrays_and_other_names(xr):
     given = dataset(xr).isel(time=0)
     expected = solenoid.project(given, bc="open").velocity
+    xr.testing.assert_allclose(solenoid.project(given, (1, 5), "open").velocity, expected, atol=1e-5)
     stacked = given[["U", "V"]].to_array("component", "wind")
     result = solenoid.project(stacked, bc="open").velocity
     assert result.name == "wind" and result.dims == stacked.dims
@@ -193,6 +194,8 @@ def test_staggered_dimensions(xr, part, bc):
                        {"xu": x[part], "yv": y[part], "x": (x[1:] + x[:-1]) / 2, "y": y[1:] - 0.5})
     result = solenoid.project(given.isel(y=slice(None, None, -1), yv=slice(None, None, -1)), bc=bc, **OUTPUTS,
                               output_streamfunction=True)
+    xr.testing.assert_allclose(solenoid.project(given, coordinates=(x, y), bc=bc, method="exact").velocity,
+                               result.velocity.sortby(["y", "yv"]), atol=1e-8)
     u[...], v[...] = 0, 0
     u[:, part], v[part] = result.velocity.u[::-1], result.velocity.v[::-1]
     if bc == "periodic":
@@ -211,6 +214,7 @@ def test_staggered_dimensions(xr, part, bc):
     (lambda d: d.assign(uo=d.U, vo=d.V), {}, "several velocities"),
     (lambda d: d, {"input_fields": "U,W"}, "'W', which the Dataset lacks"),
     (lambda d: d, {"mask": "land"}, "'land', which the Dataset lacks"),
+    (lambda d: d, {"origin": 1}, "give spacing too"),
     (lambda d: d.rename(y="j"), {}, "input_coordinates"),
     (lambda d: d, {"input_coordinates": "x,j"}, "input_coordinates names"),
     (lambda d: d.drop_vars("y"), {}, "y has no coordinate"),

@@ -36,7 +36,8 @@ def library_order(order: str) -> str:
 
 class Indices:
     """`order` has the letters of the axes, slowest first. Along those in `falling`, the coordinate decreases.
-    Any indices before these count the fields of a batch."""
+    Any indices before these count the fields of a batch. `directed` is whether coordinates have shown which fall."""
+    directed = False
 
     def __init__(self, order: str, falling: str = "") -> None:
         self.order, self.falling = order, falling

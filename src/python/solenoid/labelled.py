@@ -24,10 +24,13 @@ def is_labelled(velocity: Any) -> bool:
 
 class LabelledForm(ArrayForm):
     """given: the DataArrays that hold the velocity. components: one for each, in the caller's order.
-    picked: their places in that order, from the library's u on."""
+    picked: their places in that order, from the library's u on.
+    is_plain: whether these are DataArrays that the caller has placed on a Cartesian grid, as one would arrays."""
 
     def __init__(self, velocity: Any, reading: Reading) -> None:
         self.whole, self.several, self.component_dim = velocity, True, None
+        self.is_plain = not (reading.placed or reading.is_curved or reading.input_coordinates
+                             or is_xarray(velocity, "Dataset"))
         self.picked: list[int] = []
         self.names: Sequence[str] = "uvw"  # for the components of one DataArray, should they have to part
         directions = self.find_variables(reading.input_fields)
@@ -37,7 +40,7 @@ class LabelledForm(ArrayForm):
         keys = self.pick(letters, directions or self.find_directions(letters), geometry)
         if reading.placed and all(axis.coordinate is None for axis in axes[0].values()):
             labels.check_flat(self.components[0])
-        self.grid = self.find_grid([axes[at] for at in self.picked], keys, reading.placed)
+        self.grid = self.find_grid([axes[at] for at in self.picked], keys, reading)
         self.order = self.grid.order
         self.check_vertical()
         if not geometry and any(axis.is_curved() for axis in self.grid.points_at):
@@ -73,8 +76,7 @@ class LabelledForm(ArrayForm):
         return [array.isel({dim: c}, drop=True) for c in range(array.sizes[dim])]
 
     def find_axes(self, component: Any, reading: Reading) -> dict[str, Axis]:
-        """By axis_order where it is given, or where no name tells. DataArrays with a spacing or its like are plain
-        arrays, unless their names show Cartesian axes or the caller gives a curved geometry."""
+        """By axis_order where it is given, or where no name tells. Only Cartesian names count for plain DataArrays."""
         named = labels.names_in(reading.input_coordinates or ())
         if len(named) > 3:
             raise Error(f"input_coordinates has {len(named)} names: give those of x, y and in 3D z")
@@ -82,21 +84,20 @@ class LabelledForm(ArrayForm):
         if not set(named) <= {name for one in self.components for name in (*one.dims, *one.coords)}:
             raise Error(f"input_coordinates names {', '.join(map(str, named))}, but the velocity has the dimensions "
                         f"{', '.join(map(str, component.dims))}: give those, or coordinates along them")
-        is_plain = not (reading.placed or reading.is_curved or named or is_xarray(self.whole, "Dataset"))
         geometry, letters = labels.geometry_of(axes)
         unknown = [] if named else labels.unknown_dimensions(component, axes)
         may_be_3d = len(self.components) == 3 and len(letters) == 2 and not geometry and unknown
-        if reading.axis_order is None and len(letters) > 1 and not may_be_3d and not (geometry and is_plain):
+        if reading.axis_order is None and len(letters) > 1 and not may_be_3d and not (geometry and self.is_plain):
             if geometry and {"theta", "phi"} & set(unknown):
                 raise Error(f"the dimensions {', '.join(map(str, component.dims))} are cylindrical or spherical: "
                             "project one plane of an axisymmetric field, or resample it on a Cartesian grid")
             return labels.with_geometry(axes) if len(named) == 2 else axes
-        if reading.axis_order is None and axes and not is_plain:
+        if reading.axis_order is None and axes and not self.is_plain:
             raise Error(f"the dimensions {', '.join(map(str, component.dims))} do not show the axes: name them in the "
                         "order x, y, z with input_coordinates" + ", or only two for planes" * bool(may_be_3d))
         order = self.find_order([component.shape] * len(self.components), reading.axis_order)
         axes = {letter: labels.candidates(component, dim)[0] for letter, dim in zip(order[::-1], component.dims[::-1])}
-        return axes if is_plain or "z" in axes else labels.with_geometry(axes)
+        return axes if self.is_plain or "z" in axes else labels.with_geometry(axes)
 
     def find_directions(self, letters: dict[str, str]) -> list[str]:
         """By the components' names, if they fit the axes. The caller's own order yields only to a radial one."""
@@ -111,7 +112,7 @@ class LabelledForm(ArrayForm):
 
     def check_vertical(self) -> None:
         z, w = self.grid.points_at[-1], self.components[self.picked[len(self.order) - 1]]
-        if self.grid.placed and z.grows_downward() and "upward" in str(w.attrs.get("standard_name")):
+        if self.grid.directed and z.grows_downward() and "upward" in str(w.attrs.get("standard_name")):
             raise Error(f"{z.name} grows downward, and {w.name} points upward: use assign_coords({z.name}="
                         f"-data.{z.name}.values), and name the axes with input_coordinates")
 
@@ -133,7 +134,7 @@ class LabelledForm(ArrayForm):
             self.picked += [at for at in range(count) if at not in self.picked]
         return keys
 
-    def find_grid(self, axes: list[dict[str, Axis]], keys: list[str], placed: bool) -> LabelledGrid:
+    def find_grid(self, axes: list[dict[str, Axis]], keys: list[str], reading: Reading) -> LabelledGrid:
         first = self.components[self.picked[0]]
         if any(key not in own for own in axes for key in keys):
             raise Error("the components do not have the same axes: name those of one field with input_fields")
@@ -141,7 +142,7 @@ class LabelledForm(ArrayForm):
         faces = [axes[c][key] for c, key in enumerate(keys)]
         letters = {axes[0][key].dim: letter for letter, key in zip("xyz", keys)}
         return LabelledGrid("".join(letters[dim] for dim in first.dims if dim in letters), points, faces,
-                            [dim for dim in first.dims if dim not in letters], placed)
+                            [dim for dim in first.dims if dim not in letters], reading.placed, not self.is_plain)
 
     def unlabel(self, c: int, component: Any) -> NDArray[Any]:
         dims = self.grid.dims_of(c)

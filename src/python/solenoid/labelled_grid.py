@@ -14,19 +14,22 @@ from .library import Array, Error
 
 class LabelledGrid(Indices):
     """points, faces: an Axis for x, y and z. On nodes the two are the same. `batch` has the other dimensions.
-    Without `placed`, the coordinates are only labels."""
+    Without `placed`, the coordinates are only labels, which with `directed` still show the way that each axis runs."""
 
-    def __init__(self, order: str, points: list[Axis], faces: list[Axis], batch: list[Any], placed: bool) -> None:
+    def __init__(self, order: str, points: list[Axis], faces: list[Axis], batch: list[Any], placed: bool,
+                 directed: bool = False) -> None:
         self.points_at, self.faces_at, self.batch = points, faces, batch
         self.staggered = any(point.dim != face.dim for point, face in zip(points, faces))
         bare = [axis.dim for axis in points + faces if axis.coordinate is None]
         self.placed = placed and len(bare) < len(points + faces)
         if self.placed and bare:
             raise Error(f"the dimension {bare[0]} has no coordinate, as others have: give it one, or give spacing")
-        super().__init__(order, "".join(letter for letter, axis in zip("xyz", points) if self.placed and axis.falls()))
+        self.directed = (placed or directed) and len(bare) < len(points + faces)
+        falling = [letter for letter, axis in zip("xyz", points) if self.directed and axis.falls()]
+        super().__init__(order, "".join(falling))
 
     def fits(self, other: Indices) -> bool:
-        return self.placed or not other.falling
+        return self.directed or not other.falling
 
     def axes_of(self, component: int | None) -> list[Axis]:
         """Those of a component, or of the points, in the order of the indices."""
@@ -41,10 +44,10 @@ class LabelledGrid(Indices):
     def place(self) -> tuple[list[Array] | None, str | None]:
         """The nodes or cell edges, and the location. An edge that is left out lies as far beyond the last centre as the
         edge before it lies within."""
-        if not self.placed:
-            return None, "faces" if self.staggered else None
         if not self.staggered:
-            return self.rising(self.points_at), None
+            return self.rising(self.points_at) if self.placed else None, None
+        if not self.directed or any(axis.coordinate is None for axis in self.points_at + self.faces_at):
+            return None, "faces"
         pairs = list(zip(self.rising(self.points_at), self.rising(self.faces_at)))
         edges = [np.concatenate([[2 * centers[0] - faces[0]] if faces[0] > centers[0] else [], faces,
                                  [2 * centers[-1] - faces[-1]] if faces[-1] < centers[-1] else []])
@@ -52,7 +55,7 @@ class LabelledGrid(Indices):
         inner = {bool(faces[0] > centers[0]) for centers, faces in pairs}
         if len(inner) > 1:
             raise Error("one axis begins with a face and another with a cell's centre: give every face of the box")
-        return edges, "inner_faces" if inner.pop() else "faces"
+        return edges if self.placed else None, "inner_faces" if inner.pop() else "faces"
 
     def anew(self, axes: list[Axis], places: list[Array], suffix: str = "") -> list[Axis]:
         """These axes at other places, which rise. They keep their directions."""
@@ -72,7 +75,7 @@ class LabelledGrid(Indices):
         """Its points are the corners of the cells. They have the faces' dimensions if no face is left out."""
         is_whole = all(x.size == faces.size for x, faces in zip(grid.axes, grid.faces()))
         axes = self.faces_at if is_whole else self.anew(self.points_at, grid.axes, "_corner")
-        return LabelledGrid(self.order, axes, axes, self.batch, self.placed)
+        return LabelledGrid(self.order, axes, axes, self.batch, self.placed, self.directed)
 
     def unlabel(self, name: str, values: Any, axes: list[Axis], batch: list[Any]) -> NDArray[Any]:
         """A DataArray's values in the order of these axes, with an index of length 1 for each that it lacks."""
@@ -97,7 +100,7 @@ class LabelledGrid(Indices):
 
     def is_foreign(self, values: Any) -> bool:
         """Whether a DataArray counts as a plain array: no coordinate and no name ties it to this grid."""
-        return not self.placed and values.ndim == len(self.order) and not set(values.dims) & set(self.dims_of(None))
+        return not self.directed and values.ndim == len(self.order) and not set(values.dims) & set(self.dims_of(None))
 
     def points(self, name: str, values: Any, size: list[int], unit: str) -> NDArray[Any]:
         if isinstance(values, list) and all(is_xarray(one, "DataArray") for one in values):

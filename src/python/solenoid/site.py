@@ -30,6 +30,8 @@ class Site:
 
     @classmethod
     def of_arrays(cls, form: ArrayForm, place: Place, keywords: dict[str, Any]) -> Site:
+        if form.place is None and form.indices.directed and place[0] is None and place[2] is None:
+            raise Error("origin replaces the velocity's coordinates: give spacing too, or shift those instead")
         place = place if form.place is None else (None, None, form.place)
         grid = ArrayGrid(form.shapes, *place, keywords.get("location") or form.keywords.get("location"))
         terrain = keywords.get("terrain", "")
