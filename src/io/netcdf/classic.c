@@ -6,9 +6,9 @@ const SolFormat SolNetcdfFormat = {.title = "classic netCDF", .absent = "libnetc
 #else
   #include <ctype.h>
   #include <errno.h>
+  #include <fcntl.h>
   #include <netcdf.h>
-
-  #include "io/array/mapping.h"
+  #include <unistd.h>
 
 typedef struct {
   int       id;
@@ -62,13 +62,13 @@ static SolValueType ValueType(int id, nc_type type)
 /* The library reads zeros beyond the end of a file, and does not tell where a variable starts. So the header is walked
    here, to the offset that ends each variable's part of it. A count takes `word` bytes, and all is padded to four. */
 typedef struct {
-  int      id, word, offset_size;
-  SolBytes file;
-  double   at;                 /* in the header */
-  double   end;                /* of the values, but for the records after the first */
-  double   record_end, record; /* the same for the variables in records alone, and the size of a record */
-  int      in_records;         /* their number */
-  double   last;               /* the size of the last of them in a record, which has no padding if it is alone */
+  int    id, word, offset_size;
+  int    file;               /* a descriptor of our own */
+  double at;                 /* in the header */
+  double end;                /* of the values, but for the records after the first */
+  double record_end, record; /* the same for the variables in records alone, and the size of a record */
+  int    in_records;         /* their number */
+  double last;               /* the size of the last of them in a record, which has no padding if it is alone */
 } Walk;
 
 static double Padded(double bytes)
@@ -95,12 +95,14 @@ static double AttributeBytes(int id, int variable, int word)
 static double TakeStart(Walk *walk, int variable, const char name[], int rank)
 {
   const SolValueType offset = {'u', walk->offset_size, (PetscBool)!SOL_BIG_ENDIAN};
+  char               bytes[sizeof(uint64_t)];
 
   walk->at +=
       (3.0 + rank) * walk->word + 4 + Padded((double)strlen(name)) + AttributeBytes(walk->id, variable, walk->word);
+  const ssize_t taken = pread(walk->file, bytes, (size_t)offset.size, (off_t)walk->at);
+
   walk->at += offset.size;
-  return walk->at <= (double)walk->file.size ? SolValueAt(offset, walk->file.data + (size_t)walk->at - offset.size)
-                                             : walk->at;
+  return taken == offset.size ? SolValueAt(offset, bytes) : walk->at;
 }
 
 static PetscErrorCode AddVariable(Walk *walk, int variable, SolCatalog *catalog)
@@ -151,8 +153,9 @@ static PetscErrorCode AddVariables(const SolFilePart *part, Walk *walk, SolCatal
     if (nc_inq_dimname(walk->id, i, name) == NC_NOERR) walk->at += 2 * walk->word + Padded((double)strlen(name));
   for (int i = 0; i < variables; i++) PetscCall(AddVariable(walk, i, catalog));
   if (unlimited >= 0) (void)nc_inq_dimlen(walk->id, unlimited, &records);
-  const double record = walk->in_records == 1 ? walk->last : walk->record, size = (double)walk->file.size;
-  const double end = fmax(walk->end, records ? walk->record_end + ((double)records - 1) * record : 0);
+  const double record = walk->in_records == 1 ? walk->last : walk->record,
+               size   = (double)lseek(walk->file, 0, SEEK_END);
+  const double end    = fmax(walk->end, records ? walk->record_end + ((double)records - 1) * record : 0);
 
   SolFileCheck(end <= size,
                "%s is cut off: it lacks the last %.0f bytes of the %.0f that its header promises; copy it again",
@@ -169,10 +172,11 @@ static PetscErrorCode List(SolFilePart *part, const SolReadOptions *options, Sol
   Walk walk = {
       .id = Id(part), .word = format == NC_FORMAT_CDF5 ? 8 : 4, .offset_size = format == NC_FORMAT_CLASSIC ? 4 : 8};
 
-  PetscCall(SolMappingOpen(part->name, PETSC_FALSE, &walk.file));
+  walk.file = open(part->name, O_RDONLY);
+  PetscCheck(walk.file >= 0, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "Cannot read %s: %s", part->name, strerror(errno));
   const PetscErrorCode code = AddVariables(part, &walk, catalog);
 
-  PetscCall(SolMappingClose(&walk.file));
+  (void)close(walk.file);
   PetscFunctionReturn(code);
 }
 
