@@ -72,6 +72,8 @@ def vertical(cases):
     cases.reads(ocean("up", "downward_air_velocity"), upright)
     cases.reads(ocean("down", "downward_sea_water_velocity"), {**BOX, "z": 10 + BOX["z"]}, {"warnings": ""})
     cases.reads(ocean("down", ""), {**BOX, "z": 10 + BOX["z"]}, {"warnings": "grows downward"})
+    cases.reads(netcdf(cases.path(".nc"), attributes={"b": {"positive": "right"}}, u=("y b", U), v=("y b", V),
+                       y=XY["y"], b=XY["x"]), PLANE, {"warnings": "", "notes": "assumed"})
 
 
 def mesh(path, labels, **components):
@@ -134,6 +136,13 @@ def missing_parts(cases):
             cases.reads(path, PLANE, frame=1)
             (cut := cases.path(".nc")).write_bytes(path.read_bytes()[:-3])
             cases.refuses(cut, "lacks the last 3 bytes")
+
+    # Values that are never written take no room on the disk.
+    with netCDF4.Dataset(path := netcdf(cases.path(".nc"), form, u=("y x", U), v=("y x", V), **XY), "a") as file:
+        file.set_fill_off()
+        file.createVariable("large", "f8", file.createDimension("n", 2**31 + 1))
+    assert path.stat().st_size > 2**34
+    cases.reads(path, PLANE)
 
 
 def unused_arrays(cases):

@@ -21,6 +21,7 @@ TURNED = {"x": Y, "y": X, "velocity": np.dstack([V.T, U.T])}
 PARTS = {name: BOX["velocity"][..., c] for c, name in enumerate("uvw")}
 DEGREES = {"lon": {"units": "degrees_east"}, "lat": {"units": "degrees_north"}}
 RZ, ZR, LONLAT = ({"geometry": name, "warnings": ""} for name in ("rz", "zr", "lonlat"))
+FLAT = {"geometry": "cartesian", "warnings": "add -geometry"}
 
 
 def table(cases, names, field=PLANE):
@@ -53,7 +54,11 @@ def axisymmetric(cases):
     cases.reads(path, TURNED, ZR, geometry="zr")
     solid = netcdf(cases.path("-solid.nc"), solid=("r z", np.int8(U.T > 0)))
     cases.reads(path, {**PLANE, "mask": U > 0}, mask_file=solid)
-    cases.reads(path, PLANE, RZ, coordinates="r,z")
+    cases.reads(path, PLANE, FLAT, coordinates="r,z")
+    cases.reads(path, PLANE, RZ, coordinates="r,z", geometry="rz")
+    eddy = netcdf(cases.path(".nc"), u=("depth r", U), w=("depth r", V), r=X, depth=10 + Y,
+                  attributes={"depth": {"positive": "down"}, "w": {"standard_name": "upward_sea_water_velocity"}})
+    cases.reads(eddy, {**PLANE, "velocity": PLANE["velocity"][::-1], "y": -(10 + Y)[::-1]}, RZ)
     cases.reads(netcdf(cases.path(".nc"), u=("z r", U), v=("z r", V), r=X, z=Y), PLANE, {"warnings": "-geometry zr"})
     for path in undimensioned(cases, u=U, v=V, x=X, r=Y):
         cases.reads(path, PLANE, ZR)
@@ -77,8 +82,13 @@ def globe(cases):
 
     for writer in netcdf, classic:
         cases.reads(write(writer=writer), PLANE, {**LONLAT, "length_unit": "degrees"})
-    cases.reads(write(), PLANE, LONLAT, coordinates="lon,lat")
-    cases.reads(write(), PLANE, LONLAT, axis_order="yx")
+    for path, choice in (write(), {"coordinates": "lon,lat"}), (write(), {"axis_order": "yx"}), \
+            (table(cases, "lon,lat,u,v"), {"coordinates": "lon,lat"}):
+        cases.reads(path, PLANE, FLAT, **choice)
+        cases.reads(path, PLANE, LONLAT, **choice, geometry="lonlat")
+    land = [netcdf(cases.path(f"{west}.nc"), land=("lat lon", np.int8(U > 0)), lon=X + west) for west in (360, -180)]
+    cases.reads(write(), {**PLANE, "mask": U > 0}, mask_file=land[0])
+    cases.refuses(write(), "starts at the longitude", mask_file=land[1])
     cases.reads(write(), PLANE, {"geometry": "cartesian", "warnings": "not Cartesian"}, geometry="cartesian")
     cases.reads(write(), unit_spaced(PLANE), {"warnings": "not Cartesian"}, coordinates="none")
     cases.refuses(write(attributes={"lon": {"units": "radians"}}), "radians", geometry="lonlat")
@@ -94,6 +104,8 @@ def globe(cases):
         cases.reads(table(cases, "lon,lat,u,v", {**PLANE, "x": np.float64(lon)}), expected, LONLAT)
     cases.reads(write(np.arange(7.) * 60), {**PLANE, "x": np.arange(7) * 60}, LONLAT)
     cases.reads(write(np.float32(np.arange(7) * 360 / 7)), {**PLANE, "x": np.arange(7) * 360 / 7}, LONLAT)
+    short = {**PLANE, "x": np.arange(7) * 59.}
+    cases.reads(table(cases, "lon,lat,u,v", short), short, {**LONLAT, "notes": ""})
     gaussian = np.float32(np.degrees(np.arcsin(np.polynomial.legendre.leggauss(64)[0])))[50:54]
     cases.reads(write(lat=gaussian), {**PLANE, "y": gaussian}, LONLAT)
     rounded = np.float32(80 + 0.001 * np.arange(4))

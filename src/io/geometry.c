@@ -150,7 +150,14 @@ PetscErrorCode SolCluesJudge(const SolClues *clues, const char file[], SolGeomet
   order[0] = order[1] = order[2] = -1;
   provenance->geometry           = asked ? asked : shown.geometry;
   if (!curved) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!provenance->geometry && clues->forced) provenance->geometry = SOL_GEOMETRY_CARTESIAN;
+  if (!asked && !clues->recorded && clues->forced) {
+    provenance->geometry = SOL_GEOMETRY_CARTESIAN;
+    if (shown.geometry)
+      SolProvenanceWarn(
+          provenance,
+          "options that choose the axes make the reading flat: add -geometry %s to project in the file's own geometry",
+          SolGeometries[shown.geometry]);
+  }
   if (!provenance->geometry && shown.foreign) PetscCall(RefuseForeign(clues, file));
   PetscCheck(provenance->geometry, PETSC_COMM_SELF, PETSC_ERR_USER_INPUT,
              "%s holds axisymmetric data (%s), and does not tell which axis is the radius: give -geometry rz if it is "

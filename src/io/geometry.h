@@ -20,7 +20,7 @@ typedef struct {
   PetscBool   ordered;       /* they are known to be in the order of our axes */
 
   SolGeometry recorded;                   /* by one of our outputs */
-  PetscBool   forced;                     /* options have chosen the coordinates */
+  PetscBool   forced;                     /* options have chosen the axes: flat, unless -geometry is given */
   char        names[SOL_EVIDENCE_LENGTH]; /* for messages */
 } SolClues;
 

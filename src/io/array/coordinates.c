@@ -100,7 +100,7 @@ PetscErrorCode SolCoordinatesRead(SolContainer *file, const SolCoordinates *coor
 
 static int IsNegated(const SolPlanner *planner, PetscInt axis)
 {
-  return planner->downward && SolOrderLetter(&planner->plan->layout, axis) == 'z';
+  return SolOrderLetter(&planner->plan->layout, axis) == planner->negated;
 }
 
 PetscErrorCode SolPlannerReadAxis(const SolPlanner *planner, const SolCoordinates *coordinates, PetscInt axis,

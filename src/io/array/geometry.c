@@ -264,7 +264,6 @@ PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolFileArray *
 {
   SolArrayPlan *plan                     = planner->plan;
   SolClues      clues                    = {.forced = (PetscBool)IsForced(planner), .ordered = planner->ordered};
-  SolGeometry   asked                    = planner->options.geometry;
   char          keys[3][SOL_NAME_LENGTH] = {""}, mesh[SOL_PATH_LENGTH] = "";
 
   PetscFunctionBegin;
@@ -275,10 +274,7 @@ PetscErrorCode SolPlannerJudgeGeometry(SolPlanner *planner, const SolFileArray *
   if (planner->openpmd) SolEntryText(planner->file, plan->velocity, plan->velocity->group, "geometry", 0, mesh);
   if (mesh[0] && strcmp(mesh, "cartesian") != 0) AddAxis(&clues, SOL_ANGLE, mesh);
   if (!clues.names[0]) Mention(&clues, plan->provenance.fields);
-  /* Without its coordinates a curved grid has no shape. */
-  if (!asked && clues.forced && planner->options.coordinates && !planner->named[0].entry &&
-      (clues.kinds[0] || clues.kinds[1]))
-    asked = SOL_GEOMETRY_CARTESIAN;
-  PetscCall(SolCluesJudge(&clues, planner->file->catalog.name, asked, &plan->provenance, planner->order));
+  PetscCall(
+      SolCluesJudge(&clues, planner->file->catalog.name, planner->options.geometry, &plan->provenance, planner->order));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,5 +1,6 @@
 /* What the names of dimensions say: which axis an index is, and what it measures. */
 #include <ctype.h>
+#include <strings.h>
 
 #include "io/array/plan.h"
 
@@ -65,7 +66,7 @@ char SolDimensionLetter(SolContainer *file, const SolDimension *dimension)
   }
   if (letter || !scale) return letter;
   SolEntryText(file, scale, SOL_ITSELF, "positive", 0, text);
-  return text[0] ? 'z' : Letter(scale->path + scale->group);
+  return strcasecmp(text, "up") == 0 || strcasecmp(text, "down") == 0 ? 'z' : Letter(scale->path + scale->group);
 }
 
 /* In a `curved` geometry, -input_coordinates gives the order of the axes. */

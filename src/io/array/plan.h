@@ -54,7 +54,7 @@ typedef struct {
   PetscBool      openpmd;
   PetscInt  inferred; /* the arrays that the shape is read for: 3 for two components on levels, else plan->arrays */
   PetscBool ordered;  /* -input_fields has put the components in the order of the axes */
-  PetscBool downward; /* the vertical coordinate runs against the vertical component, and is negated */
+  char      negated;  /* the letter of a vertical coordinate that runs against its component; or 0 */
 
   /* In other geometries. */
   char        radius, axial; /* our letter for the radius, and the file's for the other axis; or 0 */
@@ -112,7 +112,7 @@ SolGeometry SolPlannerRecordedGeometry(const SolPlanner *planner, const SolEntry
 
 /* vertical.c. Refuses a vertical component that cannot be projected. */
 PetscErrorCode SolPlannerCheckVertical(const SolPlanner *planner);
-/* Once the indices are ordered: sets `downward`. */
+/* Once the indices are ordered: sets `negated`. */
 void SolPlannerFindUp(SolPlanner *planner);
 
 /* axes.c. Finds the named coordinates, orders the indices of the velocity, and resolves the layout. */

@@ -132,10 +132,25 @@ static int IsDepthOfHeights(Reading *reading, const SolEntry *scale, int axis)
   char             positive[SOL_PATH_LENGTH];
 
   SolEntryText(&reading->job.file, scale, SOL_ITSELF, "positive", 0, positive);
-  if (axis != data->dim - 1 || (strcasecmp(positive, "down") != 0 && !strstr(scale->key, "depth"))) return 0;
+  if (axis >= data->dim || (strcasecmp(positive, "down") != 0 && !strstr(scale->key, "depth"))) return 0;
   return (own[0] + own[reading->job.plan.layout.n[axis] - 1]) *
              (data->x[axis][0] + SolDataEnd(data, axis, PETSC_FALSE)) <
          0;
+}
+
+/* Values go to the grid by their index, so a mask from -180 degrees would lie half a turn off a field from 0. */
+static PetscErrorCode CheckFirstMeridian(const Reading *reading, PetscReal first)
+{
+  const SolData *data = reading->data;
+
+  PetscFunctionBegin;
+  if (!data || data->provenance.geometry != SOL_GEOMETRY_LONLAT) PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscReal *x = data->x[0];
+
+  SolFileCheck(fabs(remainder(first - x[0], SOL_FULL_TURN)) <= x[1] - x[0],
+               "%s starts at the longitude %g, and the field at %g: put both on one grid, as cdo sellonlatbox does",
+               reading->path, first, x[0]);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Those of its dimension, or else a vector beside it that has the axis's name and length. They are made to rise. */
@@ -153,16 +168,17 @@ static PetscErrorCode ReadCoordinates(Reading *reading, int axis)
     PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolCoordinatesInspect(file, scale, &coordinates));
   PetscCall(SolCoordinatesRead(file, &coordinates, &plan->x[axis]));
-  PetscReal *x = plan->x[axis];
+  PetscReal *x          = plan->x[axis];
+  const int  longitudes = SolEntryCoordinateKind(file, scale->key, scale) == SOL_LONGITUDE;
 
-  if (SolEntryCoordinateKind(file, scale->key, scale) == SOL_LONGITUDE)
-    (void)SolLongitudesUnwrap((PetscInt)coordinates.length, x);
+  if (longitudes) (void)SolLongitudesUnwrap((PetscInt)coordinates.length, x);
   plan->layout.reversed[axis] = (PetscBool)(x[1] < x[0]);
   for (PetscInt64 low = 0, high = plan->layout.n[axis] - 1; plan->layout.reversed[axis] && low < high; low++, high--) {
     const PetscReal kept = x[low];
 
     x[low] = x[high], x[high] = kept;
   }
+  if (longitudes) PetscCall(CheckFirstMeridian(reading, x[0]));
   if (reading->data && IsDepthOfHeights(reading, scale, axis))
     plan->layout.reversed[axis] = (PetscBool)!plan->layout.reversed[axis];
   PetscFunctionReturn(PETSC_SUCCESS);

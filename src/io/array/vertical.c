@@ -53,14 +53,31 @@ PetscErrorCode SolPlannerCheckVertical(const SolPlanner *planner)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Beside a radius, the file's z has become x or y. */
+static char VerticalLetter(const SolPlanner *planner)
+{
+  if (!planner->radius || planner->axial != 'z') return 'z';
+  return planner->radius == 'x' ? 'y' : 'x';
+}
+
+static const SolEntry *VerticalComponent(const SolPlanner *planner)
+{
+  const SolArrayPlan *plan = planner->plan;
+  const int           axis = VerticalLetter(planner) - 'x';
+
+  if (axis == 2 || plan->arrays == 1) return &plan->velocity[plan->arrays - 1];
+  return &plan->velocity[planner->order[0] < 0 ? axis : planner->order[axis]];
+}
+
 /* CF gives the direction of the coordinate in its attribute "positive", and of the component in its standard name. */
 void SolPlannerFindUp(SolPlanner *planner)
 {
-  SolArrayPlan      *plan  = planner->plan;
-  const SolEntry    *w     = &plan->velocity[plan->arrays - 1];
-  const int          index = SolFileArrayIndex(&plan->layout.array, 'z');
-  const SolDimension z     = SolPlannerDimension(planner, plan->velocity, index);
-  const SolEntry    *scale = z.scale ? z.scale : planner->named[2].entry;
+  SolArrayPlan      *plan   = planner->plan;
+  const SolEntry    *w      = VerticalComponent(planner);
+  const char         letter = VerticalLetter(planner);
+  const int          index  = SolFileArrayIndex(&plan->layout.array, letter);
+  const SolDimension z      = SolPlannerDimension(planner, plan->velocity, index);
+  const SolEntry    *scale  = z.scale ? z.scale : planner->named[letter - 'x'].entry;
   char               positive[SOL_PATH_LENGTH], standard[SOL_PATH_LENGTH];
 
   if (index < 0 || plan->layout.array.shape[index] == 1 || !scale) return;
@@ -68,10 +85,10 @@ void SolPlannerFindUp(SolPlanner *planner)
   SolEntryText(planner->file, w, SOL_ITSELF, "standard_name", 0, standard);
   const int down = positive[0] ? strcasecmp(positive, "down") == 0 : strncmp(scale->key, "depth", strlen("depth")) == 0;
 
-  planner->downward = (PetscBool)(strstr(standard, down ? "upward" : "downward") != NULL);
-  if (planner->downward)
-    SolProvenanceNote(&plan->provenance, "%.60s grows %s and %.60s points the other way, so z is minus %.60s",
-                      scale->path, down ? "downward" : "upward", w->path, scale->path);
+  if (strstr(standard, down ? "upward" : "downward")) planner->negated = letter;
+  if (planner->negated)
+    SolProvenanceNote(&plan->provenance, "%.60s grows %s and %.60s points the other way, so %c is minus %.60s",
+                      scale->path, down ? "downward" : "upward", w->path, letter, scale->path);
   else if (down && !strstr(standard, "downward"))
     SolProvenanceWarn(&plan->provenance,
                       "%.50s grows downward, and %.50s is taken to point the same way: if it points up, give it a "

@@ -104,26 +104,38 @@ static SolGeometry Recorded(const SolTable *table)
   return SOL_GEOMETRY_DEFAULT;
 }
 
+static int HasLongitudes(const SolTable *table)
+{
+  const SolTableColumn *x = table->coordinates[0];
+
+  if (!x || !table->n_rows) return 0;
+  if (table->options->geometry) return table->options->geometry == SOL_GEOMETRY_LONLAT;
+  return !table->options->coordinates && SolCoordinateKindOf(x->key, x->unit) == SOL_LONGITUDE;
+}
+
+/* The longitudes 0, 1, 358, 359 have a hole that is wider than a step, and than the rest of the circle. Those below
+   the hole get a full turn: 358, 359, 360, 361. */
 PetscErrorCode SolTableUnwrapLongitudes(SolTable *table)
 {
   const SolTableColumn *column = table->coordinates[0];
-  const SolGeometry     asked  = table->options->geometry;
   SolGridLines          lines;
-  PetscReal             hole = 0, west = 0;
+  PetscReal             hole = 0, step = 0, west = 0;
 
   PetscFunctionBegin;
-  if (asked ? asked != SOL_GEOMETRY_LONLAT : !column || SolCoordinateKindOf(column->key, column->unit) != SOL_LONGITUDE)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  if (!column || !table->n_rows) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!HasLongitudes(table)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < table->n_rows; row++)
     if (!isfinite(column->values[row])) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(SolGridLinesCreate(table->n_rows, column->values, &lines));
   const PetscReal outside = SOL_FULL_TURN - (lines.x[lines.n - 1] - lines.x[0]);
 
-  for (PetscInt i = 1; i < lines.n; i++)
-    if (lines.x[i] - lines.x[i - 1] > hole) hole = lines.x[i] - lines.x[i - 1], west = lines.x[i];
+  for (PetscInt i = 1; i < lines.n; i++) {
+    const PetscReal width = lines.x[i] - lines.x[i - 1];
+
+    step = fmax(step, fmin(width, hole)); /* the widest but for the hole */
+    if (width > hole) hole = width, west = lines.x[i];
+  }
   PetscCall(SolGridLinesDestroy(&lines));
-  if (outside <= 0 || hole <= WIDER * outside) PetscFunctionReturn(PETSC_SUCCESS);
+  if (outside <= 0 || hole <= WIDER * fmax(outside, step)) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt row = 0; row < table->n_rows; row++)
     if (column->values[row] < west) column->values[row] += SOL_FULL_TURN;
   SolProvenanceNote(table->provenance, "the longitudes jump by a full turn, and are made to go on instead");
