@@ -138,8 +138,8 @@ static int Variant(Keys all, const char key[], size_t before, const char *const 
   return -1;
 }
 
-/* The rank of the vector whose radial component is key k, or 0. The direction is a word, or the last or first letter.
- */
+/* The rank of the vector whose radial component is key k, or 0. A key shows that direction by the word "radial", or
+   by an r at its end or its start, as "ur" and "rvelocity" do. */
 static int MeridionalRank(Keys all, int k, SolMeridional *vector)
 {
   static const char *const axial[] = {"axial", "z", "x", "y", NULL};

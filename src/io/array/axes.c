@@ -125,8 +125,8 @@ static PetscErrorCode FindTimeIndex(SolPlanner *planner, int by_coordinates)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Two arrays have a third axis if it alone has a label, if -level says so, or if z fits an index that the times do
-   not. */
+/* Two components of the shape (n, ny, nx) are usually n times. They are n levels if only z has a label, if -level is
+   given, or if the file has n values of z and not n times. The shape is then read as that of a 3D field. */
 static void ExpectLevels(SolPlanner *planner)
 {
   const SolFileArray *array = &planner->labelled;

@@ -139,7 +139,8 @@ static int MayFit(const SolFileArray *coordinates, const SolFileArray *field)
   return 1;
 }
 
-/* 0 for what is no candidate. */
+/* How well `other` goes with `entry`, or 0 if it is no candidate. Nearness counts first, and then for coordinates a
+   shape that fits. */
 static size_t Merit(const SolEntry *entry, const SolEntry *other, int coordinates)
 {
   if (other->hidden || other->part != entry->part) return 0;
@@ -148,7 +149,7 @@ static size_t Merit(const SolEntry *entry, const SolEntry *other, int coordinate
   return SolFileArraySize(&other->array) < 2 ? 0 : 2 * Closeness(entry, other) + MayFit(&other->array, &entry->array);
 }
 
-/* Gives in *rival one that is as good, or NULL. */
+/* The entry of the highest merit with one of the keys. *rival gets another that is as good, or NULL. */
 static const SolEntry *Best(const SolCatalog *catalog, const SolEntry *entry, const char keys[], int coordinates,
                             const SolEntry **rival)
 {

@@ -1,5 +1,5 @@
-/* Plans the arrays with one value per point: the mask, the weight, the density, the source, and flags that reject
- * vectors. */
+/* Plans the arrays with one value per point: the mask, the weight, the density, the source, and the flags
+   that reject vectors. */
 #include "io/array/plan.h"
 
 enum { MAX_SCANNED = 1 << 22, MAX_SCANS = 32, MAX_MEANINGS = 32 };

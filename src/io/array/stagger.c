@@ -12,7 +12,7 @@ static PetscInt CountGhosts(char letter, const PetscReal faces[], PetscInt n_fac
   return n == n_faces && (on_face || (letter == 'z' && faces[0] == 0 && centres[0] < 0));
 }
 
-/* A latitude and a radius never do. */
+/* Whether an axis may be periodic: a latitude and a radius never are. */
 static int MayWrap(SolGeometry geometry, PetscInt axis)
 {
   if (geometry == SOL_GEOMETRY_RZ) return axis != 0;

@@ -33,8 +33,8 @@ static int IsAlike(const SolFileArray *a, const SolFileArray *b)
   return a->rank == b->rank;
 }
 
-/* The letters in which two paths differ, counted from their ends: x_wind_10m is nearer to y_wind_10m than to
- * y_wind_50m. */
+/* The letters in which two paths differ, counted from their ends: x_wind_10m is nearer to y_wind_10m than
+   to y_wind_50m. */
 static size_t Distance(const char a[], const char b[])
 {
   size_t i = strlen(a), j = strlen(b), distance = 0;

@@ -1,5 +1,5 @@
-/* Chooses the arrays of the velocity: by -input_fields, by a usual or a standard name, by a common stem, or as the only
- * vector. */
+/* Chooses the arrays of the velocity: by -input_fields, by a usual or a standard name, by a common stem, or as the
+   only vector. */
 #include <ctype.h>
 
 #include "io/array/plan.h"

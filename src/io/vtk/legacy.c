@@ -126,7 +126,7 @@ static void Unescape(char name[])
   }
 }
 
-/* A string takes a line in text. In binary the top two bits of its first byte say how long its length is. */
+/* In text, a string takes a line. */
 static PetscErrorCode SkipStrings(Parser *parser, double count, PetscBool binary)
 {
   PetscFunctionBegin;
