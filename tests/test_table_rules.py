@@ -183,6 +183,7 @@ def test_thousands_separators_and_quoted_line_breaks(tables):
                 for row in rows_of(large)]
         tables.gives(text_of(rows, separator.join("xyuv"), separator, '"{}"' if group == separator else "{}"), large)
     tables.rejects(text_of(rows_of(large), "x,y,u,v", form="{:,}"), "thousands separator")
+    tables.gives(text_of([[*row, "probe 3 ok"] for row in ROWS], "x\ty\tu\tv\tremark", "\t", "{}"), PLANE)
 
     def noted(rows):
         lines = ["{:.6f},{:.6f},{:.6f},{:.6f},".format(*row) + '"two\r\nlines, ""1,2,3"""' * (i % 4 > 0)

@@ -1,7 +1,7 @@
 /* Finds where the rows of a table start, and which separator and decimal mark make the most numbers of them. */
 #include "io/table/table.h"
 
-enum { RUN = 3, SAMPLES = 128 };
+enum { RUN = 3, SAMPLES = 128, FIELD_COLUMNS = 4 /* x, y, u and v */ };
 
 /* Of two that read the rows equally well, the earlier one wins. */
 static const SolDialect dialects[] = {{',', '.'}, {';', '.'},  {'\t', '.'}, {'|', '.'}, {' ', '.'},
@@ -63,6 +63,15 @@ static int Sample(const SolTable *table, const char *samples[SAMPLES])
   return n;
 }
 
+/* Where tabs set a field's columns apart, the 3 in a remark such as "probe 3" is no reason to split at blanks. */
+static int CountNumbers(const char line[], SolDialect dialect, SolCellCounts counts)
+{
+  if (dialect.separator != ' ' || !counts.words) return counts.numbers;
+  const int between_tabs = SolCountCells(line, (SolDialect){'\t', dialect.decimal}).numbers;
+
+  return between_tabs < FIELD_COLUMNS ? counts.numbers : PetscMin(between_tabs, counts.numbers);
+}
+
 /* The numbers in rows that are as long as the one before. Tabs before the second value only align the text. */
 static int Score(const char *const samples[], int n, SolDialect dialect)
 {
@@ -74,7 +83,7 @@ static int Score(const char *const samples[], int n, SolDialect dialect)
     const SolTextSpan   first  = SolNextCell(&at, dialect.separator);
     const int           padded = dialect.separator == '\t' && (first.first == first.end || (at && *at == '\t'));
 
-    if (!s || counts.cells == previous) score += 2 * counts.numbers - padded;
+    if (!s || counts.cells == previous) score += 2 * CountNumbers(samples[s], dialect, counts) - padded;
     previous = counts.cells;
   }
   return score;
