@@ -9,7 +9,7 @@ import pytest
 
 from array_files import classic, matlab, netcdf, npz
 from conversion import INPUT_ERRORS, RUNS, convert, load, random_field, save
-from support import need_format
+from support import need_format, summary
 from test_staggered_files import ALL, HIGH, INNER, faces, variables
 
 BOX = random_field(6, 5, 4)
@@ -105,3 +105,12 @@ def test_losses_are_told_and_other_files_are_safe(tmp_path):
     for result, words in zip(refused, ("another file", "MATLAB 5 to 7")):
         assert int(result["code"]) in INPUT_ERRORS and words in result["error"]
     np.testing.assert_equal(load(tmp_path / "source.h5"), BOX)
+
+
+def test_a_flow_through_faces_that_the_file_lacks_gets_a_warning(tmp_path):
+    u, v = np.random.default_rng(0).normal(size=(2, 5, 4))
+    path = netcdf(tmp_path / "roms.nc", u=("eta_u xi_u", u), v=("eta_v xi_v", v.T))
+    for faces_type, ranks in ("slip", 1), ("open", 2):
+        report = summary("-input", path, "-bc", faces_type, "-output_layout", "input", "-output", tmp_path / "back.nc",
+                         ranks=ranks)
+        assert any("lacks end faces" in line for line in report["warnings"]) == (faces_type == "open")

@@ -88,6 +88,7 @@ PetscErrorCode SolEntryCheckWritable(SolContainer *file, const SolEntry *entry, 
 /* What writing has done to the values. Starts zeroed; ranks join theirs by MPI_MAX. */
 typedef struct {
   double rounding, clipping, filtering; /* the largest changes */
+  double dropping;                      /* the largest value on a face that the file lacks */
 } SolLoss;
 enum { SOL_LOSS_REALS = sizeof(SolLoss) / sizeof(double) };
 

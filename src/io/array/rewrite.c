@@ -58,6 +58,11 @@ static void Remark(const SolData *data, const SolArrayPlan *plan, SolLoss loss, 
                       "the input's lossy filter changes the result by up to e = %.2g, which leaves a divergence of "
                       "about e/h: leave out -output_layout input to keep it",
                       loss.filtering);
+  if (loss.dropping > 0)
+    SolProvenanceWarn(remarks,
+                      "the input lacks end faces on which the result is up to %.3g, so the output is not free of "
+                      "divergence there: make them walls with -bc, or leave out -output_layout input",
+                      loss.dropping);
   if (data->provenance.gaps) SolProvenanceNote(remarks, "gaps hold the result in the output, and their flags are kept");
 }
 

@@ -107,6 +107,23 @@ static PetscErrorCode MoveBuffered(const Transfer *transfer)
   PetscFunctionReturn(code);
 }
 
+/* A face that the file lacks will be read as zero, whatever the result has there. */
+static void MeasureDropping(const Transfer *transfer, PetscInt along)
+{
+  const SolTarget *target = transfer->load->targets;
+  const SolBlock  *block  = &target->block;
+  const PetscInt64 first  = block->start[along] + transfer->skip[along];
+  const PetscInt64 end    = first + transfer->slab.count[IndexOf(transfer, along)];
+  PetscInt         index[3];
+
+  if (transfer->points == SolVolume(block->count)) return;
+  for (PetscInt face = 0; face < SolVolume(block->count); face++) {
+    (void)SolBlockLocate(block, face, index);
+    if (index[along] >= first && index[along] < end) continue;
+    transfer->loss->dropping = fmax(transfer->loss->dropping, fabs(target->values[block->offset + face]));
+  }
+}
+
 PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, const SolLoad *load, SolLoss *loss)
 {
   Transfer        transfer = {.file = file, .layout = &plan->layout, .load = load, .loss = loss};
@@ -123,6 +140,7 @@ PetscErrorCode SolLoadTransfer(SolContainer *file, const SolArrayPlan *plan, con
   if (transfer.points && !loss && IsInOurOrder(&transfer))
     PetscCall(SolEntryRead(file, load->entry, &transfer.slab, first.values + first.block.offset));
   else if (transfer.points) PetscCall(MoveBuffered(&transfer));
+  if (loss && along >= 0 && !plan->provenance.periodic[along]) MeasureDropping(&transfer, along);
   if (loss || along < 0 || !plan->provenance.periodic[along]) PetscFunctionReturn(PETSC_SUCCESS);
 
   /* One period away, the box meets the file in the missing face alone. */
