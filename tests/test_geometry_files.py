@@ -115,8 +115,16 @@ def globe(cases):
     path = netcdf(cases.path(".nc"), attributes=dict(xq=east, xh=east, yq=north, yh=north), uo=("yh xq", U),
                   vo=("yq xh", V), xq=np.arange(1., 8), xh=np.arange(7) + 0.5, yq=np.arange(1., 5),
                   yh=np.arange(4) + 0.5)
-    cases.reads(path, dict(u=np.c_[U[:, -1], U], v=np.r_[0 * V[:1], V], x=np.arange(8), y=np.arange(5)),
-                {**LONLAT, "periodic": "100"})
+    staggered = dict(u=np.c_[U[:, -1], U], v=np.r_[0 * V[:1], V], x=np.arange(8), y=np.arange(5))
+    cases.reads(path, staggered, {**LONLAT, "periodic": "100"})
+    files, together, attributes = [], {}, {}
+    for name, values, dx, dy in ("uo", U, 1, 0.5), ("vo", V, 0.5, 1):
+        lon, lat = (("y x", grid) for grid in np.meshgrid(np.arange(7.) + dx, np.arange(4.) + dy))
+        files.append(netcdf(cases.path(f"{name}.nc"), **{name: ("y x", values)}, nav_lon=lon, nav_lat=lat))
+        together |= {name: ("y x", values), f"east_{name}": lon, f"north_{name}": lat}
+        attributes |= {name: {"coordinates": f"east_{name} north_{name}"}, f"east_{name}": east, f"north_{name}": north}
+    cases.reads("{},{}".format(*files), staggered, LONLAT, fields="uo,vo")
+    cases.reads(netcdf(cases.path(".nc"), attributes=attributes, **together), staggered, LONLAT)
 
     lon, lat = np.meshgrid(X, Y)
     wind = dict(u=("y x", U), v=("y x", V))

@@ -34,6 +34,42 @@ static PetscErrorCode FindByName(const SolPlanner *planner, char axis, const cha
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A component's own longitudes or latitudes: those that CF's attribute "coordinates" lists, or else those in its own
+   file that are called as the first component's are. NULL if it has neither. */
+static const SolEntry *OwnAngles(const SolPlanner *planner, const SolEntry *component, int axis)
+{
+  const SolCatalog       *catalog = &planner->file->catalog;
+  const SolEntry         *first   = planner->named[axis].entry, *entry;
+  const SolCoordinateKind kind    = axis == 0 ? SOL_LONGITUDE : SOL_LATITUDE;
+  char                    names[SOL_PATH_LENGTH], *rest = names;
+
+  SolEntryText(planner->file, component, SOL_ITSELF, "coordinates", 0, names);
+  for (const char *name; (name = strsep(&rest, " "));)
+    if (SolCatalogMatch(catalog, component->part, name, &entry) == 1 && entry->array.rank > 0 &&
+        SolEntryCoordinateKind(planner->file, entry->key, entry) == kind)
+      return entry;
+  return first && planner->plan->velocity[0].part != planner->plan->velocity[1].part
+             ? SolCatalogNearest(catalog, component, first->key)
+             : NULL;
+}
+
+/* Ocean models such as NEMO give u and v one shape and the same dimensions, so only these show the staggering. */
+static PetscErrorCode PlaceByAngles(const SolPlanner *planner, char letter, Line *line)
+{
+  const SolOrder *layout = &planner->plan->layout;
+  SolCoordinates  own;
+
+  PetscFunctionBegin;
+  if (line->coordinates.length || letter == 'z' || !planner->stems[0] || planner->radius)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(SolCoordinatesInspect(planner->file, OwnAngles(planner, line->component, letter - 'x'), &own));
+  const int index = SolCoordinatesIndex(&own, layout);
+
+  if (own.length == line->length && (index < 0 || index == SolFileArrayIndex(&layout->array, letter)))
+    line->coordinates = own;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Describe(const SolPlanner *planner, PetscInt c, PetscInt axis, Line *line)
 {
   const SolArrayPlan *plan      = planner->plan;
@@ -67,6 +103,7 @@ static PetscErrorCode PlaceByNames(const SolPlanner *planner, PetscInt axis, Lin
   PetscCall(FindByName(planner, letter, faces, &lines[axis]));
   const int staggered = !scaled && lines[axis].coordinates.length > 0;
 
+  for (PetscInt c = 0; c < layout->components; c++) PetscCall(PlaceByAngles(planner, letter, &lines[c]));
   for (PetscInt c = 0; c < layout->components && (staggered || scaled || apart); c++)
     PetscCall(FindByName(planner, letter, staggered ? centres : centres + 2, &lines[c]));
   PetscFunctionReturn(PETSC_SUCCESS);
