@@ -1,11 +1,19 @@
 """Shares the tests between `make test` and `make test-sanitize`, and ends a run with the line `N passed, N failed`."""
 import inspect
+import os
 import re
 import sys
 
 from support import BUILD, VARIANTS
 
 sys.path.insert(0, str(BUILD / "python"))  # also in pytest's main process, which rebuilds the workers' warnings
+
+
+def pytest_configure(config):
+    """Gives each worker its own cores. A job with more ranks than cores is slow if they wait for another worker."""
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        cores, count = sorted(os.sched_getaffinity(0)), config.workerinput["workercount"]
+        os.sched_setaffinity(0, cores[int(config.workerinput["workerid"][2:]) % count::count] or cores)
 
 
 def pytest_collection_modifyitems(items):
