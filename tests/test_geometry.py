@@ -58,8 +58,8 @@ def test_faces_agree_with_a_dense_solve(tmp_path, geometry, ranks, variant):
         density = rng.uniform(0.5, 3, shape) if job % 2 or geometry == "cartesian" else np.ones(shape)
         mask = rng.random(shape) < 0.08 * (job > 1)
         native.write(tmp_path / "in.h5", edges, u=velocity[0], v=velocity[1], rho=density, solid=mask.astype("i1"))
-        options += ["-anelastic", "rho"] * (density != 1).any()
-        options += ["-mask", "solid", "-mask_velocity", "0,0"] * mask.any()
+        options += ["-anelastic", "rho"] * int((density != 1).any())
+        options += ["-mask", "solid", "-mask_velocity", "0,0"] * int(mask.any())
         report = summary("-input", tmp_path / "in.h5", "-output", tmp_path / f"{job}.h5", "-geometry", geometry,
                          "-method", "exact", "-output_streamfunction", "-ksp_rtol", 1e-12, *options, ranks=ranks,
                          variant=variant, *["-sphere_radius", 1] * (geometry == "lonlat"))

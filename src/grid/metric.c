@@ -73,7 +73,8 @@ static void MeasureLatitude(SolSites *sites)
 void SolAxisSetMetric(SolAxis *axis, SolMetric metric)
 {
   axis->kind = metric.kind;
-  axis->unit = metric.kind == SOL_AXIS_LONGITUDE || metric.kind == SOL_AXIS_LATITUDE ? metric.radius * PETSC_PI / 180 : 1;
+  axis->unit =
+      metric.kind == SOL_AXIS_LONGITUDE || metric.kind == SOL_AXIS_LATITUDE ? metric.radius * PETSC_PI / 180 : 1;
   for (int at = axis->staggered ? SOL_POINTS : SOL_FACES; at <= SOL_FACES; at++) {
     SolSites *sites = &axis->at[at];
 
