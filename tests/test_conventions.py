@@ -239,6 +239,7 @@ def test_a_file_given_back_is_valid_or_says_what_it_lost(tmp_path):
             return file["v"][:].data
 
     unsigned = {"scale_factor": 1 / 64, "add_offset": -512., "_Unsigned": "true"}
+    tight_range = {"valid_range": np.float32([-160.1, 160.1])}
     shifted = [np.uint16(64 * a + 32768).view("i2") for a in (U, V)]
     with h5py.File(lossy := save(tmp_path / "lossy.h5", **XY), "a") as file:
         for name, values in ("u", U), ("v", V):
@@ -247,7 +248,7 @@ def test_a_file_given_back_is_valid_or_says_what_it_lost(tmp_path):
         file.create_dataset("velocity", data=np.ones((200, 200, 2)), compression="gzip")
     points = npz(tmp_path / "points.npz", **dict(zip("xyuv", rows_of(PLANE).T)))
     tight, wide, mixed, filtered, carried, *refused = convert([
-        back(plane(tmp_path / "tight.nc", np.float32(U), np.float32(V), {"valid_range": [-160.1, 160.1]}), factor=2),
+        back(plane(tmp_path / "tight.nc", np.float32(U), np.float32(V), tight_range), factor=2),
         back(plane(tmp_path / "unsigned.nc", *shifted, unsigned, classic)),
         back(netcdf(tmp_path / "mixed.nc", attributes={"u": {"units": "m/s"}, "v": {"units": "cm/s"}},
                     u=("y x", U), v=("y x", V))),
