@@ -61,7 +61,6 @@ static inline int SolHasSmallFactors(PetscInt64 n, int largest)
   return n == 1;
 }
 
-/* The letter of an axis. */
 /* A set of axes is the sum of their bits. */
 enum { SOL_ALL_AXES = 7 };
 
@@ -70,6 +69,7 @@ static inline int SolAxisBit(PetscInt axis)
   return 1 << axis;
 }
 
+/* The letter of an axis. */
 static inline char SolAxisName(PetscInt axis)
 {
   return (char)('x' + axis);
