@@ -213,6 +213,15 @@ static inline SolGaps SolProjectorGapTreatment(SolProjector projector)
                                                           : SOL_GAPS_ERROR;
 }
 
+/* The faces of this type, once it is set up. An unbounded face counts as open. */
+static inline int SolCountFaces(SolProjector projector, SolBoundary type)
+{
+  int n = 0;
+
+  for (int face = 0; face < 2 * projector->dim; face++) n += projector->plan->faces[face] == type;
+  return n;
+}
+
 static inline int SolProjectorHasMask(SolProjector projector)
 {
   return projector->mask.vec || projector->level_set.vec;

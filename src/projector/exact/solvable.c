@@ -5,14 +5,6 @@
 /* On nodes a lid leaves each sub-lattice the flux of one of its values, while the box as a whole has none. */
 #define ODD_EVEN (1.0 / 3)
 
-static int CountFaces(SolProjector projector, SolBoundary type)
-{
-  int n = 0;
-
-  for (int face = 0; face < 2 * projector->dim; face++) n += projector->plan->faces[face] == type;
-  return n;
-}
-
 /* The magnitudes of the fluxes that fixed values carry into a point. Infinite on an open face. */
 static PetscReal GrossFlux(const SolPlan *plan, const SolArrays *u, const PetscInt index[3])
 {
@@ -134,7 +126,7 @@ static PetscErrorCode FindWorst(SolPlan *plan, PetscReal x[3])
 static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int severity, int tried)
 {
   const char *prefix   = SolPrefix(projector);
-  const int   has_open = CountFaces(projector, SOL_BC_OPEN) > 0, has_source = projector->source.vec != NULL;
+  const int   has_open = SolCountFaces(projector, SOL_BC_OPEN) > 0, has_source = projector->source.vec != NULL;
   char        mask[128] = "", balance[128] = "";
   PetscReal   x[3] = {0};
 
@@ -143,7 +135,7 @@ static PetscErrorCode Refuse(SolProjector projector, PetscReal flux, int severit
   if (SolProjectorHasMask(projector) && !projector->has_mask_velocity)
     PetscCall(PetscSNPrintf(mask, sizeof(mask), "put a noisy mask at rest with -%smask_velocity 0,0,0, ", prefix));
   if (!tried &&
-      (SolProjectorHasMask(projector) || CountFaces(projector, SOL_BC_FIXED) || (has_source && severity == OPEN)))
+      (SolProjectorHasMask(projector) || SolCountFaces(projector, SOL_BC_FIXED) || (has_source && severity == OPEN)))
     PetscCall(PetscSNPrintf(balance, sizeof(balance), "let -%sbalance change the given values, ", prefix));
   SETERRQ(SolComm(projector), PETSC_ERR_NOT_CONVERGED,
           "No %s: the %s force a net flux of %.6g into %s, from (%.6g, %.6g, %.6g) on; %s%s%s%s%sor accept "
@@ -172,7 +164,7 @@ static PetscErrorCode WantsBalance(SolProjector projector, PetscReal allowed, co
 
   PetscFunctionBegin;
   *wants = 0;
-  if (!SolProjectorHasMask(projector) && !CountFaces(projector, SOL_BC_FIXED)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!SolProjectorHasMask(projector) && !SolCountFaces(projector, SOL_BC_FIXED)) PetscFunctionReturn(PETSC_SUCCESS);
   if (projector->balance == SOL_BALANCE_SLIGHT && defect->forced > allowed && !projector->least_squares)
     *wants = severity != LARGE;
   if (projector->balance != SOL_BALANCE_ALWAYS) PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,14 +2,6 @@
    once, and only where it applies. */
 #include "projector/findings/findings.h"
 
-static int CountFaces(SolProjector projector, SolBoundary type)
-{
-  int count = 0;
-
-  for (int face = 0; face < 2 * projector->dim; face++) count += projector->plan->settings.boundary[face] == type;
-  return count;
-}
-
 /* A divergence below this is rounding. */
 static PetscReal Rounding(SolProjector projector)
 {
@@ -22,7 +14,7 @@ static PetscErrorCode FindEdgeFlow(SolProjector projector)
   const SolPlan  *plan   = projector->plan;
   const PetscReal flow   = projector->statistics[SOL_STAT_EDGE_FLOW];
   const int       margin = SolPlanHasMargin(plan);
-  const int       walls  = CountFaces(projector, SOL_BC_DIRICHLET);
+  const int       walls  = SolCountFaces(projector, SOL_BC_DIRICHLET);
   const int       asked  = projector->asked.margin[0] >= 0 || projector->asked.margin_cells[0] >= 0;
   const char     *exact  = margin && asked ? "-margin 0 -method exact" : "-method exact";
 
@@ -62,7 +54,7 @@ static PetscErrorCode FindInKinematic(SolProjector projector)
                 "the kinematic method moved a body's velocity by up to %.0f%% of %s speed: -method exact keeps it",
                 100 * error / speed, moves ? "its" : "the flow's"));
   PetscCall(FindEdgeFlow(projector));
-  if (projector->findings.n == before && CountFaces(projector, SOL_BC_DIRICHLET) && !projector->asked.method &&
+  if (projector->findings.n == before && SolCountFaces(projector, SOL_BC_DIRICHLET) && !projector->asked.method &&
       statistic[SOL_STAT_DIVERGENCE_AFTER] > Rounding(projector))
     PetscCall(SolNote(projector, SOL_FINDING_WALL_DIVERGENCE, statistic[SOL_STAT_DIVERGENCE_AFTER],
                       "between walls the kinematic method leaves some divergence: -method exact leaves none"));
@@ -76,9 +68,9 @@ static PetscErrorCode FindInExact(SolProjector projector)
   const PetscReal *statistic = projector->statistics, after = statistic[SOL_STAT_DIVERGENCE_AFTER],
                   unlocked = statistic[SOL_STAT_DIVERGENCE_UNLOCKED], flux = statistic[SOL_STAT_NET_FLUX];
   const int masked      = SolProjectorHasMask(projector);
-  const int open        = CountFaces(projector, SOL_BC_OPEN) + CountFaces(projector, SOL_BC_UNBOUNDED);
+  const int open        = SolCountFaces(projector, SOL_BC_OPEN);
   const int can_balance = !projector->chose_balance && projector->plan->host.location != SOL_LOCATION_INNER_FACES &&
-                          !projector->prepared.noisy_mask && (CountFaces(projector, SOL_BC_FIXED) || masked);
+                          !projector->prepared.noisy_mask && (SolCountFaces(projector, SOL_BC_FIXED) || masked);
   const char *balance = can_balance ? "; -balance removes it by the least change to those values" : "";
 
   PetscFunctionBegin;
