@@ -247,7 +247,7 @@ int main(int argc, char **argv)
   PetscInt          n = 64, dim = 3, host = DMDA_HOST, coarse = 0;
   PetscBool         periodic = PETSC_FALSE, at_rest = PETSC_FALSE, mark = PETSC_FALSE, pores = PETSC_FALSE,
             marking = PETSC_FALSE, level_set, measured;
-  PetscReal setup, time, iterations;
+  PetscReal time;
   Bench     bench = {0};
   DM        dm;
 
@@ -277,9 +277,7 @@ int main(int argc, char **argv)
   if (coarse) PetscCall(CreateCoarse(coarse, &bench));
 
   PetscCall(BestTime(coarse ? Regrid : mark ? Mark : marking ? Follow : Apply, &bench, &time));
-  PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_TIME_SETUP, &setup));
-  PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_ITERATIONS, &iterations));
-  PetscCall(Report(setup, time, iterations));
+  PetscCall(ReportProjector(bench.projector, time));
 
   PetscCall(SolProjectorDestroy(&bench.projector));
   PetscCall(VecDestroy(&bench.level_set));

@@ -32,4 +32,16 @@ static inline PetscErrorCode Report(double setup, double time, double iterations
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* With a projector's own set-up time and last count of iterations. */
+static inline PetscErrorCode ReportProjector(SolProjector projector, double time)
+{
+  PetscReal setup, iterations;
+
+  PetscFunctionBeginUser;
+  PetscCall(SolProjectorGetStatistic(projector, SOL_STAT_TIME_SETUP, &setup));
+  PetscCall(SolProjectorGetStatistic(projector, SOL_STAT_ITERATIONS, &iterations));
+  PetscCall(Report(setup, time, iterations));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 #endif

@@ -62,7 +62,7 @@ int main(int argc, char **argv)
 {
   PetscInt  n = 720;
   PetscBool continents;
-  PetscReal setup, time, iterations;
+  PetscReal time;
   Bench     bench;
   DM        dm;
 
@@ -83,9 +83,7 @@ int main(int argc, char **argv)
   if (continents) PetscCall(AddContinents(bench.projector, n));
 
   PetscCall(BestTime(Apply, &bench, &time));
-  PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_TIME_SETUP, &setup));
-  PetscCall(SolProjectorGetStatistic(bench.projector, SOL_STAT_ITERATIONS, &iterations));
-  PetscCall(Report(setup, time, iterations));
+  PetscCall(ReportProjector(bench.projector, time));
 
   PetscCall(SolProjectorDestroy(&bench.projector));
   PetscCall(VecDestroy(&bench.in));
